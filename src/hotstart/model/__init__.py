@@ -1,0 +1,45 @@
+"""Cases, schedules and results: immutable, validated, and free of any solver."""
+
+from hotstart.model.case import Case
+from hotstart.model.errors import InputError, InputWarning, Problem, warn
+from hotstart.model.features import Feature, features_of
+from hotstart.model.network import Bus, Line, Losses
+from hotstart.model.record import Flags, Floats, Integers, Record, by_period
+from hotstart.model.resource import Resource, Storage
+from hotstart.model.result import Progress, Result
+from hotstart.model.schedule import Schedule
+from hotstart.model.unit import Availability, CurvePoint, StartStep, Unit, Zone
+from hotstart.model.verdict import Costs, Ledger, Rule, Verdict, Violation
+
+__all__ = [
+    "Availability",
+    "Bus",
+    "Case",
+    "Costs",
+    "CurvePoint",
+    "Feature",
+    "Flags",
+    "Floats",
+    "InputError",
+    "InputWarning",
+    "Integers",
+    "Ledger",
+    "Line",
+    "Losses",
+    "Problem",
+    "Progress",
+    "Record",
+    "Resource",
+    "Result",
+    "Rule",
+    "Schedule",
+    "StartStep",
+    "Storage",
+    "Unit",
+    "Verdict",
+    "Violation",
+    "Zone",
+    "by_period",
+    "features_of",
+    "warn",
+]

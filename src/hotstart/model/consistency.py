@@ -1,0 +1,217 @@
+"""Whether the parts of a case agree with one another."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hotstart.model.errors import FieldPath, Problem
+from hotstart.model.network import bridges
+from hotstart.model.record import by_period
+
+if TYPE_CHECKING:
+    from hotstart.model.case import Case
+
+MOST_UNITS = 100_000
+MOST_PERIODS = 600_000  # A year of minutes.
+MOST_ELEMENT_PERIODS = 200_000_000
+MOST_VALVE_POINTS = 10_000
+
+TABLES = ("units", "resources", "storage", "buses", "lines")
+
+# Real grids lose under a tenth of their output; B per unit on a 100 MVA base is 100 times too big.
+_MOST_LOSS_SHARE = 0.5
+
+
+def elements(case: Case, *tables: str) -> Iterator[tuple[FieldPath, str, Any]]:
+    """The path, the name in words and the record of each element of these tables."""
+    for table in tables:
+        for index, element in enumerate(getattr(case, table)):
+            yield (table, index), f"{element.noun} {element.name}", element
+
+
+def all_series(case: Case) -> Iterator[tuple[FieldPath, str | None, tuple[Any, ...]]]:
+    """Every field that is given period by period."""
+    for field in case.series_fields:
+        if isinstance(series := getattr(case, field), tuple):
+            yield (field,), None, series
+    for path, subject, element in elements(case, *TABLES):
+        for field in element.series_fields:
+            if isinstance(series := getattr(element, field), tuple):
+                yield (*path, field), subject, series
+
+
+def problems(case: Case) -> Iterator[Problem]:
+    if too_large := list(_size_problems(case)):
+        yield from too_large
+        return
+    yield from _name_problems(case)
+    yield from _period_problems(case)
+    yield from _objective_problems(case)
+    yield from _availability_problems(case)
+    yield from _bus_problems(case)
+    yield from _loss_problems(case)
+
+
+def doubts(case: Case) -> Iterator[Problem]:
+    """What deserves a warning in a valid case."""
+    free = [
+        unit.name
+        for unit in case.units
+        if not (unit.cost_constant or unit.cost_linear or unit.cost_quadratic or unit.cost_curve)
+        and not np.any(unit.extra_cost_per_mwh)
+    ]
+    if free:
+        names = ", ".join(free[:10]) + (f" and {len(free) - 10} more" if len(free) > 10 else "")
+        yield Problem(f"no running cost is given for {names}; add cost_linear unless it is free")
+    if case.losses:
+        matrix = np.array(case.losses.matrix)
+        uneven = np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-6, atol=0))
+        if uneven.size:
+            row, column = uneven[0]
+            yield Problem(
+                f"the loss matrix is not symmetric: {case.units[row].name} by "
+                f"{case.units[column].name} is {matrix[row, column]:g} one way and "
+                f"{matrix[column, row]:g} the other; it is used as given, so look for a misprint"
+            )
+
+
+def _size_problems(case: Case) -> Iterator[Problem]:
+    count = case.period_count
+    element_count = sum(len(getattr(case, table)) for table in TABLES)
+    if not (case.units or case.resources or case.storage):
+        yield Problem("the case has nothing to schedule; add a unit", ("units",))
+    if len(case.units) > MOST_UNITS:
+        yield Problem(f"{len(case.units):,} is over the limit of {MOST_UNITS:,}", ("units",))
+    if not 1 <= count <= MOST_PERIODS:
+        yield Problem(f"a case needs from 1 to {MOST_PERIODS:,}, not {count:,}", ("periods",))
+    elif element_count * count > MOST_ELEMENT_PERIODS:
+        yield Problem(
+            f"{element_count:,} elements over {count:,} periods pass the limit of "
+            f"{MOST_ELEMENT_PERIODS:,} for their product; split the horizon"
+        )
+    for path, subject, unit in elements(case, "units"):
+        if abs(unit.valve_frequency) * (unit.p_max_mw - unit.p_min_mw) > np.pi * MOST_VALVE_POINTS:
+            message = f"gives over {MOST_VALVE_POINTS:,} valve points; it is in radians per MW"
+            yield Problem(message, (*path, "valve_frequency"), subject)
+
+
+def _name_problems(case: Case) -> Iterator[Problem]:
+    # Units, resources and storage share the columns of a schedule, and so their names.
+    for tables in (("units", "resources", "storage"), ("buses",), ("lines",)):
+        seen = set()
+        for path, subject, element in elements(case, *tables):
+            if element.name in seen:
+                yield Problem("is a duplicate; give each its own name", (*path, "name"), subject)
+            seen.add(element.name)
+
+
+def _period_problems(case: Case) -> Iterator[Problem]:
+    count = case.period_count
+    for path, subject, series in all_series(case):
+        if len(series) != count:
+            message = f"has {len(series)} values for {count} periods; give one for each"
+            yield Problem(message, path, subject)
+    if np.any(np.equal(case.weight, 0)):
+        yield Problem("must be above 0; drop a period that does not count", ("weight",))
+
+
+def _objective_problems(case: Case) -> Iterator[Problem]:
+    if case.objective == "profit":
+        if case.price is None:
+            yield Problem("a profit case needs a price for each period", ("price",))
+        if case.unserved_price is not None:
+            message = "has no meaning in a profit case, where demand need not be met; remove it"
+            yield Problem(message, ("unserved_price",))
+        if case.buses:
+            yield Problem(
+                "a profit case has one market and no network; use a cost case, with a resource "
+                "for the market at each bus",
+                ("objective",),
+            )
+    elif case.demand_mw is None and not case.buses:
+        yield Problem("a cost case needs a demand for each period", ("demand_mw",))
+    demands = case.demand_mw if isinstance(case.demand_mw, tuple) else (case.demand_mw or 0.0,)
+    for index, demand_mw in enumerate(demands):
+        if demand_mw is None and case.objective == "cost":
+            yield Problem(f"is missing in period {index + 1}; give a value", ("demand_mw", index))
+        elif demand_mw is not None and demand_mw < 0:
+            message = f"is negative in period {index + 1}; make the surplus a resource instead"
+            yield Problem(message, ("demand_mw", index))
+
+
+def _availability_problems(case: Case) -> Iterator[Problem]:
+    count = case.period_count
+    for path, subject, unit in elements(case, "units"):
+        if not unit.availability:
+            continue
+        lower_mw, upper_mw = by_period(unit.p_min_mw, count), by_period(unit.p_max_mw, count)
+        for index, entry in enumerate(unit.availability):
+            if entry.periods.stop > count:
+                field = "last_period" if entry.last_period else "first_period"
+                message = f"lies beyond the last period, {count}; shorten it"
+                yield Problem(message, (*path, "availability", index, field), subject)
+            span = entry.periods
+            lower_mw[span] = np.maximum(lower_mw[span], entry.p_min_mw or 0.0)
+            if entry.status == "off" or entry.p_max_mw == 0:
+                upper_mw[span] = -1.0
+            elif entry.p_max_mw is not None:
+                upper_mw[span] = np.minimum(upper_mw[span], entry.p_max_mw)
+        for index, entry in enumerate(unit.availability):
+            if entry.status == "on" and np.any(upper_mw[entry.periods] < lower_mw[entry.periods]):
+                message = "is on during one of the unit's outages; shorten one of the two"
+                yield Problem(message, (*path, "availability", index, "status"), subject)
+
+
+def _bus_problems(case: Case) -> Iterator[Problem]:
+    names = {bus.name for bus in case.buses}
+    for path, subject, element in elements(case, "units", "resources", "storage", "lines"):
+        for field in ("from_bus", "to_bus") if path[0] == "lines" else ("bus",):
+            bus = getattr(element, field)
+            if bus is None and names:
+                yield Problem("is required in a case with buses", (*path, field), subject)
+            elif bus is not None and bus not in names:
+                nearest = difflib.get_close_matches(bus, names, n=1)
+                cure = f"did you mean {nearest[0]}?" if nearest else "add it to the buses"
+                yield Problem(f"there is no bus {bus}; {cure}", (*path, field), subject)
+    shares = sum(bus.demand_share for bus in case.buses)
+    if case.buses and np.any(case.demand_mw or 0.0) and abs(shares - 1) > 1e-6:
+        yield Problem(
+            f"the buses' shares add up to {shares:g}; make that 1, or leave the periods' "
+            "demand_mw empty and give each bus its own",
+            ("buses", 0, "demand_share"),
+        )
+    if any(line.contingency for line in case.lines):
+        for index in sorted(bridges(case.lines)):
+            if case.lines[index].contingency:
+                yield Problem(
+                    "losing this line would cut buses off, which no flow can withstand; clear it",
+                    ("lines", index, "contingency"),
+                    f"line {case.lines[index].name}",
+                )
+
+
+def _loss_problems(case: Case) -> Iterator[Problem]:
+    if case.buses and (case.losses or case.loss_constant_mw):
+        yield Problem(
+            "a loss formula stands for the whole network; remove it or the buses", ("losses",)
+        )
+    if case.losses is None:
+        return
+    if len(case.losses.matrix) != len(case.units):
+        message = f"has {len(case.losses.matrix)} rows for {len(case.units)} units; give one each"
+        yield Problem(message, ("losses", "matrix"))
+        return
+    full_mw = np.array([unit.p_max_mw for unit in case.units])
+    loss_mw = full_mw @ np.array(case.losses.matrix).reshape(len(full_mw), len(full_mw)) @ full_mw
+    loss_mw += np.dot(case.losses.linear, full_mw) if case.losses.linear else 0.0
+    if abs(loss_mw) > _MOST_LOSS_SHARE * full_mw.sum():
+        yield Problem(
+            f"at full output ({full_mw.sum():,.0f} MW) losses would be {loss_mw:,.0f} MW, which "
+            "cannot be right; B must be per MW, so divide per-unit values by their base "
+            "(usually 100 MVA)",
+            ("losses", "matrix"),
+        )

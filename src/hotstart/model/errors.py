@@ -1,0 +1,61 @@
+"""What is wrong with a user's input, said so that they can mend it."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+# Beyond this many, a list of faults is no longer read; `problems` still holds them all.
+_MOST_PROBLEMS_SHOWN = 50
+
+FieldPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault and its cure.
+
+    `path` leads to the field in the model, as in ("units", 3, "p_min_mw"), and `subject` names its
+    owner, as in "unit G4". A reader that knows where the value came from fills in the rest.
+    """
+
+    message: str
+    path: FieldPath = ()
+    subject: str | None = None
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        field = next((step for step in reversed(self.path) if isinstance(step, str)), None)
+        place = [
+            self.file,
+            None if self.row is None else f"row {self.row}",
+            self.subject,
+            field if self.column is None else f"column {self.column}",
+        ]
+        prefix = ", ".join(part for part in place if part)
+        return f"{prefix}: {self.message}" if prefix else self.message
+
+
+class InputError(ValueError):
+    """Bad input. `problems` lists every fault that was found."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems)
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > len(lines):
+            lines.append(f"... and {len(self.problems) - len(lines)} more")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but may not be what its author meant."""
+
+
+def warn(message: str | Problem) -> None:
+    warnings.warn(str(message), InputWarning, stacklevel=3)

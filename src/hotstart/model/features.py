@@ -1,0 +1,39 @@
+"""What a case holds that not every method can handle."""
+
+from enum import StrEnum
+
+import numpy as np
+
+from hotstart.model.case import Case
+from hotstart.model.curves import curve_within_limits, is_convex
+
+
+class Feature(StrEnum):
+    """Each value is the name that users see in a refusal."""
+
+    PROFIT = "a profit objective"
+    ZONES = "prohibited zones"
+    VALVE_POINTS = "valve points"
+    NONCONVEX_COSTS = "non-convex costs"
+    LOSSES = "losses"
+    STORAGE = "storage"
+    NETWORK = "a network"
+
+
+def features_of(case: Case) -> frozenset[Feature]:
+    present = {
+        Feature.PROFIT: case.objective == "profit",
+        Feature.ZONES: any(unit.zones for unit in case.units),
+        Feature.VALVE_POINTS: any(unit.has_valve_points for unit in case.units),
+        Feature.NONCONVEX_COSTS: any(
+            unit.cost_quadratic < 0
+            or (len(unit.cost_curve) > 2 and not is_convex(curve_within_limits(unit)))
+            for unit in case.units
+        ),
+        # A constant loss is only more demand.
+        Feature.LOSSES: case.losses is not None
+        and bool(np.any(case.losses.matrix) or np.any(case.losses.linear)),
+        Feature.STORAGE: bool(case.storage),
+        Feature.NETWORK: len(case.buses) > 1,
+    }
+    return frozenset(feature for feature, found in present.items() if found)

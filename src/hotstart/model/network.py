@@ -1,0 +1,96 @@
+"""How power travels: a DC network of buses and lines, or a formula for its losses."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from hotstart.model.errors import Problem
+from hotstart.model.record import AmountSeries, Name, Number, Record, Row, Series
+
+
+class Bus(Record):
+    """Its load is its own `demand_mw` plus its share of the case's."""
+
+    noun: ClassVar[str] = "bus"
+    series_fields: ClassVar[tuple[str, ...]] = ("demand_mw",)
+
+    name: Name = Field(description="A name of its own")
+    demand_mw: Series = Field(0.0, description="Load at this bus, on top of its share")
+    demand_share: Number = Field(0.0, description="Its share of the periods' demand_mw")
+
+
+class Line(Record):
+    noun: ClassVar[str] = "line"
+    series_fields: ClassVar[tuple[str, ...]] = ("limit_mw", "emergency_limit_mw", "overload_price")
+
+    name: Name = Field(description="A name of its own")
+    from_bus: Name = Field(description="Flow away from this bus is positive")
+    to_bus: Name = Field(description="The bus at its other end")
+    reactance: Number = Field(description="In any one unit of measure: only ratios matter")
+    limit_mw: AmountSeries | None = Field(None, description="Most flow either way")
+    emergency_limit_mw: AmountSeries | None = Field(
+        None, description="Most flow after another line is lost; else limit_mw"
+    )
+    overload_price: AmountSeries | None = Field(
+        None, description="Cost per MWh of its worst overload; else the limits are hard"
+    )
+    contingency: bool = Field(False, description="The schedule must withstand losing this line")
+
+    def _contradictions(self) -> Iterator[Problem]:
+        if self.from_bus == self.to_bus:
+            yield Problem("is the same as from_bus; a line joins two buses", ("to_bus",))
+        if self.reactance == 0:
+            yield Problem("cannot be 0; give a small value, or merge the buses", ("reactance",))
+
+
+def _rows(matrix: Any) -> Any:
+    return np.asarray(matrix).tolist() if hasattr(matrix, "shape") else matrix
+
+
+class Losses(Record):
+    """Loss in MW is p'Bp + linear'p plus the case's constant, with p in the order of the units."""
+
+    matrix: Annotated[tuple[Row, ...], BeforeValidator(_rows)] = Field(description="B, per MW")
+    linear: Row = Field((), description="A coefficient for each unit")
+
+    def _contradictions(self) -> Iterator[Problem]:
+        size = len(self.matrix)
+        if any(len(row) != size for row in self.matrix):
+            yield Problem("must be square, with a row and a column for each unit", ("matrix",))
+        if self.linear and len(self.linear) != size:
+            yield Problem("needs one value for each row of the matrix", ("linear",))
+
+
+def bridges(lines: Sequence[Line]) -> set[int]:
+    """The positions of the lines whose loss would split an island in two."""
+    neighbours: dict[str, list[tuple[str, int]]] = {}
+    for index, line in enumerate(lines):
+        neighbours.setdefault(line.from_bus, []).append((line.to_bus, index))
+        neighbours.setdefault(line.to_bus, []).append((line.from_bus, index))
+    # Tarjan's search, with a stack of its own because real grids outrun Python's.
+    order: dict[str, int] = {}
+    earliest: dict[str, int] = {}
+    found = set()
+    for root in neighbours:
+        if root in order:
+            continue
+        order[root] = earliest[root] = len(order)
+        stack = [(root, -1, iter(neighbours[root]))]
+        while stack:
+            bus, entered_by, onward = stack[-1]
+            other, index = next(onward, ("", -1))
+            if index < 0:
+                stack.pop()
+                if stack:
+                    parent = stack[-1][0]
+                    earliest[parent] = min(earliest[parent], earliest[bus])
+                    if earliest[bus] > order[parent]:
+                        found.add(entered_by)
+            elif other not in order:
+                order[other] = earliest[other] = len(order)
+                stack.append((other, index, iter(neighbours[other])))
+            elif index != entered_by:
+                earliest[bus] = min(earliest[bus], order[other])
+    return found

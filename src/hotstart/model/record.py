@@ -1,0 +1,116 @@
+"""The base of everything that users fill in: immutable, validated, and clear about its faults."""
+
+import dataclasses
+import difflib
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+)
+
+from hotstart.model.errors import InputError, Problem
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# Far above any real figure, and far enough below the solvers' infinity (1e20) to multiply.
+LARGEST_NUMBER = 1e12
+
+
+def _plain(value: Any) -> Any:
+    """Turn NumPy arrays and pandas series into lists."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _shape(value: Any) -> str:
+    return "<each>" if isinstance(value, list | tuple | range) else "<all>"
+
+
+Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+# A series is one value for every period, or a value for each.
+_SERIES = Discriminator(_shape)
+_PLAIN = BeforeValidator(_plain)
+Series = Annotated[
+    Annotated[Number, Tag("<all>")] | Annotated[tuple[Number, ...], Tag("<each>")], _SERIES, _PLAIN
+]
+AmountSeries = Annotated[
+    Annotated[Amount, Tag("<all>")] | Annotated[tuple[Amount, ...], Tag("<each>")], _SERIES, _PLAIN
+]
+SeriesWithGaps = Annotated[
+    Annotated[Number, Tag("<all>")] | Annotated[tuple[Number | None, ...], Tag("<each>")],
+    _SERIES,
+    _PLAIN,
+]
+FlagSeries = Annotated[
+    Annotated[bool, Tag("<all>")] | Annotated[tuple[bool, ...], Tag("<each>")], _SERIES, _PLAIN
+]
+Row = Annotated[tuple[Number, ...], _PLAIN]
+
+
+def by_period(
+    series: float | tuple[float | None, ...] | None, period_count: int, missing: float = 0.0
+) -> Floats:
+    """A series as an array with a value for each period; `missing` stands for None."""
+    if not isinstance(series, tuple):
+        return np.full(period_count, missing if series is None else series, dtype=float)
+    values = np.array(series, dtype=float)
+    return np.where(np.isnan(values), missing, values)
+
+
+class Record(BaseModel):
+    """Fields are declared once, with their meaning; readers, templates and docs draw on them."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    noun: ClassVar[str] = ""
+    series_fields: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+            problems = list(self._contradictions())
+        except ValidationError as error:
+            problems = [p for detail in error.errors() for p in self._translate(detail)]
+        if problems:
+            subject = f"{self.noun} {fields['name']}" if self.noun and "name" in fields else None
+            raise InputError(dataclasses.replace(p, subject=p.subject or subject) for p in problems)
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        given = {field: getattr(self, field) for field in self.model_fields_set}
+        return type(self)(**{**given, **changes})
+
+    def _contradictions(self) -> Iterator[Problem]:
+        """Faults that involve more than one field."""
+        return iter(())
+
+    @classmethod
+    def _translate(cls, detail: Mapping[str, Any]) -> Iterator[Problem]:
+        path = tuple(step for step in detail["loc"] if step not in ("<all>", "<each>"))
+        cause = detail.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            yield from (dataclasses.replace(p, path=path + p.path) for p in cause.problems)
+        elif detail["type"] in ("missing", "missing_argument"):
+            yield Problem("is required; give it a value", path)
+        elif detail["type"] == "extra_forbidden":
+            nearest = difflib.get_close_matches(str(path[-1]), cls.model_fields, n=1)
+            known = ", ".join(cls.model_fields) or "none"
+            cure = f"did you mean {nearest[0]}?" if nearest else f"known names: {known}"
+            yield Problem(f"is not known; {cure}", path)
+        else:
+            wanted = detail["msg"].removeprefix("Input ").removeprefix("Value error, ")
+            yield Problem(f"{wanted}, not {repr(detail['input'])[:60]}", path)

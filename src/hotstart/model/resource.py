@@ -1,0 +1,99 @@
+"""What feeds or draws power without being committed: renewables, trade, flexible load, storage."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from hotstart.model.errors import Problem
+from hotstart.model.record import Amount, AmountSeries, FlagSeries, Name, Record, Series
+
+
+def _order_problems(record: Record, low_field: str, high_field: str) -> Iterator[Problem]:
+    low, high = getattr(record, low_field), getattr(record, high_field)
+    if low is None or high is None:
+        return
+    if isinstance(low, tuple) and isinstance(high, tuple) and len(low) != len(high):
+        return  # The case reports series of the wrong length.
+    crossed = np.flatnonzero(np.greater(low, high))
+    if crossed.size and (isinstance(low, tuple) or isinstance(high, tuple)):
+        message = f"is above {high_field} in period {crossed[0] + 1}; lower it"
+        yield Problem(message, (low_field, int(crossed[0])))
+    elif crossed.size:
+        yield Problem(f"is above {high_field}; lower it", (low_field,))
+
+
+class Resource(Record):
+    """Any output between two limits, at a price. Negative output is consumption, which earns it."""
+
+    noun: ClassVar[str] = "resource"
+    series_fields: ClassVar[tuple[str, ...]] = ("p_min_mw", "p_max_mw", "price")
+
+    name: Name = Field(description="A name of its own")
+    p_min_mw: Series = Field(0.0, description="Least output; negative for an export or a load")
+    p_max_mw: Series = Field(description="Most output, such as a wind forecast")
+    price: Series = Field(0.0, description="Cost per MWh of output")
+    bus: Name | None = Field(None, description="Where it feeds in, in a case with buses")
+
+    def _contradictions(self) -> Iterator[Problem]:
+        yield from _order_problems(self, "p_min_mw", "p_max_mw")
+
+
+class Storage(Record):
+    """Its level after a period of h hours is
+
+    level before × (1 − standing loss)^h + h × (charge × efficiency − discharge / efficiency).
+    """
+
+    noun: ClassVar[str] = "storage"
+    series_fields: ClassVar[tuple[str, ...]] = (
+        "energy_min_mwh",
+        "energy_max_mwh",
+        "charge_min_mw",
+        "charge_max_mw",
+        "discharge_min_mw",
+        "discharge_max_mw",
+        "charge_efficiency",
+        "discharge_efficiency",
+        "standing_loss_per_h",
+        "charge_cost",
+        "discharge_cost",
+        "simultaneous",
+    )
+
+    name: Name = Field(description="A name of its own")
+    energy_min_mwh: AmountSeries = Field(0.0, description="Lowest level at the end of a period")
+    energy_max_mwh: AmountSeries = Field(description="Highest level at the end of a period")
+    charge_min_mw: AmountSeries = Field(0.0, description="Least power drawn while charging")
+    charge_max_mw: AmountSeries = Field(description="Most power drawn")
+    discharge_min_mw: AmountSeries = Field(0.0, description="Least power given while discharging")
+    discharge_max_mw: AmountSeries = Field(description="Most power given")
+    charge_efficiency: AmountSeries = Field(1.0, description="Share of power drawn that is stored")
+    discharge_efficiency: AmountSeries = Field(
+        1.0, description="Share of energy taken out that is given"
+    )
+    standing_loss_per_h: AmountSeries = Field(0.0, description="Share of the level lost per hour")
+    initial_mwh: Amount = Field(0.0, description="Level before period 1")
+    final_min_mwh: Amount | None = Field(None, description="Lowest level after the last period")
+    final_max_mwh: Amount | None = Field(None, description="Highest level after the last period")
+    charge_cost: Series = Field(0.0, description="Cost per MWh drawn")
+    discharge_cost: Series = Field(0.0, description="Cost per MWh given")
+    simultaneous: FlagSeries = Field(False, description="May charge and discharge at once")
+    bus: Name | None = Field(None, description="Where it is connected, in a case with buses")
+
+    def _contradictions(self) -> Iterator[Problem]:
+        yield from _order_problems(self, "energy_min_mwh", "energy_max_mwh")
+        yield from _order_problems(self, "charge_min_mw", "charge_max_mw")
+        yield from _order_problems(self, "discharge_min_mw", "discharge_max_mw")
+        yield from _order_problems(self, "final_min_mwh", "final_max_mwh")
+        for field in ("charge_efficiency", "discharge_efficiency"):
+            shares = np.asarray(getattr(self, field))
+            if np.any((shares <= 0) | (shares > 1)):
+                yield Problem("must be above 0 and at most 1; write 90% as 0.9", (field,))
+        if np.any(np.asarray(self.standing_loss_per_h) >= 1):
+            yield Problem("must be below 1; write 1% as 0.01", ("standing_loss_per_h",))
+        # A level that changes by period may rightly start above what period 1 allows.
+        if not isinstance(self.energy_max_mwh, tuple):
+            yield from _order_problems(self, "initial_mwh", "energy_max_mwh")
+            yield from _order_problems(self, "final_min_mwh", "energy_max_mwh")

@@ -1,0 +1,126 @@
+"""The outcome of a solve, with all that is needed to report on it and repeat it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+
+from hotstart.model.case import Case
+from hotstart.model.schedule import Schedule
+from hotstart.model.verdict import Costs
+from hotstart.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "unsolved"]
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """|objective − bound| / |objective|, or None where that has no value."""
+    if objective is None or bound is None:
+        return None
+    if objective == bound:
+        return 0.0
+    return abs(objective - bound) / abs(objective) if objective else None
+
+
+class Progress(NamedTuple):
+    """Where a solve stood at one moment. `best` and `bound` are profits in a profit case."""
+
+    seconds: float
+    best: float | None
+    bound: float | None
+    evaluations: int | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.best, self.bound)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """`objective` is the checker's figure, and `bound` is proved or None.
+
+    `seconds` leaves out compiling, and for a heuristic method `polish_seconds` and
+    `bound_seconds` too. `options` holds the other arguments of the solve.
+    """
+
+    case: Case
+    status: Status
+    method: str
+    schedule: Schedule | None = None
+    objective: float | None = None
+    bound: float | None = None
+    costs: Costs | None = None
+    reason: str | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    seconds: float = 0.0
+    history: tuple[Progress, ...] = ()
+    interrupted: bool = False
+    raw_objective: float | None = None
+    evaluations: int | None = None
+    polish_seconds: float = 0.0
+    bound_seconds: float = 0.0
+    alternatives: tuple[Schedule, ...] = ()
+    version: str = __version__
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def output_mw(self) -> pd.DataFrame:
+        """A row per period and a column per unit; empty if there is no schedule."""
+        return self._frame("output_mw", "unit_names")
+
+    @property
+    def on(self) -> pd.DataFrame:
+        return self._frame("on", "unit_names")
+
+    @property
+    def resource_mw(self) -> pd.DataFrame:
+        return self._frame("resource_mw", "resource_names")
+
+    @property
+    def storage_mw(self) -> pd.DataFrame:
+        """Discharge less charge."""
+        charge_mw = self._frame("charge_mw", "storage_names")
+        return self._frame("discharge_mw", "storage_names") - charge_mw
+
+    # These two conveniences are the model's only reach upwards, and they import on use.
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save as .json, .csv, .xlsx or .html, by the path's ending."""
+        from hotstart.report.output import write_result
+
+        write_result(self, path)
+
+    def _repr_html_(self) -> str:
+        from hotstart.report.notebook import result_html
+
+        return result_html(self)
+
+    def __repr__(self) -> str:
+        figure = "" if self.objective is None else f", {self.case.objective} {self.objective:,.2f}"
+        gap = "" if self.gap is None else f", gap {self.gap:.4%}"
+        return f"<Result of {self.method}: {self.status}{figure}{gap}>"
+
+    def _frame(self, table: str, names: str) -> pd.DataFrame:
+        if self.schedule is None:
+            return period_frame(self.case, np.zeros((0, self.case.period_count)), ())
+        return period_frame(self.case, getattr(self.schedule, table), getattr(self.schedule, names))
+
+
+def period_frame(case: Case, table: np.ndarray, names: Sequence[str]) -> pd.DataFrame:
+    """A table with a row per element, as a frame with a row per period."""
+    import pandas as pd
+
+    index = pd.Index(case.period_labels, name="period")
+    return pd.DataFrame(table.T, index=index, columns=list(names), copy=True)

@@ -1,0 +1,130 @@
+"""Who runs when and how hard."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hotstart.model.case import Case
+from hotstart.model.errors import InputError, Problem
+from hotstart.model.record import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule:
+    """Read-only arrays, each with a row per element and a column per period. Build one with `of`.
+
+    `unserved_mw` has a row per bus. A case without buses has none: there the checker works out
+    what is unserved from the balance.
+    """
+
+    unit_names: tuple[str, ...]
+    on: Flags
+    output_mw: Floats
+    resource_names: tuple[str, ...]
+    resource_mw: Floats
+    storage_names: tuple[str, ...]
+    charge_mw: Floats
+    discharge_mw: Floats
+    bus_names: tuple[str, ...]
+    unserved_mw: Floats
+
+    @classmethod
+    def of(
+        cls,
+        case: Case,
+        on: ArrayLike,
+        output_mw: ArrayLike,
+        *,
+        resource_mw: ArrayLike | None = None,
+        charge_mw: ArrayLike | None = None,
+        discharge_mw: ArrayLike | None = None,
+        unserved_mw: ArrayLike | None = None,
+    ) -> Schedule:
+        """A schedule from arrays in the order of the case. Those left out are zero."""
+        count = case.period_count
+
+        def table(label: str, values: ArrayLike | None, rows: int, kind: type = float) -> Any:
+            try:
+                array = np.zeros((rows, count)) if values is None else np.array(values, dtype=float)
+            except (TypeError, ValueError) as error:
+                raise InputError(f"the schedule's {label} is not a table of numbers") from error
+            if array.size == 0 and rows == 0:
+                array = np.zeros((0, count))
+            if array.shape != (rows, count):
+                raise InputError(
+                    f"the schedule's {label} has shape {array.shape}, but the case needs "
+                    f"{rows} rows by {count} periods"
+                )
+            if not np.isfinite(array).all():
+                raise InputError(f"the schedule's {label} holds NaN or infinity")
+            if kind is bool and np.abs(array - (array > 0.5)).max(initial=0.0) > 1e-4:
+                raise InputError(f"the schedule's {label} must hold only 0 and 1")
+            array = array > 0.5 if kind is bool else array + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+            array.flags.writeable = False
+            return array
+
+        return cls(
+            _names(case.units),
+            table("on", on, len(case.units), bool),
+            table("output_mw", output_mw, len(case.units)),
+            _names(case.resources),
+            table("resource_mw", resource_mw, len(case.resources)),
+            _names(case.storage),
+            table("charge_mw", charge_mw, len(case.storage)),
+            table("discharge_mw", discharge_mw, len(case.storage)),
+            _names(case.buses),
+            table("unserved_mw", unserved_mw, len(case.buses)),
+        )
+
+    @property
+    def period_count(self) -> int:
+        return int(self.on.shape[1])
+
+    def aligned_to(self, case: Case) -> Schedule:
+        """The same schedule with its rows in the order of `case`, which it must match by name."""
+        problems: list[Problem] = []
+        if self.period_count != case.period_count:
+            message = f"the schedule has {self.period_count} periods, the case {case.period_count}"
+            problems.append(Problem(message))
+
+        def rows(noun: str, held: tuple[str, ...], wanted: tuple[str, ...]) -> list[int]:
+            position = {name: index for index, name in enumerate(held)}
+            problems.extend(
+                Problem(f"the schedule has no {noun} {name}; add it")
+                for name in wanted
+                if name not in position
+            )
+            problems.extend(
+                Problem(f"the case has no {noun} {name}; take it out of the schedule")
+                for name in sorted(set(held) - set(wanted))
+            )
+            return [position.get(name, 0) for name in wanted]
+
+        units = rows("unit", self.unit_names, _names(case.units))
+        resources = rows("resource", self.resource_names, _names(case.resources))
+        storage = rows("storage", self.storage_names, _names(case.storage))
+        sheds = self.unserved_mw.any()
+        buses = rows("bus", self.bus_names, _names(case.buses)) if sheds else []
+        if problems:
+            raise InputError(problems)
+        return Schedule.of(
+            case,
+            self.on[units],
+            self.output_mw[units],
+            resource_mw=self.resource_mw[resources],
+            charge_mw=self.charge_mw[storage],
+            discharge_mw=self.discharge_mw[storage],
+            unserved_mw=self.unserved_mw[buses] if sheds else None,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self.unit_names)} units, {self.period_count} periods>"
+
+
+def _names(elements: Sequence[Any]) -> tuple[str, ...]:
+    return tuple(element.name for element in elements)

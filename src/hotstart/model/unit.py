@@ -1,0 +1,213 @@
+"""A generating unit that is switched on and off."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import ClassVar, Literal, NamedTuple
+
+from pydantic import Field
+
+from hotstart.model.errors import Problem
+from hotstart.model.record import Amount, Name, Number, Positive, Record, Series
+
+# Published curves miss their unit's limits by rounding; the end segments are extended that far.
+_CURVE_SLACK_MW = 1e-4
+
+
+class CurvePoint(NamedTuple):
+    """The whole cost of an hour at this output. Costs between points lie on a straight line."""
+
+    output_mw: Amount
+    cost_per_h: Number
+
+
+class StartStep(NamedTuple):
+    """Replaces `start_cost` after at least `off_h` hours off."""
+
+    off_h: Amount
+    cost: Amount
+
+
+class Zone(NamedTuple):
+    """Output may not lie strictly between the two."""
+
+    low_mw: Amount
+    high_mw: Amount
+
+
+class Availability(Record):
+    """An outage, a derating or a fixed status over some periods. It only ever narrows the unit."""
+
+    first_period: int = Field(ge=1, description="First period affected, counted from 1")
+    last_period: int | None = Field(None, ge=1, description="Last period affected; else the first")
+    status: Literal["on", "off"] | None = Field(None, description="off for an outage, on to run")
+    p_min_mw: Amount | None = Field(None, description="A higher minimum output")
+    p_max_mw: Amount | None = Field(
+        None, description="A lower maximum output; 0 or below the minimum is an outage"
+    )
+
+    @property
+    def periods(self) -> slice:
+        return slice(self.first_period - 1, self.last_period or self.first_period)
+
+    def _contradictions(self) -> Iterator[Problem]:
+        if self.last_period is not None and self.last_period < self.first_period:
+            yield Problem("lies before first_period; swap the two", ("last_period",))
+        if self.status is None and self.p_min_mw is None and self.p_max_mw is None:
+            yield Problem("changes nothing; give status, p_min_mw or p_max_mw", ("status",))
+        if self.p_max_mw is not None and (self.p_min_mw or 0.0) > self.p_max_mw:
+            yield Problem("is above p_max_mw; lower it", ("p_min_mw",))
+
+
+class Unit(Record):
+    """Its cost per hour is the sum of the polynomial, the valve term and the curve."""
+
+    noun: ClassVar[str] = "unit"
+    series_fields: ClassVar[tuple[str, ...]] = ("extra_cost_per_mwh",)
+
+    name: Name = Field(description="A name of its own")
+    p_min_mw: Amount = Field(0.0, description="Least output while on")
+    p_max_mw: Amount = Field(description="Most output")
+    cost_constant: Number = Field(0.0, description="Cost per hour while on, whatever the output")
+    cost_linear: Number = Field(0.0, description="Cost per MWh")
+    cost_quadratic: Number = Field(0.0, description="Cost per hour per MW squared")
+    valve_amplitude: Number = Field(
+        0.0, description="Adds |amplitude × sin(frequency × (p_min − p))| per hour"
+    )
+    valve_frequency: Number = Field(0.0, description="Of the valve term, in radians per MW")
+    min_up_h: Amount = Field(0.0, description="Least hours on after a start")
+    min_down_h: Amount = Field(0.0, description="Least hours off after a stop")
+    start_cost: Amount = Field(0.0, description="Cost per start")
+    cold_start_cost: Amount | None = Field(
+        None, description="Replaces start_cost after more than cold_after_h hours off"
+    )
+    cold_after_h: Amount | None = Field(None, description="Hours off beyond which a start is cold")
+    cooling_cost: Amount | None = Field(
+        None, description="Adds cost × (1 − exp(−hours off / cooling_h)) to a start"
+    )
+    cooling_h: Positive | None = Field(None, description="Time constant of cooling, in hours")
+    shutdown_cost: Amount = Field(0.0, description="Cost per stop, one into period 1 included")
+    ramp_up_mw_per_h: Amount | None = Field(None, description="Fastest rise while on")
+    ramp_down_mw_per_h: Amount | None = Field(None, description="Fastest fall while on")
+    startup_limit_mw: Amount | None = Field(None, description="Most output in the first period on")
+    shutdown_limit_mw: Amount | None = Field(None, description="Most output in the last period on")
+    initial_h: Number | None = Field(
+        None,
+        description="Hours on (positive) or off (negative) before period 1; "
+        "else long off, or long on if must-run",
+    )
+    initial_mw: Amount | None = Field(None, description="Output before period 1, if known")
+    must_run: bool = Field(False, description="On in every period, outages apart")
+    gives_reserve: bool = Field(True, description="Whether its spare capacity counts as reserve")
+    extra_cost_per_mwh: Series = Field(0.0, description="Added to cost_linear; may vary by period")
+    bus: Name | None = Field(None, description="Where it feeds in, in a case with buses")
+    cost_curve: tuple[CurvePoint, ...] = Field((), description="Piecewise-linear cost")
+    start_steps: tuple[StartStep, ...] = Field((), description="Start costs by time off")
+    zones: tuple[Zone, ...] = Field((), description="Prohibited ranges of output")
+    availability: tuple[Availability, ...] = Field((), description="Outages and deratings")
+
+    @property
+    def initially_on(self) -> bool:
+        return self.must_run if self.initial_h is None else self.initial_h > 0
+
+    @property
+    def has_valve_points(self) -> bool:
+        return self.valve_amplitude != 0 and self.valve_frequency != 0
+
+    def _contradictions(self) -> Iterator[Problem]:
+        yield from self._limit_problems()
+        yield from self._initial_state_problems()
+        yield from self._start_cost_problems()
+        yield from self._curve_problems()
+        for index, zone in enumerate(self.zones):
+            if zone.low_mw >= zone.high_mw:
+                yield Problem("must be below high_mw; swap the two", ("zones", index, "low_mw"))
+            elif zone.low_mw < self.p_min_mw and zone.high_mw > self.p_max_mw:
+                yield Problem(
+                    "the zone covers the unit's whole range; narrow it", ("zones", index, "low_mw")
+                )
+        if (self.valve_amplitude == 0) != (self.valve_frequency == 0):
+            blank = "valve_frequency" if self.valve_amplitude else "valve_amplitude"
+            yield Problem("the valve term needs an amplitude and a frequency; give both", (blank,))
+
+    def _limit_problems(self) -> Iterator[Problem]:
+        if self.p_min_mw > self.p_max_mw:
+            yield Problem(
+                f"{self.p_min_mw:g} is above p_max_mw ({self.p_max_mw:g}); lower it or swap them",
+                ("p_min_mw",),
+            )
+            return
+        for field, verb in (("startup_limit_mw", "start"), ("shutdown_limit_mw", "stop")):
+            limit_mw = getattr(self, field)
+            if limit_mw is not None and limit_mw < self.p_min_mw:
+                yield Problem(
+                    f"{limit_mw:g} is below p_min_mw ({self.p_min_mw:g}), so the unit could never "
+                    f"{verb}; raise it or leave it empty",
+                    (field,),
+                )
+        for index, entry in enumerate(self.availability):
+            if entry.p_max_mw is not None and entry.p_max_mw > self.p_max_mw:
+                yield Problem(
+                    f"is above the unit's own maximum ({self.p_max_mw:g}); lower it",
+                    ("availability", index, "p_max_mw"),
+                )
+            if entry.p_min_mw is not None and not self.p_min_mw <= entry.p_min_mw <= self.p_max_mw:
+                yield Problem(
+                    f"must lie in the unit's own range, {self.p_min_mw:g} to {self.p_max_mw:g}",
+                    ("availability", index, "p_min_mw"),
+                )
+
+    def _initial_state_problems(self) -> Iterator[Problem]:
+        if self.initial_h == 0:
+            yield Problem(
+                "0 says neither on nor off; give hours on as a positive number, hours off as a "
+                "negative one, or leave it empty",
+                ("initial_h",),
+            )
+        elif self.initial_mw and not self.initially_on:
+            yield Problem(
+                f"is {self.initial_mw:g}, but the unit is off before period 1; leave it empty, "
+                "or give a positive initial_h",
+                ("initial_mw",),
+            )
+        # Below the minimum is allowed: published systems start from units that are still loading.
+        elif self.initial_mw and self.initial_mw > self.p_max_mw + _CURVE_SLACK_MW:
+            yield Problem(
+                f"{self.initial_mw:g} is above p_max_mw ({self.p_max_mw:g}); lower it",
+                ("initial_mw",),
+            )
+
+    def _start_cost_problems(self) -> Iterator[Problem]:
+        for pair in (("cold_start_cost", "cold_after_h"), ("cooling_cost", "cooling_h")):
+            for given, partner in (pair, pair[::-1]):
+                if getattr(self, given) is not None and getattr(self, partner) is None:
+                    yield Problem(f"is needed with {given}; give both or neither", (partner,))
+        if self.start_steps and self.cold_start_cost is not None:
+            yield Problem(
+                "cannot be combined with start steps; make it one more step", ("cold_start_cost",)
+            )
+        for index, (earlier, later) in enumerate(pairwise(self.start_steps), start=1):
+            if later.off_h <= earlier.off_h:
+                yield Problem(
+                    "must be above that of the step before; sort the steps and drop repeats",
+                    ("start_steps", index, "off_h"),
+                )
+
+    def _curve_problems(self) -> Iterator[Problem]:
+        curve = self.cost_curve
+        for index, (earlier, later) in enumerate(pairwise(curve), start=1):
+            if later.output_mw <= earlier.output_mw:
+                yield Problem(
+                    "must be above that of the point before; sort the points and drop repeats",
+                    ("cost_curve", index, "output_mw"),
+                )
+                return
+        if curve and curve[0].output_mw > self.p_min_mw + _CURVE_SLACK_MW:
+            yield Problem(
+                f"the curve starts above p_min_mw ({self.p_min_mw:g}); add a point there",
+                ("cost_curve", 0, "output_mw"),
+            )
+        if curve and curve[-1].output_mw < self.p_max_mw - _CURVE_SLACK_MW:
+            yield Problem(
+                f"the curve ends below p_max_mw ({self.p_max_mw:g}); add a point there",
+                ("cost_curve", len(curve) - 1, "output_mw"),
+            )

@@ -1,0 +1,114 @@
+"""What the checker finds: a schedule's price, the rules that it breaks, and the working."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from hotstart.model.record import Floats
+
+
+class Rule(StrEnum):
+    BALANCE = "balance"
+    RESERVE = "reserve"
+    P_MIN = "p_min"
+    P_MAX = "p_max"
+    OUTPUT_WHILE_OFF = "output_while_off"
+    MIN_UP = "min_up"
+    MIN_DOWN = "min_down"
+    RAMP_UP = "ramp_up"
+    RAMP_DOWN = "ramp_down"
+    STARTUP_LIMIT = "startup_limit"
+    SHUTDOWN_LIMIT = "shutdown_limit"
+    MUST_RUN = "must_run"
+    OUTAGE = "outage"
+    ZONE = "zone"
+    RESOURCE_LIMIT = "resource_limit"
+    UNSERVED = "unserved"
+    STORAGE_POWER = "storage_power"
+    STORAGE_LEVEL = "storage_level"
+    STORAGE_FINAL_LEVEL = "storage_final_level"
+    STORAGE_SIMULTANEOUS = "storage_simultaneous"
+    LINE_LIMIT = "line_limit"
+    CONTINGENCY = "contingency"
+
+
+_MEASURES = {
+    Rule.MIN_UP: "h",
+    Rule.MIN_DOWN: "h",
+    Rule.MUST_RUN: "h",
+    Rule.OUTAGE: "h",
+    Rule.STORAGE_LEVEL: "MWh",
+    Rule.STORAGE_FINAL_LEVEL: "MWh",
+}
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`unit` names the unit, resource, storage, bus or line, if any. `period` counts from 1.
+
+    `amount` is positive, in `measure`; `detail` says which way the rule is broken.
+    """
+
+    rule: Rule
+    unit: str | None
+    period: int
+    amount: float
+    detail: str = ""
+
+    @property
+    def measure(self) -> str:
+        return _MEASURES.get(self.rule, "MW")
+
+    def __str__(self) -> str:
+        who = "" if self.unit is None else f"{self.unit}, "
+        size = f"{self.amount:.6g} {self.measure}"
+        return f"{self.rule}: {who}period {self.period}, {size} {self.detail}"
+
+
+@dataclass(frozen=True)
+class Costs:
+    """A cost case's objective is `total`; a profit case's is `revenue` less `total`."""
+
+    fuel: float = 0.0
+    startup: float = 0.0
+    shutdown: float = 0.0
+    resources: float = 0.0
+    storage: float = 0.0
+    unserved: float = 0.0
+    reserve_shortfall: float = 0.0
+    overload: float = 0.0
+    revenue: float = 0.0
+
+    @property
+    def total(self) -> float:
+        running = self.fuel + self.startup + self.shutdown + self.resources + self.storage
+        return running + self.unserved + self.reserve_shortfall + self.overload
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """The checker's working. Tables have a row per element and a column per period."""
+
+    fuel_cost: Floats
+    startup_cost: Floats
+    shutdown_cost: Floats
+    unit_reserve_mw: Floats
+    level_mwh: Floats
+    flow_mw: Floats
+    overload_mw: Floats  # The worst of the intact network and all contingencies.
+    # A value per period.
+    loss_mw: Floats
+    delivered_mw: Floats
+    unserved_mw: Floats
+    reserve_shortfall_mw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    objective: float
+    violations: tuple[Violation, ...]
+    costs: Costs
+    ledger: Ledger = field(repr=False)
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
