@@ -1,0 +1,29 @@
+"""Collects the broken rules."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hotstart.model import Floats, Rule, Violation
+
+
+class Findings:
+    def __init__(self, tolerance_mw: float) -> None:
+        self.tolerance_mw = tolerance_mw
+        self.violations: list[Violation] = []
+
+    def add(
+        self,
+        rule: Rule,
+        names: Sequence[str | None],
+        excess: Floats,
+        detail: str,
+        tolerance: float | Floats | None = None,
+    ) -> None:
+        """Record each entry of `excess` (a row per name, a column per period) over tolerance."""
+        excess = np.atleast_2d(excess)
+        broken = excess > (self.tolerance_mw if tolerance is None else tolerance)
+        self.violations.extend(
+            Violation(rule, names[row], int(period) + 1, float(excess[row, period]), detail)
+            for row, period in zip(*np.nonzero(broken))
+        )

@@ -1,0 +1,80 @@
+"""Balance by island and flows by line.
+
+The solvers use shift factors. The checker solves for bus angles instead, and for each contingency
+solves the network again with the line taken out.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from hotstart.checker.findings import Findings
+from hotstart.checker.resources import table
+from hotstart.model import Case, Floats, InputError, Rule, Schedule
+
+
+def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[Floats, Floats]:
+    """Returns each line's flow, and its worst overload where overloads are priced."""
+    position = {bus.name: index for index, bus in enumerate(case.buses)}
+    injection_mw = schedule.unserved_mw - case.bus_demand_mw
+    for elements, power_mw in (
+        (case.units, schedule.output_mw),
+        (case.resources, schedule.resource_mw),
+        (case.storage, schedule.discharge_mw - schedule.charge_mw),
+    ):
+        buses = np.array([position[element.bus or ""] for element in elements], dtype=int)
+        np.add.at(injection_mw, buses, power_mw)
+
+    ends = [position[bus] for line in case.lines for bus in (line.from_bus, line.to_bus)]
+    rows = np.repeat(np.arange(len(case.lines)), 2)
+    incidence = sparse.csr_array(
+        (np.tile([1.0, -1.0], len(case.lines)), (rows, np.array(ends, dtype=int))),
+        shape=(len(case.lines), len(case.buses)),
+    )
+    island_count, island = connected_components(incidence.T @ incidence, directed=False)
+    references = np.unique(island, return_index=True)[1]
+    surplus_mw = np.zeros((island_count, case.period_count))
+    np.add.at(surplus_mw, island, injection_mw)
+    # An island goes by the name of its first bus.
+    names = [case.buses[bus].name if island_count > 1 else None for bus in references]
+    findings.add(Rule.BALANCE, names, surplus_mw, "over")
+    findings.add(Rule.BALANCE, names, -surplus_mw, "short")
+    if not case.lines:
+        return np.zeros((0, case.period_count)), np.zeros((0, case.period_count))
+    others = np.setdiff1d(np.arange(len(case.buses)), references)
+    return _check_lines(case, incidence[:, others], injection_mw[others], findings)
+
+
+def _check_lines(
+    case: Case, incidence: sparse.csr_array, injection_mw: Floats, findings: Findings
+) -> tuple[Floats, Floats]:
+    names = [line.name for line in case.lines]
+    susceptance = np.array([1 / line.reactance for line in case.lines])
+    limit_mw = table(case, case.lines, "limit_mw", np.inf)
+    emergency_mw = table(case, case.lines, "emergency_limit_mw", np.nan)
+    emergency_mw = np.where(np.isnan(emergency_mw), limit_mw, emergency_mw)
+    hard = np.array([[line.overload_price is None] for line in case.lines])
+
+    flow_mw = _flows_mw(incidence, susceptance, injection_mw)
+    overload_mw = np.maximum(np.abs(flow_mw) - limit_mw, 0.0)
+    findings.add(Rule.LINE_LIMIT, names, overload_mw * hard, "above the limit")
+    for lost, line in enumerate(case.lines):
+        if line.contingency:
+            remaining = np.where(np.arange(len(names)) == lost, 0.0, susceptance)
+            after_mw = _flows_mw(incidence, remaining, injection_mw)
+            excess_mw = np.maximum(np.abs(after_mw) - emergency_mw, 0.0)
+            findings.add(Rule.CONTINGENCY, names, excess_mw * hard, f"over if {line.name} is lost")
+            overload_mw = np.maximum(overload_mw, excess_mw)
+    return flow_mw, overload_mw * ~hard
+
+
+def _flows_mw(incidence: sparse.csr_array, susceptance: Floats, injection_mw: Floats) -> Floats:
+    weighted = sparse.diags_array(susceptance) @ incidence
+    try:
+        angles = splu(sparse.csc_array(incidence.T @ weighted)).solve(injection_mw)
+    except RuntimeError as error:
+        raise InputError(
+            "the lines' reactances cancel out, so flows have no value; check the negative ones"
+        ) from error
+    return weighted @ angles

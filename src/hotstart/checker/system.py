@@ -1,0 +1,131 @@
+"""The whole check: each element's own rules, then balance and reserve, then the bill."""
+
+import math
+
+import numpy as np
+
+from hotstart.checker.findings import Findings
+from hotstart.checker.resources import check_resources, check_storage, table
+from hotstart.checker.units import UnitAudit
+from hotstart.model import (
+    Case,
+    Costs,
+    Floats,
+    InputError,
+    Ledger,
+    Rule,
+    Schedule,
+    Verdict,
+    by_period,
+)
+
+TOLERANCE_MW = 1e-4
+
+# A priced shortfall this small is the rounding of a sum, and not worth a line on the bill.
+_NOISE_MW = 1e-7
+
+
+def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Verdict:
+    """Price `schedule` on the true cost curves; list each rule broken by over `tolerance` MW."""
+    if not isinstance(schedule, Schedule):
+        raise InputError("there is no schedule to check; pass one such as result.schedule")
+    if not (math.isfinite(tolerance) and tolerance >= 0):
+        raise InputError(f"the tolerance must be 0 MW or more, not {tolerance}")
+    schedule = schedule.aligned_to(case)
+    findings = Findings(tolerance)
+    units = UnitAudit(case, schedule)
+    units.check_status(findings)
+    units.check_output(findings)
+    resource_cost = check_resources(case, schedule, findings)
+    storage_cost, level_mwh = check_storage(case, schedule, findings)
+
+    loss_mw = _loss_mw(case, schedule.output_mw)
+    delivered_mw = (
+        schedule.output_mw.sum(axis=0)
+        + schedule.resource_mw.sum(axis=0)
+        + (schedule.discharge_mw - schedule.charge_mw).sum(axis=0)
+        - loss_mw
+    )
+    flow_mw = overload_mw = np.zeros((0, case.period_count))
+    if len(case.buses) > 1:
+        from hotstart.checker.network import check_network  # SciPy is slow to import.
+
+        flow_mw, overload_mw = check_network(case, schedule, findings)
+        unserved_mw = _check_unserved(case, schedule, findings)
+    else:
+        unserved_mw = _check_balance(case, delivered_mw, findings)
+    unit_reserve_mw = units.reserve_mw()
+    ledger = Ledger(
+        fuel_cost=units.fuel_cost(),
+        startup_cost=units.startup_cost(),
+        shutdown_cost=units.shutdown_cost(),
+        unit_reserve_mw=unit_reserve_mw,
+        level_mwh=level_mwh,
+        flow_mw=flow_mw,
+        overload_mw=np.where(overload_mw > _NOISE_MW, overload_mw, 0.0),
+        loss_mw=loss_mw,
+        delivered_mw=delivered_mw,
+        unserved_mw=unserved_mw,
+        reserve_shortfall_mw=_check_reserve(case, unit_reserve_mw.sum(axis=0), findings),
+    )
+    costs = _bill(case, ledger, resource_cost, storage_cost)
+    objective = costs.revenue - costs.total if case.objective == "profit" else costs.total
+    violations = sorted(findings.violations, key=lambda violation: violation.period)
+    return Verdict(objective, tuple(violations), costs, ledger)
+
+
+def _loss_mw(case: Case, output_mw: Floats) -> Floats:
+    loss_mw = np.full(case.period_count, case.loss_constant_mw)
+    if case.losses and case.units:
+        loss_mw += (output_mw * (np.array(case.losses.matrix) @ output_mw)).sum(axis=0)
+        if case.losses.linear:
+            loss_mw += np.array(case.losses.linear) @ output_mw
+    return loss_mw
+
+
+def _check_balance(case: Case, delivered_mw: Floats, findings: Findings) -> Floats:
+    """Returns the demand that goes unserved at a price."""
+    demand_mw = case.bus_demand_mw[0]
+    findings.add(Rule.BALANCE, [None], delivered_mw - demand_mw, "over")
+    unserved_mw = np.zeros(case.period_count)
+    if case.objective == "cost":
+        short_mw = demand_mw - delivered_mw
+        if case.unserved_price is not None:
+            unserved_mw = np.minimum(short_mw, np.maximum(demand_mw, 0.0)) * (short_mw > _NOISE_MW)
+        findings.add(Rule.BALANCE, [None], short_mw - unserved_mw, "short")
+    return unserved_mw
+
+
+def _check_unserved(case: Case, schedule: Schedule, findings: Findings) -> Floats:
+    allowed_mw = np.maximum(case.bus_demand_mw, 0.0) * (case.unserved_price is not None)
+    names, unserved_mw = schedule.bus_names, schedule.unserved_mw
+    findings.add(Rule.UNSERVED, names, unserved_mw - allowed_mw, "more than may go unserved")
+    findings.add(Rule.UNSERVED, names, -unserved_mw, "below zero")
+    return unserved_mw.sum(axis=0)
+
+
+def _check_reserve(case: Case, held_mw: Floats, findings: Findings) -> Floats:
+    """Returns the reserve that is missing at a price."""
+    short_mw = by_period(case.reserve_mw, case.period_count) - held_mw
+    if case.reserve_shortfall_price is not None:
+        return np.where(short_mw > _NOISE_MW, short_mw, 0.0)
+    findings.add(Rule.RESERVE, [None], short_mw, "short")
+    return np.zeros(case.period_count)
+
+
+def _bill(case: Case, ledger: Ledger, resource_cost: float, storage_cost: float) -> Costs:
+    def worth(power_mw: Floats, price: float | tuple[float, ...] | None) -> float:
+        return float((power_mw * by_period(price, case.period_count) * case.counted_h).sum())
+
+    overload_price = table(case, case.lines, "overload_price")
+    return Costs(
+        fuel=float(ledger.fuel_cost.sum()),
+        startup=float(ledger.startup_cost.sum()),
+        shutdown=float(ledger.shutdown_cost.sum()),
+        resources=resource_cost,
+        storage=storage_cost,
+        unserved=worth(ledger.unserved_mw, case.unserved_price),
+        reserve_shortfall=worth(ledger.reserve_shortfall_mw, case.reserve_shortfall_price),
+        overload=float((ledger.overload_mw * overload_price * case.counted_h).sum()),
+        revenue=worth(ledger.delivered_mw, case.price) if case.objective == "profit" else 0.0,
+    )

@@ -1,0 +1,153 @@
+"""The rules and costs of each unit by itself, worked in hours, straight from the case."""
+
+import numpy as np
+
+from hotstart.checker.findings import Findings
+from hotstart.model import Case, Floats, Rule, Schedule, Unit, by_period
+
+_TOLERANCE_H = 1e-9
+
+
+class UnitAudit:
+    """Every table has a row per unit and a column per period."""
+
+    def __init__(self, case: Case, schedule: Schedule) -> None:
+        self.case = case
+        self.names = schedule.unit_names
+        self.on = on = schedule.on
+        self.output_mw = schedule.output_mw
+        self.was_on = np.hstack([self._column("initially_on").astype(bool), on[:, :-1]])
+        self.starts = on & ~self.was_on
+        self.stops = ~on & self.was_on
+        # NaN where the output before period 1 is unknown: no comparison with it holds.
+        self.previous_mw = np.hstack([self._column("initial_mw", np.nan), self.output_mw[:, :-1]])
+        self.held_h = self._hours_in_previous_state()
+        self._apply_availability()
+
+    def _column(self, field: str, missing: float = 0.0) -> Floats:
+        values = [getattr(unit, field) for unit in self.case.units]
+        return np.array([missing if v is None else v for v in values], dtype=float).reshape(-1, 1)
+
+    def _hours_in_previous_state(self) -> Floats:
+        """How long the unit had been on, or off, when each period began."""
+        periods = np.arange(self.on.shape[1])
+        switched_at = np.maximum.accumulate(np.where(self.on != self.was_on, periods, -1), axis=1)
+        last_switch = np.hstack([np.full((len(self.on), 1), -1), switched_at[:, :-1]])
+        before_h = np.where(last_switch < 0, np.abs(self._column("initial_h", np.inf)), 0.0)
+        return before_h + (periods - np.maximum(last_switch, 0)) * self.case.period_h
+
+    def _apply_availability(self) -> None:
+        self.lower_mw = self._column("p_min_mw") + np.zeros(self.on.shape)
+        self.upper_mw = self._column("p_max_mw") + np.zeros(self.on.shape)
+        self.out = np.zeros(self.on.shape, dtype=bool)
+        self.wanted_on = self._column("must_run").astype(bool) | self.out
+        for row, unit in enumerate(self.case.units):
+            for entry in unit.availability:
+                cells = (row, entry.periods)
+                if entry.p_min_mw is not None:
+                    self.lower_mw[cells] = np.maximum(self.lower_mw[cells], entry.p_min_mw)
+                if entry.p_max_mw is not None:
+                    self.upper_mw[cells] = np.minimum(self.upper_mw[cells], entry.p_max_mw)
+                self.out[cells] |= entry.status == "off" or entry.p_max_mw == 0
+                self.wanted_on[cells] |= entry.status == "on"
+        self.out |= self.upper_mw < self.lower_mw
+
+    def check_status(self, findings: Findings) -> None:
+        period_h = self.case.period_h
+        idle = self.wanted_on & ~self.out & ~self.on
+        for rule, excess_h, detail in (
+            (Rule.MUST_RUN, idle * period_h, "off when it must run"),
+            (Rule.OUTAGE, (self.out & self.on) * period_h, "on during an outage"),
+            (Rule.MIN_UP, self._too_soon_h("min_up_h") * self.stops, "too early a stop"),
+            (Rule.MIN_DOWN, self._too_soon_h("min_down_h") * self.starts, "too early a start"),
+        ):
+            findings.add(rule, self.names, excess_h, detail, _TOLERANCE_H)
+
+    def _too_soon_h(self, field: str) -> Floats:
+        return np.maximum(self._column(field) - self.held_h, 0.0)
+
+    def check_output(self, findings: Findings) -> None:
+        output_mw, running = self.output_mw, self.on & ~self.out
+        rise_mw = output_mw - self.previous_mw
+        stays_on = self.on & self.was_on
+        ramp_up_mw = self._column("ramp_up_mw_per_h", np.inf) * self.case.period_h
+        ramp_down_mw = self._column("ramp_down_mw_per_h", np.inf) * self.case.period_h
+        over_startup_mw = output_mw - self._column("startup_limit_mw", np.inf)
+        over_shutdown_mw = self.previous_mw - self._column("shutdown_limit_mw", np.inf)
+        for rule, applies, excess_mw, detail in (
+            (Rule.OUTPUT_WHILE_OFF, ~self.on, np.abs(output_mw), "from a unit that is off"),
+            (Rule.P_MIN, running, self.lower_mw - output_mw, "below the minimum"),
+            (Rule.P_MAX, running, output_mw - self.upper_mw, "above the maximum"),
+            (Rule.RAMP_UP, stays_on, rise_mw - ramp_up_mw, "too steep a rise"),
+            (Rule.RAMP_DOWN, stays_on, -rise_mw - ramp_down_mw, "too steep a fall"),
+            (Rule.STARTUP_LIMIT, self.starts, over_startup_mw, "above the start-up limit"),
+            (Rule.SHUTDOWN_LIMIT, self.stops, over_shutdown_mw, "too high just before this stop"),
+        ):
+            findings.add(rule, self.names, np.where(applies, excess_mw, 0.0), detail)
+        for row, unit in enumerate(self.case.units):
+            for low_mw, high_mw in unit.zones:
+                depth_mw = np.minimum(output_mw[row] - low_mw, high_mw - output_mw[row])
+                detail = f"inside the zone {low_mw:g} to {high_mw:g}"
+                findings.add(Rule.ZONE, [unit.name], depth_mw * self.on[row], detail)
+
+    def reserve_mw(self) -> Floats:
+        reach_mw = self.upper_mw
+        if self.case.reserve_rule == "deliverable":
+            stops_next = np.hstack([self.stops[:, 1:], np.zeros((len(self.on), 1), dtype=bool)])
+            ramp_mw = self._column("ramp_up_mw_per_h", np.inf) * self.case.period_h
+            for applies, limit_mw in (
+                (self.starts, self._column("startup_limit_mw", np.inf)),
+                (stops_next, self._column("shutdown_limit_mw", np.inf)),
+                (self.was_on, self.previous_mw + ramp_mw),
+            ):
+                reach_mw = np.where(applies, np.fmin(reach_mw, limit_mw), reach_mw)
+        gives = self.on & self._column("gives_reserve").astype(bool)
+        return np.maximum(reach_mw - self.output_mw, 0.0) * gives
+
+    def fuel_cost(self) -> Floats:
+        output_mw = self.output_mw
+        angle = self._column("valve_frequency") * (self._column("p_min_mw") - output_mw)
+        per_h = (
+            self._column("cost_constant")
+            + self._column("cost_linear") * output_mw
+            + self._column("cost_quadratic") * output_mw**2
+            + np.abs(self._column("valve_amplitude") * np.sin(angle))
+        )
+        for row in np.flatnonzero(self.on.any(axis=1)):
+            unit = self.case.units[row]
+            if unit.cost_curve:
+                per_h[row] += _curve_cost_per_h(unit, output_mw[row])
+            if unit.extra_cost_per_mwh:
+                per_h[row] += by_period(unit.extra_cost_per_mwh, per_h.shape[1]) * output_mw[row]
+        return per_h * self.on * self.case.counted_h
+
+    def startup_cost(self) -> Floats:
+        cost = np.zeros(self.on.shape)
+        for row, period in zip(*np.nonzero(self.starts)):
+            cost[row, period] = _start_cost(self.case.units[row], self.held_h[row, period])
+        return cost
+
+    def shutdown_cost(self) -> Floats:
+        return self._column("shutdown_cost") * self.stops
+
+
+def _curve_cost_per_h(unit: Unit, output_mw: Floats) -> Floats:
+    points_mw, costs = np.array(unit.cost_curve).T
+    if len(points_mw) == 1:
+        return np.full(len(output_mw), costs[0])
+    # The end segments run on, so that output a hair outside the curve is not free.
+    left = np.searchsorted(points_mw[1:-1], output_mw)
+    slopes = (costs[1:] - costs[:-1]) / (points_mw[1:] - points_mw[:-1])
+    return costs[left] + slopes[left] * (output_mw - points_mw[left])
+
+
+def _start_cost(unit: Unit, off_h: float) -> float:
+    cost = unit.start_cost
+    for step in unit.start_steps:
+        if off_h >= step.off_h - _TOLERANCE_H:
+            cost = step.cost
+    if unit.cold_start_cost is not None and off_h > (unit.cold_after_h or 0.0) + _TOLERANCE_H:
+        cost = unit.cold_start_cost
+    if unit.cooling_cost and unit.cooling_h:
+        cost += unit.cooling_cost * (1 - np.exp(-off_h / unit.cooling_h))
+    return cost
