@@ -1,0 +1,1 @@
+"""The case as arrays, and the compiled routines that the methods share."""

@@ -1,0 +1,1 @@
+"""The ways to solve a case, and what they have in common."""

@@ -1,0 +1,154 @@
+"""One solve in progress: its limits, its best checked schedule and its best proved bound."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Sequence
+
+from hotstart.checker import check
+from hotstart.kernels import clock
+from hotstart.model import Case, Progress, Schedule, Verdict
+
+
+def rounding_allowance(cost: float) -> float:
+    """How far a bound may fall short of a cost and still count as meeting it: under a cent."""
+    return max(1e-6, min(1e-3, 1e-7 * abs(cost)), 1e-9 * abs(cost))
+
+
+class Run:
+    """A method reads its options here, and reports here as it goes, from any thread.
+
+    Because the run holds the best so far, a solve can return it at once when time is up, whatever
+    the method is doing. Costs are always to be minimised: in a profit case they are minus profit.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        *,
+        gap: float = 1e-4,
+        time_limit: float | None = None,
+        max_evaluations: int | None = None,
+        seed: int = 0,
+        threads: int = 1,
+        start: Schedule | None = None,
+    ) -> None:
+        self.case = case
+        self.gap = gap
+        self.time_limit = time_limit
+        self.max_evaluations = max_evaluations
+        self.seed = seed
+        self.threads = threads
+        self.start = start  # In the case's order, but it may break the case's rules.
+        self.best: Schedule | None = None
+        self.best_cost = math.inf
+        self.verdict: Verdict | None = None
+        self.lower_bound = -math.inf
+        self.infeasible = False
+        self.evaluations: int | None = None
+        self.alternatives: tuple[Schedule, ...] = ()
+        self.history: list[Progress] = []
+        self.last_rejection: Verdict | None = None
+        self._started = clock.now()
+        self._stopped = threading.Event()
+        self._closed = False
+        self._parent: Run | None = None
+        self._lock = threading.Lock()
+
+    def side_run(self, case: Case | None = None, *, gap: float | None = None) -> Run:
+        """A run that stops when this one does, but keeps its schedules and bounds to itself."""
+        side = Run(
+            case or self.case,
+            gap=self.gap if gap is None else gap,
+            time_limit=None if self.time_limit is None else self.remaining_seconds,
+            seed=self.seed,
+            threads=self.threads,
+        )
+        side._parent = self
+        return side
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def remaining_seconds(self) -> float:
+        return math.inf if self.time_limit is None else max(self.time_limit - self.seconds, 0.0)
+
+    def stop(self) -> None:
+        self._stopped.set()
+
+    def close(self) -> None:
+        """Stop, and take no more from a method that is slow to notice."""
+        with self._lock:
+            self._closed = True
+        self.stop()
+
+    def should_stop(self) -> bool:
+        """Whether time or evaluations are used up, or the user has interrupted."""
+        if self.max_evaluations is not None and (self.evaluations or 0) >= self.max_evaluations:
+            return True
+        if self._parent is not None and self._parent.should_stop():
+            return True
+        return self._stopped.is_set() or self.remaining_seconds <= 0
+
+    def is_proved(self, gap: float | None = None) -> bool:
+        """Whether the best schedule is proved to be within the asked gap, or within `gap`."""
+        cost = self.best_cost
+        allowed = (self.gap if gap is None else gap) * abs(cost) + rounding_allowance(cost)
+        return self.best is not None and cost - self.lower_bound <= allowed
+
+    def offer(self, schedule: Schedule) -> float:
+        """Check a schedule, and keep it if it is the best. Returns its cost, or infinity."""
+        verdict = check(self.case, schedule)
+        if not verdict.ok:
+            self.last_rejection = verdict
+            return math.inf
+        cost = self._sign * verdict.objective
+        with self._lock:
+            if cost < self.best_cost and not self._closed:
+                self.best, self.best_cost, self.verdict = schedule, cost, verdict
+                self._record(cost)
+        return cost
+
+    def offer_alternatives(self, schedules: Sequence[Schedule]) -> None:
+        """Keep other good schedules for the result; those that fail the check are dropped."""
+        self.alternatives = tuple(s for s in schedules if check(self.case, s).ok)
+
+    def prove_bound(self, cost: float) -> None:
+        """No schedule of the case costs less than this."""
+        with self._lock:
+            if math.isfinite(cost) and cost > self.lower_bound and not self._closed:
+                self.lower_bound = float(cost)
+                self._record(self.best_cost)
+
+    def prove_infeasible(self) -> None:
+        self.infeasible = True
+
+    def count(self, evaluations: int, best_cost: float = math.inf) -> None:
+        """Add evaluations. `best_cost`, the method's own figure for its best feasible solution,
+        goes into the convergence history alone."""
+        with self._lock:
+            self.evaluations = (self.evaluations or 0) + int(evaluations)
+            self._record(float(best_cost))
+
+    def progress(self) -> Progress:
+        """Where the run stands now."""
+        last = self.history[-1] if self.history else Progress(0.0, None, None)
+        return Progress(self.seconds, last.best, last.bound, self.evaluations)
+
+    @property
+    def _sign(self) -> float:
+        return -1.0 if self.case.objective == "profit" else 1.0
+
+    def _record(self, cost: float) -> None:
+        last = self.progress()
+        if last.best is not None:
+            cost = min(cost, self._sign * last.best)
+        best, bound = (
+            self._sign * value + 0.0 if math.isfinite(value) else None
+            for value in (cost, min(self.lower_bound, cost))
+        )
+        if (best, bound) != (last.best, last.bound):
+            self.history.append(last._replace(best=best, bound=bound))
