@@ -8,7 +8,13 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from hotstart.formats.case_document import case_from_document, case_to_document  # noqa: F401
 from hotstart.formats.pglib import case_from_pglib
+from hotstart.formats.result_document import (  # noqa: F401
+    result_from_document,
+    result_to_document,
+    result_to_json,
+)
 from hotstart.model import Case
 
 _BUILT_IN = Path(__file__).parent.parent / "cases"
@@ -37,7 +43,7 @@ def _folder(path: Path) -> Case:
     return Case(name=path.name, units=units, **fields)
 
 
-def read(source: str | os.PathLike[str]) -> Case:
+def read(source: str | os.PathLike[str], *, ignore: Any = ()) -> Case:
     path = Path(source)
     if path.is_file():
         return case_from_pglib(json.loads(path.read_bytes()), path.stem)

@@ -1,0 +1,118 @@
+"""The result file."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from hotstart.formats.building import check_version
+from hotstart.formats.case_document import case_from_document, case_to_document, with_position
+from hotstart.formats.json_text import Document, json_text, plain
+from hotstart.formats.limits import FORMAT_VERSION
+from hotstart.formats.schedule_document import (
+    holds_schedule,
+    schedule_from_document,
+    schedule_to_document,
+)
+from hotstart.model import Case, Costs, InputError, Ledger, Problem, Progress, Record, Result
+from hotstart.model.result import Status
+
+
+class _Facts(Record):
+    """What a result holds besides its case and schedules, in the order of the file."""
+
+    # The other keys are worked out from these, such as the gap, flows and prices.
+    model_config = ConfigDict(extra="ignore")
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    method: str
+    seed: int = 0
+    seconds: float = 0.0
+    reason: str | None = None
+    interrupted: bool = False
+    raw_objective: float | None = None
+    evaluations: int | None = None
+    polish_seconds: float = 0.0
+    bound_seconds: float = 0.0
+    version: str = ""
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    options: dict[str, Any] = Field(default_factory=dict)
+    costs: Costs | None = None
+    history: tuple[Progress, ...] = ()
+
+
+def result_to_document(
+    result: Result, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
+) -> Document:
+    """`ledger` adds storage levels, flows and shortfalls; `extras` adds keys such as prices."""
+    facts = {name: getattr(result, name) for name in _Facts.model_fields}
+    del facts["history"]
+    facts["costs"] = result.costs and dataclasses.asdict(result.costs)
+    headline = {name: facts[name] for name in ("status", "objective", "bound")}
+    document = plain({"format_version": FORMAT_VERSION, **headline, "gap": result.gap, **facts})
+    document |= schedule_to_document(result.schedule)
+    if ledger is not None and result.schedule is not None:
+        _add_working(document, result.case, ledger)
+    rest = {
+        "alternatives": [schedule_to_document(other) for other in result.alternatives],
+        "history": [plain(point._asdict()) for point in result.history],
+        "case": case_to_document(result.case),
+    }
+    if taken := (document.keys() | rest.keys()) & (extras or {}).keys():
+        raise ValueError(f"the result file already has the keys {sorted(taken)}")
+    return document | plain(extras or {}) | rest
+
+
+def _add_working(document: Document, case: Case, ledger: Ledger) -> None:
+    for storage, level_mwh in zip(case.storage, ledger.level_mwh):
+        document["storage"][storage.name]["level_mwh"] = plain(level_mwh)
+    if case.lines:
+        document["lines"] = {
+            line.name: plain({"flow_mw": flow_mw, "overload_mw": overload_mw})
+            for line, flow_mw, overload_mw in zip(case.lines, ledger.flow_mw, ledger.overload_mw)
+        }
+    by_period = ("delivered_mw", "loss_mw", "unserved_mw", "reserve_shortfall_mw")
+    document["system"] = {name: plain(getattr(ledger, name)) for name in by_period}
+
+
+def result_to_json(
+    result: Result, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
+) -> str:
+    """The text of the result file: ASCII, strict JSON, ending in a newline."""
+    return json_text(result_to_document(result, extras, ledger=ledger))
+
+
+def is_result(document: Document) -> bool:
+    return "status" in document or isinstance(document.get("units"), dict) or "case" in document
+
+
+def case_of_result(document: Document) -> Case:
+    check_version(document.get("format_version", FORMAT_VERSION))
+    if not isinstance(document.get("case"), dict):
+        cause = "is a schedule without its case" if is_result(document) else "is not a result"
+        raise InputError(f"{cause}; a result file comes from hotstart solve CASE --out FILE.json")
+    return case_from_document(document["case"])
+
+
+def result_from_document(document: Document) -> Result:
+    case = case_of_result(document)
+    try:
+        facts = _Facts(**document)
+    except InputError as error:
+        raise InputError(map(with_position, error.problems)) from None
+    others = document.get("alternatives", [])
+    if not isinstance(others, list) or not all(isinstance(other, dict) for other in others):
+        raise InputError(Problem("must be a list of schedules", ("alternatives",)))
+    solved = facts.status in ("optimal", "feasible")
+    if solved != holds_schedule(document) or solved != (facts.objective is not None):
+        need = "needs both a schedule and" if solved else "can have neither a schedule nor"
+        raise InputError(Problem(f"{facts.status} {need} an objective; solve again", ("status",)))
+    return Result(
+        case=case,
+        schedule=schedule_from_document(document, case) if solved else None,
+        alternatives=tuple(schedule_from_document(other, case) for other in others),
+        **dict(facts),
+    )

@@ -1,0 +1,109 @@
+"""A schedule as JSON: the part of a result file that `check` needs."""
+
+import difflib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hotstart.formats.json_text import Document
+from hotstart.formats.running import running_by_output
+from hotstart.model import Case, Floats, InputError, Problem, Schedule
+from hotstart.model.record import LARGEST_NUMBER
+
+# Each array of a schedule, with the section and the key that hold it.
+_PLACES = {
+    "output_mw": ("units", "output_mw"),
+    "on": ("units", "on"),
+    "resource_mw": ("renewables", "output_mw"),
+    "charge_mw": ("storage", "charge_mw"),
+    "discharge_mw": ("storage", "discharge_mw"),
+    "unserved_mw": ("buses", "unserved_mw"),
+}
+_NOUNS = {"units": "unit", "renewables": "resource", "storage": "storage", "buses": "bus"}
+
+
+def schedule_to_document(schedule: Schedule | None) -> Document:
+    document: Document = {"units": {}, "renewables": {}}
+    if schedule is None:
+        return document
+    names = {
+        "units": schedule.unit_names,
+        "renewables": schedule.resource_names,
+        "storage": schedule.storage_names,
+        "buses": schedule.bus_names,
+    }
+    for array, (section, key) in sorted(_PLACES.items()):
+        table = schedule.on.astype(int) if array == "on" else getattr(schedule, array)
+        for name, row in zip(names[section], table.tolist()):
+            document.setdefault(section, {}).setdefault(name, {})[key] = row
+    return document
+
+
+def holds_schedule(document: Document) -> bool:
+    return any(document.get(section) for section in _NOUNS)
+
+
+def schedule_from_document(document: Document, case: Case) -> Schedule:
+    if not holds_schedule(document):
+        status = document.get("status")
+        cause = f"its status is {status}" if status else 'it needs "units", by name'
+        raise InputError(f"holds no schedule: {cause}")
+    elements: dict[str, Any] = {
+        "units": case.units,
+        "renewables": case.resources,
+        "storage": case.storage,
+        # Buses hold only what is unserved, which most schedules have no need to say.
+        "buses": case.buses if document.get("buses") else (),
+    }
+    names = {section: [element.name for element in held] for section, held in elements.items()}
+    problems = [
+        problem
+        for section, wanted in names.items()
+        for problem in _section_problems(document.get(section) or {}, section, wanted, case)
+    ]
+    if problems:
+        raise InputError(problems)
+
+    def table(section: str, key: str) -> Floats:
+        unknown = [np.nan] * case.period_count
+        rows = [document[section][name].get(key, unknown) for name in names[section]]
+        return np.array(rows, dtype=float).reshape(len(rows), case.period_count)
+
+    arrays = {array: table(*place) for array, place in _PLACES.items() if names[place[0]]}
+    output_mw = arrays.pop("output_mw", np.zeros((0, case.period_count)))
+    on = running_by_output(case, output_mw, arrays.pop("on", output_mw))
+    return Schedule.of(case, on, output_mw, **arrays)
+
+
+def _section_problems(held: Any, section: str, wanted: list[str], case: Case) -> Iterator[Problem]:
+    noun = _NOUNS[section]
+    keys = [key for place, key in _PLACES.values() if place == section]
+    if not isinstance(held, dict) or not all(isinstance(entry, dict) for entry in held.values()):
+        shape = ", ".join(f'"{key}": [...]' for key in keys)
+        yield Problem(f'must hold each {noun} by name, as {{"NAME": {{{shape}}}}}', (section,))
+        return
+    missing = [name for name in wanted if name not in held]
+    yield from (Problem(f"the schedule has no {noun} {name}; add it") for name in missing)
+    for name in sorted(held.keys() - wanted):
+        nearest = difflib.get_close_matches(name, missing[:20], n=1)
+        cure = f"did you mean {nearest[0]}?" if nearest else "take it out of the schedule"
+        yield Problem(f"the case has no {noun} {name}; {cure}")
+    for name, entry in held.items():
+        for key in keys:
+            if (key != "on" or key in entry) and (fault := _fault(entry.get(key), key, case)):
+                yield Problem(fault, (section, name, key), f"{noun} {name}")
+
+
+def _fault(values: Any, key: str, case: Case) -> str | None:
+    if not isinstance(values, list):
+        return "must be a list with a value for each period"
+    if len(values) != case.period_count:
+        return f"has {len(values)} periods, but the case has {case.period_count}"
+    for period, value in enumerate(values, start=1):
+        if key == "on":
+            if not isinstance(value, int | float) or not min(abs(value), abs(value - 1)) <= 1e-4:
+                return f"must be 0 or 1, not {repr(value)[:40]} in period {period}"
+        elif type(value) not in (int, float) or not abs(value) <= LARGEST_NUMBER:
+            return f"must be a finite number, not {repr(value)[:40]} in period {period}"
+    return None
