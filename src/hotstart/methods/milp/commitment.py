@@ -1,0 +1,63 @@
+"""Who is on, who starts and who stops, and the minimum times."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.kernels.fleet import Fleet
+from hotstart.methods.milp.program import ABSENT, Program, Term, shifted
+from hotstart.model import Integers
+
+
+class Commitment(NamedTuple):
+    """Columns by unit and period. Each counts the units of a group, which is most often one."""
+
+    on: Integers
+    start: Integers
+    stop: Integers  # In the first period off.
+    size: Integers  # Of each group, as a single column.
+
+
+def add_commitment(program: Program, fleet: Fleet, sizes: Integers) -> Commitment:
+    size, initially_on = sizes[:, np.newaxis], fleet.initially_on[:, np.newaxis]
+    may_be_on, may_be_off = ~fleet.must_be_off, ~fleet.must_be_on
+    may_have_been_on = shifted(may_be_on, 1, initially_on)
+    may_have_been_off = shifted(may_be_off, 1, ~initially_on)
+    on = program.add_columns(
+        may_be_on | fleet.must_be_on,
+        lower=size * fleet.must_be_on,
+        upper=size * may_be_on,
+        integer=True,
+    )
+    start = program.add_columns(
+        may_be_on & may_have_been_off,
+        lower=size * ~(may_be_off | may_have_been_on),
+        upper=size,
+        integer=True,
+    )
+    stop = program.add_columns(
+        may_be_off & may_have_been_on,
+        lower=size * ~(may_be_on | may_have_been_off),
+        upper=size,
+        cost=fleet.shutdown_cost[:, np.newaxis],
+        integer=True,
+    )
+    before = shifted(np.zeros(on.shape), 1, size * initially_on)
+    program.add_rows(
+        (start != ABSENT) | (stop != ABSENT),
+        [(on, 1), (shifted(on, 1), -1), (start, -1), (stop, 1)],
+        lower=before,
+        upper=before,
+    )
+    # The turn-on and turn-off inequalities of Rajan and Takriti. Where the status is fixed, one of
+    # the two follows from the others.
+    program.add_rows(may_be_off, [(on, -1), *_recent(start, fleet.min_up_periods)], upper=0)
+    program.add_rows(may_be_on, [(on, 1), *_recent(stop, fleet.min_down_periods)], upper=size)
+    return Commitment(on, start, stop, size)
+
+
+def _recent(switches: Integers, periods: Integers) -> Iterator[Term]:
+    periods = periods * (switches != ABSENT).any(axis=1)
+    for age in range(periods.max(initial=0)):
+        yield shifted(switches, age), (age < periods)[:, np.newaxis]

@@ -1,0 +1,104 @@
+"""The limits of lines, added only once a solution breaks them."""
+
+import numpy as np
+
+from hotstart.kernels.network import INTACT, Network, loading_of, shift_factors
+from hotstart.methods.milp.formulation import Formulation
+from hotstart.methods.milp.problem import NOISE_MW, Problem, Solution, injection_mw
+from hotstart.methods.milp.program import ABSENT
+from hotstart.methods.milp.solver import Solver
+from hotstart.model import Floats, Integers
+
+# Relieving the worst lines of a period most often relieves the others too.
+_MOST_NEW_PER_PERIOD = 8
+
+
+class Watchlist:
+    """The limits that have been broken so far, as (line, contingency, period)."""
+
+    def __init__(self) -> None:
+        self.limits: dict[tuple[int, int, int], None] = {}  # A set that keeps its order.
+
+    def learn(self, problem: Problem, point: Solution) -> bool:
+        """Note the worst of the limits that the point breaks. Returns whether any is new."""
+        if problem.network is None:
+            return False
+        excess_mw, contingency = loading_of(problem.network, injection_mw(problem, point))
+        known = len(self.limits)
+        for period in np.flatnonzero((excess_mw > NOISE_MW).any(axis=0)).tolist():
+            lines = np.flatnonzero(excess_mw[:, period] > NOISE_MW)
+            lines = lines[np.argsort(-excess_mw[lines, period], kind="stable")].tolist()
+            broken = [(line, int(contingency[line, period]), period) for line in lines]
+            new = [limit for limit in broken if limit not in self.limits]
+            self.limits.update(dict.fromkeys(new[:_MOST_NEW_PER_PERIOD]))
+        return len(self.limits) > known
+
+
+class LineRows:
+    """Keeps one model up to date with a watchlist."""
+
+    def __init__(self, model: Formulation, watchlist: Watchlist) -> None:
+        self.model, self.watchlist = model, watchlist
+        network = model.problem.network
+        self._count = 0
+        self._added: list[tuple[Integers, Integers, Floats]] = []  # Rows, periods, shift factors.
+        self._feed = np.zeros((0, 0) if network is None else network.demand_mw.shape, np.int64)
+        self._overload = np.zeros((0, 0) if network is None else network.limit_mw.shape, np.int64)
+        self.update()
+
+    def cut_off(self, values: Floats) -> bool:
+        """Add rows for the limits that a solution breaks. Returns whether there were any."""
+        self.watchlist.learn(self.model.problem, self.model.point(values))
+        return self.update()
+
+    def update(self) -> bool:
+        new = list(self.watchlist.limits)[self._count :]
+        network = self.model.problem.network
+        if network is None or not new:
+            return False
+        self._count += len(new)
+        line, contingency, period = np.array(new).T
+        self._add_feeds(period)
+        pairs, pair = np.unique([line, contingency], axis=1, return_inverse=True)
+        factors = shift_factors(network, *pairs)[pair]
+        loaded_mw = (factors * network.demand_mw.T[period]).sum(axis=1)
+        limit_mw = np.where(
+            contingency == INTACT,
+            network.limit_mw[line, period],
+            network.emergency_limit_mw[line, period],
+        )
+        program, flow = self.model.program, (self._feed[:, period], factors.T)
+        overload = self._overloads(network, line, period)
+        hard, top_mw, bottom_mw = overload == ABSENT, loaded_mw + limit_mw, loaded_mw - limit_mw
+        for rows in (
+            program.add_rows(hard, [flow], lower=bottom_mw, upper=top_mw, priced=True),
+            program.add_rows(~hard, [flow, (overload, -1)], upper=top_mw, priced=True),
+            program.add_rows(~hard, [flow, (overload, 1)], lower=bottom_mw, priced=True),
+        ):
+            self._added.append((rows, period, factors))
+        return True
+
+    def congestion_duals(self, solver: Solver) -> Floats:
+        """By bus and period, what the lines add to the cost of one more MW of demand."""
+        duals = np.zeros(self._feed.shape)
+        for rows, period, factors in self._added:
+            np.add.at(duals.T, period, solver.duals(rows)[:, np.newaxis] * factors)
+        return duals
+
+    def _add_feeds(self, periods: Integers) -> None:
+        """A column for each bus keeps the dense rows as short as the list of buses."""
+        program, new = self.model.program, np.zeros(self._feed.shape, dtype=bool)
+        new[:, periods] = self._feed[:, periods] == ABSENT
+        feed = program.add_columns(new, lower=-np.inf)
+        rows = program.add_rows(new, [(feed, -1)], lower=0, upper=0)
+        self.model.add_supply(rows, np.arange(len(rows)))
+        self._feed += feed
+
+    def _overloads(self, network: Network, line: Integers, period: Integers) -> Integers:
+        """One column serves all of a line's limits in a period, since the worst is what is paid."""
+        new = np.zeros(self._overload.shape, dtype=bool)
+        new[line, period] = True
+        new &= (self._overload == ABSENT) & np.isfinite(network.overload_price)
+        cost = network.overload_price * self.model.problem.fleet.hours
+        self._overload += self.model.program.add_columns(new, cost=cost)
+        return self._overload[line, period]

@@ -1,0 +1,52 @@
+"""The method `milp`."""
+
+from typing import ClassVar
+
+from hotstart.methods.milp.fixed import solve_within_lines
+from hotstart.methods.milp.problem import problem_of
+from hotstart.methods.milp.refinement import Extension
+from hotstart.methods.milp.search import Search
+from hotstart.methods.milp.solver import Solver
+from hotstart.methods.protocol import BaseMethod
+from hotstart.methods.run import Run
+from hotstart.model import Case, Feature, features_of
+
+NONCONVEX = frozenset(
+    {Feature.ZONES, Feature.VALVE_POINTS, Feature.NONCONVEX_COSTS, Feature.LOSSES}
+)
+
+
+class Milp(BaseMethod):
+    name: ClassVar[str] = "milp"
+    summary: ClassVar[str] = "A tight mixed-integer model on HiGHS, exact on the true cost curves"
+    paper: ClassVar[str] = "Knueven, Ostrowski and Watson, INFORMS Journal on Computing, 2020"
+    supports: ClassVar[frozenset[Feature]] = frozenset(Feature)
+    exact: ClassVar[bool] = True
+
+    def solve(self, case: Case, run: Run) -> None:
+        if features_of(case) & NONCONVEX:
+            from hotstart.methods.milp import nonconvex
+
+            nonconvex.solve(case, run)
+        else:
+            solve_problem(case, run)
+
+
+def solve_problem(case: Case, run: Run, extension: Extension | None = None) -> None:
+    """Search from the run's best schedule or its start, and report to the run on the way."""
+    search = Search(problem_of(case), run, extension)
+    search.found = lambda solution: run.offer(solution.schedule(case))
+    search.bounded = run.prove_bound
+    start = run.best or run.start
+    if start is not None:
+        search.start_from(start.on)
+    search.close_gap(run.gap)
+    if search.outcome().infeasible:
+        run.prove_infeasible()
+
+
+def relaxation_value(case: Case) -> float:
+    """The least cost of the first model with no integers; infinity if it is infeasible."""
+    run = Run(case)
+    model, lines = Search(problem_of(case), run).build()
+    return solve_within_lines(Solver(model.program, run), lines).bound

@@ -1,0 +1,193 @@
+"""The one loop: solve, look at the solution, refine the model where it was wrong, solve again."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.kernels.storage import keeps_modes
+from hotstart.methods.milp.fixed import dispatch_convex, solve_within_lines
+from hotstart.methods.milp.formulation import Formulation, formulate
+from hotstart.methods.milp.groups import groups_of
+from hotstart.methods.milp.lines import LineRows, Watchlist
+from hotstart.methods.milp.problem import Problem, Solution, cost_of
+from hotstart.methods.milp.refinement import Extension
+from hotstart.methods.milp.solver import Solver, Watch
+from hotstart.methods.milp.tangents import Tangents
+from hotstart.methods.run import Run, rounding_allowance
+from hotstart.model import Flags, Floats
+
+
+class Outcome(NamedTuple):
+    best: Solution | None  # None if nothing was found below the cutoff.
+    bound: float  # At most the cutoff.
+    infeasible: bool  # Proved, which a search with a cutoff cannot do.
+
+
+def search(
+    problem: Problem,
+    run: Run,
+    *,
+    gap: float,
+    node_limit: int | None = None,
+    start_on: Flags | None = None,
+    cutoff: float = math.inf,
+    found: Callable[[Solution], object] | None = None,
+    bounded: Callable[[float], object] | None = None,
+    extension: Extension | None = None,
+) -> Outcome:
+    """Look below `cutoff` until `gap` is proved, `node_limit` nodes are used, or the run stops.
+
+    `found` hears of each better solution and `bounded` of each better bound. Nothing is reported
+    to `run`, and nothing is shared between calls, so several may go on at once.
+    """
+    state = Search(problem, run, extension, cutoff)
+    state.found, state.bounded = found, bounded
+    if start_on is not None:
+        state.start_from(start_on)
+    state.close_gap(gap, node_limit)
+    return state.outcome()
+
+
+class Search:
+    """Every model is a relaxation, so its bound holds; every solution kept has its true cost."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        extension: Extension | None = None,
+        cutoff: float = math.inf,
+    ) -> None:
+        self.problem, self.run, self.extension, self.cutoff = problem, run, extension, cutoff
+        self.found: Callable[[Solution], object] | None = None
+        self.bounded: Callable[[float], object] | None = None
+        self.groups = groups_of(problem, merge=extension is None)
+        self.tangents, self.watchlist = Tangents(self.groups.merged.fleet), Watchlist()
+        self.best: Solution | None = None
+        self.bound = -math.inf
+        self.nodes = 0
+        self._start_on: Flags | None = None
+        self._refined = False
+
+    @property
+    def cost(self) -> float:
+        return self.cutoff if self.best is None else self.best.cost
+
+    def outcome(self) -> Outcome:
+        infeasible = self.best is None and self.bound == self.cutoff == math.inf
+        return Outcome(self.best, min(self.bound, self.cost), infeasible)
+
+    def is_proved(self, gap: float) -> bool:
+        return self.bound >= self.cost or self.cost - self.bound <= self._allowance(gap)
+
+    def start_from(self, on: Flags) -> bool:
+        """Returns whether the commitment has a dispatch that keeps every rule."""
+        self._start_on = on
+        if self.extension is not None:
+            return False
+        solution = dispatch_convex(self.problem, on, self.run, watchlist=self.watchlist)
+        if solution is None:
+            return False
+        if not keeps_modes(self.problem.storage, solution.charge_mw, solution.discharge_mw):
+            return False
+        self._learn(solution)
+        self._keep(solution)
+        return True
+
+    def close_gap(self, gap: float, node_limit: int | None = None) -> None:
+        last_node = math.inf if node_limit is None else self.nodes + node_limit
+        self._settle_lines()
+        model_gap = 0.9 * gap  # The rest is for what the model does not know of the costs.
+        while not (self.is_proved(gap) or self.run.should_stop()):
+            self._refined = False
+            self._round(gap, model_gap, None if node_limit is None else int(last_node - self.nodes))
+            if self.nodes >= last_node or not (self._refined or model_gap):
+                return
+            if not self._refined:
+                model_gap = 0.0
+
+    def build(self) -> tuple[Formulation, LineRows]:
+        model = formulate(self.groups.merged, self.groups.sizes)
+        self.tangents.add_to(model)
+        if self.extension is not None:
+            self.extension.add_to(model)
+        return model, LineRows(model, self.watchlist)
+
+    def _settle_lines(self) -> None:
+        """The relaxation finds most of the limits that matter, and restarts far more cheaply."""
+        if self.problem.network is not None:
+            model, lines = self.build()
+            self._prove(solve_within_lines(Solver(model.program, self.run), lines).bound)
+
+    def _round(self, gap: float, model_gap: float, node_limit: int | None) -> None:
+        model, _ = self.build()
+        model_cost = math.inf
+
+        def improved(values: Floats, cost: float) -> None:
+            nonlocal model_cost
+            model_cost = cost
+            self._consider(model, values, exactly=False)
+
+        def enough(bound: float, _nodes: int) -> bool:
+            if bound < math.inf:
+                self._prove(min(bound, self.cutoff))
+            # Once the model's error outweighs its gap, refining gains more than branching.
+            error = self.cost - model_cost
+            futile = self._refined and self._allowance(gap) < error and model_cost - bound < error
+            return self.is_proved(gap) or futile
+
+        on = self._start_on if self.best is None else self.best.on
+        answer = Solver(model.program, self.run).solve_mip(
+            gap=model_gap,
+            node_limit=node_limit,
+            cutoff=self.cutoff,
+            start=None if on is None else self.groups.start_values(model, on),
+            watch=Watch(improved, enough),
+        )
+        self.nodes += max(answer.nodes, 1)
+        if answer.values is not None:
+            self._consider(model, answer.values, exactly=True)
+        if self.best is None or not answer.infeasible:
+            self._prove(answer.bound)
+
+    def _consider(self, model: Formulation, values: Floats, exactly: bool) -> None:
+        """Make a true solution of one of the model's. A dispatch is costly, so it can wait."""
+        point = self.groups.split(model, values, self.run)
+        self._learn(point)
+        if self.extension is not None:
+            settled = self.extension.settle(point)
+        else:
+            whole = values[model.program.integer]
+            if np.abs(whole - np.rint(whole)).max(initial=0.0) < 1e-9:
+                point = point._replace(cost=cost_of(self.problem, point))
+                self._keep(point)
+            if point.cost < math.inf and not exactly:
+                return
+            settled = dispatch_convex(self.problem, point.on, self.run, point, self.watchlist)
+        if settled is not None:
+            self._learn(settled)
+            self._keep(settled)
+
+    def _learn(self, point: Solution) -> None:
+        self._refined |= self.tangents.learn(self.groups.output_each_mw(point))
+        self._refined |= self.watchlist.learn(self.problem, point)
+        if self.extension is not None:
+            self._refined |= self.extension.learn(point)
+
+    def _keep(self, solution: Solution) -> None:
+        if solution.cost < self.cost:
+            self.best = solution
+            if self.found is not None:
+                self.found(solution)
+
+    def _prove(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            if self.bounded is not None and bound < math.inf:
+                self.bounded(min(bound, self.cost))
+
+    def _allowance(self, gap: float) -> float:
+        cost = self.cost
+        return gap * abs(cost) + rounding_allowance(cost) / 2 if cost < math.inf else 0.0

@@ -1,0 +1,179 @@
+"""Solves a Program with HiGHS, checking every status."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from highspy import _core as highspy
+
+from hotstart.methods.milp.program import Block, Program
+from hotstart.methods.run import Run
+from hotstart.model import Floats, Integers
+
+_Status = highspy.HighsModelStatus
+_Event = highspy.cb.HighsCallbackType
+# Every cost is bounded below, so "unbounded or infeasible" can only be infeasible.
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_MOST_NODES = 2**31 - 1
+
+
+class Answer(NamedTuple):
+    values: Floats | None = None  # Of every column of the Program.
+    cost: float = math.inf
+    bound: float = -math.inf  # Infinity if there is no solution.
+    nodes: int = 0
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+class Watch(NamedTuple):
+    """What to call during a mixed-integer solve."""
+
+    improved: Callable[[Floats, float], object]  # With each better solution and its cost.
+    enough: Callable[[float, int], bool]  # With the bound and the nodes so far; True stops.
+
+
+class Solver:
+    """Columns and rows may be added to the programme between solves."""
+
+    def __init__(self, program: Program, run: Run) -> None:
+        self.program, self.run = program, run
+        self.highs = highspy._Highs()
+        self.set(output_flag=False, threads=1, random_seed=run.seed % _MOST_NODES)
+
+    def set(self, **options: bool | int | float | str) -> None:
+        for name, value in options.items():
+            require(self.highs.setOptionValue(name, value), f"set {name}")
+
+    def solve_lp(self) -> Answer:
+        """With no column held to whole values. It has no values if it was stopped."""
+        if (plain := self._load()) is not None:
+            return plain
+        status = self._run((_Event.kCallbackSimplexInterrupt, _Event.kCallbackIpmInterrupt))
+        if status != _Status.kOptimal:
+            return Answer(bound=math.inf if status in _INFEASIBLE else -math.inf)
+        cost = self.highs.getObjectiveValue()
+        return Answer(self.program.values_of(self.highs.getSolution().col_value), cost, cost)
+
+    def duals(self, rows: Integers) -> Floats:
+        """After `solve_lp`, the rise in cost as each priced row's limit rises."""
+        solved = self.highs.getSolution().row_dual if self.highs.getNumCol() else []
+        duals = np.zeros(self.highs.getNumRow() + 1)
+        duals[: len(solved)] = solved
+        return duals[self.program.row_position[rows]]
+
+    def solve_mip(
+        self,
+        *,
+        gap: float,
+        node_limit: int | None = None,
+        cutoff: float = math.inf,
+        start: tuple[Integers, Floats] | None = None,
+        watch: Watch | None = None,
+    ) -> Answer:
+        """Looks only below `cutoff`. `start` is some columns and their values."""
+        if (plain := self._load()) is not None:
+            return plain
+        program = self.program
+        whole = program.column_position[program.integer & (program.column_position >= 0)]
+        if not whole.size:
+            return self.solve_lp()
+        kinds = np.ones(len(whole), dtype=np.uint8)
+        require(self.highs.changeColsIntegrality(len(whole), whole, kinds), "mark the integers")
+        self.set(mip_rel_gap=float(gap), objective_bound=float(cutoff))
+        self.set(mip_max_nodes=_MOST_NODES if node_limit is None else node_limit)
+        if start is not None:
+            self._start_from(*start)
+        events = (_Event.kCallbackMipInterrupt, _Event.kCallbackMipImprovingSolution)
+        status = self._run(events, watch)
+        info = self.highs.getInfo()
+        nodes = max(info.mip_node_count, 0)
+        if status in _INFEASIBLE:
+            return Answer(bound=cutoff, nodes=nodes)
+        bound = min(info.mip_dual_bound, cutoff) if info.valid else -math.inf
+        if not info.valid or info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Answer(bound=bound if bound < math.inf else -math.inf, nodes=nodes)
+        values = program.values_of(self.highs.getSolution().col_value)
+        return Answer(values, info.objective_function_value, bound, nodes)
+
+    def _load(self) -> Answer | None:
+        """Pass on what is new. Returns the answer if it needs no solver."""
+        program = self.program
+        block = program.take()
+        if program.infeasible:
+            return Answer(bound=math.inf)
+        load(self.highs, program, block)
+        fixed = program.column_position < 0
+        constant = float(program.cost[fixed] @ program.lower[fixed])
+        if fixed.all():
+            return Answer(program.lower.copy(), constant, constant)
+        require(self.highs.changeObjectiveOffset(constant), "set the constant")
+        return Answer() if self.run.should_stop() else None
+
+    def _start_from(self, columns: Integers, values: Floats) -> None:
+        program = self.program
+        free = program.column_position[columns] >= 0
+        columns, values = columns[free], values[free]
+        if columns.size:
+            values = values.clip(program.lower[columns], program.upper[columns])
+            positions = program.column_position[columns]
+            require(self.highs.setSolution(len(values), positions, values), "take the start")
+
+    def _run(self, events: tuple[Any, ...], watch: Watch | None = None) -> Any:
+        highs, program, run = self.highs, self.program, self.run
+        failures: list[BaseException] = []
+
+        def listen(event: int, _message: str, news: Any, reply: Any, _data: object) -> None:
+            # An exception must not unwind through the solver.
+            try:
+                if event == int(_Event.kCallbackMipImprovingSolution):
+                    if watch is not None and not failures:
+                        values = program.values_of(news.mip_solution)
+                        watch.improved(values, news.objective_function_value)
+                elif failures or run.should_stop():
+                    reply.user_interrupt = True
+                elif watch is not None:
+                    reply.user_interrupt = watch.enough(news.mip_dual_bound, news.mip_node_count)
+            except BaseException as error:
+                failures.append(error)
+
+        # HiGHS counts the time of an LP from the first solve of the model.
+        self.set(time_limit=run.remaining_seconds + (0.0 if watch else highs.getRunTime()))
+        highs.setCallback(listen, None)
+        for event in events:
+            highs.startCallback(event)
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+            # Other code on this thread has started HiGHS with another number of threads.
+            self.set(threads=0)
+            highs.run()
+        highs.setCallback(None, None)
+        if failures:
+            raise failures[0]
+        return highs.getModelStatus()
+
+
+def load(highs: Any, program: Program, block: Block, first_column: int = 0) -> None:
+    """Append a block to a HiGHS model in which the programme's columns begin at `first_column`."""
+    columns, none = block.columns, np.zeros(0, dtype=np.int32)
+    cost, lower, upper = (part[columns] for part in (program.cost, program.lower, program.upper))
+    require(highs.addCols(len(columns), cost, lower, upper, 0, none, none, none), "add columns")
+    count = len(block.row_lower)
+    status = highs.addRows(
+        count,
+        block.row_lower,
+        block.row_upper,
+        len(block.entry_value),
+        np.searchsorted(block.entry_row, np.arange(count)),
+        block.entry_column + first_column,
+        block.entry_value,
+    )
+    require(status, "add rows")
+
+
+def require(status: Any, action: str) -> None:
+    """HiGHS returns its errors instead of raising them."""
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS failed to {action}")

@@ -1,0 +1,46 @@
+"""Quadratic costs as perspective tangents, added where solutions sit."""
+
+import numpy as np
+
+from hotstart.kernels.fleet import Fleet
+from hotstart.methods.milp.formulation import Formulation
+from hotstart.methods.milp.program import ABSENT
+from hotstart.model import Floats
+
+_FIRST_TANGENTS = 5
+# Per unit and period; a smaller error in the cost is not worth a row.
+_NEGLIGIBLE_COST = 1e-7
+
+
+class Tangents:
+    """Where the square of the output above the minimum is touched, by unit and period."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._least_mw = fleet.p_min_mw[:, np.newaxis]
+        self._square_cost = np.outer(np.maximum(fleet.cost_quadratic, 0.0), fleet.hours)
+        span_mw = (fleet.upper_mw - self._least_mw) * (self._square_cost > 0)
+        # Zero stands for no point: the tangent there is the column's own bound.
+        shares = np.arange(1, _FIRST_TANGENTS + 1) / _FIRST_TANGENTS
+        self._points_mw = [share * span_mw for share in shares] if span_mw.any() else []
+
+    def add_to(self, model: Formulation) -> None:
+        if not self._points_mw:
+            return
+        curved = (self._square_cost > 0) & (model.on != ABSENT)
+        # The column holds the cost itself, so the solver's tolerance is in money.
+        cost = model.program.add_columns(curved, cost=1.0)
+        for point_mw in self._points_mw:
+            slope = 2 * self._square_cost * point_mw
+            terms = [(cost, 1), (model.above_min, -slope), (model.on, slope * point_mw / 2)]
+            model.program.add_rows(curved & (point_mw > 0), terms, lower=0)
+
+    def learn(self, output_mw: Floats) -> bool:
+        """Touch the curves at these outputs. Returns whether that tightens anything."""
+        if not self._points_mw:
+            return False
+        point_mw = np.maximum(output_mw - self._least_mw, 0.0)
+        distance_mw = np.minimum(np.abs(self._points_mw - point_mw).min(axis=0), point_mw)
+        new = self._square_cost * distance_mw**2 > _NEGLIGIBLE_COST
+        if new.any():
+            self._points_mw.append(point_mw * new)
+        return bool(new.any())
