@@ -106,10 +106,10 @@ def result_from_document(document: Document) -> Result:
     others = document.get("alternatives", [])
     if not isinstance(others, list) or not all(isinstance(other, dict) for other in others):
         raise InputError(Problem("must be a list of schedules", ("alternatives",)))
-    solved = facts.status in ("optimal", "feasible")
-    if solved != holds_schedule(document) or solved != (facts.objective is not None):
-        need = "needs both a schedule and" if solved else "can have neither a schedule nor"
-        raise InputError(Problem(f"{facts.status} {need} an objective; solve again", ("status",)))
+    solved = holds_schedule(document)
+    if facts.status in ("optimal", "feasible") and not (solved and facts.objective is not None):
+        message = f"is {facts.status}, but the schedule or its objective is missing; solve again"
+        raise InputError(Problem(message, ("status",)))
     return Result(
         case=case,
         schedule=schedule_from_document(document, case) if solved else None,

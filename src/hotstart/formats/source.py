@@ -37,6 +37,12 @@ def blaming(file: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(named) from None
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise InputError(f"a path is needed, not {repr(path)[:60]}")
+    return Path(os.path.expanduser(path))
+
+
 def too_large(what: str = "is") -> InputError:
     megabytes = limits.MOST_BYTES / 1e6
     return InputError(f"{what} over the limit of {megabytes:,g} MB; split the horizon")

@@ -1,0 +1,74 @@
+"""Reads the files that are not cases: results, schedules and series."""
+
+from typing import Any
+
+from hotstart.formats.atomic import PathLike
+from hotstart.formats.building import check_version
+from hotstart.formats.json_text import looks_like_json, parse_json
+from hotstart.formats.limits import FORMAT_VERSION
+from hotstart.formats.result_document import result_from_document
+from hotstart.formats.result_tables import ON_SHEET, SCHEDULE_SHEET
+from hotstart.formats.schedule_document import schedule_from_document
+from hotstart.formats.source import as_path, blaming, decode, read_bytes
+from hotstart.formats.tables.delimited import grid_from_text
+from hotstart.formats.tables.gathering import grid_from_file
+from hotstart.formats.tables.grid import Grid
+from hotstart.formats.tables.headers import squeezed
+from hotstart.formats.tables.periods import series_from_grid
+from hotstart.formats.tables.schedule_layout import Finder
+from hotstart.formats.tables.schedule_table import schedule_from_grids
+from hotstart.formats.tables.workbook import grids_from_workbook, is_workbook
+from hotstart.model import Case, InputError, Result, Schedule
+
+
+def read_result(path: PathLike) -> Result:
+    """A result that was saved as .json, with its case. Its figures are taken as they stand."""
+    file = as_path(path)
+    with blaming(file):
+        content = read_bytes(file)
+        text = "" if is_workbook(content) else decode(content, str(file))
+        if not looks_like_json(text):
+            raise InputError("is not a result file; save one with hotstart solve --out FILE.json")
+        return result_from_document(parse_json(text))
+
+
+def read_schedule(path: PathLike, case: Case) -> Schedule:
+    """A schedule for `case`, from a result or from a table of MW with units across or down."""
+    file = as_path(path)
+    if not isinstance(case, Case):
+        raise InputError("read_schedule takes a path and then a Case; get one from hotstart.read")
+    with blaming(file):
+        content = read_bytes(file)
+        if is_workbook(content):
+            return _from_sheets(grids_from_workbook(content, str(file)), case)
+        text = decode(content, str(file))
+        if not looks_like_json(text):
+            return schedule_from_grids(case, grid_from_text(text, str(file)))
+        document = parse_json(text)
+        check_version(document.get("format_version", FORMAT_VERSION))
+        return schedule_from_document(document, case)
+
+
+def _from_sheets(sheets: dict[str, Grid], case: Case) -> Schedule:
+    by_title = {squeezed(title): grid for title, grid in sheets.items()}
+    on = by_title.pop(ON_SHEET, None)
+    if SCHEDULE_SHEET in by_title:
+        return schedule_from_grids(case, by_title[SCHEDULE_SHEET], on)
+    found = [grid for grid in by_title.values() if _names_units(grid, case)]
+    if len(found) == 1:
+        return schedule_from_grids(case, found[0], on)
+    fault = "has several sheets that name the units" if found else "holds no schedule"
+    raise InputError(f"{fault}; put the table of MW on a sheet called {SCHEDULE_SHEET}")
+
+
+def _names_units(grid: Grid, case: Case) -> bool:
+    try:
+        Finder(case).place(grid)
+    except InputError:
+        return False
+    return True
+
+
+def read_series(path: PathLike) -> dict[str, list[Any]]:
+    """The series in a periods table by itself, such as demand_mw and price."""
+    return series_from_grid(grid_from_file(as_path(path)))

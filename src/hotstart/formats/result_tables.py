@@ -1,0 +1,88 @@
+"""A result as a table for a spreadsheet: .csv or .xlsx. `read_schedule` reads both back."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from hotstart.formats.atomic import PathLike, write_atomically
+from hotstart.formats.tables.delimited import csv_bytes
+from hotstart.formats.tables.grid import Cell, Rows
+from hotstart.formats.tables.workbook import Sheet, workbook_bytes
+from hotstart.model import Case, Result, Schedule
+
+SCHEDULE_SHEET = "schedule"
+ON_SHEET = "on"
+
+Columns = Mapping[str, Iterable[Any]]
+
+
+def write_result_csv(result: Result, path: PathLike, columns: Columns | None = None) -> None:
+    """A row per period: each output, then `columns`, then whether each unit is on."""
+    extra = dict(columns or {})
+    if schedule := result.schedule:
+        extra |= {f"{name}.on": on for name, on in zip(schedule.unit_names, 1 * schedule.on)}
+    write_atomically(path, csv_bytes(_schedule_rows(result, extra)))
+
+
+def write_result_workbook(
+    result: Result,
+    path: PathLike,
+    columns: Columns | None = None,
+    sheets: Mapping[str, Rows] | None = None,
+) -> None:
+    """The sheets summary, schedule (with `columns`) and on, then `sheets`, each header first."""
+    book: dict[str, Rows] = {"summary": _summary_rows(result)}
+    if schedule := result.schedule:
+        book[SCHEDULE_SHEET] = _schedule_rows(result, columns or {})
+        book[ON_SHEET] = period_rows(result.case, schedule.unit_names, 1 * schedule.on)
+    book |= sheets or {}
+    pages = {title: Sheet([list(row) for row in rows]) for title, rows in book.items()}
+    write_atomically(path, workbook_bytes(pages))
+
+
+def period_rows(case: Case, names: Iterable[str], table: Iterable[Any]) -> list[list[Cell]]:
+    """A table with a row per element, as a header and a row per period."""
+    columns = [row.tolist() if isinstance(row, np.ndarray) else row for row in table]
+    return [["period", *names], *map(list, zip(case.period_labels, *columns, strict=True))]
+
+
+def _schedule_rows(result: Result, extra: Columns) -> list[list[Cell]]:
+    own = _schedule_columns(result.schedule, {"period", *extra}) if result.schedule else {}
+    columns = {**own, **{header: extra[header] for header in extra if header not in own}}
+    return period_rows(result.case, columns, columns.values())
+
+
+def _schedule_columns(schedule: Schedule, taken: set[str]) -> dict[str, Any]:
+    def named(names: Sequence[str], field: str) -> list[str]:
+        return [f"{name}.{field}" for name in names]
+
+    others = dict(zip(named(schedule.storage_names, "charge_mw"), schedule.charge_mw))
+    others |= zip(named(schedule.storage_names, "discharge_mw"), schedule.discharge_mw)
+    if schedule.unserved_mw.any():
+        others |= zip(named(schedule.bus_names, "unserved_mw"), schedule.unserved_mw)
+    names = schedule.unit_names + schedule.resource_names
+    # A unit called "period" or "price" must not pass for that column.
+    clashing = not (taken | others.keys()).isdisjoint(names)
+    headers = named(names, "output_mw") if clashing else names
+    return dict(zip(headers, [*schedule.output_mw, *schedule.resource_mw])) | others
+
+
+def _summary_rows(result: Result) -> list[list[Cell]]:
+    costs = dataclasses.asdict(result.costs) if result.costs else {}
+    facts = {
+        "case": result.case.name,
+        "status": result.status,
+        "reason": result.reason,
+        result.case.objective: result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        **{name if name == "revenue" else f"{name}_cost": x for name, x in costs.items() if x},
+        "method": result.method,
+        "seed": result.seed,
+        "seconds": result.seconds,
+        "interrupted": result.interrupted or None,
+        "version": result.version,
+    }
+    return [["item", "value"], *([name, x] for name, x in facts.items() if x is not None)]

@@ -1,0 +1,90 @@
+"""A case while it is being read, with a record of where each value came from."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hotstart.formats.building import Fields
+from hotstart.formats.tables.grid import Grid
+from hotstart.formats.tables.headers import Names
+from hotstart.formats.tables.layout import Layout
+from hotstart.formats.tables.settings import Settings
+from hotstart.formats.tables.table import Table
+from hotstart.formats.tables.trimming import Matcher
+from hotstart.model import InputError, Problem
+from hotstart.model.errors import FieldPath
+
+
+class Origin(NamedTuple):
+    """A list in the model came from these rows of a table: from one column, or from several."""
+
+    table: Table
+    rows: Sequence[int]
+    key: str | None = None
+
+
+@dataclass
+class Draft:
+    grids: Mapping[str, Grid]
+    source: str
+    settings: Settings
+    fields: Fields
+    tables: dict[str, Table] = field(default_factory=dict)
+    origins: dict[FieldPath, Origin] = field(default_factory=dict)
+    _unopened: list[Problem] = field(default_factory=list)
+
+    def open(self, layout: Layout, own: Matcher = lambda header: None) -> Table | None:
+        """None if the table is absent or empty, or has a fault that stops all reading of it."""
+        grid = self.grids.get(layout.name)
+        if grid is None or grid.is_empty:
+            return None
+        try:
+            table = self.tables[layout.name] = Table(grid, layout, own)
+        except InputError as error:
+            self._unopened += error.problems
+            return None
+        self.origins[(layout.name,)] = Origin(table, range(len(table)))
+        return table
+
+    def positions(self, table: str) -> dict[str, int]:
+        """Where each name stands among the elements of a table."""
+        named = [(e["name"], index) for index, e in enumerate(self.fields[table]) if "name" in e]
+        return dict(reversed(named))
+
+    def names(self, table: str) -> Names:
+        return Names(self.positions(table))
+
+    def problems(self) -> list[Problem]:
+        in_tables = [problem for table in self.tables.values() for problem in table.problems]
+        return [*self.settings.problems, *self._unopened, *in_tables]
+
+    def located(self, problem: Problem) -> Problem | None:
+        """A fault that the model found, with its file, row and column.
+
+        None if it may come only from a table that could not be opened.
+        """
+        path = problem.path
+        for length in range(len(path), 0, -1):
+            if origin := self.origins.get(path[:length]):
+                return _within(origin, problem, path[length:])
+        if path and path[0] in self.settings.rows:
+            return self.settings.problem(problem.message, str(path[0]))
+        if self._unopened:
+            return None
+        if path and "periods" in self.tables and path[0] in self.tables["periods"].layout.columns:
+            return self.tables["periods"].problem(problem.message, None, str(path[0]))
+        return dataclasses.replace(problem, file=self.source)
+
+
+def _within(origin: Origin, problem: Problem, rest: FieldPath) -> Problem:
+    table, rows, key = origin
+    index = rows[rest[0]] if rest and isinstance(rest[0], int) else None
+    key = key or next((str(step) for step in rest if step in table.layout.columns), None)
+    column = table.layout.columns.get(key or "")
+    if column and column.required and key not in table.matches and not column.varies:
+        # Said once for the table, not once for each of its rows.
+        message = "is missing; add a column with this name"
+        return Problem(message, file=table.file, row=table.header_row, column=key)
+    place = table.problem(problem.message, index, key)
+    return dataclasses.replace(place, path=problem.path, subject=problem.subject or place.subject)

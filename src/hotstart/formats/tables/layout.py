@@ -1,0 +1,152 @@
+"""The tables of a case and their columns, drawn from the model's own fields."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from pydantic.fields import FieldInfo
+
+from hotstart.formats.building import ELEMENTS
+from hotstart.formats.limits import FORMAT_VERSION
+from hotstart.model import Availability, Case, CurvePoint, Record, StartStep, Zone
+
+
+@dataclass(frozen=True)
+class Column:
+    """`kind` is float, int, bool or str. A column that `varies` may be given period by period."""
+
+    name: str
+    meaning: str
+    kind: type = float
+    default: Any = None
+    required: bool = False
+    varies: bool = False
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The first column says whom or when a row is about."""
+
+    name: str
+    purpose: str
+    columns: Mapping[str, Column]
+
+    @property
+    def key(self) -> str:
+        return next(iter(self.columns))
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for inner in get_args(annotation):
+        yield from _leaves(inner)
+
+
+def _column(name: str, field: FieldInfo, varies: bool) -> Column:
+    leaves = list(_leaves(field.annotation))
+    choices = next((get_args(leaf) for leaf in leaves if get_origin(leaf) is Literal), ())
+    kind = next((kind for kind in (bool, int, float) if any(x is kind for x in leaves)), str)
+    default = None if field.is_required() else field.default
+    return Column(
+        name, field.description or "", kind, default, field.is_required(), varies, choices
+    )
+
+
+def _columns(record: type[Record]) -> list[Column]:
+    """The fields that fit in a cell; the others have tables of their own."""
+    return [
+        _column(name, field, name in record.series_fields)
+        for name, field in record.model_fields.items()
+        if field.default != () and name != "losses"
+    ]
+
+
+def _pair(kind: type, *meanings: str) -> list[Column]:
+    return [Column(name, text, required=True) for name, text in zip(get_type_hints(kind), meanings)]
+
+
+def _layout(name: str, purpose: str, *columns: Column) -> Layout:
+    return Layout(name, purpose, {column.name: column for column in columns})
+
+
+_UNIT = Column("name", "The unit, as named in units", str, required=True)
+_PURPOSES = {
+    "units": "A row for each unit that is switched on and off",
+    "resources": "A row for each renewable, import, export or flexible load",
+    "storage": "A row for each battery or pumped store",
+    "buses": "A row for each bus of a DC network",
+    "lines": "A row for each line of a DC network",
+}
+
+SETTINGS = _layout(
+    "case",
+    "Settings for the whole case",
+    Column("format_version", "The version of this layout", int, FORMAT_VERSION),
+    *_columns(Case),
+)
+PERIODS = _layout(
+    "periods",
+    "A row for each period",
+    Column("period", "1, 2, 3 and so on, or evenly spaced timestamps", str),
+    Column("date", "The day, where period is only a time or a number within it", str),
+    Column("label", "What to call the period in results, kept as typed", str),
+    *(column for column in _columns(Case) if column.varies),
+)
+ELEMENT_LAYOUTS = {
+    name: _layout(name, _PURPOSES[name], *_columns(kind)) for name, kind in ELEMENTS.items()
+}
+# By the field of a unit that each of them fills.
+DETAIL_LAYOUTS = {
+    "cost_curve": _layout(
+        "curves",
+        "A row for each point of a piecewise-linear cost, which adds to the unit's other costs",
+        _UNIT,
+        *_pair(
+            CurvePoint,
+            "Output at this point; the points must span the unit's range",
+            "The whole cost of an hour at that output",
+        ),
+    ),
+    "start_steps": _layout(
+        "start_steps",
+        "A row for each start cost that replaces start_cost after a time off",
+        _UNIT,
+        *_pair(StartStep, "Applies after at least this many hours off", "Cost of such a start"),
+    ),
+    "zones": _layout(
+        "zones",
+        "A row for each prohibited range of output",
+        _UNIT,
+        *_pair(Zone, "Output may not lie strictly between this and high_mw", "Top of the zone"),
+    ),
+    "availability": _layout(
+        "availability",
+        "A row for each outage, derating or forced run",
+        _UNIT,
+        *_columns(Availability),
+    ),
+}
+LOSSES = _layout(
+    "losses",
+    "The B matrix per MW: a row for each unit, and a column headed by each unit's name",
+    _UNIT,
+    Column("linear", "Loss per MW of this unit's output", default=0.0),
+)
+
+LAYOUTS = {
+    layout.name: layout
+    for layout in (
+        SETTINGS,
+        ELEMENT_LAYOUTS["units"],
+        PERIODS,
+        *DETAIL_LAYOUTS.values(),
+        LOSSES,
+        *ELEMENT_LAYOUTS.values(),
+    )
+}
+
+
+def loss_header(unit_name: str) -> str:
+    """The header of a unit's column in the loss matrix, where its name alone would clash."""
+    return f"{unit_name}.loss" if unit_name in LOSSES.columns else unit_name

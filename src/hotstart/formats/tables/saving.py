@@ -1,0 +1,81 @@
+"""Saving a case as a folder or a workbook, each of which explains its own columns."""
+
+import contextlib
+import os
+from pathlib import Path
+
+from hotstart.formats.atomic import PathLike, cannot_write, write_atomically, write_together
+from hotstart.formats.tables import guide
+from hotstart.formats.tables.delimited import csv_bytes
+from hotstart.formats.tables.gathering import files_in, table_named
+from hotstart.formats.tables.layout import LAYOUTS, SETTINGS
+from hotstart.formats.tables.settings import HEADER
+from hotstart.formats.tables.workbook import Sheet, workbook_bytes
+from hotstart.formats.tables.writer import settings_of, tables_of
+from hotstart.model import Case, InputError, Problem
+
+
+def write_workbook(case: Case, path: Path) -> None:
+    settings = [
+        [name, value, guide.header_notes(SETTINGS)[name].replace("\n", " ")]
+        for name, value in settings_of(case).items()
+    ]
+    sheets = {
+        name: Sheet(rows, guide.header_notes(LAYOUTS[name]))
+        for name, rows in tables_of(case).items()
+    }
+    # A newcomer opens the workbook at the first sheet, so that is the fleet.
+    first = {name: sheets.pop(name) for name in ("units", "periods")}
+    first[SETTINGS.name] = Sheet([list(HEADER), *settings])
+    first[guide.GUIDE_SHEET] = Sheet(guide.guide_rows())
+    write_atomically(path, workbook_bytes(first | sheets))
+
+
+def write_folder(case: Case, folder: Path) -> None:
+    """Tables of an earlier case there are replaced or removed. Other files are left alone."""
+    files: dict[PathLike, bytes | str] = {
+        folder / guide.file_name(name): csv_bytes(rows)
+        for name, rows in tables_of(case).items()
+        if rows[1:]
+    }
+    files[folder / guide.file_name(SETTINGS.name)] = _toml(case)
+    files[folder / guide.GUIDE_FILE] = guide.guide_text()
+    is_new = not folder.is_dir()
+    earlier = [] if is_new else _earlier_tables(folder)
+    try:
+        folder.mkdir(exist_ok=True)
+        write_together(files)
+        for path in earlier:
+            # Where names ignore case, Units.csv is by now the new units.csv.
+            if not any(os.path.samefile(path, written) for written in files):
+                path.unlink()
+    except FileExistsError:
+        raise InputError(Problem("is a file; choose another name", file=str(folder))) from None
+    except FileNotFoundError:
+        message = f"there is no folder {folder.parent}; create it, or choose another place"
+        raise InputError(Problem(message, file=str(folder))) from None
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    finally:
+        if is_new:
+            with contextlib.suppress(OSError):
+                folder.rmdir()  # Only if nothing came to be written.
+
+
+def _earlier_tables(folder: Path) -> list[Path]:
+    tables = {path: name for path in files_in(folder) if (name := table_named(path.name))}
+    held = set(tables.values())
+    is_case = bool(held & {"case", "periods"}) and bool(held & {"units", "resources", "storage"})
+    # Only what could have been written here is ours to replace.
+    ours = {guide.file_name(name) for name in LAYOUTS} if is_case else set()
+    if theirs := [path for path in tables if path.name.casefold() not in ours]:
+        message = "would be taken for a table of this case; move it, or choose another folder"
+        raise InputError(Problem(message, file=str(path)) for path in theirs)
+    return list(tables)
+
+
+def _toml(case: Case) -> str:
+    import tomli_w
+
+    settings = {name: value for name, value in settings_of(case).items() if value is not None}
+    return f"# {guide.GUIDE_FILE} explains every setting and column.\n" + tomli_w.dumps(settings)

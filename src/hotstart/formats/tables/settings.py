@@ -1,0 +1,102 @@
+"""The settings of a case, from case.toml or from a sheet with a row for each."""
+
+import re
+import tomllib
+from dataclasses import dataclass, field
+from typing import Any
+
+from hotstart.formats.building import Fields
+from hotstart.formats.source import decode
+from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, guarded, is_note, text_of
+from hotstart.formats.tables.headers import match_header, squeezed, suggestion
+from hotstart.formats.tables.layout import SETTINGS
+from hotstart.formats.tables.measures import is_measure, suits
+from hotstart.formats.tables.table import UNREADABLE
+from hotstart.formats.tables.values import Unreadable, Values, wrong_measure
+from hotstart.model import InputError, Problem, warn
+
+HEADER = ("setting", "value", "meaning")
+
+
+@dataclass
+class Settings:
+    file: str
+    fields: Fields = field(default_factory=dict)
+    rows: dict[str, int] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+    def problem(self, message: str, name: str) -> Problem:
+        return Problem(message, (name,), file=self.file, row=self.rows.get(name))
+
+
+def grid_from_toml(content: bytes, file: str) -> Grid:
+    """The settings as a sheet would hold them, each on the row of its line."""
+    text = decode(content, file).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        cure = 'write each setting as objective = "profit" or period_minutes = 7.5'
+        raise InputError(Problem(f"is not valid TOML ({error}); {cure}", file=file)) from None
+    if isinstance(document.get("case"), dict) and len(document) == 1:
+        document = document["case"]
+    rows: list[list[Cell]] = []
+    for key, value in document.items():
+        line = re.search(rf"""^[ \t\[]*["']?{re.escape(key)}["']?\s*[=.\]]""", text, re.M)
+        rows += [[]] * (text.count("\n", 0, line.start()) - len(rows) if line else 0)
+        rows.append([key, guarded(value) if isinstance(value, str) else value])
+    return Grid(file, rows)
+
+
+def read_settings(grid: Grid) -> Settings:
+    settings = Settings(grid.file)
+    entries = _entries(grid)
+    cells = {key: [cell] for _, key, cell in entries}
+    for number, key, cell in entries:
+        match = match_header(key, SETTINGS.columns)
+        if match is None:
+            message = (
+                f"{key[:60]} is not known, and was left out; {suggestion(key, SETTINGS.columns)}"
+            )
+            warn(Problem(message, file=grid.file, row=number))
+            continue
+        repeated = match.key in settings.rows
+        settings.rows[match.key] = number
+        values = Values({match.key: cells[key]}, grid.points_are_usual)
+        try:
+            if repeated:
+                raise Unreadable("is a duplicate; keep one")
+            if isinstance(cell, list | dict):
+                raise Unreadable("takes one value; give a series as a column of periods")
+            if is_measure(match.remark) and not suits(match.remark, match.key):
+                raise Unreadable(wrong_measure(match.key))
+            value: Any = values.read(cell, match)
+        except Unreadable as fault:
+            settings.problems.append(settings.problem(str(fault), match.key))
+            value = UNREADABLE
+        if value is not None:
+            settings.fields[match.key] = value
+    return settings
+
+
+def _entries(grid: Grid) -> list[tuple[int, str, Cell]]:
+    """The row, name and value of each setting, whether they run down or across."""
+    lines = [
+        (n, row) for n, row in enumerate(grid.rows, start=1) if filled(row) and not is_note(row)
+    ]
+    entries = []
+    for index, (number, row) in enumerate(lines):
+        start = next(position for position, cell in enumerate(row) if cell != "")
+        key, value = text_of(row[start]), cell_at(row, start + 1)
+        is_known = match_header(key, SETTINGS.columns) is not None
+        if not entries and len(lines) == index + 2 and _names_settings(row):
+            number, below = lines[-1]
+            return [(number, text_of(c), cell_at(below, i)) for i, c in enumerate(row) if c != ""]
+        is_header = squeezed(text_of(value)) in ("value", "values") and not entries
+        # A lone cell that names no setting is a title.
+        if not is_header and (is_known or value != ""):
+            entries.append((number, key, value))
+    return entries
+
+
+def _names_settings(row: list[Cell]) -> bool:
+    return sum(match_header(text_of(cell), SETTINGS.columns) is not None for cell in row) > 1

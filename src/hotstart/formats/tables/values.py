@@ -1,0 +1,142 @@
+"""From cells to the values that their columns call for."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+from hotstart.formats.tables import numbers
+from hotstart.formats.tables.grid import Cell, text_of
+from hotstart.formats.tables.headers import Match, squeezed
+from hotstart.formats.tables.layout import Column
+from hotstart.formats.tables.measures import is_measure, measures_of, spelled_out, suits
+
+_YES = "true yes y t 1 x on ✓ ✔ wahr vrai verdadero vero ja oui si sí sim"
+_NO = "false no n f 0 off falsch faux falso nein non não"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_NOTHING = {"-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null"}
+_NOT_FINITE = {"nan", "inf", "infinity", "∞"}
+# A reading is believed for its size if it is within this factor of its neighbours.
+_ALIKE = 10
+
+
+class Unreadable(Exception):
+    """What is wrong with one cell, and the cure."""
+
+
+class Values:
+    """Reads the cells of one table, whose numbers share a decimal mark.
+
+    `doubts` gathers, by column, a reading that rests on the other cells and deserves a warning.
+    """
+
+    def __init__(self, numeric: Mapping[str, Sequence[Cell]], points_are_usual: bool) -> None:
+        self._numeric, self._points_are_usual = numeric, points_are_usual
+        self._sizes: dict[str, float | None] = {}
+        self.doubts: dict[str, str] = {}
+
+    def read(self, cell: Cell, match: Match) -> Any:
+        """None stands for an empty cell."""
+        column = match.column
+        if cell == "":
+            return None
+        if column.kind is str and not column.choices:
+            return text_of(cell)
+        if isinstance(cell, str) and cell.strip().casefold() in _NOTHING:
+            # Where the default is a figure, "n/a" may mean that the figure is not known.
+            if column.default is None:
+                return None
+            raise Unreadable(f"{cell.strip()!r} is no value; give one, or leave the cell empty")
+        if column.choices:
+            return _choice(text_of(cell), column)
+        if column.kind is bool:
+            return flag(cell)
+        value = self._number(cell, match)
+        if column.kind is int and not float(value).is_integer():
+            raise Unreadable(f"{value:g} must be a whole number")
+        return column.kind(value)
+
+    def _number(self, cell: Cell, match: Match) -> float:
+        measure, name = "", match.column.name
+        if not isinstance(cell, str):
+            if type(cell) not in (int, float):
+                raise Unreadable(f"{cell} is not a number; format the cell as one and retype it")
+            value = float(text_of(cell))
+        elif numbers.PLAIN.fullmatch(cell):
+            value = float(cell)
+        else:
+            digits, measure = numbers.split_measure(cell)
+            found = numbers.readings(digits)
+            if not found or (measure and not is_measure(measure)):
+                raise Unreadable(_not_a_number(cell.strip()))
+            if measure and not suits(measure, name):
+                raise Unreadable(f"{cell.strip()!r} {wrong_measure(name)}")
+            value = self._chosen(digits, found, match.key)
+        if not math.isfinite(value):
+            raise Unreadable(f"{str(cell)[:40]} is not a finite number; give an ordinary figure")
+        in_percent = "%" in measure or (match.remark and "%" in spelled_out(match.remark))
+        return value / 100 if in_percent else value
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return numbers.decimal_marks(chain.from_iterable(self._numeric.values()))
+
+    def _chosen(self, digits: str, found: dict[str, float], key: str) -> float:
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        typed = "." if "." in digits else ","
+        if self._marks == {typed} or (not self._marks and typed == "." and self._points_are_usual):
+            return found[typed]
+        small, large = sorted(found.values(), key=abs)
+        if len(self._marks) == 1:
+            value, reason = large, "the decimal mark elsewhere in the table"
+        elif not self._marks and (alike := self._alike(found, key)):
+            value, reason = alike, "the size of the other values"
+        else:
+            raise Unreadable(
+                f"{digits} is ambiguous: the {'point' if typed == '.' else 'comma'} could be a "
+                f"thousands separator or a decimal mark; write {large:.0f} or {digits}0"
+            )
+        other = small if value == large else large
+        self.doubts.setdefault(
+            key,
+            f"{digits} is ambiguous, and was read as {value:g}, not {other:g}, going by {reason}; "
+            "to be sure, save the numbers without thousands separators",
+        )
+        return value
+
+    def _alike(self, found: dict[str, float], key: str) -> float | None:
+        if key not in self._sizes:
+            self._sizes[key] = numbers.typical_size(self._numeric[key])
+        size = self._sizes[key]
+        return next(
+            (x for x in found.values() if size and 1 / _ALIKE < abs(x) / size < _ALIKE), None
+        )
+
+
+def _not_a_number(text: str) -> str:
+    if text.casefold().lstrip("+-") in _NOT_FINITE:
+        return f"{text} is not a finite number; give a figure, or leave the cell empty for none"
+    if text.startswith("="):
+        return f"the formula {text[:40]} has no saved value; save the file from a spreadsheet"
+    return f"{text[:40]!r} is not a number; give a figure"
+
+
+def wrong_measure(field: str) -> str:
+    if measures := measures_of(field):
+        return f"is in the wrong measure; convert it to {measures[0]}"
+    return "takes no unit of measure; give plain values"
+
+
+def flag(cell: Cell) -> bool:
+    text = text_of(cell).casefold()
+    if (value := _FLAGS.get(text.removesuffix(".0").removesuffix(",0"))) is None:
+        raise Unreadable(f"{text_of(cell)[:40]!r} is neither yes nor no; write one of the two")
+    return value
+
+
+def _choice(text: str, column: Column) -> str:
+    if squeezed(text) in column.choices:
+        return squeezed(text)
+    raise Unreadable(f"{text[:40]!r} is not known; write {' or '.join(column.choices)}")

@@ -1,0 +1,103 @@
+"""From a case to its tables."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from hotstart.formats.limits import FORMAT_VERSION
+from hotstart.formats.tables import timestamps
+from hotstart.formats.tables.grid import Cell
+from hotstart.formats.tables.layout import (
+    DETAIL_LAYOUTS,
+    ELEMENT_LAYOUTS,
+    LAYOUTS,
+    LOSSES,
+    SETTINGS,
+    Layout,
+    loss_header,
+)
+from hotstart.model import Case
+from hotstart.model.consistency import all_series
+
+TableRows = list[list[Cell]]
+
+
+def settings_of(case: Case) -> dict[str, Any]:
+    """Every setting, with None where it is the default or is given period by period."""
+    settings: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    for name, column in list(SETTINGS.columns.items())[1:]:
+        value = getattr(case, name)
+        # The length of a period stays open so that timestamps typed in later can set it.
+        is_default = value == column.default and not column.choices
+        settings[name] = None if is_default or isinstance(value, tuple) else value
+    return settings
+
+
+def tables_of(case: Case) -> dict[str, TableRows]:
+    """Every table but the settings, header first. One that the case does not use has no rows."""
+    tables = {"periods": _periods(case), LOSSES.name: _losses(case)}
+    for name, layout in ELEMENT_LAYOUTS.items():
+        tables[name] = _elements(getattr(case, name), layout)
+    for field, layout in DETAIL_LAYOUTS.items():
+        tables[layout.name] = [list(layout.columns), *_details(case, field, layout)]
+    return {name: tables[name] for name in LAYOUTS if name in tables}
+
+
+def _elements(elements: Sequence[Any], layout: Layout) -> TableRows:
+    columns = []
+    for name, column in layout.columns.items():
+        values = [getattr(element, name) for element in elements]
+        values = [None if isinstance(value, tuple) else value for value in values]
+        unused = all(value in (None, column.default) for value in values)
+        columns.append([name, *([None] * len(values) if unused else values)])
+    return _transposed(columns)
+
+
+def _details(case: Case, field: str, layout: Layout) -> Iterator[list[Cell]]:
+    for unit in case.units:
+        for entry in getattr(unit, field):
+            yield [unit.name, *(getattr(entry, name) for name in list(layout.columns)[1:])]
+
+
+def _periods(case: Case) -> TableRows:
+    columns: TableRows = [["period", *range(1, case.period_count + 1)]]
+    if _labels_are_timestamps(case):
+        columns = [["period", *case.periods]]
+    elif case.periods:
+        columns.append(["label", *case.periods])
+    for path, _, series in all_series(case):
+        owner = "" if len(path) == 1 else getattr(case, str(path[0]))[path[1]].name + "."
+        columns.append([f"{owner}{path[-1]}", *series])
+    headers = {column[0] for column in columns}
+    # Empty columns show a newcomer where the two most wanted series go.
+    for name in ("demand_mw", "reserve_mw"):
+        if name not in headers and not getattr(case, name):
+            columns.append([name, *[None] * case.period_count])
+    return _transposed(columns)
+
+
+def _labels_are_timestamps(case: Case) -> bool:
+    """Whether the period column would give the labels back exactly."""
+    found = [timestamps.moments(label).get(timestamps.ORDERS[0]) for label in case.periods]
+    moments = [moment for moment in found if moment]
+    if not moments or tuple(map(timestamps.label_of, moments)) != case.periods:
+        return False
+    if len({moment.tzinfo is None for moment in moments}) > 1:
+        return False
+    steps = {(later - earlier).total_seconds() for earlier, later in pairwise(moments)}
+    return steps <= {case.period_minutes * 60}
+
+
+def _losses(case: Case) -> TableRows:
+    if case.losses is None:
+        return [list(LOSSES.columns)]
+    names = [unit.name for unit in case.units]
+    rows: TableRows = [["name", *map(loss_header, names)]]
+    rows += [[name, *row] for name, row in zip(names, case.losses.matrix)]
+    if case.losses.linear:
+        rows = [[*row, value] for row, value in zip(rows, ["linear", *case.losses.linear])]
+    return rows
+
+
+def _transposed(columns: TableRows) -> TableRows:
+    return [list(row) for row in zip(*columns)]
