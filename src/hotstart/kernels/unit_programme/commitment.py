@@ -1,0 +1,86 @@
+"""The part that both programmes share: time off, starts, and the way back through the choices."""
+
+from math import inf
+
+from hotstart.kernels.compiler import kernel
+from hotstart.kernels.unit_programme.tables import Records
+
+# Stands for the start of a run that began before period 1, and for the stop before a first start.
+BEFORE_HORIZON = -1
+
+
+@kernel
+def value_entry(unit: Records, periods: Records, now: int) -> None:
+    """Find the cheapest way to be off until `now` and start there."""
+    period = periods[now]
+    earliest, settled_stop = 0, BEFORE_HORIZON
+    if now == 0:
+        period.stopped = unit.shutdown_cost if unit.initially_on else inf
+    elif periods[now - 1].must_be_on:
+        earliest = now
+    else:
+        earliest, settled_stop = periods[now - 1].earliest_stop, periods[now - 1].best_settled_stop
+    # Stops so long ago that the start cost has settled compete on their own value alone.
+    stop = now - unit.settled_periods
+    if stop >= earliest and (
+        settled_stop < 0 or periods[stop].stopped < periods[settled_stop].stopped
+    ):
+        settled_stop = stop
+    period.earliest_stop, period.best_settled_stop = earliest, settled_stop
+
+    best = period.first_start_cost if earliest == 0 and not unit.initially_on else inf
+    best_stop = BEFORE_HORIZON
+    if settled_stop >= 0:
+        value = periods[settled_stop].stopped + periods[now - settled_stop].start_cost
+        if value < best:
+            best, best_stop = value, settled_stop
+    for recent in range(max(earliest, stop + 1), now - unit.min_down_periods + 1):
+        value = periods[recent].stopped + periods[now - recent].start_cost
+        if value < best:
+            best, best_stop = value, recent
+    period.entry, period.entry_from = best, best_stop
+
+
+@kernel
+def trace_commitment(unit: Records, periods: Records) -> float:
+    """Set `on` to the best commitment, and return its value: infinity if there is none.
+
+    The last row's `stopped` must hold the best value of being on at the end.
+    """
+    count = len(periods) - 1
+    best, stop = periods[count].stopped, count
+    may_stay_off = True
+    for now in range(count - 1, -1, -1):
+        periods[now].on = False
+        may_stay_off = may_stay_off and not periods[now].must_be_on
+        if may_stay_off and periods[now].stopped < best:
+            best, stop = periods[now].stopped, now
+    if may_stay_off and not unit.initially_on and best >= 0.0:
+        return 0.0
+    while stop > 0 and best < inf:
+        start = periods[stop].stopped_from
+        for now in range(max(start, 0), stop):
+            periods[now].on = True
+        stop = periods[start].entry_from if start >= 0 else BEFORE_HORIZON
+    return best
+
+
+@kernel
+def was_on(unit: Records, periods: Records, now: int) -> bool:
+    return periods[now - 1].on if now > 0 else unit.initially_on
+
+
+@kernel
+def stops_after(periods: Records, now: int) -> bool:
+    return now + 2 < len(periods) and not periods[now + 1].on
+
+
+@kernel
+def switching_limit_mw(unit: Records, starts: bool, stops: bool) -> float:
+    return min(unit.startup_limit_mw if starts else inf, unit.shutdown_limit_mw if stops else inf)
+
+
+@kernel
+def reach_mw(unit: Records, period: Records, limit_mw: float) -> float:
+    """What output plus reserve may come to, in a period whose output has this further limit."""
+    return min(period.reach_mw, limit_mw) if unit.deliverable else period.reach_mw

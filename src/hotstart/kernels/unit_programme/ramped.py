@@ -1,0 +1,216 @@
+"""The programme with ramps: for each possible start, carry a convex function of output forward."""
+
+from math import inf, nan
+
+from hotstart.kernels.compiler import kernel
+from hotstart.kernels.unit_programme.commitment import (
+    BEFORE_HORIZON,
+    reach_mw,
+    stops_after,
+    switching_limit_mw,
+    trace_commitment,
+    value_entry,
+    was_on,
+)
+from hotstart.kernels.unit_programme.convex import (
+    add,
+    is_never_negative,
+    minimum,
+    set_piece,
+    spread,
+)
+from hotstart.kernels.unit_programme.relaxed import running_cost
+from hotstart.kernels.unit_programme.tables import Records, Workspace
+
+# The first rows of `pieces` are for working; each live run has one of the others.
+_PERIOD_COST, _TERM, _SUM, _SPREAD, _TRIAL, _FIRST_RUN_SLOT = range(6)
+_PIECES_PER_STEP = 6  # The most that a step adds, beyond the unit's segments.
+
+
+@kernel
+def _write_period_cost(unit: Records, segments: Records, period: Records, out: Records) -> int:
+    """The period's cost less what its output earns, between its limits. Returns the size."""
+    size = 0
+    for index in range(len(segments)):
+        segment = segments[index]
+        below = segment.end_mw <= period.lower_mw and index + 1 < len(segments)
+        if below or (size > 0 and segment.start_mw >= period.upper_mw):
+            continue
+        start_mw = max(segment.start_mw, period.lower_mw)
+        value = running_cost(unit, segments, period, start_mw) - period.net_price * start_mw
+        per_mwh = segment.slope + period.cost_linear + 2 * unit.cost_quadratic * start_mw
+        slope = period.hours * per_mwh - period.net_price
+        set_piece(out[size], start_mw, value, slope, period.hours * unit.cost_quadratic)
+        size += 1
+    out[size].start_mw = period.upper_mw
+    return size
+
+
+@kernel
+def _open(
+    unit: Records, period: Records, work: Workspace, value: float, limit_mw: float, slot: int
+) -> None:
+    """Begin a run in this period, with `value` behind it."""
+    pieces, sizes = work.pieces, work.sizes
+    value -= period.reserve_price * reach_mw(unit, period, limit_mw)
+    set_piece(pieces[_TERM, 0], 0.0, value, 0.0, 0.0)
+    pieces[_TERM, 1].start_mw = limit_mw
+    sizes[slot] = add(
+        pieces[_PERIOD_COST], sizes[_PERIOD_COST], 1.0, pieces[_TERM], 1, pieces[slot]
+    )
+
+
+@kernel
+def _advance(
+    unit: Records, period: Records, work: Workspace, source: int, limit_mw: float, slot: int
+) -> None:
+    """Carry a run into this period. `limit_mw` only bears on its reserve."""
+    pieces, sizes = work.pieces, work.sizes
+    price = period.reserve_price
+    if price > 0:
+        # Reserve is min(reach, previous output + ramp) − output. The first part is a convex term
+        # on the previous output; the second is in the period's net price.
+        top_mw = reach_mw(unit, period, limit_mw)
+        knee_mw = max(top_mw - unit.ramp_up_mw, 0.0) if unit.deliverable else 0.0
+        set_piece(pieces[_TERM, 0], 0.0, -price * (top_mw - knee_mw), -price, 0.0)
+        set_piece(pieces[_TERM, 1], knee_mw, -price * top_mw, 0.0, 0.0)
+        pieces[_TERM, 2].start_mw = inf
+        sizes[_SUM] = add(pieces[source], sizes[source], 1.0, pieces[_TERM], 2, pieces[_SUM])
+        source = _SUM
+    size = sizes[source]
+    period.turning_mw = spread(
+        pieces[source], size, unit.ramp_down_mw, unit.ramp_up_mw, pieces[_SPREAD]
+    )
+    sizes[slot] = add(
+        pieces[_SPREAD], size + 2, 1.0, pieces[_PERIOD_COST], sizes[_PERIOD_COST], pieces[slot]
+    )
+
+
+@kernel
+def _step(unit: Records, work: Workspace, run: Records, now: int, stops: bool, slot: int) -> None:
+    """Write the run's function for period `now` to `slot`."""
+    period = work.periods[now]
+    limit_mw = switching_limit_mw(unit, run.start == now, stops)
+    if now == max(run.start, 0):
+        _open(unit, period, work, period.entry if run.start == now else 0.0, limit_mw, slot)
+    else:
+        _advance(unit, period, work, run.slot, limit_mw, slot)
+
+
+@kernel
+def _may_stop(unit: Records, run: Records, now: int) -> bool:
+    return run.start == BEFORE_HORIZON or now + 1 - run.start >= unit.min_up_periods
+
+
+@kernel
+def _step_runs(unit: Records, work: Workspace, live: int, now: int) -> None:
+    """Take every live run through period `now`, and note the best of them to stop after it."""
+    period, following = work.periods[now], work.periods[now + 1]
+    is_last = now + 2 == len(work.periods)
+    limit_mw = inf if is_last else unit.shutdown_limit_mw
+    # The last period before a stop needs a step of its own only if it holds less reserve.
+    own_step = period.reserve_price > 0 and reach_mw(unit, period, limit_mw) < period.reach_mw
+    for index in range(live):
+        run = work.runs[index]
+        ends = is_last or (_may_stop(unit, run, now) and not following.must_be_on)
+        ending = _TRIAL if ends and own_step else run.slot
+        if ending == _TRIAL:
+            _step(unit, work, run, now, True, ending)
+        _step(unit, work, run, now, False, run.slot)
+        run.least_value = minimum(work.pieces[run.slot], work.sizes[run.slot], inf)[0]
+        if ends:
+            value = minimum(work.pieces[ending], work.sizes[ending], limit_mw)[0]
+            value += 0.0 if is_last else unit.shutdown_cost
+            if value < following.stopped:
+                following.stopped, following.stopped_from = value, run.start
+
+
+@kernel
+def _lies_above(work: Workspace, slot: int, other_slot: int) -> bool:
+    function, size = work.pieces[slot], work.sizes[slot]
+    other, other_size = work.pieces[other_slot], work.sizes[other_slot]
+    if function[0].start_mw < other[0].start_mw:
+        return False
+    if function[size].start_mw > other[other_size].start_mw:
+        return False
+    excess = work.pieces[_SUM]
+    return is_never_negative(excess, add(function, size, -1.0, other, other_size, excess))
+
+
+@kernel
+def _drop_beaten_runs(unit: Records, work: Workspace, live: int, now: int) -> int:
+    """Drop runs that lie above the best one that is free to stop. Returns how many are left."""
+    runs = work.runs
+    leader_slot, leader_value = -1, inf
+    for index in range(live):
+        if runs[index].least_value < leader_value and _may_stop(unit, runs[index], now + 1):
+            leader_slot, leader_value = runs[index].slot, runs[index].least_value
+    kept = 0
+    for index in range(live):
+        slot, start, value = runs[index].slot, runs[index].start, runs[index].least_value
+        contested = slot != leader_slot and value >= leader_value
+        if value == inf or (contested and _lies_above(work, slot, leader_slot)):
+            continue
+        # Slots are swapped, never lost, so that dropped runs leave theirs free.
+        runs[index].slot = runs[kept].slot
+        runs[kept].slot, runs[kept].start = slot, start
+        kept += 1
+    return kept
+
+
+@kernel
+def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
+    """Go through the chosen runs again for their turning points, then back for their output."""
+    periods, run = work.periods, work.runs[0]
+    run.start = BEFORE_HORIZON
+    for now in range(len(periods) - 1):
+        period = periods[now]
+        if not period.on:
+            continue
+        if not was_on(unit, periods, now):
+            run.start = now
+        stops = stops_after(periods, now)
+        cost = work.pieces[_PERIOD_COST]
+        work.sizes[_PERIOD_COST] = _write_period_cost(unit, segments, period, cost)
+        _step(unit, work, run, now, stops, run.slot)
+        if stops or now + 2 == len(periods):
+            limit_mw = unit.shutdown_limit_mw if stops else inf
+            period.output_mw = minimum(work.pieces[run.slot], work.sizes[run.slot], limit_mw)[1]
+            for later in range(now, max(run.start, 0), -1):
+                output_mw = periods[later].output_mw
+                best_mw = min(periods[later].turning_mw, output_mw + unit.ramp_down_mw)
+                periods[later - 1].output_mw = max(best_mw, output_mw - unit.ramp_up_mw)
+
+
+@kernel
+def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
+    """Set `on` and `output_mw`, and return their value; NaN if the workspace is too small."""
+    periods, runs = work.periods, work.runs
+    room = len(runs) - _FIRST_RUN_SLOT
+    for index in range(room):
+        runs[index].slot = _FIRST_RUN_SLOT + index
+    runs[0].start = BEFORE_HORIZON
+    live = 1 if unit.initially_on else 0
+    largest = len(segments)
+    for now in range(len(periods) - 1):
+        period = periods[now]
+        value_entry(unit, periods, now)
+        periods[now + 1].stopped = inf
+        if period.must_be_off or period.run_value == inf:
+            live = 0
+            continue
+        if live == room or 2 * (largest + len(segments) + _PIECES_PER_STEP) > len(runs):
+            return nan
+        if period.entry < inf:
+            runs[live].start = now
+            live += 1
+        cost = work.pieces[_PERIOD_COST]
+        work.sizes[_PERIOD_COST] = _write_period_cost(unit, segments, period, cost)
+        _step_runs(unit, work, live, now)
+        live = _drop_beaten_runs(unit, work, live, now)
+        for index in range(live):
+            largest = max(largest, work.sizes[runs[index].slot])
+    value = trace_commitment(unit, periods)
+    if value < inf:
+        _trace_output(unit, segments, work)
+    return value

@@ -1,0 +1,144 @@
+"""The programme's entry points: many units in one call."""
+
+from math import inf, isnan
+
+from hotstart.kernels.compiler import kernel
+from hotstart.kernels.unit_programme.commitment import (
+    reach_mw,
+    stops_after,
+    switching_limit_mw,
+    was_on,
+)
+from hotstart.kernels.unit_programme.ramped import solve_ramped
+from hotstart.kernels.unit_programme.relaxed import running_cost, solve_relaxed, value_periods
+from hotstart.kernels.unit_programme.tables import (
+    SLACK_MW,
+    Offers,
+    Records,
+    Responses,
+    Tables,
+    Workspace,
+)
+from hotstart.model import Floats, Integers
+
+
+@kernel
+def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
+    gives_reserve = tables.units[index].gives_reserve
+    for now in range(len(periods) - 1):
+        period, given = periods[now], tables.periods[index, now]
+        period.lower_mw, period.upper_mw = given.lower_mw, given.upper_mw
+        period.reach_mw, period.cost_linear = given.reach_mw, given.cost_linear
+        period.first_start_cost, period.start_cost = given.first_start_cost, given.start_cost
+        period.hours = tables.hours[now]
+        period.reserve_price = offers.reserve[now] if gives_reserve else 0.0
+        period.net_price = offers.energy[now] - period.reserve_price
+        period.must_be_on = offers.must_be_on[index, now]
+        period.must_be_off = offers.must_be_off[index, now]
+
+
+@kernel
+def _settle_reserve(unit: Records, periods: Records) -> bool:
+    """Set `reserve_mw`. Returns whether ramps cost the schedule nothing: it keeps them, and they
+    take no paid reserve from it."""
+    unhindered = True
+    for now in range(len(periods) - 1):
+        period = periods[now]
+        if not period.on:
+            period.output_mw = period.reserve_mw = 0.0
+            continue
+        starts = not was_on(unit, periods, now)
+        top_mw = reach_mw(unit, period, switching_limit_mw(unit, starts, stops_after(periods, now)))
+        if now > 0 and not starts:
+            previous_mw = periods[now - 1].output_mw
+            ramped_mw = previous_mw + unit.ramp_up_mw
+            lowest_mw = previous_mw - unit.ramp_down_mw
+            unhindered &= lowest_mw - SLACK_MW <= period.output_mw <= ramped_mw + SLACK_MW
+            if unit.deliverable and ramped_mw < top_mw - SLACK_MW:
+                top_mw = ramped_mw
+                unhindered &= period.reserve_price == 0
+        period.reserve_mw = max(top_mw - period.output_mw, 0.0) if unit.gives_reserve else 0.0
+    return unhindered
+
+
+@kernel
+def _solve(unit: Records, segments: Records, work: Workspace, cutoff: float) -> float:
+    """The unit's least value; or, if that is `cutoff` or more, a lower bound that is too."""
+    value = solve_relaxed(unit, work.periods)
+    if value < cutoff and not _settle_reserve(unit, work.periods):
+        value = solve_ramped(unit, segments, work)
+        _settle_reserve(unit, work.periods)
+    return value
+
+
+@kernel
+def _true_cost(unit: Records, segments: Records, periods: Records) -> float:
+    cost, last_stop = 0.0, -1
+    for now in range(len(periods) - 1):
+        period = periods[now]
+        if period.on:
+            cost += running_cost(unit, segments, period, period.output_mw)
+            if not was_on(unit, periods, now):
+                first = last_stop < 0
+                cost += period.first_start_cost if first else periods[now - last_stop].start_cost
+        elif was_on(unit, periods, now):
+            cost += unit.shutdown_cost
+            last_stop = now
+    return cost
+
+
+@kernel
+def respond(
+    tables: Tables, offers: Offers, units: Integers, work: Workspace, out: Responses
+) -> bool:
+    """Write the best schedule of each of `units`, in their order; one with none has infinite value.
+
+    Returns False if the workspace was too small.
+    """
+    periods = work.periods
+    for row in range(len(units)):
+        unit = tables.units[units[row]]
+        segments = tables.segments[unit.first_segment : unit.end_segment]
+        _load(tables, offers, units[row], periods)
+        value_periods(unit, segments, periods)
+        out.value[row] = _solve(unit, segments, work, inf)
+        if isnan(out.value[row]):
+            return False
+        out.cost[row] = _true_cost(unit, segments, periods)
+        for now in range(len(periods) - 1):
+            out.on[row, now] = periods[now].on
+            out.output_mw[row, now] = periods[now].output_mw
+            out.reserve_mw[row, now] = periods[now].reserve_mw
+    return True
+
+
+@kernel
+def value_flips(
+    tables: Tables, offers: Offers, units: Integers, work: Workspace, enough: float, out: Floats
+) -> bool:
+    """Write what each unit's least value rises by when a period is held off (`out[row, 0]`) or on
+    (`out[row, 1]`). From `enough` up, the figures are only lower bounds.
+
+    Returns False if the workspace was too small.
+    """
+    periods = work.periods
+    for row in range(len(units)):
+        unit = tables.units[units[row]]
+        segments = tables.segments[unit.first_segment : unit.end_segment]
+        _load(tables, offers, units[row], periods)
+        value_periods(unit, segments, periods)
+        best = _solve(unit, segments, work, inf)
+        for now in range(len(periods) - 1):
+            out[row, 0, now], out[row, 1, now] = (inf, 0.0) if periods[now].on else (0.0, inf)
+        for now in range(len(periods) - 1):
+            period = periods[now]
+            if period.must_be_on or period.must_be_off:
+                continue
+            turn_on = out[row, 1, now] == inf
+            period.must_be_on, period.must_be_off = turn_on, not turn_on
+            rise = _solve(unit, segments, work, best + enough) - best
+            if isnan(rise):
+                return False
+            out[row, int(turn_on), now] = max(rise, 0.0)
+            period.must_be_on = period.must_be_off = False
+    return True

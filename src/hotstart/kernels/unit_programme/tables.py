@@ -1,0 +1,144 @@
+"""The records that the programme works on. Numba passes a record as one pointer, which makes for
+short calls and quick compiling."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hotstart.kernels.fleet import Fleet
+from hotstart.model import Flags, Floats
+
+# An array of records, or one record; Numba reads their fields as attributes.
+Records = Any
+
+SLACK_MW = 1e-9
+
+
+def _record(floats: str, integers: str = "", flags: str = "") -> np.dtype:
+    kinds = ((floats, np.float64), (integers, np.int64), (flags, np.bool_))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+# Start costs no longer change after `settled_periods` off.
+UNIT = _record(
+    "cost_quadratic shutdown_cost ramp_up_mw ramp_down_mw startup_limit_mw shutdown_limit_mw",
+    "min_up_periods min_down_periods settled_periods first_segment end_segment",
+    "initially_on gives_reserve deliverable",
+)
+SEGMENT = _record("start_mw end_mw cost slope")
+
+# `reach_mw` is what output plus reserve may come to. In row k, `start_cost` is for k periods off.
+_GIVEN = "lower_mw upper_mw reach_mw cost_linear first_start_cost start_cost"
+UNIT_PERIOD = _record(_GIVEN)
+
+# One unit's working, with a row for each period and one for the end of the horizon. Values are
+# costs less earnings. `entry` is the least value of the periods before a start here, and `stopped`
+# of those before a stop; `entry_from` and `stopped_from` lead back to the stop or start before.
+PERIOD = _record(
+    f"{_GIVEN} hours net_price reserve_price best_mw run_value start_value stop_value single_value"
+    " value_before entry stopped turning_mw output_mw reserve_mw",
+    "entry_from stopped_from earliest_stop best_settled_stop",
+    "must_be_on must_be_off on",
+)
+
+# value + slope·d + curvature·d², at d MW above `start_mw`.
+PIECE = _record("start_mw value slope curvature")
+
+# A function of output, and the run of periods on whose value it is. `slot` says where its pieces are.
+RUN = _record("least_value", "start slot")
+
+
+class Tables(NamedTuple):
+    units: Records
+    segments: Records
+    periods: Records  # By unit, with a row for each period and one more.
+    hours: Floats
+
+
+class Offers(NamedTuple):
+    """Prices per MW for a whole period, and where each unit is held on or off."""
+
+    energy: Floats
+    reserve: Floats
+    must_be_on: Flags
+    must_be_off: Flags
+
+
+class Responses(NamedTuple):
+    """A schedule in each row, with its true cost, and its value: the cost less its earnings."""
+
+    on: Flags
+    output_mw: Floats
+    reserve_mw: Floats
+    cost: Floats
+    value: Floats
+
+
+class Workspace(NamedTuple):
+    """One thread's memory. The programme gives NaN when it needs a larger one."""
+
+    periods: Records
+    runs: Records
+    pieces: Records  # By slot.
+    sizes: Any
+
+
+def tables_of(fleet: Fleet) -> Tables:
+    segments, first_segment = _segments(fleet)
+    units = np.zeros(len(fleet.p_max_mw), UNIT)
+    for name in set(UNIT.names or ()) & set(Fleet._fields):
+        units[name] = getattr(fleet, name)
+    units["first_segment"], units["end_segment"] = first_segment[:-1], first_segment[1:]
+    unsettled = fleet.start_cost != fleet.start_cost[:, -1:]
+    last_unsettled = np.where(unsettled, np.arange(unsettled.shape[1]), 0).max(axis=1, initial=0)
+    units["settled_periods"] = np.maximum(last_unsettled + 1, fleet.min_down_periods)
+
+    periods = np.zeros(fleet.start_cost.shape, UNIT_PERIOD)
+    for name in ("lower_mw", "upper_mw", "cost_linear", "first_start_cost"):
+        periods[name][:, :-1] = getattr(fleet, name)
+    periods["start_cost"] = fleet.start_cost
+    # The output before period 1 is a constant, so its ramps are only limits on period 1.
+    first = periods[:, 0]
+    first["lower_mw"] = np.fmax(first["lower_mw"], fleet.initial_mw - fleet.ramp_down_mw)
+    first["upper_mw"] = np.fmin(first["upper_mw"], fleet.initial_mw + fleet.ramp_up_mw)
+    periods["reach_mw"][:, :-1] = (
+        periods["upper_mw"][:, :-1] if fleet.deliverable else fleet.upper_mw
+    )
+    return Tables(units, segments, periods, fleet.hours)
+
+
+def _segments(fleet: Fleet) -> tuple[Records, Any]:
+    """A unit whose curve is one point gets one segment of no width."""
+    point_counts = np.diff(fleet.curve_first)
+    counts = np.maximum(point_counts - 1, 1)
+    first = np.concatenate([[0], np.cumsum(counts)])
+    unit = np.repeat(np.arange(len(counts)), counts)
+    left = fleet.curve_first[unit] + np.arange(first[-1]) - first[unit]
+    right = left + (point_counts[unit] > 1)
+    segments = np.zeros(first[-1], SEGMENT)
+    segments["start_mw"], segments["end_mw"] = fleet.curve_mw[left], fleet.curve_mw[right]
+    segments["cost"] = fleet.curve_cost[left] + fleet.cost_constant[unit]
+    width_mw = np.where(right > left, fleet.curve_mw[right] - fleet.curve_mw[left], 1.0)
+    segments["slope"] = (fleet.curve_cost[right] - fleet.curve_cost[left]) / width_mw
+    return segments, first
+
+
+def empty_responses(row_count: int, period_count: int) -> Responses:
+    shape = (row_count, period_count)
+    return Responses(
+        np.zeros(shape, dtype=bool),
+        np.zeros(shape),
+        np.zeros(shape),
+        np.zeros(row_count),
+        np.zeros(row_count),
+    )
+
+
+def workspace_of(period_count: int, size: int) -> Workspace:
+    """With room for `size` functions of `size` pieces each."""
+    return Workspace(
+        np.zeros(period_count + 1, PERIOD),
+        np.zeros(size, RUN),
+        np.zeros((size, size), PIECE),
+        np.zeros(size, dtype=np.int64),
+    )
