@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from hotstart.analysis.infeasibility import explain, quick_reason
 from hotstart.analysis.supervisor import supervise
 from hotstart.analysis.warm_start import carry_over
 from hotstart.methods import registry
@@ -23,7 +24,7 @@ DEFAULT_TIME_LIMIT = 60.0
 _AFTERWORK_SECONDS = 30.0
 
 
-def _share(value: Any) -> Any:
+def parse_share(value: Any) -> Any:
     if isinstance(value, str) and value.strip().endswith("%"):
         try:
             return float(value.strip()[:-1]) / 100
@@ -33,7 +34,7 @@ def _share(value: Any) -> Any:
 
 
 class Options(Record):
-    gap: Annotated[float, Field(ge=0, lt=1), BeforeValidator(_share)]
+    gap: Annotated[float, Field(ge=0, lt=1), BeforeValidator(parse_share)]
     time_limit: float | None = Field(gt=0)
     max_evaluations: int | None = Field(ge=1)
     seed: int = Field(ge=0, lt=2**63)
@@ -75,7 +76,7 @@ def solve(
         time_limit=DEFAULT_TIME_LIMIT if exact and time_limit is None else time_limit,
         max_evaluations=max_evaluations,
         seed=seed,
-        threads=_usable_cores() if threads is None else threads,
+        threads=usable_cores() if threads is None else threads,
         polish=polish,
         bound=bound,
     )
@@ -86,7 +87,7 @@ def solve(
     return _Solve(case, chosen, options, earlier, progress).result()
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -102,6 +103,7 @@ class _Solve:
         self.case, self.method, self.options, self.progress = case, method, options, progress
         self.run = Run(case, start=start, **options.model_dump(exclude={"polish", "bound"}))
         self.interrupted = False
+        self.quick_reason: str | None = None
 
     def result(self) -> Result:
         run = self.run
@@ -151,6 +153,10 @@ class _Solve:
                 f"the method {self.method.name} starts from its own population, not from a "
                 "schedule; drop the start, or use auto"
             )
+        if (reason := quick_reason(self.case)) is not None:
+            self.quick_reason = reason
+            run.prove_infeasible()
+            return
         if run.start is not None:
             run.offer(run.start)
         schedule = self.method.solve(self.case, run)
@@ -201,9 +207,9 @@ class _Solve:
         return "optimal" if bound is not None and self.run.is_proved() else "feasible"
 
     def _reason(self, status: Status) -> str | None:
+        if self.quick_reason is not None:
+            return self.quick_reason
         if status == "infeasible":
-            from hotstart.analysis.infeasibility import explain
-
             reasons = ["no schedule meets every rule; the search for the cause was cut short"]
             self._afterwork(lambda side: reasons.append(explain(self.case, side)))
             return reasons[-1]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from hotstart.analysis.solve import _share
+from hotstart.analysis.solve import parse_share
 from hotstart.model import Problem, Record
 from hotstart.model.record import Amount, Name, Number, Positive
 
@@ -69,7 +69,7 @@ def _short_for(field: str) -> BeforeValidator:
 _MANY = BeforeValidator(_one_or_many)
 Scales = Annotated[tuple[Amount, ...], Field(min_length=1), _MANY]
 Values = Annotated[tuple[Any, ...], Field(min_length=1), _MANY]
-Share = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_share)]
+Share = Annotated[float, Field(ge=0, lt=1), BeforeValidator(parse_share)]
 Evaluations = Annotated[int, Field(ge=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from hotstart.analysis.solve import _usable_cores
+from hotstart.analysis.solve import usable_cores
 from hotstart.analysis.studies.jobs import Answer, Job, Outcome
 from hotstart.analysis.studies.local import run_locally
 from hotstart.analysis.studies.store import Store
@@ -89,8 +89,8 @@ def _answers(jobs: Sequence[Job], venue: Venue) -> Generator[tuple[Job, Answer]]
 
         return run_on_cluster(jobs, venue.scheduler)
     threads = max(job.options["threads"] for job in jobs)
-    room = max(_usable_cores() // threads, 1)
+    room = max(usable_cores() // threads, 1)
     workers = min(venue.workers or room, len(jobs))
     if workers > room:
-        warn(f"{workers} workers share {_usable_cores()} cores, so each run will take longer")
+        warn(f"{workers} workers share {usable_cores()} cores, so each run will take longer")
     return run_locally(jobs, workers)
