@@ -1,0 +1,92 @@
+"""Some periods of a case as a case of their own. A cut takes no longer from a longer case."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hotstart.analysis.rolling.state import State
+from hotstart.kernels.storage import stores_of
+from hotstart.model import Availability, Case, Flags, Floats, Record, Storage, Unit
+
+_Element = TypeVar("_Element", bound=Record)
+
+
+class Cutter:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.labels = case.period_labels
+        self.least_mwh, self.most_mwh = _levels_that_lead_on(case)
+        self.spans = [
+            np.array([(e.periods.start, e.periods.stop) for e in unit.availability]).reshape(-1, 2)
+            for unit in case.units
+        ]
+
+    def cut(self, first: int, stop: int, state: State) -> Case:
+        """Periods `first` to `stop` − 1, under their own labels, beginning in `state`."""
+        case, span = self.case, slice(first, stop)
+        return _cut(
+            case,
+            span,
+            name=f"{case.name} ({self.labels[first]} to {self.labels[stop - 1]})".strip(),
+            periods=self.labels[span],
+            units=[self._unit(row, span, state) for row in range(len(case.units))],
+            resources=[_cut(resource, span) for resource in case.resources],
+            storage=[self._store(row, span, state) for row in range(len(case.storage))],
+            buses=[_cut(bus, span) for bus in case.buses],
+            lines=[_cut(line, span) for line in case.lines],
+        )
+
+    def _unit(self, row: int, span: slice, state: State) -> Unit:
+        unit, (starts, stops) = self.case.units[row], self.spans[row].T
+        availability = [
+            unit.availability[entry].replace(
+                first_period=max(int(starts[entry]) - span.start, 0) + 1,
+                last_period=min(int(stops[entry]), span.stop) - span.start,
+            )
+            for entry in np.flatnonzero((starts < span.stop) & (stops > span.start))
+        ]
+        initial = {"initial_h": state.initial_h[row], "initial_mw": state.initial_mw[row]}
+        return _cut(unit, span, availability=availability, **initial)
+
+    def _store(self, row: int, span: slice, state: State) -> Storage:
+        store = self.case.storage[row]
+        ceiling_mwh = np.inf if isinstance(store.energy_max_mwh, tuple) else store.energy_max_mwh
+        levels = {"initial_mwh": float(np.clip(state.level_mwh[row], 0.0, ceiling_mwh))}
+        if span.stop < len(self.labels):
+            most_mwh = max(float(self.most_mwh[row, span.stop - 1]), 0.0)
+            least_mwh = min(float(self.least_mwh[row, span.stop - 1]), most_mwh)
+            levels |= {"final_min_mwh": least_mwh, "final_max_mwh": most_mwh}
+        return _cut(store, span, **levels)
+
+
+def held_on(case: Case, held: Flags) -> Case:
+    """The case with these units on in its first period."""
+    entry = Availability(first_period=1, status="on")
+    return case.replace(
+        units=[
+            unit.replace(availability=(*unit.availability, entry)) if is_held else unit
+            for unit, is_held in zip(case.units, held)
+        ]
+    )
+
+
+def _cut(record: _Element, span: slice, **changes: Any) -> _Element:
+    for field in record.series_fields:
+        if isinstance(series := getattr(record, field), tuple):
+            changes[field] = series[span]
+    return record.replace(**changes) if changes else record
+
+
+def _levels_that_lead_on(case: Case) -> tuple[Floats, Floats]:
+    """By store and period, the levels from which every later limit can still be reached."""
+    stores = stores_of(case)
+    least_mwh, most_mwh = stores.level_min_mwh.copy(), stores.level_max_mwh.copy()
+    most_in_mwh = stores.stored_mwh * stores.charge_max_mw
+    most_out_mwh = stores.drawn_mwh * stores.discharge_max_mw
+    for period in range(case.period_count - 1, 0, -1) if case.storage else ():
+        now, before = np.s_[:, period], np.s_[:, period - 1]
+        lowest_mwh = (least_mwh[now] - most_in_mwh[now]) / stores.kept_share[now]
+        highest_mwh = (most_mwh[now] + most_out_mwh[now]) / stores.kept_share[now]
+        least_mwh[before] = np.maximum(least_mwh[before], lowest_mwh)
+        most_mwh[before] = np.minimum(most_mwh[before], highest_mwh)
+    return least_mwh, most_mwh
