@@ -84,7 +84,7 @@ def attempt(case: Case, run: Run, seconds: float) -> Run:
     side = run.side_run(case, gap=_GAP)
     side.time_limit = min(seconds, run.remaining_seconds)
     if not side.should_stop():
-        schedule = registry.method("milp").solve(case, side)
+        schedule = registry.method("auto").solve(case, side)
         if schedule is not None:
             side.offer(schedule)
     return side
