@@ -1,6 +1,6 @@
 """Time of `simulate` against the number of days. It should grow in proportion.
 
-    python benchmarks/rolling.py [--case kazarlis-20] [--days 7 28 91 364] [--gap 0.5%]
+    python benchmarks/rolling.py [--case kazarlis-10] [--days 7 28 182] [--gap 3%]
 
 Every run repeats the same week, so that a longer one is no harder day for day.
 """
@@ -46,9 +46,9 @@ def timed(case: hotstart.Case, gap: str) -> tuple[float, float, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--case", default="kazarlis-20", help="hourly, with units alone")
-    parser.add_argument("--days", type=int, nargs="+", default=[7, 28, 91, 364])
-    parser.add_argument("--gap", default="0.5%")
+    parser.add_argument("--case", default="kazarlis-10", help="hourly, with units alone")
+    parser.add_argument("--days", type=int, nargs="+", default=[7, 28, 182])
+    parser.add_argument("--gap", default="3%")
     arguments = parser.parse_args()
     day = hotstart.read(arguments.case)
     timed(over_days(day, 3), arguments.gap)  # Compiling and importing stay out of the times.

@@ -19,8 +19,11 @@ from hotstart.model import (
     Floats,
     InputError,
     Record,
+    Resource,
     Result,
     Schedule,
+    Storage,
+    Unit,
     by_period,
     features_of,
     warn,
@@ -142,7 +145,11 @@ class _Books:
 
     def __init__(self, case: Case, schedule: Schedule) -> None:
         self.case, self.schedule = case, schedule
-        self.elements = (*case.units, *case.resources, *case.storage)
+        self.elements: list[Unit | Resource | Storage] = [
+            *case.units,
+            *case.resources,
+            *case.storage,
+        ]
         verdict = check(case, schedule)
         if not verdict.ok:
             raise InputError(f"the schedule breaks a rule ({verdict.violations[0]}); solve again")

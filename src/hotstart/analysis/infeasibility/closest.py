@@ -13,9 +13,10 @@ from hotstart.checker import check
 from hotstart.kernels.network import network_of
 from hotstart.methods.run import Run
 from hotstart.model import Case, Floats, Rule, Schedule, Storage, Unit, Violation
+from hotstart.model.consistency import TABLES
 
-# Finer than the checker's, because a solver may prove a case infeasible by less than that.
-_TOLERANCE_MW = 1e-6
+# A solver may prove a case infeasible by less than the checker's usual tolerance.
+_FINE_TOLERANCE_MW = 1e-6
 # Testing cures takes dozens of solves, which is only worth starting if each is quick.
 _QUICK_SECONDS = 3.0
 
@@ -78,9 +79,8 @@ def _contradictions(case: Case, run: Run) -> Iterator[str]:
     for element in elements:
         if run.remaining_seconds < 1 or run.should_stop():
             return
-        tables = {"units": [], "storage": [], "resources": [], "buses": [], "lines": []} | {
-            "units" if isinstance(element, Unit) else "storage": [element.replace(bus=None)]
-        }
+        tables: dict[str, list[Unit | Storage]] = {table: [] for table in TABLES}
+        tables["units" if isinstance(element, Unit) else "storage"] = [element.replace(bus=None)]
         alone = case.replace(
             objective="profit",
             price=0.0,
@@ -102,7 +102,9 @@ class _Findings:
 
     def __init__(self, case: Case, schedule: Schedule, islands: list[np.ndarray]) -> None:
         self.case, self.schedule, self.islands = case, schedule, islands
-        self.violations = check(case, schedule, _TOLERANCE_MW).violations
+        self.violations = (
+            check(case, schedule).violations or check(case, schedule, _FINE_TOLERANCE_MW).violations
+        )
 
     def __iter__(self) -> Iterator[str]:
         for buses in self.islands:
@@ -128,7 +130,8 @@ class _Findings:
         # The checker names an island by its first bus, if there are several.
         island = case.buses[buses[0]].name if place else None
         bus_names = {case.buses[bus].name for bus in buses} if case.buses else {None}
-        local = {each.name for each in (*case.units, *case.storage) if each.bus in bus_names}
+        elements: list[Unit | Storage] = [*case.units, *case.storage]
+        local = {each.name for each in elements if each.bus in bus_names}
         for way in ("short", "over"):
             key = (Rule.BALANCE, island, way)
             amounts_mw = self._amounts_mw(

@@ -66,7 +66,7 @@ def _surplus(supply: Supply, region: Region, over_mw: Floats) -> str:
     case, system, period = supply.case, supply.system, int(over_mw.argmax())
     when = wording.when_and_how_much(case, over_mw, TOLERANCE_MW)
     running = np.isin(supply.unit_bus, region.buses) & (supply.units.least_mw[:, period] > 0)
-    parts = [supply.units.held_up(row, period) for row in np.flatnonzero(running)]
+    parts = [supply.units.held_up(row, period) for row in np.flatnonzero(running).tolist()]
     parts += [
         Part("resources at p_min_mw", resource.name, least_mw)
         for resource, bus, least_mw in zip(

@@ -40,7 +40,7 @@ class StorageLimits:
         missed_mwh = np.maximum(least_mwh, self.emptiest_mwh) - np.minimum(
             most_mwh, self.fullest_mwh
         )
-        for row in np.flatnonzero((missed_mwh > TOLERANCE_MW).any(axis=1)):
+        for row in np.flatnonzero((missed_mwh > TOLERANCE_MW).any(axis=1)).tolist():
             period = int(np.argmax(missed_mwh[row] > TOLERANCE_MW))
             yield self._contradiction(row, period, missed_mwh[row, period])
 

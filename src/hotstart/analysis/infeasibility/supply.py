@@ -48,10 +48,13 @@ class Supply:
                 np.add.at(total_mw, buses, power_mw)
             return totals_mw
 
-        tables = (system.resource_bus, system.resource_min_mw, system.resource_max_mw)
         # The system adds resources for unserved demand and for the market.
         own, added = (
-            by_bus(*(table[rows] for table in tables))
+            by_bus(
+                system.resource_bus[rows],
+                system.resource_min_mw[rows],
+                system.resource_max_mw[rows],
+            )
             for rows in (slice(len(case.resources)), slice(len(case.resources), None))
         )
         others = own + by_bus(self.storage.stores.bus, self.storage.least_mw, self.storage.most_mw)

@@ -21,7 +21,7 @@ class UnitLimits:
         self.most_mw = np.where(reach.held_off, 0.0, reach.most_mw)
 
     def contradictions(self) -> Iterator[str]:
-        for row in np.flatnonzero(self.reach.clash >= 0):
+        for row in np.flatnonzero(self.reach.clash >= 0).tolist():
             unit, period = self.case.units[row], self.reach.clash[row]
             yield (
                 f"Unit {unit.name} cannot keep its own rules in {period_name(self.case, period)}: "

@@ -3,11 +3,12 @@
 import os
 from collections.abc import Callable
 from datetime import timedelta
+from typing import Any
 
 from hotstart.analysis.rolling.saved import SavedWindows
 from hotstart.analysis.rolling.simulation import Headway, Simulation
 from hotstart.analysis.rolling.windows import windows_of
-from hotstart.analysis.solve import DEFAULT_GAP
+from hotstart.analysis.solve import DEFAULT_GAP, Options
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.model import Case, InputError, Result
@@ -47,13 +48,13 @@ def simulate(
     if isinstance(chosen, type) or not isinstance(chosen, Method):
         raise InputError("method must be a name, or an object with a name and solve(case, run)")
     registry.require_support(chosen, case)
-    options = {
-        "gap": gap,
-        "time_limit": time_limit,
-        "seed": seed,
-        "threads": threads,
-        "polish": polish,
-        "bound": len(windows) == 1,
-    }
+    given: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed, "polish": polish}
+    # Threads stay as given, so that a run can be resumed on a machine with other cores.
+    options = Options(
+        **given,
+        max_evaluations=None,
+        threads=1 if threads is None else threads,
+        bound=len(windows) == 1,
+    ).model_dump() | {"threads": threads}
     saved = None if save_to is None else SavedWindows(save_to, case, chosen, [windows, options])
     return Simulation(case, windows, chosen, options, saved).run(progress or (lambda _: None))

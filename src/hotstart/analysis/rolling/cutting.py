@@ -6,7 +6,7 @@ import numpy as np
 
 from hotstart.analysis.rolling.state import State
 from hotstart.kernels.storage import stores_of
-from hotstart.model import Availability, Case, Flags, Floats, Record, Storage, Unit
+from hotstart.model import Case, Flags, Floats, Record, Storage, Unit
 
 _Element = TypeVar("_Element", bound=Record)
 
@@ -61,7 +61,7 @@ class Cutter:
 
 def held_on(case: Case, held: Flags) -> Case:
     """The case with these units on in its first period."""
-    entry = Availability(first_period=1, status="on")
+    entry = {"first_period": 1, "status": "on"}
     return case.replace(
         units=[
             unit.replace(availability=(*unit.availability, entry)) if is_held else unit

@@ -17,6 +17,7 @@ from hotstart.checker import TOLERANCE_MW, check
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.model import Case, Progress, Result, Schedule
+from hotstart.model.result import Status
 
 _TABLES = ("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw", "unserved_mw")
 _TOTALS = ("seconds", "polish_seconds", "bound_seconds", "evaluations")
@@ -132,14 +133,16 @@ class Simulation:
         tables = {name: np.hstack([piece[name] for piece in self.pieces]) for name in _TABLES}
         case, count = self.case, tables["on"].shape[1]
         if count < case.period_count:
-            case = self.cutter.cut(0, count, first_state(case))
+            case = self.cutter.cut(0, count, first_state(case)).replace(
+                periods=case.periods[:count]
+            )
             reason = f"{reason}\nThe schedule covers only {span_name(case, 0, count - 1)}."
         schedule = Schedule.of(case, **tables)
         verdict = check(case, schedule)
         if not verdict.ok:
             reason = f"The joined schedule breaks a rule ({verdict.violations[0]})."
             return replace(self.outcome, status="unsolved", reason=reason)
-        solved = "optimal" if self.outcome.status == "optimal" else "feasible"
+        solved: Status = "optimal" if self.outcome.status == "optimal" else "feasible"
         return replace(
             self.outcome,
             case=case,
