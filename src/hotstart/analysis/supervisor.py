@@ -3,12 +3,11 @@
 import threading
 from collections.abc import Callable
 
-from hotstart.methods.run import Run
+from hotstart.methods.run import THREAD_NAME, Run
 
 _POLL_SECONDS = 0.1
 # Time for a method to hand in what it holds, after which the solve returns without it.
 _GRACE_SECONDS = 0.7
-_THREAD_NAME = "hotstart-solve"
 
 
 def supervise(run: Run, work: Callable[[], object], tick: Callable[[], object]) -> bool:
@@ -26,7 +25,7 @@ def supervise(run: Run, work: Callable[[], object], tick: Callable[[], object]) 
 
     interrupted = False
     try:
-        threading.Thread(target=guarded, name=_THREAD_NAME).start()
+        threading.Thread(target=guarded, name=THREAD_NAME).start()
         while not finished.wait(_POLL_SECONDS) and run.remaining_seconds > 0:
             tick()
     except KeyboardInterrupt:
@@ -45,4 +44,4 @@ def supervise(run: Run, work: Callable[[], object], tick: Callable[[], object]) 
 
 def work_is_left_running() -> bool:
     """Whether a solver has yet to notice that it was stopped. Python would wait for it on exit."""
-    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+    return any(thread.name == THREAD_NAME for thread in threading.enumerate())

@@ -10,6 +10,9 @@ from hotstart.checker import check
 from hotstart.kernels import clock
 from hotstart.model import Case, Progress, Schedule, Verdict
 
+# Of every thread that works for a run, so that a command can tell when it need not wait for them.
+THREAD_NAME = "hotstart-solve"
+
 
 def rounding_allowance(cost: float) -> float:
     """How far a bound may fall short of a cost and still count as meeting it: under a cent."""

@@ -68,9 +68,7 @@ def doubts(case: Case) -> Iterator[Problem]:
         names = ", ".join(free[:10]) + (f" and {len(free) - 10} more" if len(free) > 10 else "")
         yield Problem(f"no running cost is given for {names}; add cost_linear unless it is free")
     if case.objective == "cost" and case.price is not None:
-        yield Problem(
-            "a price is given, but a cost case has no use for it; set objective to profit"
-        )
+        yield Problem("a cost case has no use for its price; set objective to profit")
     if case.losses:
         matrix = np.array(case.losses.matrix)
         uneven = np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-6, atol=0))

@@ -72,7 +72,7 @@ def value_periods(unit: Records, segments: Records, periods: Records) -> None:
 def solve_relaxed(unit: Records, periods: Records) -> float:
     """Set `on` and `output_mw`. The value returned is a lower bound on the unit's true one."""
     count = len(periods) - 1
-    # The best run that is old enough to stop, valued less the running sum so that it needs no update.
+    # The best run that is old enough to stop, less the running sum so that it needs no update.
     mature, mature_start = (0.0 if unit.initially_on else inf), BEFORE_HORIZON
     earliest_start, running_sum = 0, 0.0
     for now in range(count):

@@ -44,7 +44,7 @@ PERIOD = _record(
 # value + slope·d + curvature·d², at d MW above `start_mw`.
 PIECE = _record("start_mw value slope curvature")
 
-# A function of output, and the run of periods on whose value it is. `slot` says where its pieces are.
+# A run of periods on. `slot` says where the pieces of its function of output are.
 RUN = _record("least_value", "start slot")
 
 

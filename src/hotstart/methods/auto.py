@@ -1,0 +1,48 @@
+"""The default method: the decomposition for large fleets, and the MILP for the rest."""
+
+from typing import ClassVar
+
+from hotstart.methods.milp import Milp
+from hotstart.methods.milp.groups import groups_of
+from hotstart.methods.milp.problem import problem_of
+from hotstart.methods.protocol import BaseMethod
+from hotstart.methods.run import Run
+from hotstart.model import Case, Feature, features_of
+
+# The decomposition needs many distinct units to pay: its master has two dense rows per period.
+_FEWEST_UNITS = 25
+_FEWEST_UNIT_PERIODS = 1_000
+_MOST_PERIODS_PER_UNIT = 8
+
+
+class Auto(BaseMethod):
+    name: ClassVar[str] = "auto"
+    summary: ClassVar[str] = "The default: decomposition and MILP together, until the gap is proved"
+    supports: ClassVar[frozenset[Feature]] = frozenset(Feature)
+    exact: ClassVar[bool] = True
+
+    def solve(self, case: Case, run: Run) -> None:
+        if _suits_decomposition(case):
+            # Imported here so that small cases need no Numba.
+            from hotstart.methods.decomposition.improve import solve_and_prove
+
+            solve_and_prove(case, run)
+        if not (run.is_proved() or run.infeasible or run.should_stop()):
+            Milp().solve(case, run)
+
+
+def _is_large(unit_count: int, period_count: int) -> bool:
+    return (
+        unit_count >= _FEWEST_UNITS
+        and unit_count * period_count >= _FEWEST_UNIT_PERIODS
+        and unit_count * _MOST_PERIODS_PER_UNIT >= period_count
+    )
+
+
+def _suits_decomposition(case: Case) -> bool:
+    if not _is_large(len(case.units), case.period_count):
+        return False
+    if features_of(case) - {Feature.PROFIT, Feature.STORAGE}:
+        return False
+    # The MILP counts identical units as one.
+    return _is_large(len(groups_of(problem_of(case)).sizes), case.period_count)

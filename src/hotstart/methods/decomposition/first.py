@@ -1,0 +1,71 @@
+"""The first schedule: from an earlier one, from a dive, or failing those from the MILP."""
+
+import numpy as np
+
+from hotstart.methods.decomposition.dive import Plan, dispatch, dive
+from hotstart.methods.decomposition.dual import Finished
+from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.milp.problem import Problem
+from hotstart.methods.milp.search import search
+from hotstart.model import Flags
+
+# How closely the masters on the way are solved, as a share of the cost.
+_TOLERANCE = 2e-5
+_PLAN = Plan(rounding_levels=12, patient_levels=12)
+_FIRST_FREE_CELLS = 500
+_RESCUE_NODES = 200
+_RESCUE_GAP = 0.01
+
+
+def find_first_schedule(relaxation: Relaxation) -> None:
+    """Leaves `relaxation.best` set, or raises `Finished`."""
+    run, generation = relaxation.run, relaxation.generation
+    share = max(_TOLERANCE, run.gap / 50)
+    tolerance = relaxation.money(share)
+    mix = relaxation.solve_root(share)
+    if mix is not None and run.start is not None:
+        _repair(relaxation, run.start.on, tolerance)
+        mix = relaxation.solve_root(share)
+    if mix is not None:
+        relaxation.offer(dive(generation, mix, tolerance, _PLAN))
+    if relaxation.best is None:
+        _rescue(relaxation)
+
+
+def _repair(relaxation: Relaxation, on: Flags, tolerance: float) -> None:
+    """Dispatch an earlier commitment as it is; or keep on what can stay on, and add to that."""
+    dual, generation = relaxation.dual, relaxation.generation
+    if relaxation.offer(dispatch(generation, on, tolerance)):
+        return
+    own, generation.centre = dual.own_holds, generation.root.prices
+    holds = own._replace(on=own.on | (on & ~own.off))
+    unable = np.isinf(dual.respond(generation.centre, holds, dual.all_units).value)
+    holds.on[unable] = own.on[unable]
+    mix = generation.converge(tolerance) if generation.hold(holds) else None
+    if mix is not None:
+        relaxation.offer(dive(generation, mix, tolerance, Plan()))
+
+
+def _rescue(relaxation: Relaxation) -> None:
+    """Give the MILP the statuses that are cheapest to change, and more until it has them all."""
+    run, dual = relaxation.run, relaxation.dual
+    flips = dual.flip_values(relaxation.generation.root.prices, np.inf, run)
+    ranked = np.sort(flips[np.isfinite(flips) & (flips > 0)])
+    free_cells = _FIRST_FREE_CELLS
+    while relaxation.best is None and free_cells < len(ranked):
+        narrowed = without(relaxation.problem, flips > ranked[free_cells])
+        relaxation.offer(search(narrowed, run, gap=_RESCUE_GAP, node_limit=_RESCUE_NODES).best)
+        free_cells *= 4
+    if relaxation.best is None:
+        outcome = search(relaxation.problem, run, gap=max(run.gap, _RESCUE_GAP))
+        if outcome.infeasible:
+            run.prove_infeasible()
+        if not relaxation.offer(outcome.best):
+            raise Finished
+
+
+def without(problem: Problem, barred: Flags) -> Problem:
+    """The problem with some statuses barred; `barred` is by unit, status (off, on) and period."""
+    fleet = problem.fleet
+    held_on, held_off = fleet.must_be_on | barred[:, 0], fleet.must_be_off | barred[:, 1]
+    return problem._replace(fleet=fleet._replace(must_be_on=held_on, must_be_off=held_off))

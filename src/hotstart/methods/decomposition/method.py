@@ -1,0 +1,61 @@
+"""The method `decomposition`, and what others take from its dual."""
+
+import contextlib
+from collections.abc import Callable
+from typing import ClassVar, NamedTuple
+
+from hotstart.methods.decomposition.dual import Finished
+from hotstart.methods.decomposition.first import find_first_schedule
+from hotstart.methods.decomposition.linear import NumericalTrouble
+from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.protocol import BaseMethod
+from hotstart.methods.run import Run
+from hotstart.model import Case, Feature, Floats, InputError, features_of
+
+_BOUND_TOLERANCE = 1e-6
+_PRICE_TOLERANCE = 1e-10
+
+
+class Decomposition(BaseMethod):
+    name: ClassVar[str] = "decomposition"
+    summary: ClassVar[str] = (
+        "Prices each unit by itself for a bound, then dives to one schedule; for large fleets"
+    )
+    supports: ClassVar[frozenset[Feature]] = frozenset({Feature.PROFIT, Feature.STORAGE})
+    exact: ClassVar[bool] = True
+
+    def solve(self, case: Case, run: Run) -> None:
+        with contextlib.suppress(Finished, NumericalTrouble):
+            relaxation = Relaxation(case, run)
+            find_first_schedule(relaxation)
+            relaxation.solve_root(_BOUND_TOLERANCE)
+
+
+def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None:
+    """Report the decomposition's bound, if the case is one that it takes."""
+    if features_of(case) <= Decomposition.supports:
+        with contextlib.suppress(Finished, NumericalTrouble):
+            Relaxation(case, run).solve_root(_BOUND_TOLERANCE)
+        report(run.lower_bound)
+
+
+class HullPrices(NamedTuple):
+    energy: Floats  # Per MWh.
+    reserve: Floats  # Per MW and hour.
+    bound: float  # On the cost; in a profit case, on minus the profit.
+    best_unit_profit: Floats  # The most that each unit could earn at these prices.
+    converged: bool
+
+
+def convex_hull_prices(case: Case, run: Run) -> HullPrices:
+    """The prices at which the dual is greatest, or the best found when the run stops."""
+    try:
+        relaxation = Relaxation(case, run)
+    except Finished:
+        raise InputError("no convex-hull prices were found in the time; allow more") from None
+    converged = False
+    with contextlib.suppress(Finished, NumericalTrouble):
+        converged = relaxation.solve_root(_PRICE_TOLERANCE) is not None
+    root = relaxation.generation.root
+    energy, reserve = root.prices.reshape(2, -1) / case.counted_h
+    return HullPrices(energy, reserve, root.bound, -root.responses.value, converged)

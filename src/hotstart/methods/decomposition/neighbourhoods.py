@@ -1,0 +1,96 @@
+"""Small MILPs around the best solution: which statuses to set free, and the solve."""
+
+from typing import Any
+
+import numpy as np
+
+from hotstart.methods.decomposition.dive import dispatch
+from hotstart.methods.decomposition.generation import Generation
+from hotstart.methods.decomposition.subproblem import subproblem_around
+from hotstart.methods.milp.problem import Solution
+from hotstart.methods.milp.search import Search
+from hotstart.methods.milp.solver import Solver, Watch
+from hotstart.methods.run import Run
+from hotstart.model import Flags, Floats
+
+_WINDOWS_H = (12, 16, 24, 48)
+# Flips are compared as they are, per MW, or between the two; small units win the first way.
+_SIZE_POWERS = (0.0, 0.5, 1.0)
+_FIRST_CELL_COUNT = 200
+_FEWEST_CELLS = 60
+_NODES = 100
+# Neighbourhoods grow while they take fewer simplex iterations than this, and shrink if more.
+_USUAL_ITERATIONS = 4_000
+_SETUP_WORK = 300
+_DISPATCH_TOLERANCE = 1e-6
+_GAP_SHARE = 0.02  # Of the whole gap, to which each is solved.
+# What makes HiGHS strong on one hard model only slows it on many easy ones.
+_OPTIONS: dict[str, bool | int] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class _Quiet(Solver):
+    """Each callback takes the GIL, which halves the speed beside a busy thread."""
+
+    def _run(self, events: tuple[Any, ...], watch: Watch | None = None) -> Any:
+        return super()._run((), watch)
+
+
+class Neighbourhoods:
+    """`flips` is from `Dual.flip_values`. `work` counts the simplex iterations of its MILPs."""
+
+    def __init__(
+        self, generation: Generation, flips: Floats, run: Run, random: np.random.Generator
+    ) -> None:
+        self._generation, self._flips, self._run, self._random = generation, flips, run, random
+        p_max_mw = generation.dual.fleet.p_max_mw[:, np.newaxis] + 1e-9
+        self._size = p_max_mw / p_max_mw.mean()
+        self._cell_count = float(_FIRST_CELL_COUNT)
+        self.work = 0
+
+    def improve(self, best: Solution, guide: Floats | None) -> Solution | None:
+        """Search one neighbourhood. Half the time, it favours statuses in which `guide` differs."""
+        gap = max(best.cost - self._generation.root.bound, 0.0)
+        free = self._choose(best.on, gap, guide if self._random.random() < 0.5 else None)
+        on, iterations = self._solve(best, free, gap) if free.any() else (best.on, 0)
+        self.work += _SETUP_WORK + iterations
+        growth = 1.1 if iterations < _USUAL_ITERATIONS else 0.85
+        self._cell_count = np.clip(self._cell_count * growth, _FEWEST_CELLS, self._flips.size)
+        if np.array_equal(on, best.on):
+            return None
+        found = dispatch(self._generation, on, _DISPATCH_TOLERANCE * abs(best.cost))
+        return found if found is not None and found.cost < best.cost else None
+
+    def _choose(self, on: Flags, gap: float, guide: Floats | None) -> Flags:
+        """The statuses that are cheapest to flip, give or take some noise, in a random window."""
+        random, count = self._random, on.shape[1]
+        regret = np.where(on, self._flips[:, 0], self._flips[:, 1])
+        # Flips that cost nothing are many, and a floor lets the noise choose among them.
+        rank = regret / self._size ** random.choice(_SIZE_POWERS) + 0.01 * gap / count
+        rank *= random.lognormal(size=(len(on), 1))
+        if guide is not None:
+            rank[np.abs(guide - on) > 1e-6] *= 1e-9
+        length = min(int(np.ceil(random.choice(_WINDOWS_H) / self._run.case.period_h)), count)
+        first = int(np.clip(random.integers(count) - length // 2, 0, count - length))
+        rank[:, :first] = rank[:, first + length :] = np.inf
+        last = min(int(self._cell_count), rank.size - 1)
+        return np.isfinite(rank) & (rank <= np.partition(rank.ravel(), last)[last])
+
+    def _solve(self, best: Solution, free: Flags, gap: float) -> tuple[Flags, int]:
+        """The best commitment found, and the simplex iterations that it took."""
+        part = subproblem_around(self._generation.dual.problem, best, free)
+        search = Search(part.problem, self._run)
+        model, _ = search.build()
+        solver = _Quiet(model.program, self._run)
+        solver.set(mip_abs_gap=_GAP_SHARE * gap, **_OPTIONS)
+        start = search.groups.start_values(model, part.start_on)
+        values = solver.solve_mip(gap=0.0, node_limit=_NODES, start=start).values
+        on = best.on.copy()
+        if values is not None:
+            on[part.units] = search.groups.split(model, values, self._run).on[: len(part.units)]
+        return on, max(solver.highs.getInfo().simplex_iteration_count, 0)

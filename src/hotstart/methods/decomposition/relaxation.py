@@ -1,0 +1,85 @@
+"""A case under decomposition: its dual, its master, and the best solution so far."""
+
+import numpy as np
+
+from hotstart.methods.decomposition.dual import Dual, Finished
+from hotstart.methods.decomposition.generation import Generation, warm_prices
+from hotstart.methods.decomposition.master import Mix
+from hotstart.methods.decomposition.pooling import ResourcePools
+from hotstart.methods.milp.problem import Problem, Solution, problem_of, running_cost_per_h
+from hotstart.methods.run import Run
+from hotstart.model import Case
+
+# Prices are scaled up this much to tell a shortage that no schedule can meet from a dear one.
+_RAY_LENGTH = 1e4
+
+
+class Relaxation:
+    """Making one warms the prices. Any step raises `Finished` once the run is done with it."""
+
+    def __init__(self, case: Case, run: Run) -> None:
+        self.case, self.run = case, run
+        whole = problem_of(case)
+        self._pools = ResourcePools(whole.system)
+        self.problem = whole._replace(system=self._pools.system)
+        self.dual = Dual(self.problem, run.threads)
+        self.best: Solution | None = None
+        root, *seeds = warm_prices(self.dual, run)
+        self.generation = Generation(self.dual, run, root, seeds)
+
+    @property
+    def incumbent(self) -> Solution:
+        assert self.best is not None
+        return self.best
+
+    @property
+    def root_gap(self) -> float:
+        """In money: how far the best solution lies above the dual's bound."""
+        return max(self.incumbent.cost - self.generation.root.bound, 0.0)
+
+    def money(self, share: float) -> float:
+        """This share of the objective's size."""
+        return share * abs(self.generation.root.bound) + 1e-7
+
+    def solve_root(self, share: float) -> Mix | None:
+        """The best mix, to within this share of its cost; None if none was found."""
+        generation = self.generation
+        generation.hold(self.dual.own_holds)
+        mix = generation.converge(self.money(share))
+        if mix is None:
+            far = self.dual.evaluate(_RAY_LENGTH * generation.root.prices, self.dual.own_holds)
+            rounding = 1e-9 * np.abs(far.prices) @ np.abs(self.dual.need_mw)
+            if far.bound > _greatest_cost(self.problem) + rounding:
+                self.run.prove_infeasible()
+                raise Finished
+        return mix
+
+    def offer(self, solution: Solution | None) -> bool:
+        """Hand a solution to the run, to be checked. Returns whether it is the best so far."""
+        if solution is None or (self.best is not None and solution.cost >= self.best.cost):
+            return False
+        shared_out = solution._replace(resource_mw=self._pools.share_out(solution.resource_mw))
+        if self.run.offer(shared_out.schedule(self.case)) == np.inf:
+            return False
+        self.best = solution
+        if self.run.is_proved():
+            raise Finished
+        return True
+
+
+def _greatest_cost(problem: Problem) -> float:
+    """More than any schedule can cost."""
+    fleet, system, stores = problem.fleet, problem.system, problem.storage
+    # A convex cost is greatest at one of its ends.
+    per_h = [np.abs(running_cost_per_h(fleet, mw)) for mw in (fleet.lower_mw, fleet.upper_mw)]
+    for price, power_mw in (
+        (system.resource_price, system.resource_min_mw),
+        (system.resource_price, system.resource_max_mw),
+        (stores.charge_cost, stores.charge_max_mw),
+        (stores.discharge_cost, stores.discharge_max_mw),
+        (np.nan_to_num(system.reserve_shortfall_price, posinf=0.0), system.reserve_mw),
+    ):
+        per_h.append(np.abs(price * power_mw))
+    start_cost = np.maximum(fleet.start_cost.max(axis=1), fleet.first_start_cost.max(axis=1))
+    switching = len(fleet.hours) * (start_cost + fleet.shutdown_cost).sum()
+    return float(sum((table * fleet.hours).sum() for table in per_h) + switching + 1.0)

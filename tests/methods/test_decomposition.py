@@ -1,0 +1,252 @@
+import csv
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hotstart
+from hotstart import Case, Resource, Run, Storage, Unit
+from hotstart.methods.decomposition import first, improve
+from hotstart.methods.decomposition.dual import Finished
+from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.decomposition.subproblem import subproblem_around
+from hotstart.methods.decomposition.tree import Tree
+from hotstart.methods.milp.search import search
+from hotstart.model import features_of
+from tests.enumeration import optimum
+from tests.random_cases import random_case
+from tests.support import SMALL_OPTIMA, shared
+
+SEEDS = st.integers(0, 10**6)
+
+
+def fleet_case(unit_count, seed=0, quadratic=0.0, **fields):
+    """A day of a fleet with every unit different, half of them slow, and some wind."""
+    rng = np.random.default_rng(seed)
+    units = []
+    for number in range(unit_count):
+        p_max = float(rng.choice([40, 90, 200, 400]) * rng.uniform(0.8, 1.2))
+        slow = rng.random() < 0.5
+        units.append(
+            Unit(
+                name=f"G{number}",
+                p_min_mw=0.35 * p_max,
+                p_max_mw=p_max,
+                cost_constant=4 * p_max,
+                cost_linear=rng.uniform(15, 35) + 600 / p_max,
+                cost_quadratic=quadratic / p_max,
+                cost_curve=[(0, 0), (0.7 * p_max, 0), (p_max, p_max)],
+                min_up_h=p_max // 70,
+                min_down_h=p_max // 90,
+                start_cost=15 * p_max,
+                ramp_up_mw_per_h=0.3 * p_max if slow else None,
+                ramp_down_mw_per_h=0.3 * p_max if slow else None,
+                startup_limit_mw=0.5 * p_max,
+                initial_h=10 if rng.random() < 0.6 else -10,
+            )
+        )
+    capacity = sum(unit.p_max_mw for unit in units)
+    demand = capacity * (0.55 - 0.2 * np.cos(np.arange(24) / 24 * 2 * np.pi))
+    winds = [Resource(name=f"W{n}", p_max_mw=rng.uniform(0, 0.03 * capacity, 24)) for n in (1, 2)]
+    given = {"demand_mw": demand, "reserve_mw": 0.05 * demand, "reserve_rule": "deliverable"}
+    return Case(units=units, resources=winds, **(given | fields))
+
+
+def as_cost(case, objective):
+    return -objective if case.objective == "profit" else objective
+
+
+def assert_brackets(result, expected):
+    if expected is None:
+        assert result.status == "infeasible"
+        return
+    cost, slack = as_cost(result.case, expected), 2e-3 + 1e-7 * abs(expected)
+    assert as_cost(result.case, result.bound) <= cost + slack
+    assert as_cost(result.case, result.objective) >= cost - slack
+
+
+def improved(case, **options):
+    run = Run(case, **options)
+    improve.solve_and_prove(case, run)
+    return run
+
+
+@pytest.mark.parametrize("path", SMALL_OPTIMA, ids=lambda path: path.name)
+def test_bound_never_passes_the_optimum_of_a_small_case(path):
+    case = hotstart.read(path)
+    if hotstart.Feature.ZONES in features_of(case):
+        with pytest.raises(hotstart.InputError, match="prohibited zones"):
+            hotstart.solve(case, "decomposition")
+    else:
+        assert_brackets(hotstart.solve(case, "decomposition"), SMALL_OPTIMA[path])
+
+
+@given(SEEDS)
+@settings(max_examples=25)
+def test_bound_and_schedule_bracket_the_optimum_by_enumeration(seed):
+    case = random_case(seed, unit_count=2, period_count=3)
+    assert_brackets(hotstart.solve(case, "decomposition"), optimum(case))
+
+
+@given(SEEDS)
+@settings(max_examples=20)
+def test_storage_goes_through_with_its_modes_kept(seed):
+    rng = np.random.default_rng(seed)
+    battery = Storage(
+        name="B",
+        energy_max_mwh=60,
+        charge_max_mw=30,
+        discharge_max_mw=25,
+        charge_min_mw=float(rng.choice([0, 10])),
+        charge_efficiency=0.8,
+        initial_mwh=float(rng.choice([0, 60])),
+        final_min_mwh=20,
+    )
+    paid_to_run = Resource(name="N", p_max_mw=rng.choice([0, 400], 5), price=-20)
+    case = random_case(seed, 4, 5).replace(storage=[battery], resources=[paid_to_run])
+    exact = hotstart.solve(case, "milp", gap=0)
+    assert_brackets(hotstart.solve(case, "decomposition"), exact.objective)
+
+
+@given(SEEDS)
+@settings(max_examples=25)
+def test_tree_alone_reaches_the_optimum_and_never_passes_it(seed):
+    case = random_case(seed, unit_count=5, period_count=5, quadratic=False)
+    exact = hotstart.solve(case, "milp", gap=0)
+    try:
+        relaxation = Relaxation(case, Run(case, gap=0.0))
+        first.find_first_schedule(relaxation)
+        relaxation.solve_root(1e-9)
+    except Finished:
+        return
+    cost = as_cost(case, exact.objective)
+    generation = relaxation.generation
+    tree = Tree(type(generation)(generation.dual, Run(case), generation.root), relaxation.best)
+    while not tree.is_exhausted:
+        tree.explore()
+        assert tree.bound <= cost + 1e-3
+    assert tree.best.cost - cost <= 0.02 * relaxation.root_gap + 1e-3
+
+
+@given(SEEDS)
+@settings(max_examples=12)
+def test_improving_and_proving_ends_on_the_optimum(seed):
+    case = random_case(seed, unit_count=6, period_count=6)
+    exact = hotstart.solve(case, "milp", gap=0)
+    with pytest.MonkeyPatch.context() as patch:
+        # At once to the whole MILP, less the flips that are proved too dear.
+        patch.setattr(improve, "_STEPS_WITHOUT_GAIN", seed % 2)
+        run = improved(case, gap=0.0)
+    if exact.objective is None:
+        assert run.infeasible
+    else:
+        assert run.is_proved()
+        assert run.best_cost == pytest.approx(as_cost(case, exact.objective), abs=0.01)
+
+
+def test_failed_dive_is_rescued(monkeypatch):
+    monkeypatch.setattr(first, "dive", lambda *_: None)
+    monkeypatch.setattr(first, "_FIRST_FREE_CELLS", 20)
+    result = hotstart.solve(fleet_case(20), "decomposition")
+    assert result.gap < 0.03
+
+
+def test_shortage_that_only_ramps_cause_is_proved_by_the_dual(monkeypatch):
+    monkeypatch.setattr(first, "_rescue", lambda _: pytest.fail("the MILP was not needed"))
+    slow = Unit(name="A", p_max_mw=100, cost_linear=10, ramp_up_mw_per_h=10, must_run=True)
+    case = Case(units=[slow], demand_mw=[20, 60])
+    run = Run(case)
+    hotstart.method("decomposition").solve(case, run)
+    assert run.infeasible
+
+
+@pytest.mark.parametrize("quadratic", [0.0, 3.0])
+def test_merit_order_blocks_promise_no_more_than_the_fleet_can_do(quadratic):
+    case = fleet_case(160, quadratic=quadratic)
+    relaxation = Relaxation(case, Run(case, gap=0.0))
+    first.find_first_schedule(relaxation)
+    best = relaxation.best
+    free = np.zeros_like(best.on)
+    free[:12, 6:18] = True
+    part = subproblem_around(relaxation.problem, best, free)
+    assert len(part.problem.fleet.p_max_mw) < 30
+    held = first.without(part.problem, np.stack([part.start_on, ~part.start_on], axis=1))
+    before = search(held, Run(case), gap=0.0).best
+    # Force a change, so that the blocks have to make up for it.
+    other_on = part.start_on.copy()
+    other_on[:12, 10:] |= other_on[:12, 9:10]
+    other_on[np.flatnonzero(~other_on[:12].any(axis=1))[:2], 8:] = True
+    freed = part.problem._replace(
+        fleet=part.problem.fleet._replace(must_be_on=other_on, must_be_off=~other_on)
+    )
+    after = search(freed, Run(case), gap=0.0).best
+    on = best.on.copy()
+    on[part.units] = other_on[: len(part.units)]
+    real = improve.dispatch(relaxation.generation, on, 1e-7 * best.cost)
+    assert 0 < real.cost - best.cost <= after.cost - before.cost
+
+
+def test_threads_do_not_change_the_schedule(monkeypatch):
+    monkeypatch.setattr(improve, "_STEPS_WITHOUT_GAIN", 3)
+    monkeypatch.setattr(improve, "_solve_whole", lambda *_, **__: None)
+    one, two = (improved(fleet_case(12, seed=1), gap=0.0, threads=count) for count in (1, 2))
+    assert len({point.best for point in one.history}) > 2, "the first dive was not the end"
+    np.testing.assert_array_equal(one.best.output_mw, two.best.output_mw)
+    assert one.lower_bound == two.lower_bound
+
+
+def test_history_only_improves():
+    history = hotstart.solve(fleet_case(150), gap=1e-3).history
+    for earlier, later in itertools.pairwise(history):
+        assert later.bound >= earlier.bound
+        assert earlier.best is None or later.best <= earlier.best
+
+
+def test_good_start_ends_the_solve_before_any_dive(monkeypatch):
+    case = fleet_case(150)
+    earlier = hotstart.solve(case, gap=1e-3)
+    monkeypatch.setattr(first, "dive", lambda *_: pytest.fail("the start was good enough"))
+    assert hotstart.solve(case, gap=2e-3, start=earlier).objective <= earlier.objective
+
+
+def test_start_is_repaired_for_a_changed_case():
+    case = fleet_case(150)
+    earlier = hotstart.solve(case, gap=1e-3)
+    busiest = int(np.argmax(earlier.schedule.output_mw.sum(axis=1)))
+    units = list(case.units)
+    units[busiest] = units[busiest].replace(availability=[{"first_period": 12, "status": "off"}])
+    changed = case.replace(units=units, demand_mw=1.06 * np.array(case.demand_mw))
+    result = hotstart.solve(changed, gap=0.02, start=earlier)
+    assert result.status == "optimal"
+    dropped = earlier.schedule.on & ~result.schedule.on
+    assert np.flatnonzero(dropped.any(axis=1)).tolist() == [busiest]
+
+
+def pglib(name):
+    with shared("pglib-uc/reference.csv").open(newline="") as file:
+        reference = {row["case"]: row for row in csv.DictReader(file)}[name]
+    return hotstart.read(shared(f"pglib-uc/{name}.json")), reference
+
+
+QUICK_FILES = ["ca/2014-09-01_reserves_3", "ferc/2015-01-01_lw", "rts_gmlc/2020-07-06"]
+OTHER_FILES = [
+    *(
+        f"ca/{day}"
+        for day in ("2015-06-01_reserves_0", *(f"Scenario400_reserves_{n}" for n in (1, 5)))
+    ),
+    *(f"ferc/2015-{day}" for day in ("01-01_hw", "04-01_lw", "07-01_hw")),
+    *(f"rts_gmlc/2020-{day}" for day in ("01-27", "04-03", "12-23")),
+]
+
+
+@pytest.mark.parametrize(
+    "name", [*QUICK_FILES, *(pytest.param(name, marks=pytest.mark.slow) for name in OTHER_FILES)]
+)
+def test_real_fleet_agrees_with_the_reference(name):
+    case, reference = pglib(name)
+    result = hotstart.solve(case, gap=0.02 if "rts" in name else 0.002, time_limit=600)
+    assert result.status == "optimal"
+    assert result.bound <= float(reference["best_known"])
+    assert result.objective >= float(reference["lower_bound"])
