@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, Resource, Run, Storage, Unit
-from hotstart.methods.decomposition import first, improve
+from hotstart.methods.decomposition import first, improve, neighbourhoods
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.subproblem import subproblem_around
@@ -189,7 +189,10 @@ def test_merit_order_blocks_promise_no_more_than_the_fleet_can_do(quadratic):
 
 
 def test_threads_do_not_change_the_schedule(monkeypatch):
-    monkeypatch.setattr(improve, "_STEPS_WITHOUT_GAIN", 3)
+    monkeypatch.setattr(neighbourhoods, "_FIRST_CELL_COUNT", 20)
+    monkeypatch.setattr(neighbourhoods, "_FEWEST_CELLS", 20)
+    monkeypatch.setattr(neighbourhoods, "_SETUP_WORK", 3000)
+    monkeypatch.setattr(improve, "_STEPS_WITHOUT_GAIN", 1)
     monkeypatch.setattr(improve, "_solve_whole", lambda *_, **__: None)
     one, two = (improved(fleet_case(12, seed=1), gap=0.0, threads=count) for count in (1, 2))
     assert len({point.best for point in one.history}) > 2, "the first dive was not the end"

@@ -15,7 +15,7 @@ from hotstart.model import Case, Floats, InputError, Rule, Schedule
 
 
 def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[Floats, Floats]:
-    """Returns each line's flow, and its worst overload where overloads are priced."""
+    """Returns each line's flow, and the least room that it has to its limits."""
     position = {bus.name: index for index, bus in enumerate(case.buses)}
     injection_mw = schedule.unserved_mw - case.bus_demand_mw
     for elements, power_mw in (
@@ -57,16 +57,17 @@ def _check_lines(
     hard = np.array([[line.overload_price is None] for line in case.lines])
 
     flow_mw = _flows_mw(incidence, susceptance, injection_mw)
-    overload_mw = np.maximum(np.abs(flow_mw) - limit_mw, 0.0)
-    findings.add(Rule.LINE_LIMIT, names, overload_mw * hard, "above the limit")
+    headroom_mw = limit_mw - np.abs(flow_mw)
+    findings.add(Rule.LINE_LIMIT, names, np.maximum(-headroom_mw, 0.0) * hard, "above the limit")
     for lost, line in enumerate(case.lines):
         if line.contingency:
             remaining = np.where(np.arange(len(names)) == lost, 0.0, susceptance)
             after_mw = _flows_mw(incidence, remaining, injection_mw)
-            excess_mw = np.maximum(np.abs(after_mw) - emergency_mw, 0.0)
+            room_mw = emergency_mw - np.abs(after_mw)
+            excess_mw = np.maximum(-room_mw, 0.0)
             findings.add(Rule.CONTINGENCY, names, excess_mw * hard, f"over if {line.name} is lost")
-            overload_mw = np.maximum(overload_mw, excess_mw)
-    return flow_mw, overload_mw * ~hard
+            headroom_mw = np.minimum(headroom_mw, room_mw)
+    return flow_mw, headroom_mw
 
 
 def _flows_mw(incidence: sparse.csr_array, susceptance: Floats, injection_mw: Floats) -> Floats:

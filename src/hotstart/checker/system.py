@@ -46,14 +46,15 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         + (schedule.discharge_mw - schedule.charge_mw).sum(axis=0)
         - loss_mw
     )
-    flow_mw = overload_mw = np.zeros((0, case.period_count))
+    flow_mw = headroom_mw = np.zeros((0, case.period_count))
     if len(case.buses) > 1:
         from hotstart.checker.network import check_network  # SciPy is slow to import.
 
-        flow_mw, overload_mw = check_network(case, schedule, findings)
+        flow_mw, headroom_mw = check_network(case, schedule, findings)
         unserved_mw = _check_unserved(case, schedule, findings)
     else:
         unserved_mw = _check_balance(case, delivered_mw, findings)
+    is_priced = np.isfinite(table(case, case.lines, "overload_price", np.inf))
     unit_reserve_mw = units.reserve_mw()
     ledger = Ledger(
         fuel_cost=units.fuel_cost(),
@@ -62,7 +63,8 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         unit_reserve_mw=unit_reserve_mw,
         level_mwh=level_mwh,
         flow_mw=flow_mw,
-        overload_mw=np.where(overload_mw > _NOISE_MW, overload_mw, 0.0),
+        headroom_mw=headroom_mw,
+        overload_mw=np.where(is_priced & (headroom_mw < -_NOISE_MW), -headroom_mw, 0.0),
         loss_mw=loss_mw,
         delivered_mw=delivered_mw,
         unserved_mw=unserved_mw,

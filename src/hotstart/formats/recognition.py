@@ -21,7 +21,7 @@ from hotstart.model import Case, InputError
 _KNOWN_FORMATS = "a folder of tables, an .xlsx workbook, or hotstart's or pglib-uc's JSON"
 
 
-def read(source: PathLike, *, ignore: str | Iterable[str] = ()) -> Case:
+def read(source: PathLike, *, ignore: str | Iterable[str] = (), demand_profile: None = None) -> Case:
     """The case at a path, or else the built-in case of that name. A result file gives its case.
 
     What a file holds that hotstart does not model is refused by name. Give that name, or "all",

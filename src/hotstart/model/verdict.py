@@ -94,7 +94,8 @@ class Ledger:
     unit_reserve_mw: Floats
     level_mwh: Floats
     flow_mw: Floats
-    overload_mw: Floats  # The worst of the intact network and all contingencies.
+    headroom_mw: Floats  # To the limit, at worst of the intact network and all contingencies.
+    overload_mw: Floats  # Where it has a price.
     # A value per period.
     loss_mw: Floats
     delivered_mw: Floats

@@ -16,7 +16,7 @@ from hotstart.model import Flags, Floats
 _WINDOWS_H = (12, 16, 24, 48)
 # Flips are compared as they are, per MW, or between the two; small units win the first way.
 _SIZE_POWERS = (0.0, 0.5, 1.0)
-_FIRST_CELL_COUNT = 200
+_FIRST_CELL_COUNT = 150
 _FEWEST_CELLS = 60
 _NODES = 100
 # Neighbourhoods grow while they take fewer simplex iterations than this, and shrink if more.
@@ -59,7 +59,7 @@ class Neighbourhoods:
         free = self._choose(best.on, gap, guide if self._random.random() < 0.5 else None)
         on, iterations = self._solve(best, free, gap) if free.any() else (best.on, 0)
         self.work += _SETUP_WORK + iterations
-        growth = 1.1 if iterations < _USUAL_ITERATIONS else 0.85
+        growth = 1.15 if iterations < _USUAL_ITERATIONS else 0.8
         self._cell_count = np.clip(self._cell_count * growth, _FEWEST_CELLS, self._flips.size)
         if np.array_equal(on, best.on):
             return None

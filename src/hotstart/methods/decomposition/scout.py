@@ -83,8 +83,10 @@ class Scout:
         tree = Tree(generation, first)
         random = np.random.default_rng([self._run.seed, 1])
         neighbourhoods = Neighbourhoods(generation, flips, self._run, random)
+        earned_work = 0.0
         try:
             while not tree.is_exhausted:
+                work_before = generation.work
                 tree.explore(_DIVE_PLAN._replace(random=random))
                 for _ in range(_NODES_PER_REPORT - 1):
                     if not tree.is_exhausted:
@@ -93,7 +95,8 @@ class Scout:
                 # Where branching is far from closing the gap, a second line of solutions, which
                 # the first can borrow from, is worth more of the time.
                 if tree.best.cost - tree.bound > _HOPELESS * gap * abs(tree.best.cost):
-                    while neighbourhoods.work < _NEIGHBOURHOOD_SHARE * generation.work:
+                    earned_work += _NEIGHBOURHOOD_SHARE * (generation.work - work_before)
+                    while neighbourhoods.work < earned_work:
                         tree.best = neighbourhoods.improve(tree.best, tree.guide) or tree.best
                     guide = guide if random.random() < 0.5 else tree.best.on.astype(float)
                 work = generation.work + neighbourhoods.work

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hotstart.analysis.studies.table_plan import Budget
 from hotstart.analysis.studies.tables import Row
-from hotstart.report.studies.sheet import BLANK
+from hotstart.report.sheet import BLANK
 
 _MEASURES = {
     "best": ("best", ",.2f"),

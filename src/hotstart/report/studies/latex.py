@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from hotstart.analysis.studies.result import StudyResult
+from hotstart.report.sheet import Sheet
 from hotstart.report.studies.sections import section_of, shortfall
-from hotstart.report.studies.sheet import Sheet
 
 _PREAMBLE = r"% Needs \usepackage{booktabs} and \usepackage{adjustbox}."
 _ESCAPES = str.maketrans(

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from hotstart.analysis.studies.result import StudyResult
+from hotstart.report.sheet import Sheet
 from hotstart.report.studies.sections import section_of, shortfall
-from hotstart.report.studies.sheet import Sheet
 
 # An underscore inside a word means nothing to Markdown, and parameters' names are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")

@@ -3,7 +3,7 @@
 from hotstart.analysis.studies.reading import ONLY_TABLE
 from hotstart.analysis.studies.result import StudyResult
 from hotstart.analysis.studies.tables import Table
-from hotstart.report.studies.sheet import Section
+from hotstart.report.sheet import Section
 from hotstart.report.studies.significance import significance_sheets
 from hotstart.report.studies.summary import summary_sheets
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from hotstart.analysis.studies import ranking
 from hotstart.analysis.studies.tables import Table
+from hotstart.report.sheet import BLANK, Sheet
 from hotstart.report.studies.columns import budget_text
-from hotstart.report.studies.sheet import BLANK, Sheet
 
 _PAIRS_CAPTION = (
     "Two-sided Mann-Whitney U tests, with Holm's correction over the pairs on each case. Wins is "

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from hotstart.analysis.studies.tables import Row, Table
+from hotstart.report.sheet import BLANK, Sheet
 from hotstart.report.studies import columns
-from hotstart.report.studies.sheet import BLANK, Sheet
 
 _SPREAD = ("best", "mean", "worst", "cv", "success", "gap")
 # Two kinds of label, because a parameter may have any name.

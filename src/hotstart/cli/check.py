@@ -1,0 +1,48 @@
+import dataclasses
+import sys
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from hotstart.cli import options, terminal
+
+
+def check(
+    case: options.CaseName,
+    schedule: Annotated[
+        str, Argument(metavar="SCHEDULE", help="A result, or a table of MW by unit and period.")
+    ],
+    tolerance: Annotated[
+        float, Option(metavar="MW", help="Raise it for a table that is rounded.")
+    ] = 1e-4,
+    as_json: options.AsJson = False,
+    unserved_price: options.UnservedPrice = None,
+    reserve_shortfall_price: options.ReserveShortfallPrice = None,
+    ignore: options.Ignore = None,
+    demand_profile: options.DemandProfile = None,
+) -> None:
+    """Price anyone's schedule, and list the rules that it breaks."""
+    from hotstart import checker
+    from hotstart.formats import read_schedule
+    from hotstart.formats.json_text import json_text
+    from hotstart.report.summary import print_verdict
+
+    problem = options.read_case(
+        case,
+        ignore,
+        demand_profile,
+        unserved_price=unserved_price,
+        reserve_shortfall_price=reserve_shortfall_price,
+    )
+    verdict = checker.check(problem, read_schedule(schedule, problem), tolerance)
+    if as_json:
+        document = {
+            "ok": verdict.ok,
+            "objective": verdict.objective,
+            "costs": dataclasses.asdict(verdict.costs),
+            "violations": [dataclasses.asdict(violation) for violation in verdict.violations],
+        }
+        sys.stdout.write(json_text(document))
+    else:
+        print_verdict(terminal.console(), problem, verdict)
+    raise Exit(terminal.Exit.DONE if verdict.ok else terminal.Exit.FAILED)

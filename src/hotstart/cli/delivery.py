@@ -1,0 +1,86 @@
+"""Where a result goes: files, the screen and the exit status."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from hotstart.cli.options import PriceKind
+from hotstart.cli.terminal import Exit, console, say, status_line
+
+if TYPE_CHECKING:
+    from hotstart.analysis.prices import Prices
+    from hotstart.model import Result
+
+
+def check_outputs(paths: Sequence[str] | None, source: str) -> None:
+    """Refuse a bad place before the work, not after it."""
+    from hotstart.report.output import check_result_path
+
+    for path in paths or ():
+        check_result_path(path)
+        refuse_overwriting(source, path)
+
+
+def refuse_overwriting(source: str, path: str) -> None:
+    from hotstart.formats.tables.gathering import table_named
+    from hotstart.model import InputError
+
+    target, origin = Path(path).resolve(), Path(source).resolve()
+    is_table = target.parent == origin and target.suffix == ".csv" and table_named(target.name)
+    if os.path.exists(source) and (target == origin or is_table):
+        raise InputError(f"{path}: is the input, or part of it; choose another name")
+
+
+def price(result: Result, kind: PriceKind) -> Prices:
+    from hotstart.analysis.prices import prices
+    from hotstart.analysis.supervisor import supervise
+    from hotstart.methods.run import Run
+
+    found = []
+    with status_line() as show:
+        work = lambda: found.append(prices(result, kind.value))  # noqa: E731
+        if supervise(Run(result.case), work, lambda: show("finding prices ...")):
+            raise KeyboardInterrupt
+    return found[0]
+
+
+def deliver(
+    result: Result, paths: Sequence[str] | None, as_json: bool, kind: PriceKind | None
+) -> None:
+    from hotstart.model import InputError
+    from hotstart.report.output import Outputs
+    from hotstart.report.summary import print_prices, print_summary
+
+    # Whatever goes wrong with the prices or with one file, the schedule still reaches the rest.
+    faults, prices, interrupted = [], None, result.interrupted
+    try:
+        if kind is not None and result.schedule is not None and not interrupted:
+            prices = price(result, kind)
+    except InputError as error:
+        faults.extend(error.problems)
+    except KeyboardInterrupt:
+        interrupted = True
+    outputs = Outputs(result, prices, find_prices=kind is None and not interrupted)
+    for path in paths or ():
+        try:
+            outputs.write(path)
+            say(f"Wrote {path}")
+        except InputError as error:
+            faults.extend(error.problems)
+    if as_json:
+        sys.stdout.write(outputs.json())
+    else:
+        print_summary(console(), result)
+        if prices is not None:
+            print_prices(console(), prices)
+    if faults:
+        raise InputError(faults)
+    if interrupted:
+        raise typer.Exit(Exit.INTERRUPTED)
+    raise typer.Exit(Exit.DONE if result.status in ("optimal", "feasible") else Exit.FAILED)

@@ -1,0 +1,99 @@
+"""The arguments that several commands share, and what they turn into."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from hotstart.methods.protocol import Method
+    from hotstart.model import Case
+
+
+class PriceKind(StrEnum):
+    MARGINAL = "marginal"
+    CONVEX_HULL = "convex-hull"
+
+
+CaseName = Annotated[
+    str, Argument(metavar="CASE", help="A folder, a workbook, a file, or a built-in name.")
+]
+ResultFile = Annotated[str, Argument(metavar="RESULT", help="A result saved as .json.")]
+MethodName = Annotated[str, Option("--method", metavar="NAME", help="See `hotstart methods`.")]
+Gap = Annotated[str, Option(metavar="SHARE", help="Stop once this is proved: 0.001 or 0.1%.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="60 unless given; a paper's method runs its paper's budget."),
+]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same schedule.")]
+Threads = Annotated[int | None, Option(metavar="N", help="Every core unless given.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set a parameter of the method.")
+]
+NoPolish = Annotated[
+    bool, Option("--no-polish", help="Keep a heuristic's own dispatch of its commitment.")
+]
+Outputs = Annotated[
+    list[str] | None,
+    Option("--out", metavar="FILE", help="Save as .json, .csv, .xlsx or .html; may be repeated."),
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
+WithPrices = Annotated[
+    PriceKind | None, Option("--prices", help="Show and save prices, and what each unit earns.")
+]
+Ignore = Annotated[
+    list[str] | None,
+    Option(metavar="FEATURE", help="Go on without something that hotstart does not model, or all."),
+]
+DemandProfile = Annotated[
+    str | None, Option(metavar="FILE", help="Demand by period, to make a day of a MATPOWER case.")
+]
+UnservedPrice = Annotated[
+    float | None, Option(metavar="PRICE", help="Allow unmet demand, at this cost per MWh.")
+]
+ReserveShortfallPrice = Annotated[
+    float | None, Option(metavar="PRICE", help="Allow unmet reserve, at this cost per MW and hour.")
+]
+
+
+def read_case(
+    source: str, ignore: Sequence[str] | None, demand_profile: str | None, **changes: float | None
+) -> Case:
+    from hotstart.formats import read
+
+    case = read(source, ignore=ignore or (), demand_profile=demand_profile)
+    given = {field: value for field, value in changes.items() if value is not None}
+    return case.replace(**given) if given else case
+
+
+def value_of(text: str) -> Any:
+    """A number, true, false or null if it reads as one; else the text."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def assignments(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
+    from hotstart.model import InputError
+
+    values = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        name = name.replace("-", "_")
+        if not (name and equals):
+            raise InputError(f"{flag} takes NAME=VALUE, not {text}")
+        if name in values:
+            raise InputError(f"{flag} gives {name} twice; keep one")
+        values[name] = value
+    return values
+
+
+def configured_method(name: str, settings: Sequence[str] | None) -> Method:
+    from hotstart.methods.registry import method
+
+    return method(name, **{key: value_of(v) for key, v in assignments("--set", settings).items()})

@@ -1,0 +1,56 @@
+from typing import Annotated
+
+from typer import Option
+
+from hotstart.cli import options
+from hotstart.cli.delivery import check_outputs, deliver
+from hotstart.cli.terminal import progress_text, status_line
+
+
+def solve(
+    case: options.CaseName,
+    method: options.MethodName = "auto",
+    gap: options.Gap = "0.01%",
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    settings: options.Settings = None,
+    no_polish: options.NoPolish = False,
+    start: Annotated[
+        str | None, Option(metavar="RESULT", help="Begin from an earlier result (.json).")
+    ] = None,
+    out: options.Outputs = None,
+    as_json: options.AsJson = False,
+    prices: options.WithPrices = None,
+    unserved_price: options.UnservedPrice = None,
+    reserve_shortfall_price: options.ReserveShortfallPrice = None,
+    ignore: options.Ignore = None,
+    demand_profile: options.DemandProfile = None,
+) -> None:
+    """Schedule a case, check the schedule, and prove how near the optimum it is."""
+    from hotstart.analysis.solve import solve as solve_case
+    from hotstart.formats import read_result
+
+    check_outputs(out, case)
+    chosen = options.configured_method(method, settings)
+    problem = options.read_case(
+        case,
+        ignore,
+        demand_profile,
+        unserved_price=unserved_price,
+        reserve_shortfall_price=reserve_shortfall_price,
+    )
+    earlier = None if start is None else read_result(start)
+    with status_line() as show:
+        result = solve_case(
+            problem,
+            chosen,
+            gap=gap,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            polish=not no_polish,
+            start=earlier,
+            progress=lambda progress: show(progress_text(progress)),
+        )
+    deliver(result, out, as_json, prices)

@@ -1,0 +1,1 @@
+"""Results for people: on the terminal, in a browser, in a spreadsheet and in a notebook."""

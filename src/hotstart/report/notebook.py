@@ -1,0 +1,13 @@
+"""A result in a notebook: plain HTML, with no script."""
+
+from hotstart.model import Result
+from hotstart.report.headlines import ledger_of
+from hotstart.report.page import headline_values
+from hotstart.report.summary import on_off_chart
+from hotstart.report.web import render
+
+
+def result_html(result: Result) -> str:
+    schedule = result.schedule
+    chart = on_off_chart(schedule, 110) if schedule is not None and result.case.units else []
+    return render("notebook.html", chart=chart, **headline_values(result, ledger_of(result)))

@@ -1,0 +1,126 @@
+"""A result as a file, of the kind that the path's ending names."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hotstart import formats
+from hotstart.formats.atomic import PathLike, check_writable, write_atomically
+from hotstart.model import InputError, Problem, Result, by_period, warn
+from hotstart.report.headlines import ledger_of
+
+if TYPE_CHECKING:
+    from hotstart.analysis.prices import Prices
+
+_ENDINGS = (".json", ".csv", ".xlsx", ".html")
+# Prices take a dispatch of the whole horizon. Above this many unit-periods they must be asked for.
+_LARGEST_PRICED_UNASKED = 200_000
+
+
+def check_result_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in _ENDINGS:
+        message = f"a result is saved by its ending; use one of {', '.join(_ENDINGS)}"
+        raise InputError(Problem(message, file=str(path)))
+    check_writable(path)
+
+
+def write_result(result: Result, path: PathLike) -> None:
+    Outputs(result, find_prices=not result.interrupted).write(path)
+
+
+def prices_document(prices: Prices) -> dict[str, Any]:
+    return {
+        "kind": prices.kind,
+        "energy": {bus: column.tolist() for bus, column in prices.energy.items()},
+        "reserve": prices.reserve.tolist(),
+        "accounts": prices.accounts.to_dict("index"),
+    }
+
+
+class Outputs:
+    """Pages and workbooks hold prices. JSON and CSV hold them if given, or if there are buses."""
+
+    def __init__(
+        self, result: Result, prices: Prices | None = None, find_prices: bool = True
+    ) -> None:
+        self._result, self._given, self._find_prices = result, prices, find_prices
+        self._ledger = ledger_of(result)
+
+    def write(self, path: PathLike) -> None:
+        check_result_path(path)
+        match Path(path).suffix.lower():
+            case ".json":
+                write_atomically(path, self.json())
+            case ".csv":
+                formats.write_result_csv(self._result, path, self._columns(self._data_prices))
+            case ".xlsx":
+                columns = self._columns(self._prices)
+                formats.write_result_workbook(self._result, path, columns, self._sheets())
+            case _:
+                from hotstart.report.page import result_page
+
+                write_atomically(path, result_page(self._result, self._ledger, self._prices))
+
+    def json(self) -> str:
+        prices = self._data_prices
+        extras = None if prices is None else {"prices": prices_document(prices)}
+        return formats.result_to_json(self._result, extras, ledger=self._ledger)
+
+    @property
+    def _data_prices(self) -> Prices | None:
+        return self._prices if self._result.case.buses else self._given
+
+    @cached_property
+    def _prices(self) -> Prices | None:
+        schedule = self._result.schedule
+        if self._given is not None or schedule is None or not self._find_prices:
+            return self._given
+        if schedule.on.size > _LARGEST_PRICED_UNASKED:
+            warn("prices are left out of a result this large; ask with --prices marginal")
+            return None
+        from hotstart.analysis.prices import prices
+
+        try:
+            return prices(self._result)
+        except InputError as error:
+            warn(f"prices are left out: {error}")
+            return None
+
+    def _columns(self, prices: Prices | None) -> dict[str, Any]:
+        case, ledger = self._result.case, self._ledger
+        if ledger is None:
+            return {}
+        columns: dict[str, Any] = {}
+        if case.objective == "cost":
+            columns["demand_mw"] = case.bus_demand_mw.sum(axis=0).tolist()
+        for name, values in (
+            ("loss_mw", ledger.loss_mw),
+            ("reserve_mw", by_period(case.reserve_mw, case.period_count)),
+            ("unserved_mw", ledger.unserved_mw),
+            ("reserve_shortfall_mw", ledger.reserve_shortfall_mw),
+        ):
+            if values.any():
+                columns[name] = values.tolist()
+        for store, level_mwh in zip(case.storage, ledger.level_mwh):
+            columns[f"{store.name}.level_mwh"] = level_mwh.tolist()
+        if prices is not None:
+            if len(case.buses) <= 1:
+                columns["energy_price"] = prices.energy.iloc[:, 0].tolist()
+            columns["reserve_price"] = prices.reserve.tolist()
+        return columns
+
+    def _sheets(self) -> dict[str, Any]:
+        case, ledger, prices = self._result.case, self._ledger, self._prices
+        sheets: dict[str, Any] = {}
+        if ledger is not None and case.lines:
+            names = [line.name for line in case.lines]
+            sheets["flows"] = formats.period_rows(case, names, ledger.flow_mw)
+        if prices is not None:
+            if len(case.buses) > 1:
+                table = prices.energy.to_numpy().T
+                sheets["bus prices"] = formats.period_rows(case, list(prices.energy), table)
+            accounts = prices.accounts.reset_index()
+            sheets["accounts"] = [list(accounts), *accounts.to_numpy().tolist()]
+        return sheets

@@ -1,0 +1,136 @@
+"""Results, verdicts and prices on the terminal."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+
+from hotstart.model import Case, Result, Schedule, Verdict
+from hotstart.report import headlines
+from hotstart.report.text import money, print_table, printable
+
+if TYPE_CHECKING:
+    from hotstart.analysis.prices import Prices
+
+_STATUS_STYLES = {"optimal": "green", "feasible": "cyan", "infeasible": "red", "unsolved": "yellow"}
+_MOST_CHART_ROWS = 24
+_MOST_TABLE_ROWS = 48
+_LONGEST_NAME = 20
+# Off, on for part of what a cell covers, and on.
+_SHADES, _PLAIN_SHADES = "·░▒▓█", ".:+*#"
+
+
+def print_summary(console: Console, result: Result) -> None:
+    case = result.case
+    title = f"{case.name or 'Case'}: {headlines.size_text(case)}; method {result.method}"
+    console.print(printable(title), soft_wrap=True)
+    status = f"{result.status}: {headlines.status_text(result)}"
+    console.print(status, style=f"bold {_STATUS_STYLES[result.status]}", soft_wrap=True)
+    for line in headlines.shortfalls(case, headlines.ledger_of(result)):
+        console.print(f"SHORTFALL: {printable(line)}", style="bold red", soft_wrap=True)
+    if result.reason:
+        console.print(f"\n{printable(result.reason)}", soft_wrap=True)
+    console.print()
+    figures = headlines.headline_figures(result)
+    if result.costs is not None:
+        parts = [(f"  {label}", text) for label, text in headlines.cost_lines(case, result.costs)]
+        figures[1:1] = parts
+    print_table(console, ["", ""], figures, "lr")
+    if result.schedule is not None and case.units:
+        console.print()
+        for line in on_off_chart(result.schedule, console.width, console.options.ascii_only):
+            console.print(line, soft_wrap=True)
+    if result.alternatives:
+        console.print(f"\n{len(result.alternatives)} other good schedules go in a .json result.")
+
+
+def on_off_chart(schedule: Schedule, width: int, plain: bool = False) -> list[str]:
+    """A row per unit and a column per period, each merged into groups where they are too many."""
+    on, shades = schedule.on, _PLAIN_SHADES if plain else _SHADES
+    names = [printable(name).replace("\n", " ") for name in schedule.unit_names]
+    notes = [f"{shades[-1]} on", f"{shades[0]} off"]
+    share = on.astype(float)
+    if len(on) > _MOST_CHART_ROWS:
+        groups = np.array_split(np.argsort(-on.sum(axis=1), kind="stable"), _MOST_CHART_ROWS // 2)
+        share = np.array([on[group].mean(axis=0) for group in groups])
+        names = [f"{len(group)} units" for group in groups]
+        notes.append("units are grouped by hours on")
+    name_width = min(max(map(cell_len, names)), _LONGEST_NAME, width // 3)
+    room = max(width - name_width - 1, 8)
+    count = schedule.period_count
+    merged, repeat = -(-count // room), max(1, min(2, room // count))
+    firsts = np.arange(0, count, merged)
+    share = np.add.reduceat(share, firsts, axis=1) / np.diff([*firsts, count])
+    if merged > 1:
+        notes.append(f"a column is {merged} periods")
+    levels = np.where(share == 1, 4, np.where(share == 0, 0, 1 + (3 * share).astype(int)))
+    rows = [
+        f"{set_cell_size(name, name_width)} {''.join(shades[level] * repeat for level in row)}"
+        for name, row in zip(names, levels)
+    ]
+    spacing = 12 // repeat
+    marks = [str(first + 1).ljust(spacing * repeat) for first in firsts[::spacing]]
+    while len("".join(marks).rstrip()) > room:
+        marks.pop()
+    return [f"{'':{name_width}} {''.join(marks).rstrip()}", *rows, ", ".join(notes)]
+
+
+def print_verdict(console: Console, case: Case, verdict: Verdict) -> None:
+    count = len(verdict.violations)
+    if verdict.ok:
+        console.print("ok: the schedule keeps every rule", style="bold green")
+    else:
+        console.print(f"failed: {count:,} violation{'s' * (count > 1)}", style="bold red")
+    for line in headlines.shortfalls(case, verdict.ledger):
+        console.print(f"SHORTFALL: {printable(line)}", style="bold red", soft_wrap=True)
+    parts = [(f"  {label}", text) for label, text in headlines.cost_lines(case, verdict.costs)]
+    figures = [(case.objective.capitalize(), money(verdict.objective)), *parts]
+    print_table(console, ["", ""], figures, "lr")
+    if verdict.ok:
+        return
+    rows = [
+        [
+            v.rule,
+            v.unit or "",
+            case.period_labels[v.period - 1],
+            f"{v.amount:,.6g} {v.measure}",
+            v.detail,
+        ]
+        for v in verdict.violations[:_MOST_TABLE_ROWS]
+    ]
+    console.print()
+    print_table(console, ["Rule", "Unit", "Period", "Amount", ""], rows, "llrrl")
+    if count > len(rows):
+        console.print(f"... and {count - len(rows):,} more; --json lists them all")
+    if all(v.measure == "MW" and v.amount < 1 for v in verdict.violations):
+        console.print("All are under 1 MW. If the table is rounded, allow for it with --tolerance.")
+
+
+def print_prices(console: Console, prices: Prices) -> None:
+    energy = prices.energy
+    if len(energy.columns) > 6:
+        energy = energy.agg(["min", "median", "max"], axis=1)
+    headers = ["Energy" if column == "system" else f"Energy, {column}" for column in energy.columns]
+    rows = [
+        [label, *(f"{price:z,.4f}" for price in (*row, reserve))]
+        for label, row, reserve in zip(energy.index, energy.to_numpy(), prices.reserve)
+    ]
+    console.print(f"\nPrices ({prices.kind}), per MWh", style="bold")
+    _print_some(console, ["Period", *headers, "Reserve"], rows)
+    accounts = prices.accounts[["energy_mwh", "revenue", "cost", "profit", "uplift"]]
+    if len(accounts) > _MOST_TABLE_ROWS:
+        accounts = accounts.sort_values(["uplift", "revenue"], ascending=False)
+    rows = [[name, *map(money, row)] for name, row in zip(accounts.index, accounts.to_numpy())]
+    console.print()
+    _print_some(console, ["Name", "MWh", "Revenue", "Cost", "Profit", "Uplift"], rows)
+
+
+def _print_some(console: Console, headers: list[str], rows: list[list[object]]) -> None:
+    print_table(console, headers, rows[:_MOST_TABLE_ROWS], "l" + "r" * (len(headers) - 1))
+    if len(rows) > _MOST_TABLE_ROWS:
+        console.print(
+            f"... and {len(rows) - _MOST_TABLE_ROWS:,} more, in --json or an .xlsx result"
+        )
