@@ -50,7 +50,7 @@ class Groups(NamedTuple):
         return point._replace(on=on, output_mw=each_mw[self.group_of_unit] * on)
 
 
-def groups_of(problem: Problem, merge: bool = True) -> Groups:
+def groups_of(problem: Problem, merge: Flags | bool = True) -> Groups:
     """Convex units merge if nothing but the commitment ties their periods together."""
     fleet, network = problem.fleet, problem.network
     limits = limits_of(fleet)

@@ -4,7 +4,6 @@ from typing import ClassVar
 
 from hotstart.methods.milp.fixed import solve_within_lines
 from hotstart.methods.milp.problem import problem_of
-from hotstart.methods.milp.refinement import Extension
 from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.protocol import BaseMethod
@@ -14,6 +13,9 @@ from hotstart.model import Case, Feature, features_of
 NONCONVEX = frozenset(
     {Feature.ZONES, Feature.VALVE_POINTS, Feature.NONCONVEX_COSTS, Feature.LOSSES}
 )
+
+# Whoever asks for a wider gap than this wants speed, not the last cent.
+_FINE_GAP = 1e-4
 
 
 class Milp(BaseMethod):
@@ -32,15 +34,17 @@ class Milp(BaseMethod):
             solve_problem(case, run)
 
 
-def solve_problem(case: Case, run: Run, extension: Extension | None = None) -> None:
+def solve_problem(case: Case, run: Run) -> None:
     """Search from the run's best schedule or its start, and report to the run on the way."""
-    search = Search(problem_of(case), run, extension)
+    search = Search(problem_of(case), run)
     search.found = lambda solution: run.offer(solution.schedule(case))
     search.bounded = run.prove_bound
     start = run.best or run.start
-    if start is not None:
-        search.start_from(start.on)
+    if start is not None and not search.start_from(start.on):
+        search.repair(start.on)
     search.close_gap(run.gap)
+    if run.gap <= _FINE_GAP:
+        search.polish()
     if search.outcome().infeasible:
         run.prove_infeasible()
 

@@ -7,16 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.storage import keeps_modes
+from hotstart.methods.milp.covers import Covers
 from hotstart.methods.milp.fixed import dispatch_convex, solve_within_lines
 from hotstart.methods.milp.formulation import Formulation, formulate
 from hotstart.methods.milp.groups import groups_of
 from hotstart.methods.milp.lines import LineRows, Watchlist
-from hotstart.methods.milp.problem import Problem, Solution, cost_of
-from hotstart.methods.milp.refinement import Extension
+from hotstart.methods.milp.problem import Problem, Solution, cost_of, running_cost_per_h
+from hotstart.methods.milp.root import Root, root_of
 from hotstart.methods.milp.solver import Solver, Watch
 from hotstart.methods.milp.tangents import Tangents
 from hotstart.methods.run import Run, rounding_allowance
 from hotstart.model import Flags, Floats
+
+_NODES_NEAR_ROOT = 50
+# Work is measured in choices and nodes, never in time, so that a seed fixes the result.
+_MOST_OPEN_TO_POLISH = 130
+_NODES_TO_POLISH = 500
 
 
 class Outcome(NamedTuple):
@@ -35,14 +41,13 @@ def search(
     cutoff: float = math.inf,
     found: Callable[[Solution], object] | None = None,
     bounded: Callable[[float], object] | None = None,
-    extension: Extension | None = None,
 ) -> Outcome:
     """Look below `cutoff` until `gap` is proved, `node_limit` nodes are used, or the run stops.
 
     `found` hears of each better solution and `bounded` of each better bound. Nothing is reported
     to `run`, and nothing is shared between calls, so several may go on at once.
     """
-    state = Search(problem, run, extension, cutoff)
+    state = Search(problem, run, cutoff)
     state.found, state.bounded = found, bounded
     if start_on is not None:
         state.start_from(start_on)
@@ -53,21 +58,17 @@ def search(
 class Search:
     """Every model is a relaxation, so its bound holds; every solution kept has its true cost."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        run: Run,
-        extension: Extension | None = None,
-        cutoff: float = math.inf,
-    ) -> None:
-        self.problem, self.run, self.extension, self.cutoff = problem, run, extension, cutoff
+    def __init__(self, problem: Problem, run: Run, cutoff: float = math.inf) -> None:
+        self.problem, self.run, self.cutoff = problem, run, cutoff
         self.found: Callable[[Solution], object] | None = None
         self.bounded: Callable[[float], object] | None = None
-        self.groups = groups_of(problem, merge=extension is None)
+        self.groups = groups_of(problem)
         self.tangents, self.watchlist = Tangents(self.groups.merged.fleet), Watchlist()
         self.best: Solution | None = None
         self.bound = -math.inf
         self.nodes = 0
+        self._covers = Covers(self.groups.merged)
+        self._root: Root | None = None
         self._start_on: Flags | None = None
         self._refined = False
 
@@ -85,8 +86,6 @@ class Search:
     def start_from(self, on: Flags) -> bool:
         """Returns whether the commitment has a dispatch that keeps every rule."""
         self._start_on = on
-        if self.extension is not None:
-            return False
         solution = dispatch_convex(self.problem, on, self.run, watchlist=self.watchlist)
         if solution is None:
             return False
@@ -97,8 +96,11 @@ class Search:
         return True
 
     def close_gap(self, gap: float, node_limit: int | None = None) -> None:
+        if self._root is None:
+            self._relax()
+            if self._root is not None and not self.is_proved(gap):
+                self._round(gap, 0.5 * gap, _NODES_NEAR_ROOT, near_root=True)
         last_node = math.inf if node_limit is None else self.nodes + node_limit
-        self._settle_lines()
         model_gap = 0.9 * gap  # The rest is for what the model does not know of the costs.
         while not (self.is_proved(gap) or self.run.should_stop()):
             self._refined = False
@@ -108,11 +110,30 @@ class Search:
             if not self._refined:
                 model_gap = 0.0
 
+    def polish(self) -> None:
+        """Go on to the optimum itself, if the relaxation leaves few choices open."""
+        if self._root is not None and self._root.open_count(self.cost) <= _MOST_OPEN_TO_POLISH:
+            self.close_gap(0.0, _NODES_TO_POLISH)
+
+    def repair(self, on: Flags) -> None:
+        """Look for a schedule close to a commitment that breaks the rules."""
+        self._settle_lines()
+        model, _ = self.build()
+        fleet = model.problem.fleet
+        # Each change costs as much as a period of the unit at full output.
+        penalty = np.abs(running_cost_per_h(fleet, fleet.upper_mw)) * fleet.hours
+        change = model.program.add_columns(np.ones((2, *penalty.shape), dtype=bool), cost=penalty)
+        wanted = self.groups.total(on)
+        terms = [(model.on, 1), (change[0], 1), (change[1], -1)]
+        model.program.add_rows(wanted >= 0, terms, lower=wanted, upper=wanted)
+        stoppable = Watch(improved=lambda *_: None, enough=lambda *_: False)
+        values = self._solver(model).solve_mip(gap=0.05, node_limit=1, watch=stoppable).values
+        if values is not None:
+            self._consider(model, values, exactly=True)
+
     def build(self) -> tuple[Formulation, LineRows]:
         model = formulate(self.groups.merged, self.groups.sizes)
         self.tangents.add_to(model)
-        if self.extension is not None:
-            self.extension.add_to(model)
         return model, LineRows(model, self.watchlist)
 
     def _settle_lines(self) -> None:
@@ -121,8 +142,41 @@ class Search:
             model, lines = self.build()
             self._prove(solve_within_lines(Solver(model.program, self.run), lines).bound)
 
-    def _round(self, gap: float, model_gap: float, node_limit: int | None) -> None:
+    def _relax(self) -> None:
+        """Cut the relaxation until it stalls. Its tangents are where solutions will sit."""
+        model, lines = self.build()
+        solver, last_cost = self._solver(model), -math.inf
+        while True:
+            answer = solve_within_lines(solver, lines)
+            self._prove(answer.bound)
+            if answer.values is None:
+                return
+            self._root = root_of(model, solver, answer)
+            if answer.cost - last_cost <= 1e-6 * abs(answer.cost):
+                break
+            last_cost = answer.cost
+            if not self._covers.cut_off(model, answer.values):
+                break
+        count = answer.values[model.on]
+        self.tangents.learn(model.point(answer.values).output_mw / np.maximum(count, 1e-3))
+
+    def _narrowed_model(self, near_root: bool) -> Formulation:
         model, _ = self.build()
+        self._covers.add_to(model)
+        if self._root is not None:
+            self._root.rule_out(model, self.cost)
+            if near_root:
+                self._root.keep_near(model)
+        return model
+
+    def _solver(self, model: Formulation) -> Solver:
+        return Solver(model.program, self.run)
+
+    def _round(
+        self, gap: float, model_gap: float, node_limit: int | None, near_root: bool = False
+    ) -> None:
+        """Solve one model. Near the root it is only a neighbourhood, which proves nothing."""
+        model = self._narrowed_model(near_root)
         model_cost = math.inf
 
         def improved(values: Floats, cost: float) -> None:
@@ -131,7 +185,7 @@ class Search:
             self._consider(model, values, exactly=False)
 
         def enough(bound: float, _nodes: int) -> bool:
-            if bound < math.inf:
+            if bound < math.inf and not near_root:
                 self._prove(min(bound, self.cutoff))
             # Once the model's error outweighs its gap, refining gains more than branching.
             error = self.cost - model_cost
@@ -139,7 +193,7 @@ class Search:
             return self.is_proved(gap) or futile
 
         on = self._start_on if self.best is None else self.best.on
-        answer = Solver(model.program, self.run).solve_mip(
+        answer = self._solver(model).solve_mip(
             gap=model_gap,
             node_limit=node_limit,
             cutoff=self.cutoff,
@@ -149,23 +203,20 @@ class Search:
         self.nodes += max(answer.nodes, 1)
         if answer.values is not None:
             self._consider(model, answer.values, exactly=True)
-        if self.best is None or not answer.infeasible:
+        if not near_root and (self.best is None or not answer.infeasible):
             self._prove(answer.bound)
 
     def _consider(self, model: Formulation, values: Floats, exactly: bool) -> None:
         """Make a true solution of one of the model's. A dispatch is costly, so it can wait."""
         point = self.groups.split(model, values, self.run)
         self._learn(point)
-        if self.extension is not None:
-            settled = self.extension.settle(point)
-        else:
-            whole = values[model.program.integer]
-            if np.abs(whole - np.rint(whole)).max(initial=0.0) < 1e-9:
-                point = point._replace(cost=cost_of(self.problem, point))
-                self._keep(point)
-            if point.cost < math.inf and not exactly:
-                return
-            settled = dispatch_convex(self.problem, point.on, self.run, point, self.watchlist)
+        whole = values[model.program.integer]
+        if np.abs(whole - np.rint(whole)).max(initial=0.0) < 1e-9:
+            point = point._replace(cost=cost_of(self.problem, point))
+            self._keep(point)
+        if point.cost < math.inf and not exactly:
+            return
+        settled = dispatch_convex(self.problem, point.on, self.run, point, self.watchlist)
         if settled is not None:
             self._learn(settled)
             self._keep(settled)
@@ -173,8 +224,6 @@ class Search:
     def _learn(self, point: Solution) -> None:
         self._refined |= self.tangents.learn(self.groups.output_each_mw(point))
         self._refined |= self.watchlist.learn(self.problem, point)
-        if self.extension is not None:
-            self._refined |= self.extension.learn(point)
 
     def _keep(self, solution: Solution) -> None:
         if solution.cost < self.cost:

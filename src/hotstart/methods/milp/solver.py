@@ -65,6 +65,11 @@ class Solver:
         duals[: len(solved)] = solved
         return duals[self.program.row_position[rows]]
 
+    def reduced_costs(self, columns: Integers) -> Floats:
+        """After `solve_lp`, the rise in cost as each column rises from its bound."""
+        reduced = np.append(self.highs.getSolution().col_dual, 0.0)
+        return reduced[self.program.column_position[columns]]
+
     def solve_mip(
         self,
         *,
@@ -74,7 +79,10 @@ class Solver:
         start: tuple[Integers, Floats] | None = None,
         watch: Watch | None = None,
     ) -> Answer:
-        """Looks only below `cutoff`. `start` is some columns and their values."""
+        """Looks only below `cutoff`. `start` is some columns and their values.
+
+        With no `watch` it never takes the interpreter's lock, and stops only at the time limit.
+        """
         if (plain := self._load()) is not None:
             return plain
         program = self.program
@@ -84,11 +92,12 @@ class Solver:
         kinds = np.ones(len(whole), dtype=np.uint8)
         require(self.highs.changeColsIntegrality(len(whole), whole, kinds), "mark the integers")
         self.set(mip_rel_gap=float(gap), objective_bound=float(cutoff))
+        self.set(mip_heuristic_run_feasibility_jump=False)  # Its schedules are far too dear.
         self.set(mip_max_nodes=_MOST_NODES if node_limit is None else node_limit)
         if start is not None:
             self._start_from(*start)
         events = (_Event.kCallbackMipInterrupt, _Event.kCallbackMipImprovingSolution)
-        status = self._run(events, watch)
+        status = self._run(() if watch is None else events, watch)
         info = self.highs.getInfo()
         nodes = max(info.mip_node_count, 0)
         if status in _INFEASIBLE:
@@ -141,7 +150,7 @@ class Solver:
                 failures.append(error)
 
         # HiGHS counts the time of an LP from the first solve of the model.
-        self.set(time_limit=run.remaining_seconds + (0.0 if watch else highs.getRunTime()))
+        self.set(time_limit=run.remaining_seconds + highs.getRunTime())
         highs.setCallback(listen, None)
         for event in events:
             highs.startCallback(event)

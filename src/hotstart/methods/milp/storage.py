@@ -1,12 +1,11 @@
 """The columns and rows of storage."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.kernels.storage import Stores
 from hotstart.methods.milp.program import ABSENT, Program, shifted
-from hotstart.methods.milp.solver import load, require
 from hotstart.model import Floats, Integers
 
 
@@ -43,20 +42,3 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
     terms = [(level, 1), (shifted(level, 1), -stores.kept_share), *change]
     program.add_rows(every, terms, lower=carried_mwh, upper=carried_mwh)
     return StorageColumns(charge, discharge, charging, discharging)
-
-
-def append_storage(highs: Any, stores: Stores, hours: Floats, balance_rows: Integers) -> None:
-    """Add storage, with its modes relaxed, to a HiGHS model that has a balance row per period.
-
-    It takes the next columns, of which the first are its net output, by store and period.
-    """
-    program = Program()
-    every = np.ones(stores.kept_share.shape, dtype=bool)
-    net = program.add_columns(every, lower=-np.inf)
-    columns = add_storage(program, stores, hours)
-    terms = [(net, 1), (columns.charge, 1), (columns.discharge, -1)]
-    program.add_rows(every, terms, lower=0, upper=0, priced=True)
-    first = highs.getNumCol()
-    load(highs, program, program.take(), first)
-    for column, row in enumerate(np.broadcast_to(balance_rows, every.shape).flat, first):
-        require(highs.changeCoeff(row, column, 1.0), "connect the storage")
