@@ -19,7 +19,7 @@ _ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def looks_like_json(text: str) -> bool:
-    return re.match(r'\s*(\{|\[\s*[\[\]{"\d-])', text) is not None
+    return re.match(r'\s*(\{|//|/\*|\[\s*[\[\]{"\d-])', text) is not None
 
 
 def parse_json(text: str) -> Document:

@@ -19,7 +19,7 @@ from hotstart.model import Case, Costs, InputError, Ledger, Problem, Progress, R
 from hotstart.model.result import Status
 
 
-class _Facts(Record):
+class ResultFacts(Record):
     """What a result holds besides its case and schedules, in the order of the file."""
 
     # The other keys are worked out from these, such as the gap, flows and prices.
@@ -48,7 +48,7 @@ def result_to_document(
     result: Result, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
 ) -> Document:
     """`ledger` adds storage levels, flows and shortfalls; `extras` adds keys such as prices."""
-    facts = {name: getattr(result, name) for name in _Facts.model_fields}
+    facts = {name: getattr(result, name) for name in ResultFacts.model_fields}
     del facts["history"]
     facts["costs"] = result.costs and dataclasses.asdict(result.costs)
     headline = {name: facts[name] for name in ("status", "objective", "bound")}
@@ -100,7 +100,7 @@ def case_of_result(document: Document) -> Case:
 def result_from_document(document: Document) -> Result:
     case = case_of_result(document)
     try:
-        facts = _Facts(**document)
+        facts = ResultFacts(**document)
     except InputError as error:
         raise InputError(map(with_position, error.problems)) from None
     others = document.get("alternatives", [])

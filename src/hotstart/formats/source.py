@@ -90,7 +90,11 @@ def decode(content: bytes, file: str) -> str:
     """Text in whichever encoding it was saved. A code page is a guess, and gets a warning."""
     encoding = _wide_encoding(content)
     if encoding is None and b"\x00" in content.rstrip(b"\x00"):
-        raise InputError(Problem("is not a text file; save it as CSV UTF-8 or .xlsx", file=file))
+        raise InputError(
+            Problem(
+                "is not plain text: it holds NUL bytes; save it as CSV UTF-8 or .xlsx", file=file
+            )
+        )
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

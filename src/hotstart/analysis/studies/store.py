@@ -6,7 +6,7 @@ from hotstart.analysis.studies.jobs import Outcome
 from hotstart.formats.atomic import cannot_write, check_writable, write_atomically
 from hotstart.formats.building import check_version
 from hotstart.formats.json_text import parse_json
-from hotstart.formats.result_document import _Facts
+from hotstart.formats.result_document import ResultFacts
 from hotstart.model import Progress, warn
 
 # Enough for a smooth curve. The file keeps every point.
@@ -17,7 +17,7 @@ def outcome_of(result_text: str, file: Path | None = None) -> Outcome:
     """Sums up a result file without building its case, which would take most of the time."""
     document = parse_json(result_text)
     check_version(document["format_version"])
-    facts = _Facts(**document)
+    facts = ResultFacts(**document)
     return Outcome(
         seed=facts.seed,
         status=facts.status,

@@ -46,8 +46,8 @@ def _owners(draft: Draft, table: Table) -> list[int | None]:
         name = names.find(text or "")
         if text is None:
             table.refuse("is empty; name the unit on each of its rows", index, "name")
-        elif name is None and positions:
-            helps = len(table.problems) < _MOST_SUGGESTIONS
+        elif name is None and (positions or not draft.fields["units"]):
+            helps = positions and len(table.problems) < _MOST_SUGGESTIONS
             cure = suggestion(text, positions) if helps else "add it to units"
             table.refuse(f"there is no unit of this name; {cure}", index, "name")
         owners.append(None if name is None else positions[name])
@@ -71,7 +71,11 @@ def _period_finder(labels: list[str], is_last: bool) -> Callable[[Cell], int | N
 
     def find(cell: Cell) -> int | None:
         text = text_of(cell)
-        if not labels or text in ("", "-") or re.fullmatch(r"-?\d+([.,]\d+)?", text):
+        if (
+            not labels
+            or text in ("", "-")
+            or re.fullmatch(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?", text)
+        ):
             return None
         spellings = {text, *map(timestamps.label_of, timestamps.moments(cell).values())}
         found = {numbers[spelling] for spelling in spellings if spelling in numbers}

@@ -44,7 +44,8 @@ def grid_from_file(path: Path) -> Grid:
 
 
 def folder_grids(folder: Path) -> dict[str, Grid]:
-    found, problems, strangers = [], [], []
+    found, strangers = [], []
+    problems: list[Problem] = []
     for path in files_in(folder):
         if name := table_named(path.name):
             try:
@@ -86,7 +87,7 @@ def _one_of_each(
             )
     held = {name for name, grid in grids.items() if not grid.is_empty}
     for wanted, instead in (("units", {"resources", "storage"}), ("periods", {"buses"})):
-        if not held & {wanted, *instead}:
+        if wanted not in held and (wanted in grids or not held & instead):
             fault = "is empty" if wanted in grids else f"needs {naming.format(wanted)}"
             others = ", ".join(title for title, _ in strangers[:8] if wanted not in grids)
             message = f"{fault}{f' (it has {others})' if others else ''}; for a template, run "
@@ -94,6 +95,9 @@ def _one_of_each(
             problems.append(Problem(message + "hotstart convert wood-4 my-fleet.xlsx", file=file))
     if problems:
         raise InputError(problems)
+    for name, grid in grids.items():
+        if name not in held and grid.separator:
+            warn(Problem("is empty, and was left out", file=grid.file))
     for title, file in strangers:
         cure = suggestion(title, LAYOUTS, closeness=0.7)
         warn(Problem(f"is not a table of a case, and was left out; {cure}", file=file))

@@ -48,11 +48,11 @@ def blank_if_invisible(cell: Cell) -> Cell:
 
 
 def is_note(row: Sequence[Cell]) -> bool:
-    """A comment, or the rule under the header of a table typed as text."""
+    """A comment, or a rule or fence around a table typed as text."""
     cells = filled(row)
     if not cells or not isinstance(cells[0], str):
         return False
-    if cells[0].lstrip().startswith(_NOTE_START):
+    if cells[0].lstrip().startswith((_NOTE_START, "```")):
         return len(cells) == 1 and cells[0].strip() != _NOTE_START
     return all(re.fullmatch(r"\s*:?[-=]{3,}:?\s*", str(cell)) for cell in cells)
 

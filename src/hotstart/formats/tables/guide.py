@@ -25,8 +25,8 @@ def default_text(column: Column) -> str:
 
 def meaning(column: Column, layout: Layout) -> str:
     text = column.meaning
-    if not all(choice in text.split() for choice in column.choices):
-        text += f": {' or '.join(column.choices)}"
+    if column.choices:
+        text += f" (write {' or '.join(column.choices)})"
     if not column.varies or layout is PERIODS:
         return text
     header = column.name if layout is SETTINGS else f"NAME.{column.name}"

@@ -119,7 +119,9 @@ class Names:
 
 
 def _folded(text: str) -> str:
-    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", text).casefold())
+    spaced = re.sub(r"[\s_,-]+", " ", unicodedata.normalize("NFKC", text).casefold())
+    # A gap between digits matters: G1-1 is not G11.
+    return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
 
 
 def match_owned(header: str, owners: Names, columns: Mapping[str, Column]) -> Match | None:

@@ -26,7 +26,7 @@ _BY_ENDING = {
     "_mwh": ("MWh",),
     "_h": ("h",),
     "_minutes": ("min",),
-    "price": ("$/MWh",),
+    "price": ("$/MWh", "$"),
     "cost": ("$", "$/start", "$/stop"),
     "efficiency": ("pu", "%"),
     "share": ("pu", "%"),

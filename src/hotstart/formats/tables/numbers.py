@@ -12,6 +12,7 @@ PLAIN = re.compile(r"-?(?![1-9]\d{0,2}\.\d{3}$)\d+(\.\d+)?(e[-+]?\d+)?")
 
 _SPACES = " '’\xa0\u202f\u2009"
 _LONGEST_NUMBER = 100
+_LOOK_ALIKES = str.maketrans("−–‒－＋．，０１２３４５６７８９", "----+.,0123456789")
 
 
 def _pattern(mark: str, separator: str) -> re.Pattern[str]:
@@ -26,7 +27,7 @@ _BY_DECIMAL_MARK = {".": (_pattern(".", ","), ","), ",": (_pattern(",", "."), ".
 def split_measure(text: str) -> tuple[str, str]:
     """ "455 MW" gives "455" and "MW"; "($1,200)" gives "-1,200" and ""."""
     text = re.sub(r"^['\s]+|[\u200e\u200f]", "", text[:_LONGEST_NUMBER].casefold())
-    text = re.sub("[−–‒]", "-", text).strip()
+    text = text.translate(_LOOK_ALIKES).strip()
     if "/" not in text:
         text = re.sub(rf"\s*(?:{CURRENCY})\s*", "", text)
     if negative := re.fullmatch(r"\((\d.*)\)|(\d[\d.,]*)-", text):
@@ -47,8 +48,7 @@ def readings(digits: str) -> dict[str, float]:
 def cell_readings(cell: Cell) -> dict[str, float]:
     if isinstance(cell, str):
         return readings(split_measure(cell)[0])
-    is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
-    return dict.fromkeys(_BY_DECIMAL_MARK, cell) if is_number else {}
+    return dict.fromkeys(_BY_DECIMAL_MARK, cell) if type(cell) in (int, float) else {}
 
 
 def clear_value(cell: Cell) -> float | None:

@@ -29,9 +29,9 @@ def add_periods(draft: Draft) -> None:
     table = draft.open(PERIODS, owned)
     if table is None:
         return
-    if not table:
-        table.refuse("has no rows; add one for each period")
     _add_timeline(draft, table)
+    if not table:
+        raise InputError(draft.problems())
     positions = {name: draft.positions(name) for name in _VARYING}
     for key, match in table.matches.items():
         field, path = match.column.name, (match.column.name,)
@@ -49,8 +49,8 @@ def add_periods(draft: Draft) -> None:
 def _add_timeline(draft: Draft, table: Table) -> None:
     labels, minutes = read_timeline(table)
     given = draft.fields.get("period_minutes")
-    if minutes and given is None:
-        draft.fields["period_minutes"] = minutes
+    if given is None:
+        draft.fields |= {"period_minutes": minutes} if minutes else {}
     elif minutes and abs(given - minutes) > 1e-6:
         message = f"is {given:g}, but the timestamps are {minutes:g} minutes apart; change one"
         draft.settings.problems.append(draft.settings.problem(message, "period_minutes"))

@@ -20,9 +20,10 @@ def case_from_grids(grids: Mapping[str, Grid], source: str, name: str) -> Case:
         with blaming(settings.file):
             check_version(settings.fields.get("format_version", 1))
     settings.fields.pop("format_version", None)
-    draft = Draft(grids, source, settings, {"name": name, **settings.fields})
-    for layout in ELEMENT_LAYOUTS.values():
-        draft.fields[layout.name] = _elements(draft, layout)
+    draft = Draft(grids, source, settings, {"name": name, "buses": [], **settings.fields})
+    # Buses come first, since the others name them.
+    for table in dict.fromkeys(["buses", *ELEMENT_LAYOUTS]):
+        draft.fields[table] = _elements(draft, ELEMENT_LAYOUTS[table])
     periods.add_periods(draft)
     if "units" in draft.tables or "units" not in grids:
         for field, layout in DETAIL_LAYOUTS.items():
@@ -38,7 +39,11 @@ def _elements(draft: Draft, layout: Layout) -> list[Fields]:
     if layout.name == "units":
         with blaming(table.file):
             check_unit_count(len(table))
-    return table.records()
+    records, buses = table.records(), draft.names("buses")
+    for record in records:
+        for key in record.keys() & {"bus", "from_bus", "to_bus"}:
+            record[key] = buses.find(record[key]) or record[key]
+    return records
 
 
 def _built(draft: Draft) -> Case:

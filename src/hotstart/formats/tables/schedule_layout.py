@@ -13,10 +13,13 @@ from hotstart.formats.tables.measures import is_measure
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS, SUMMARY_LABEL
 from hotstart.model import Case, InputError, Problem
+from hotstart.model.consistency import elements
 
-OUTPUT = Column("output_mw", "Output", default=None)
+SCHEDULED = ("units", "resources", "storage")
+ON = Column("on", "Whether the unit runs", bool)
+OUTPUT = Column("output_mw", "Output")
 _OWNED = {
-    "units": [OUTPUT, Column("on", "Whether the unit runs", bool)],
+    "units": [OUTPUT, ON],
     "resources": [OUTPUT],
     "storage": [Column(name, "Power") for name in ("charge_mw", "discharge_mw")],
     "buses": [Column("unserved_mw", "Demand not met")],
@@ -51,7 +54,7 @@ class Finder:
             (Names(e.name for e in getattr(case, table)), {c.name: c for c in columns})
             for table, columns in _OWNED.items()
         ]
-        self._names = Names(e.name for e in (*case.units, *case.resources, *case.storage))
+        self._names = Names(element.name for _, _, element in elements(case, *SCHEDULED))
 
     def place(self, grid: Grid) -> Placement:
         rows = [[] if is_note(row) else row for row in grid.rows]
@@ -70,7 +73,7 @@ class Finder:
         for is_turned, lines in enumerate(ways):
             for header, line in enumerate(lines[:HEADER_SEARCH_ROWS]):
                 if columns := self._numbered(line) if by_position else self._named(line):
-                    body = _body(lines, header, columns, self.case.period_count)
+                    body = _body(lines, header, columns, self.case)
                     yield Placement(lines, bool(is_turned), header, columns, body, by_position)
 
     def _named(self, line: list[Cell]) -> dict[int, Match]:
@@ -158,7 +161,7 @@ def _label_position(lines: list[list[Cell]], header: int, columns: dict[int, Mat
     return counts.index(max(counts)) if any(counts) else -1
 
 
-def _body(lines: list[list[Cell]], header: int, columns: dict[int, Match], count: int) -> list[int]:
+def _body(lines: list[list[Cell]], header: int, columns: dict[int, Match], case: Case) -> list[int]:
     """The lines that are periods, and not totals, limits, measures or footnotes."""
     position = _label_position(lines, header, columns)
 
@@ -174,9 +177,10 @@ def _body(lines: list[list[Cell]], header: int, columns: dict[int, Match], count
         for index in range(header + 1, len(lines))
         if (has_figures(index) or _names_a_period(label(index))) and lines[index] != lines[header]
     ]
-    for keeps in (lambda text: not SUMMARY_LABEL.fullmatch(text), _names_a_period):
-        if len(body) != count:
-            body = [index for index in body if keeps(label(index))] or body
+    labels = set(case.periods)
+    body = [i for i in body if label(i) in labels or not SUMMARY_LABEL.fullmatch(label(i))]
+    if len(body) > case.period_count:
+        return [index for index in body if _names_a_period(label(index))] or body
     return body
 
 

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from hotstart.formats.running import running_by_output
 from hotstart.formats.tables.grid import Cell, Grid, cell_at, text_of
 from hotstart.formats.tables.headers import Match
-from hotstart.formats.tables.layout import Column
 from hotstart.formats.tables.measures import is_measure, suits
-from hotstart.formats.tables.schedule_layout import Finder, Placement
+from hotstart.formats.tables.schedule_layout import ON, SCHEDULED, Finder, Placement
 from hotstart.formats.tables.values import Unreadable, Values, wrong_measure
 from hotstart.model import Case, Floats, InputError, Problem, Schedule, warn
+from hotstart.model.consistency import elements
 from hotstart.model.record import LARGEST_NUMBER
 
 # What papers and our own results print beside the outputs. The checker works all of it out anew.
@@ -21,7 +22,6 @@ _DERIVED = re.compile(
     r"|flow|level|capacity|generation|hour|period|time|date|start|fuel",
     re.I,
 )
-_ON = Column("on", "Whether the unit runs", bool)
 
 
 def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Schedule:
@@ -31,9 +31,9 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
         flags = _series(case, on, as_flags=True)
         series |= {f"{unit.name}.on": flags[f"{unit.name}.output_mw"] for unit in case.units}
 
-    def table(elements: tuple, field: str, missing: float = 0.0) -> Floats:
+    def table(held: tuple[Any, ...], field: str, missing: float = 0.0) -> Floats:
         absent = np.full(case.period_count, missing)
-        rows = [series.get(f"{element.name}.{field}", absent) for element in elements]
+        rows = [series.get(f"{element.name}.{field}", absent) for element in held]
         return np.array(rows).reshape(len(rows), case.period_count)
 
     output_mw = np.nan_to_num(table(case.units, "output_mw"))
@@ -70,13 +70,13 @@ def _series(case: Case, grid: Grid, as_flags: bool) -> dict[str, Floats]:
 
 
 def _missing(case: Case, keys: set[str], units_only: bool) -> Iterator[Problem]:
-    for element in case.units if units_only else (*case.units, *case.resources, *case.storage):
+    for _, subject, element in elements(case, *(["units"] if units_only else SCHEDULED)):
         net = f"{element.name}.output_mw" in keys
         both = [f"{element.name}.{field}" in keys for field in ("charge_mw", "discharge_mw")]
         if net and any(both):
-            yield Problem(f"storage {element.name} is given both net and by direction; keep one")
+            yield Problem(f"{subject} is given both net and by direction; keep one")
         elif not (net or all(both)):
-            yield Problem(f"the schedule has no {element.noun} {element.name}; add it")
+            yield Problem(f"the schedule has no {subject}; add it")
 
 
 class _Reading:
@@ -95,7 +95,7 @@ class _Reading:
             elif is_measure(match.remark) and not suits(match.remark, "output_mw"):
                 self._refuse(wrong_measure("output_mw"), self.placement.header, position)
             seen.add(match.key)
-            read_as = match._replace(column=_ON) if as_flags else match
+            read_as = match._replace(column=ON) if as_flags else match
             column = [self._value(values, read_as, line, position) for line in self.body]
             yield match.key, np.array(column, dtype=float)
         for doubt in list(values.doubts.values())[:1]:

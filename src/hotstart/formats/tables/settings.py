@@ -32,6 +32,7 @@ class Settings:
 def grid_from_toml(content: bytes, file: str) -> Grid:
     """The settings as a sheet would hold them, each on the row of its line."""
     text = decode(content, file).replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub(r"(?m)^([\w \xa0]+=[ \xa0]*)", lambda start: start[0].replace("\xa0", " "), text)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -83,7 +84,7 @@ def _entries(grid: Grid) -> list[tuple[int, str, Cell]]:
     lines = [
         (n, row) for n, row in enumerate(grid.rows, start=1) if filled(row) and not is_note(row)
     ]
-    entries = []
+    entries: list[tuple[int, str, Cell]] = []
     for index, (number, row) in enumerate(lines):
         start = next(position for position, cell in enumerate(row) if cell != "")
         key, value = text_of(row[start]), cell_at(row, start + 1)

@@ -25,6 +25,9 @@ class Timeline(NamedTuple):
 
 def read_timeline(table: Table) -> Timeline:
     """It also puts the rows in the order of time."""
+    if not table:
+        table.refuse("has no rows; add one for each period")
+        return Timeline()
     cells, dates = table.cells("period"), table.cells("date")
     key = "period" if any(cell != "" for cell in cells) else "date"
     if key == "date":
@@ -53,7 +56,7 @@ def read_timeline(table: Table) -> Timeline:
 
 
 def _figure(cell: Cell) -> float | None:
-    if isinstance(cell, str) and not re.fullmatch(r"[-\d.,'\s]+", cell):
+    if isinstance(cell, str) and not re.fullmatch(r"[-\d.,'\s]+([eE][-+]?\d+)?", cell):
         return None
     # No one counts periods in thousandths, so 1,234 is not in doubt here.
     return clear_value(re.sub(r"^(\d{1,3})[.,](\d{3})$", r"\1\2", text_of(cell)))
@@ -88,7 +91,7 @@ def _numbered(table: Table, key: str, numbers: list[float]) -> Timeline:
             table.refuse(
                 f"{later:g} follows {earlier:g}; add what is missing, or {_RENUMBER}", index, key
             )
-    return Timeline(tuple(map(text_of, numbers)) if numbers and numbers[0] != 1 else ())
+    return Timeline(tuple(map(text_of, numbers)) if numbers[0] != 1 else ())
 
 
 def _numbered_within_days(table: Table, days: list[str], numbers: list[float]) -> Timeline:
@@ -157,7 +160,7 @@ def _evenly_spaced(table: Table, key: str, moments: list[datetime]) -> Timeline:
             message = f"{labels[index]} follows {labels[index - 1]}; periods must be evenly spaced"
         cure = "if clocks changed here, give dates with offsets (+01:00), or number the rows"
         table.refuse(f"{message} ({cure})", index, key)
-    return Timeline(labels, step and step.total_seconds() / 60)
+    return Timeline(labels, step.total_seconds() / 60 if step else None)
 
 
 def _across_midnights(times: list[datetime]) -> list[datetime]:

@@ -98,9 +98,13 @@ def _footer_kind(body: list[Line], layout: Layout) -> str | None:
 
 
 def _adds_up(body: list[Line]) -> bool:
+    """Whether the last row sums some column of several figures, or else every column."""
+    agrees = []
     for position, cell in enumerate(body[-1].cells):
         above = [clear_value(cell_at(line.cells, position)) for line in body[:-1]]
         figures = [figure for figure in above if figure]
-        if figures[1:] and math.isclose(sum(figures), clear_value(cell) or 0.0, rel_tol=1e-4):
-            return True
-    return False
+        if total := clear_value(cell):
+            agrees.append(math.isclose(sum(figures), total, rel_tol=1e-4))
+            if agrees[-1] and figures[1:]:
+                return True
+    return bool(agrees) and all(agrees)

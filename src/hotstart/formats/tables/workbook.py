@@ -66,7 +66,8 @@ def _grids(content: bytes, file: str) -> Iterator[tuple[str, Grid]]:
 
 def _rows(sheet: Any) -> list[list[Cell]]:
     sheet.reset_dimensions()  # Other programs record them wrongly.
-    rows, cell_count = [], 0
+    rows: list[list[Cell]] = []
+    cell_count = 0
     for row in sheet.iter_rows():
         cell_count += len(row)
         if cell_count > limits.MOST_CELLS or len(rows) >= limits.MOST_SHEET_ROWS:

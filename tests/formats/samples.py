@@ -1,0 +1,156 @@
+"""Two cases that between them use every field, and a schedule for each.
+
+A network excludes losses and a profit objective, so one case cannot do it alone.
+tests/data/format-1 holds them as version 1 wrote them.
+"""
+
+from hotstart import Case, Schedule
+from tests.support import DATA
+
+FORMAT_1 = DATA / "format-1"
+
+GRID = Case(
+    name="grid",
+    source="Made up, to use every table",
+    period_minutes=30,
+    reserve_rule="deliverable",
+    periods=["2025-01-31 23:00", "2025-01-31 23:30", "2025-02-01 00:00", "2025-02-01 00:30"],
+    demand_mw=[1200, 1350.5, 1100, 900],
+    reserve_mw=[60, 70, 55, 0],
+    weight=[1, 1, 2, 2],
+    unserved_price=3000,
+    reserve_shortfall_price=[400, 400, 250, 250],
+    units=[
+        {
+            "name": "Mühle 1",
+            "p_min_mw": 300,
+            "p_max_mw": 1250,
+            "cost_constant": 1000,
+            "cost_linear": 16.19,
+            "cost_quadratic": 0.00048,
+            "min_up_h": 8,
+            "min_down_h": 4.5,
+            "start_cost": 4500,
+            "cold_start_cost": 9000,
+            "cold_after_h": 13,
+            "shutdown_cost": 120,
+            "ramp_up_mw_per_h": 500,
+            "ramp_down_mw_per_h": 600,
+            "startup_limit_mw": 400,
+            "shutdown_limit_mw": 450,
+            "initial_h": 12,
+            "initial_mw": 950,
+            "must_run": True,
+            "bus": "North",
+            "availability": [{"first_period": 3, "last_period": 4, "p_max_mw": 1100}],
+        },
+        {
+            "name": "Gas, new",
+            "p_min_mw": 40,
+            "p_max_mw": 200,
+            "start_cost": 300,
+            "cooling_cost": 150,
+            "cooling_h": 3,
+            "initial_h": -5,
+            "gives_reserve": False,
+            "extra_cost_per_mwh": [0, 2.5, 2.5, -1],
+            "bus": "South",
+            "cost_curve": [(40, 1500), (120, 3900.25), (200, 6900)],
+            "start_steps": [(4, 450), (12, 700)],
+            "availability": [
+                {"first_period": 2, "status": "on", "p_min_mw": 60},
+                {"first_period": 4, "status": "off"},
+            ],
+        },
+    ],
+    resources=[
+        {"name": "Wind", "p_max_mw": [80, 95.5, 120, 60], "bus": "East"},
+        {
+            "name": "Trade",
+            "p_min_mw": -50,
+            "p_max_mw": 50,
+            "price": [31, 45, -4, 20],
+            "bus": "South",
+        },
+    ],
+    storage=[
+        {
+            "name": "Battery",
+            "energy_min_mwh": 5,
+            "energy_max_mwh": 100,
+            "charge_min_mw": 2,
+            "charge_max_mw": [40, 40, 40, 20],
+            "discharge_min_mw": 1,
+            "discharge_max_mw": 45,
+            "charge_efficiency": 0.92,
+            "discharge_efficiency": 0.95,
+            "standing_loss_per_h": 0.001,
+            "initial_mwh": 50,
+            "final_min_mwh": 30,
+            "final_max_mwh": 90,
+            "charge_cost": 0.5,
+            "discharge_cost": 1.5,
+            "simultaneous": [False, False, True, False],
+            "bus": "East",
+        }
+    ],
+    buses=[
+        {"name": "North", "demand_share": 0.75},
+        {"name": "South", "demand_share": 0.25},
+        {"name": "East", "demand_mw": [10, 12, 9, 8]},
+    ],
+    lines=[
+        {
+            "name": "N-S",
+            "from_bus": "North",
+            "to_bus": "South",
+            "reactance": 0.02,
+            "contingency": True,
+        },
+        {
+            "name": "N-E",
+            "from_bus": "North",
+            "to_bus": "East",
+            "reactance": 0.035,
+            "limit_mw": [150, 150, 120, 120],
+            "emergency_limit_mw": 180,
+            "overload_price": 900,
+        },
+        {"name": "S-E", "from_bus": "South", "to_bus": "East", "reactance": 0.01, "limit_mw": 400},
+    ],
+)
+GRID_SCHEDULE = Schedule.of(
+    GRID,
+    [[1, 1, 1, 1], [1, 1, 0, 0]],
+    [[1040, 1117, 959, 848], [90, 120, 0, 0]],
+    resource_mw=[[80, 95.5, 120, 60], [0, 0, 50, 0]],
+    charge_mw=[[0, 0, 20, 0]],
+    discharge_mw=[[0, 25, 0, 0]],
+    unserved_mw=[[0, 0, 0, 0], [0, 5, 0, 0], [0, 0, 0, 0]],
+)
+
+MARKET = Case(
+    name="market",
+    objective="profit",
+    loss_constant_mw=0.5,
+    periods=["night", "day", "evening"],
+    demand_mw=[250, None, 400],
+    price=[-2.5, 41, 37.75],
+    units=[
+        {
+            "name": "A",
+            "p_min_mw": 50,
+            "p_max_mw": 300,
+            "cost_linear": 18.5,
+            "valve_amplitude": 150,
+            "valve_frequency": 0.063,
+            "zones": [(90, 110), (200, 220.5)],
+        },
+        {"name": "=1+1", "p_max_mw": 120, "cost_linear": 25},
+    ],
+    losses={"matrix": [[1.7e-05, 1.2e-05], [1.2e-05, 1.4e-05]], "linear": [-0.0003908, 0.0001]},
+)
+MARKET_SCHEDULE = Schedule.of(MARKET, [[0, 1, 1], [1, 1, 1]], [[0, 300, 280], [1, 120, 0]])
+
+CASES = {"grid": GRID, "market": MARKET}
+SCHEDULES = {"grid": GRID_SCHEDULE, "market": MARKET_SCHEDULE}
