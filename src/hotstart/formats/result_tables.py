@@ -9,6 +9,7 @@ import numpy as np
 from hotstart.formats.atomic import PathLike, write_atomically
 from hotstart.formats.tables.delimited import csv_bytes
 from hotstart.formats.tables.grid import Cell, Rows
+from hotstart.formats.tables.headers import squeezed
 from hotstart.formats.tables.workbook import Sheet, workbook_bytes
 from hotstart.model import Case, Result, Schedule
 
@@ -36,7 +37,10 @@ def write_result_workbook(
     book: dict[str, Rows] = {"summary": _summary_rows(result)}
     if schedule := result.schedule:
         book[SCHEDULE_SHEET] = _schedule_rows(result, columns or {})
-        book[ON_SHEET] = period_rows(result.case, schedule.unit_names, 1 * schedule.on)
+        header, *rows = period_rows(result.case, schedule.unit_names, 1 * schedule.on)
+        # The corner gives way to a unit that is called "period".
+        corner = "" if any(squeezed(name) == header[0] for name in header[1:]) else header[0]
+        book[ON_SHEET] = [[corner, *header[1:]], *rows]
     book |= sheets or {}
     pages = {title: Sheet([list(row) for row in rows]) for title, rows in book.items()}
     write_atomically(path, workbook_bytes(pages))

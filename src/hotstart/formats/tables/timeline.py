@@ -134,7 +134,7 @@ def _timed(table: Table, key: str, cells: list[Cell]) -> Timeline:
     options = [[each[o] for each in found] for o in timestamps.ORDERS if all(o in e for e in found)]
     if options[0] != options[-1]:
         # Read the wrong way round, a series that passes midnight leaps by a month.
-        options = [moments for moments in options if not _uneven(sorted(moments))] or options
+        options = [moments for moments in options if _is_steady(sorted(moments))] or options
     if options[0] != options[-1]:
         index = next(i for i, (one, other) in enumerate(zip(*options)) if one != other)
         spellings = " or ".join(f"{moments[index]:%Y-%m-%d}" for moments in options)
@@ -187,6 +187,10 @@ def _uneven(moments: list[datetime]) -> list[int]:
         else:
             uneven.append(index)
     return uneven
+
+
+def _is_steady(moments: list[datetime]) -> bool:
+    return not _uneven(moments) and (_step(moments) or _HOUR) <= 24 * _HOUR
 
 
 def _clocks_may_change(moment: datetime) -> bool:

@@ -40,7 +40,7 @@ def trimmed(grid: Grid, layout: Layout, match: Matcher) -> Trimmed:
     headers = [re.sub(r"^Unnamed: \d+$", "", text_of(cell)) for cell in header.cells]
     body = [line for line in lines[start + 1 :] if not is_note(line.cells)]
     body = [line for line in body if line.cells != header.cells]
-    if body and _holds_measures(body[0].cells):
+    if body and _holds_measures(body[0].cells, headers, match):
         for position, cell in enumerate(body.pop(0).cells[: len(headers)]):
             if is_measure(measure := text_of(cell).strip("()[]")):
                 headers[position] += f" ({measure})"
@@ -73,12 +73,14 @@ def _header_index(top: list[list[Cell]], layout: Layout, match: Matcher) -> int:
     return next((index for index in best if filled(top[index])[1:]), best[0])
 
 
-def _holds_measures(cells: list[Cell]) -> bool:
+def _holds_measures(cells: list[Cell], headers: list[str], match: Matcher) -> bool:
     """A row of "MW" and "$/h" under the header belongs to the header."""
-    texts = [text_of(cell).strip("()[]") for cell in filled(cells)]
-    others = [text for text in texts if text != "-" and not is_measure(text)]
-    has_figures = any(clear_value(text) is not None for text in others)
-    return len(cells) > 1 and not has_figures and len(others) < len(texts) / 2
+    texts = [text_of(cell).strip("()[]") for cell in cells]
+    if any(clear_value(text) is not None and not is_measure(text) for text in texts):
+        return False
+    # Only where figures belong: a resource may be called W, and its bus S.
+    under = (match(header) for header, text in zip(headers, texts) if is_measure(text))
+    return any(found and found.column.kind is float for found in under)
 
 
 def _footer_kind(body: list[Line], layout: Layout) -> str | None:
