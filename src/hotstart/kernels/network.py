@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.model import Case, Floats, InputError, Integers, by_period
+from hotstart.model import Case, Flags, Floats, InputError, Integers, by_period
 
 INTACT = -1  # In place of a contingency: no line is lost.
 
@@ -30,6 +30,7 @@ class Loading(NamedTuple):
 
     excess_mw: Floats  # Negative within the limit.
     contingency: Integers
+    forward: Flags  # Whether the flow is away from the line's first bus.
 
 
 def network_of(case: Case) -> Network | None:
@@ -88,19 +89,19 @@ def loading_of(network: Network, injection_mw: Floats) -> Loading:
     """`injection_mw` is what each bus feeds in, before its demand."""
     shape = network.limit_mw.shape
     if not network.angle_buses.size:
-        return Loading(np.zeros(shape), np.full(shape, INTACT))
+        return Loading(np.zeros(shape), np.full(shape, INTACT), np.ones(shape, dtype=bool))
     net_mw = (injection_mw - network.demand_mw)[network.angle_buses]
     flow_mw = network.flow_by_angle @ network.factorisation.solve(net_mw)
-    loading = Loading(np.abs(flow_mw) - network.limit_mw, np.full(shape, INTACT))
+    loading = Loading(np.abs(flow_mw) - network.limit_mw, np.full(shape, INTACT), flow_mw > 0)
     for period in range(shape[1] if network.lost_line.size else 0):
         before_mw = flow_mw[:, period]
-        after_mw = np.abs(
-            before_mw[:, np.newaxis] + network.outage_factors * before_mw[network.lost_line]
-        )
-        excess_mw = after_mw.max(axis=1) - network.emergency_limit_mw[:, period]
+        after_mw = before_mw[:, np.newaxis] + network.outage_factors * before_mw[network.lost_line]
+        worst = np.abs(after_mw).argmax(axis=1)
+        worst_mw = after_mw[np.arange(len(worst)), worst]
+        excess_mw = np.abs(worst_mw) - network.emergency_limit_mw[:, period]
         worse = excess_mw > loading.excess_mw[:, period]
-        loading.excess_mw[worse, period] = excess_mw[worse]
-        loading.contingency[worse, period] = after_mw.argmax(axis=1)[worse]
+        for table, values in zip(loading, (excess_mw, worst, worst_mw > 0)):
+            table[worse, period] = values[worse]
     return loading
 
 

@@ -14,21 +14,25 @@ _MOST_NEW_PER_PERIOD = 8
 
 
 class Watchlist:
-    """The limits that have been broken so far, as (line, contingency, period)."""
+    """The limits that have been broken so far, as (line, contingency, sign of the flow, period)."""
 
     def __init__(self) -> None:
-        self.limits: dict[tuple[int, int, int], None] = {}  # A set that keeps its order.
+        self.limits: dict[tuple[int, int, int, int], None] = {}  # A set that keeps its order.
 
     def learn(self, problem: Problem, point: Solution) -> bool:
         """Note the worst of the limits that the point breaks. Returns whether any is new."""
         if problem.network is None:
             return False
-        excess_mw, contingency = loading_of(problem.network, injection_mw(problem, point))
+        excess_mw, contingency, forward = loading_of(problem.network, injection_mw(problem, point))
+        sign = np.where(forward, 1, -1)
         known = len(self.limits)
         for period in np.flatnonzero((excess_mw > NOISE_MW).any(axis=0)).tolist():
             lines = np.flatnonzero(excess_mw[:, period] > NOISE_MW)
             lines = lines[np.argsort(-excess_mw[lines, period], kind="stable")].tolist()
-            broken = [(line, int(contingency[line, period]), period) for line in lines]
+            broken = [
+                (line, int(contingency[line, period]), int(sign[line, period]), period)
+                for line in lines
+            ]
             new = [limit for limit in broken if limit not in self.limits]
             self.limits.update(dict.fromkeys(new[:_MOST_NEW_PER_PERIOD]))
         return len(self.limits) > known
@@ -57,25 +61,20 @@ class LineRows:
         if network is None or not new:
             return False
         self._count += len(new)
-        line, contingency, period = np.array(new).T
+        line, contingency, sign, period = np.array(new).T
         self._add_feeds(period)
         pairs, pair = np.unique([line, contingency], axis=1, return_inverse=True)
-        factors = shift_factors(network, *pairs)[pair]
+        factors = shift_factors(network, *pairs)[pair] * sign[:, np.newaxis]
         loaded_mw = (factors * network.demand_mw.T[period]).sum(axis=1)
         limit_mw = np.where(
             contingency == INTACT,
             network.limit_mw[line, period],
             network.emergency_limit_mw[line, period],
         )
-        program, flow = self.model.program, (self._feed[:, period], factors.T)
-        overload = self._overloads(network, line, period)
-        hard, top_mw, bottom_mw = overload == ABSENT, loaded_mw + limit_mw, loaded_mw - limit_mw
-        for rows in (
-            program.add_rows(hard, [flow], lower=bottom_mw, upper=top_mw, priced=True),
-            program.add_rows(~hard, [flow, (overload, -1)], upper=top_mw, priced=True),
-            program.add_rows(~hard, [flow, (overload, 1)], lower=bottom_mw, priced=True),
-        ):
-            self._added.append((rows, period, factors))
+        terms = [(self._feed[:, period], factors.T), (self._overloads(network, line, period), -1)]
+        every = np.ones(len(new), dtype=bool)
+        rows = self.model.program.add_rows(every, terms, upper=loaded_mw + limit_mw, priced=True)
+        self._added.append((rows, period, factors))
         return True
 
     def congestion_duals(self, solver: Solver) -> Floats:

@@ -42,9 +42,10 @@ def solve_problem(case: Case, run: Run) -> None:
     start = run.best or run.start
     if start is not None and not search.start_from(start.on):
         search.repair(start.on)
-    search.close_gap(run.gap)
-    if run.gap <= _FINE_GAP:
-        search.polish()
+    if 0 < run.gap <= _FINE_GAP:
+        search.close_gap_and_polish(run.gap)
+    else:
+        search.close_gap(run.gap)
     if search.outcome().infeasible:
         run.prove_infeasible()
 

@@ -21,8 +21,8 @@ from hotstart.model import Flags, Floats
 
 _NODES_NEAR_ROOT = 50
 # Work is measured in choices and nodes, never in time, so that a seed fixes the result.
-_MOST_OPEN_TO_POLISH = 130
-_NODES_TO_POLISH = 500
+_MOST_OPEN_TO_POLISH, _NODES_TO_POLISH = 300, 80
+_MOST_OPEN_TO_CLOSE, _NODES_TO_CLOSE = 130, 500
 
 
 class Outcome(NamedTuple):
@@ -71,6 +71,7 @@ class Search:
         self._root: Root | None = None
         self._start_on: Flags | None = None
         self._refined = False
+        self._least_nodes = 0  # A round goes on this long, even once the gap is proved.
 
     @property
     def cost(self) -> float:
@@ -96,10 +97,7 @@ class Search:
         return True
 
     def close_gap(self, gap: float, node_limit: int | None = None) -> None:
-        if self._root is None:
-            self._relax()
-            if self._root is not None and not self.is_proved(gap):
-                self._round(gap, 0.5 * gap, _NODES_NEAR_ROOT, near_root=True)
+        self._prepare(gap)
         last_node = math.inf if node_limit is None else self.nodes + node_limit
         model_gap = 0.9 * gap  # The rest is for what the model does not know of the costs.
         while not (self.is_proved(gap) or self.run.should_stop()):
@@ -110,10 +108,16 @@ class Search:
             if not self._refined:
                 model_gap = 0.0
 
-    def polish(self) -> None:
-        """Go on to the optimum itself, if the relaxation leaves few choices open."""
-        if self._root is not None and self._root.open_count(self.cost) <= _MOST_OPEN_TO_POLISH:
-            self.close_gap(0.0, _NODES_TO_POLISH)
+    def close_gap_and_polish(self, gap: float) -> None:
+        """Prove the gap, and if few choices are open, spend some nodes on the optimum itself."""
+        self._prepare(gap)
+        if self._open_count() <= _MOST_OPEN_TO_POLISH and not self.is_proved(0.0):
+            self._least_nodes = _NODES_TO_POLISH
+            self._round(gap, 0.0, None)
+            self._least_nodes = 0
+        self.close_gap(gap)
+        if self._open_count() <= _MOST_OPEN_TO_CLOSE:
+            self.close_gap(0.0, _NODES_TO_CLOSE)
 
     def repair(self, on: Flags) -> None:
         """Look for a schedule close to a commitment that breaks the rules."""
@@ -135,6 +139,14 @@ class Search:
         model = formulate(self.groups.merged, self.groups.sizes)
         self.tangents.add_to(model)
         return model, LineRows(model, self.watchlist)
+
+    def _prepare(self, gap: float) -> None:
+        if self._root is None:
+            self._relax()
+            self._search_near_root(gap)
+
+    def _open_count(self) -> float:
+        return math.inf if self._root is None else self._root.open_count(self.cost)
 
     def _settle_lines(self) -> None:
         """The relaxation finds most of the limits that matter, and restarts far more cheaply."""
@@ -160,6 +172,14 @@ class Search:
         count = answer.values[model.on]
         self.tangents.learn(model.point(answer.values).output_mw / np.maximum(count, 1e-3))
 
+    def _search_near_root(self, gap: float) -> None:
+        """These rounds are cheap, so they also find the limits of lines that the root missed."""
+        while self._root is not None and not (self.is_proved(gap) or self.run.should_stop()):
+            known = len(self.watchlist.limits)
+            self._round(gap, 0.5 * gap, _NODES_NEAR_ROOT, near_root=True)
+            if len(self.watchlist.limits) == known:
+                return
+
     def _narrowed_model(self, near_root: bool) -> Formulation:
         model, _ = self.build()
         self._covers.add_to(model)
@@ -184,13 +204,13 @@ class Search:
             model_cost = cost
             self._consider(model, values, exactly=False)
 
-        def enough(bound: float, _nodes: int) -> bool:
+        def enough(bound: float, nodes: int) -> bool:
             if bound < math.inf and not near_root:
                 self._prove(min(bound, self.cutoff))
             # Once the model's error outweighs its gap, refining gains more than branching.
             error = self.cost - model_cost
             futile = self._refined and self._allowance(gap) < error and model_cost - bound < error
-            return self.is_proved(gap) or futile
+            return futile or self.is_proved(gap if nodes >= self._least_nodes else 0.0)
 
         on = self._start_on if self.best is None else self.best.on
         answer = self._solver(model).solve_mip(
