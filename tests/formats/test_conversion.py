@@ -115,6 +115,8 @@ def test_a_merged_value_holds_for_each_row(tmp_path):
         (b'{"units": [{"name": "A", "p_max_mw": NaN}]}', "(unit A), p_max_mw: should be a finite"),
         (b'{"units": [{"name": "A", "p_max_mw": true}]}', "cannot be true"),
         (b'{"units": [7], "demand_mw": "much"}', "demand_mw"),
+        (b'{"units": [{"name": "A", "p_max_mw": 1}], "demand_mw": -1}', "is negative"),
+        (b'{"units": [{"name": "\\ud800"}]}', "half of a character"),
         (b'{"format_version": 2}', "upgrade"),
         (b"[" * 10_000, "nested deeper than the limit"),
         (gzip.compress(b"{}")[:-5], "damaged gzip"),

@@ -67,7 +67,8 @@ def _hidden_problems(fields: Fields, found: list[Problem]) -> Iterator[Problem]:
             case (str(table), int(index), str(field), *_) if table in ELEMENTS:
                 faulty.setdefault((table, index), set()).add(field)
             case (str(series), int(index)) if series in Case.series_fields:
-                mended[series][index] = 1.0
+                if isinstance(mended[series], list):
+                    mended[series][index] = 1.0
             case (str(field), *_) if field not in ("objective", *ELEMENTS):
                 mended.pop(field, None)
             case _:

@@ -15,6 +15,7 @@ from hotstart.model import InputError, Problem
 Document = dict[str, Any]
 
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -37,6 +38,10 @@ def parse_json(text: str) -> Document:
         raise InputError("holds a number with thousands of digits; shorten it") from None
     if not isinstance(document, dict):
         raise InputError("must be a JSON object, in { }, not a list or a single value")
+    if _SURROGATE.search(text) and re.search(
+        "[\ud800-\udfff]", json.dumps(document, ensure_ascii=False)
+    ):
+        raise InputError("holds half of a character, such as \\ud800; mend the text that has it")
     return document
 
 
