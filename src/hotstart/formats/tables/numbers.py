@@ -48,7 +48,7 @@ def readings(digits: str) -> dict[str, float]:
 def cell_readings(cell: Cell) -> dict[str, float]:
     if isinstance(cell, str):
         return readings(split_measure(cell)[0])
-    return dict.fromkeys(_BY_DECIMAL_MARK, cell) if type(cell) in (int, float) else {}
+    return {".": cell, ",": cell} if type(cell) in (int, float) else {}
 
 
 def clear_value(cell: Cell) -> float | None:

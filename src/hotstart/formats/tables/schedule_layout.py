@@ -1,7 +1,6 @@
 """Finds a schedule in a grid, with units across or down, by name or by number."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -59,22 +58,39 @@ class Finder:
     def place(self, grid: Grid) -> Placement:
         rows = [[] if is_note(row) else row for row in grid.rows]
         ways = [rows, [list(column) for column in zip_longest(*rows, fillvalue="")]]
-        named = list(self._candidates(ways, by_position=False))
-        best = max((len(placement.columns) for placement in named), default=0)
-        found = [placement for placement in named if len(placement.columns) == best]
-        if best < len(self.case.units) / 2 or not found:
-            found = [*self._candidates(ways, by_position=True)] or self._bare(ways) or found
+        found = self._candidates(ways, by_position=False)
+        if not found or len(found[0].columns) < len(self.case.units) / 2:
+            found = self._candidates(ways, by_position=True) or self._bare(ways) or found
         if not found:
             example = ", ".join(list(self._names.exact)[:3])
             raise InputError(f"holds no schedule: no row or column names the units ({example}...)")
         return self._likeliest(found)
 
-    def _candidates(self, ways: list[list[list[Cell]]], by_position: bool) -> Iterator[Placement]:
-        for is_turned, lines in enumerate(ways):
-            for header, line in enumerate(lines[:HEADER_SEARCH_ROWS]):
-                if columns := self._numbered(line) if by_position else self._named(line):
-                    body = _body(lines, header, columns, self.case)
-                    yield Placement(lines, bool(is_turned), header, columns, body, by_position)
+    def _candidates(self, ways: list[list[list[Cell]]], by_position: bool) -> list[Placement]:
+        """The lines that head the most units."""
+        headed = [
+            (
+                lines,
+                bool(is_turned),
+                header,
+                self._numbered(line) if by_position else self._named(line),
+            )
+            for is_turned, lines in enumerate(ways)
+            for header, line in enumerate(lines[:HEADER_SEARCH_ROWS])
+        ]
+        most = max((len(columns) for *_, columns in headed), default=0)
+        return [
+            Placement(
+                lines,
+                turned,
+                header,
+                columns,
+                _body(lines, header, columns, self.case),
+                by_position,
+            )
+            for lines, turned, header, columns in headed
+            if len(columns) == most > 0
+        ]
 
     def _named(self, line: list[Cell]) -> dict[int, Match]:
         matches = {i: self._match(text_of(cell)) for i, cell in enumerate(line) if cell != ""}
