@@ -21,12 +21,16 @@ from hotstart.model import Case, InputError
 _KNOWN_FORMATS = "a folder of tables, an .xlsx workbook, or hotstart's or pglib-uc's JSON"
 
 
-def read(source: PathLike, *, ignore: str | Iterable[str] = (), demand_profile: None = None) -> Case:
+def read(
+    source: PathLike, *, ignore: str | Iterable[str] = (), demand_profile: PathLike | None = None
+) -> Case:
     """The case at a path, or else the built-in case of that name. A result file gives its case.
 
     What a file holds that hotstart does not model is refused by name. Give that name, or "all",
     in `ignore` to go on without it.
     """
+    if demand_profile is not None:
+        raise InputError("this format takes no demand profile; give demand_mw in the case itself")
     path, unmodelled = as_path(source), Unmodelled(ignore)
     if not os.path.lexists(path):
         case = built_in_case(os.fspath(source))
