@@ -40,7 +40,7 @@ class Covers:
         """Add the deepest cut of each period. Returns whether there was any."""
         count, program = values[model.on], model.program
         least, most = program.lower[model.on], program.upper[model.on]
-        fractional = (np.abs(count - np.rint(count)) > _WHOLE).any(axis=0)
+        fractional = np.abs(count - np.rint(count)).max(axis=0, initial=0.0) > _WHOLE
         cuts = []
         for period, rows in self._rows.items():
             if fractional[period] and (
@@ -69,14 +69,14 @@ def _deepest_cut(rows: list[Cut], count: Floats, least: Floats, most: Floats) ->
     cut = _round(
         coefficients[:, free[first]],
         sums - coefficients @ least,
-        np.bincount(item, (count - least)[free]),
-        np.bincount(item, (most - least)[free]),
+        np.bincount(item, (count - least)[free]).astype(float),
+        np.bincount(item, (most - least)[free]).astype(float),
     )
     if cut is None:
         return None
     by_unit = np.zeros(len(count))
     by_unit[free] = cut[0][item]
-    return by_unit, cut[1] + by_unit @ least
+    return by_unit, cut[1] + float(by_unit @ least)
 
 
 def _round(weights: Floats, sums: Floats, count: Floats, most: Floats) -> Cut | None:

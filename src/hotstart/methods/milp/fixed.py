@@ -70,7 +70,8 @@ def _dispatch(
         lines = LineRows(model, watchlist)
         if not square_cost.any():
             return _priced(model, solve_within_lines(Solver(model.program, run), lines).values)
-        by_column = np.bincount(model.above_min.flat, square_cost.flat, len(model.program.cost))
+        by_column = np.zeros(len(model.program.cost))
+        by_column[model.above_min] = square_cost
         values = solve_qp(model.program, by_column, run).values
         if values is None or not watchlist.learn(problem, model.point(values)):
             return _priced(model, values)

@@ -32,18 +32,18 @@ class Formulation(NamedTuple):
     def on(self) -> Integers:
         return self.commitment.on
 
-    def add_supply(self, rows: Integers, row_of_bus: Integers) -> None:
-        """Add all that each bus feeds in to `rows[row_of_bus[bus]]`, a row for each period."""
+    def supply(self) -> list[tuple[Integers, Integers, Floats]]:
+        """All that feeds power in: buses, columns by period, and each one's MW as a column."""
         fleet, system, stores, network, _ = self.problem
         unit_bus = np.zeros(len(self.on), dtype=np.int64) if network is None else network.unit_bus
-        for bus, columns, coefficient in (
+        one = np.ones((1, 1))
+        return [
             (unit_bus, self.on, fleet.p_min_mw[:, np.newaxis]),
-            (unit_bus, self.above_min, 1.0),
-            (system.resource_bus, self.resources, 1.0),
-            (stores.bus, self.storage.discharge, 1.0),
-            (stores.bus, self.storage.charge, -1.0),
-        ):
-            self.program.add_entries(rows[row_of_bus[bus]], columns, coefficient)
+            (unit_bus, self.above_min, one),
+            (system.resource_bus, self.resources, one),
+            (stores.bus, self.storage.discharge, one),
+            (stores.bus, self.storage.charge, -one),
+        ]
 
     def point(self, values: Floats) -> Solution:
         """The values as they stand, unpriced. For a group, the output of all its units."""
@@ -86,7 +86,8 @@ def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     model = Formulation(
         problem, program, commitment, above_min, resources, storage, loss, balance, reserve
     )
-    model.add_supply(balance, island)
+    for bus, columns, power_mw in model.supply():
+        program.add_entries(balance[island[bus]], columns, power_mw)
     return model
 
 

@@ -55,8 +55,8 @@ def groups_of(problem: Problem, merge: Flags | bool = True) -> Groups:
     fleet, network = problem.fleet, problem.network
     limits = limits_of(fleet)
     tied = (limits.ramp_up_binds | limits.ramp_down_binds | limits.switch_binds).any(axis=1)
-    leader = np.arange(len(tied))
-    bus = np.zeros(len(tied)) if network is None else network.unit_bus
+    leader = np.arange(len(fleet.p_min_mw))
+    bus = np.zeros(len(fleet.p_min_mw)) if network is None else network.unit_bus
     by_unit = [
         values
         for name, values in fleet._asdict().items()

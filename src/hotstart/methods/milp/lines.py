@@ -5,7 +5,7 @@ import numpy as np
 from hotstart.kernels.network import INTACT, Network, loading_of, shift_factors
 from hotstart.methods.milp.formulation import Formulation
 from hotstart.methods.milp.problem import NOISE_MW, Problem, Solution, injection_mw
-from hotstart.methods.milp.program import ABSENT
+from hotstart.methods.milp.program import ABSENT, Term
 from hotstart.methods.milp.solver import Solver
 from hotstart.model import Floats, Integers
 
@@ -46,7 +46,6 @@ class LineRows:
         network = model.problem.network
         self._count = 0
         self._added: list[tuple[Integers, Integers, Floats]] = []  # Rows, periods, shift factors.
-        self._feed = np.zeros((0, 0) if network is None else network.demand_mw.shape, np.int64)
         self._overload = np.zeros((0, 0) if network is None else network.limit_mw.shape, np.int64)
         self.update()
 
@@ -62,7 +61,6 @@ class LineRows:
             return False
         self._count += len(new)
         line, contingency, sign, period = np.array(new).T
-        self._add_feeds(period)
         pairs, pair = np.unique([line, contingency], axis=1, return_inverse=True)
         factors = shift_factors(network, *pairs)[pair] * sign[:, np.newaxis]
         loaded_mw = (factors * network.demand_mw.T[period]).sum(axis=1)
@@ -71,7 +69,11 @@ class LineRows:
             network.limit_mw[line, period],
             network.emergency_limit_mw[line, period],
         )
-        terms = [(self._feed[:, period], factors.T), (self._overloads(network, line, period), -1)]
+        terms: list[Term] = [
+            (columns[:, period], power_mw * factors.T[bus])
+            for bus, columns, power_mw in self.model.supply()
+        ]
+        terms.append((self._overloads(network, line, period), -1))
         every = np.ones(len(new), dtype=bool)
         rows = self.model.program.add_rows(every, terms, upper=loaded_mw + limit_mw, priced=True)
         self._added.append((rows, period, factors))
@@ -79,19 +81,11 @@ class LineRows:
 
     def congestion_duals(self, solver: Solver) -> Floats:
         """By bus and period, what the lines add to the cost of one more MW of demand."""
-        duals = np.zeros(self._feed.shape)
+        assert self.model.problem.network is not None
+        duals = np.zeros(self.model.problem.network.demand_mw.shape)
         for rows, period, factors in self._added:
             np.add.at(duals.T, period, solver.duals(rows)[:, np.newaxis] * factors)
         return duals
-
-    def _add_feeds(self, periods: Integers) -> None:
-        """A column for each bus keeps the dense rows as short as the list of buses."""
-        program, new = self.model.program, np.zeros(self._feed.shape, dtype=bool)
-        new[:, periods] = self._feed[:, periods] == ABSENT
-        feed = program.add_columns(new, lower=-np.inf)
-        rows = program.add_rows(new, [(feed, -1)], lower=0, upper=0)
-        self.model.add_supply(rows, np.arange(len(rows)))
-        self._feed += feed
 
     def _overloads(self, network: Network, line: Integers, period: Integers) -> Integers:
         """One column serves all of a line's limits in a period, since the worst is what is paid."""

@@ -69,7 +69,7 @@ def add_output(
     spare = gives & (reserve == ABSENT)
     top = limits.ceiling if fleet.deliverable else fleet.upper_mw - fleet.p_min_mw[:, np.newaxis]
 
-    reach = [(above, 1.0), (reserve, 1.0)]
+    reach: list[Term] = [(above, 1.0), (reserve, 1.0)]
     add_ceilings(program, commitment, limits, reach, runs)
     _add_trajectories(program, commitment, limits, above, reach)
     _add_ramps(program, commitment, limits, above, reach)
@@ -141,8 +141,16 @@ def _add_ramps(
     on, was_on, before = commitment.on, shifted(commitment.on, 1), shifted(above, 1)
     stays = (on != ABSENT) & (was_on != ABSENT)
     start_mw = np.minimum(limits.startup, limits.ceiling)
-    rise = [(before, -1), (on, -limits.ramp_up), (commitment.start, limits.ramp_up - start_mw)]
+    rise: list[Term] = [
+        (before, -1),
+        (on, -limits.ramp_up),
+        (commitment.start, limits.ramp_up - start_mw),
+    ]
     program.add_rows(stays & limits.ramp_up_binds, [*reach, *rise], upper=0)
     stop_mw = np.minimum(limits.shutdown, shifted(limits.ceiling, 1))
-    fall = [(before, 1), (was_on, -limits.ramp_down), (commitment.stop, limits.ramp_down - stop_mw)]
+    fall: list[Term] = [
+        (before, 1),
+        (was_on, -limits.ramp_down),
+        (commitment.stop, limits.ramp_down - stop_mw),
+    ]
     program.add_rows(stays & limits.ramp_down_binds, [(above, -1), *fall], upper=0)

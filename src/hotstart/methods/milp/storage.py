@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.storage import Stores
-from hotstart.methods.milp.program import ABSENT, Program, shifted
+from hotstart.methods.milp.program import ABSENT, Program, Term, shifted
 from hotstart.model import Floats, Integers
 
 
@@ -38,7 +38,7 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
     program.add_rows(~stores.simultaneous, modes, lower=1.0 * ~needs_idle, upper=1)
 
     carried_mwh = stores.kept_share * shifted(np.zeros(every.shape), 1, stores.initial_mwh[:, None])
-    change = [(charge, -stores.stored_mwh), (discharge, stores.drawn_mwh)]
-    terms = [(level, 1), (shifted(level, 1), -stores.kept_share), *change]
+    change: list[Term] = [(charge, -stores.stored_mwh), (discharge, stores.drawn_mwh)]
+    terms: list[Term] = [(level, 1), (shifted(level, 1), -stores.kept_share), *change]
     program.add_rows(every, terms, lower=carried_mwh, upper=carried_mwh)
     return StorageColumns(charge, discharge, charging, discharging)
