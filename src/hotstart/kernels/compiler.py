@@ -29,9 +29,9 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that makes arrays of its own."""
-    return _compile(function, _nrt=True)
+def inline_kernel(function: Function) -> Function:
+    """A kernel that is called in inner loops, where passing its arrays would cost more than it."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: Function, **options: bool) -> Function:

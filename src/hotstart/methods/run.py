@@ -92,6 +92,10 @@ class Run:
         """Whether time or evaluations are used up, or the user has interrupted."""
         if self.max_evaluations is not None and (self.evaluations or 0) >= self.max_evaluations:
             return True
+        return self.is_cut_short()
+
+    def is_cut_short(self) -> bool:
+        """The same, leaving evaluations aside."""
         if self._parent is not None and self._parent.should_stop():
             return True
         return self._stopped.is_set() or self.remaining_seconds <= 0

@@ -14,27 +14,27 @@ Records = Any
 SLACK_MW = 1e-9
 
 
-def _record(floats: str, integers: str = "", flags: str = "") -> np.dtype:
+def record_type(floats: str, integers: str = "", flags: str = "") -> np.dtype:
     kinds = ((floats, np.float64), (integers, np.int64), (flags, np.bool_))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # Start costs no longer change after `settled_periods` off.
-UNIT = _record(
+UNIT = record_type(
     "cost_quadratic shutdown_cost ramp_up_mw ramp_down_mw startup_limit_mw shutdown_limit_mw",
     "min_up_periods min_down_periods settled_periods first_segment end_segment",
     "initially_on gives_reserve deliverable",
 )
-SEGMENT = _record("start_mw end_mw cost slope")
+SEGMENT = record_type("start_mw end_mw cost slope")
 
 # `reach_mw` is what output plus reserve may come to. In row k, `start_cost` is for k periods off.
 _GIVEN = "lower_mw upper_mw reach_mw cost_linear first_start_cost start_cost"
-UNIT_PERIOD = _record(_GIVEN)
+UNIT_PERIOD = record_type(_GIVEN)
 
 # One unit's working, with a row for each period and one for the end of the horizon. Values are
 # costs less earnings. `entry` is the least value of the periods before a start here, and `stopped`
 # of those before a stop; `entry_from` and `stopped_from` lead back to the stop or start before.
-PERIOD = _record(
+PERIOD = record_type(
     f"{_GIVEN} hours net_price reserve_price best_mw run_value start_value stop_value single_value"
     " value_before entry stopped turning_mw output_mw reserve_mw",
     "entry_from stopped_from earliest_stop best_settled_stop",
@@ -42,10 +42,10 @@ PERIOD = _record(
 )
 
 # value + slope·d + curvature·d², at d MW above `start_mw`.
-PIECE = _record("start_mw value slope curvature")
+PIECE = record_type("start_mw value slope curvature")
 
 # A run of periods on. `slot` says where the pieces of its function of output are.
-RUN = _record("least_value", "start slot")
+RUN = record_type("least_value", "start slot")
 
 
 class Tables(NamedTuple):
@@ -84,7 +84,7 @@ class Workspace(NamedTuple):
 
 
 def tables_of(fleet: Fleet) -> Tables:
-    segments, first_segment = _segments(fleet)
+    segments, first_segment = segments_of(fleet)
     units = np.zeros(len(fleet.p_max_mw), UNIT)
     for name in set(UNIT.names or ()) & set(Fleet._fields):
         units[name] = getattr(fleet, name)
@@ -107,7 +107,7 @@ def tables_of(fleet: Fleet) -> Tables:
     return Tables(units, segments, periods, fleet.hours)
 
 
-def _segments(fleet: Fleet) -> tuple[Records, Any]:
+def segments_of(fleet: Fleet) -> tuple[Records, Any]:
     """A unit whose curve is one point gets one segment of no width."""
     point_counts = np.diff(fleet.curve_first)
     counts = np.maximum(point_counts - 1, 1)

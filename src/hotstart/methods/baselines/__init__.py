@@ -1,0 +1,1 @@
+"""Yardsticks: the plain methods that papers compare themselves with."""

@@ -1,0 +1,1 @@
+"""The five papers' methods. Each operator is a short function, in the order of its paper."""

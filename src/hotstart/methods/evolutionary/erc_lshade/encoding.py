@@ -1,0 +1,100 @@
+"""The enhanced real coding: one gene per unit and period is both its status and its output."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.kernels.compiler import kernel
+from hotstart.kernels.fleet import Fleet
+from hotstart.kernels.heuristics.balance import repair_balance
+from hotstart.kernels.heuristics.costs import score
+from hotstart.kernels.heuristics.draws import Stream, uniform
+from hotstart.kernels.heuristics.plant import Batch, Plant, priority_list
+from hotstart.kernels.heuristics.repair import Scratch, repair_commitment
+from hotstart.methods.evolutionary.evolution import FAULT_PENALTY
+from hotstart.model import Flags, Floats, Integers
+
+# A minimum of 0 leaves no gene that says "off", so the threshold is then this share of the top.
+_LEAST_THRESHOLD_SHARE = 0.1
+
+
+class Coding(NamedTuple):
+    threshold: Floats  # By unit: a gene from here up means on.
+    mw_per_gene: Floats  # Above the threshold; 1 wherever that is the unit's minimum.
+    commitment_order: Integers  # M1, equations 12 and 13: by average cost at mid-range.
+    balance_order: Integers  # M2, equations 17 and 18: by average cost at full output.
+    k1: float
+    k2: float
+
+
+def coding_of(fleet: Fleet, k1: float, k2: float) -> Coding:
+    p_min_mw, p_max_mw = fleet.p_min_mw, fleet.p_max_mw
+    return Coding(
+        np.where(p_min_mw > 0, p_min_mw, _LEAST_THRESHOLD_SHARE * p_max_mw),
+        np.where(p_min_mw > 0, 1.0, 1 / (1 - _LEAST_THRESHOLD_SHARE)),
+        priority_list(fleet, (p_min_mw + p_max_mw) / 2),
+        priority_list(fleet, p_max_mw),
+        k1,
+        k2,
+    )
+
+
+@kernel
+def read_status(coding: Coding, genes: Floats, on: Flags) -> None:
+    """Equation 11."""
+    for now in range(len(genes)):
+        for index in range(genes.shape[1]):
+            on[now, index] = genes[now, index] >= coding.threshold[index]
+
+
+@kernel
+def redraw_switched(
+    coding: Coding, genes: Floats, on: Flags, touched: Flags, stream: Stream
+) -> None:
+    """Equation 15 for a unit that a repair turned on, and 16 for one that it turned off."""
+    for now in range(len(genes)):
+        for index in range(genes.shape[1]):
+            if touched[now, index]:
+                draw = uniform(stream)
+                share = 1 + coding.k1 * draw if on[now, index] else coding.k2 * draw
+                genes[now, index] = share * coding.threshold[index]
+
+
+@kernel
+def read_output(plant: Plant, coding: Coding, genes: Floats, output_mw: Floats) -> None:
+    for now in range(len(genes)):
+        for index in range(genes.shape[1]):
+            above_mw = (genes[now, index] - coding.threshold[index]) * coding.mw_per_gene[index]
+            output_mw[now, index] = plant.units[index].p_min_mw + above_mw
+
+
+@kernel
+def write_output(plant: Plant, coding: Coding, genes: Floats, on: Flags, output_mw: Floats) -> None:
+    """The repaired individual always replaces the one that it came from."""
+    for now in range(len(genes)):
+        for index in range(genes.shape[1]):
+            if on[now, index]:
+                above_mw = max(output_mw[now, index] - plant.units[index].p_min_mw, 0.0)
+                genes[now, index] = coding.threshold[index] + above_mw / coding.mw_per_gene[index]
+
+
+@kernel
+def repair_and_score(
+    plant: Plant,
+    coding: Coding,
+    genes: Floats,
+    batch: Batch,
+    row: int,
+    stream: Stream,
+    work: Scratch,
+) -> float:
+    """Section III-B. Repairs the genes in place, and returns their fitness."""
+    on, output_mw = batch.on[row], batch.output_mw[row]
+    read_status(coding, genes, on)
+    repair_commitment(plant, on, coding.commitment_order, work)  # Stages 1 to 3.
+    redraw_switched(coding, genes, on, work.touched, stream)
+    read_output(plant, coding, genes, output_mw)
+    repair_balance(plant, on, output_mw, coding.balance_order, work)  # Stage 4.
+    write_output(plant, coding, genes, on, output_mw)
+    score(plant, batch, row)
+    return batch.cost[row] + FAULT_PENALTY * (batch.power_fault_mw[row] + batch.time_fault[row])

@@ -1,0 +1,94 @@
+"""What every heuristic's main loop needs: a budget, threads, and the best schedule so far."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from hotstart.kernels.heuristics.plant import Batch, plant_of
+from hotstart.kernels.heuristics.repair import Scratch, scratch_of
+from hotstart.kernels.system import schedule_of, system_of
+from hotstart.methods.run import Run
+from hotstart.model import Case, Flags, Floats, InputError, Schedule
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+# Methods whose papers count on repair rank what it cannot mend below all that it can.
+FAULT_PENALTY = 1e7
+
+_LARGEST_POPULATION = 400_000_000  # In unit-periods, each of which takes some 30 bytes.
+_LEAST_SHARED_WORK = 10_000  # In unit-periods: less takes no longer than handing it over.
+_OFFER_SECONDS = 0.3
+
+
+def schedule_from(case: Case, on: Flags, output_mw: Floats) -> Schedule:
+    """From tables by period and unit. Resources make up the rest of demand, cheapest first."""
+    system = system_of(case)
+    left_mw = system.demand_mw - (output_mw * on).sum(axis=1) - system.resource_min_mw.sum(axis=0)
+    if case.losses:
+        left_mw += (output_mw @ np.array(case.losses.matrix) * output_mw).sum(axis=1)
+        left_mw += output_mw @ np.array(case.losses.linear or np.zeros(on.shape[1]))
+    resource_mw, periods = system.resource_min_mw.copy(), np.arange(len(on))
+    for resources in np.argsort(system.resource_price, axis=0, kind="stable"):
+        room_mw = system.resource_max_mw[resources, periods] - resource_mw[resources, periods]
+        resource_mw[resources, periods] += left_mw.clip(0.0, room_mw)
+        left_mw -= left_mw.clip(0.0, room_mw)
+    return schedule_of(case, on.T, output_mw.T, resource_mw)
+
+
+class Evolution:
+    def __init__(self, case: Case, run: Run, population: int = 1) -> None:
+        if not case.units:
+            raise InputError("this method commits units, and the case has none; use auto")
+        if population * len(case.units) * case.period_count > _LARGEST_POPULATION:
+            raise InputError(f"a population of {population:,} is too large for this case; lower it")
+        self.case, self.run, self.plant = case, run, plant_of(case)
+        self.best_cost = np.inf
+        self._best: tuple[Flags, Floats] | None = None
+        self._offered_at = -np.inf
+        self._scratch = [scratch_of(self.plant) for _ in range(run.threads)]
+        self._pool = ThreadPoolExecutor(max(run.threads - 1, 1))
+
+    def spent(self, done: float, planned: float) -> float:
+        """The share of the budget that is used: the run's if it sets one, or else the paper's."""
+        run = self.run
+        shares = [] if run.time_limit is None else [run.seconds / run.time_limit]
+        if run.max_evaluations is not None:
+            shares.append((run.evaluations or 0) / run.max_evaluations)
+        return 1.0 if run.should_stop() else max(shares, default=done / planned)
+
+    def share(self, work: Callable[[int, int, Scratch], object], first: int, end: int) -> None:
+        """Call `work(first, end, scratch)` on parts of a range of individuals, on threads."""
+        threads = min(self.run.threads, (end - first) * self.plant.cells.size // _LEAST_SHARED_WORK)
+        if threads < 2:
+            work(first, end, self._scratch[0])
+            return
+        edges = [first + (end - first) * part // threads for part in range(threads + 1)]
+        helpers = [
+            self._pool.submit(work, edges[part], edges[part + 1], self._scratch[part])
+            for part in range(1, threads)
+        ]
+        work(edges[0], edges[1], self._scratch[0])
+        for helper in helpers:
+            helper.result()
+
+    def tally(self, batch: Batch, first: int, end: int, evaluations: int | None = None) -> None:
+        """Count these individuals as evaluated, and keep the best that is feasible."""
+        rows = slice(first, end)
+        faults = batch.power_fault_mw[rows] + batch.time_fault[rows]
+        costs = np.where(faults == 0, batch.cost[rows], np.inf)
+        best = costs.argmin()
+        if costs[best] < self.best_cost:
+            self.best_cost = costs[best]
+            self._best = batch.on[first + best].copy(), batch.output_mw[first + best].copy()
+        self.run.count(end - first if evaluations is None else evaluations, self.best_cost)
+        # Now and then, so that a run that is cut short has something to return.
+        if self._best is not None and self.run.seconds > self._offered_at + _OFFER_SECONDS:
+            self.finish()
+
+    def finish(self) -> None:
+        if self._best is not None:
+            self.run.offer(schedule_from(self.case, *self._best))
+        self._best, self._offered_at = None, self.run.seconds
