@@ -44,8 +44,7 @@ class CostRelaxation:
 
     def expose_arches(self) -> None:
         """Cut each arch at its top. Until then the model sees only a unit's convex hull."""
-        cell, point_mw = self.curves.along_arches(self.partition, 0.5)
-        self._split(cell, point_mw, self._concave[cell])
+        self._split(*self.curves.along_arches(self.partition, 0.5), cut=True)
 
     def errors(self, output_mw: Floats, count: Floats, modelled: Floats) -> Floats:
         """The cost that the model missed in each cell, where `count` units give `output_mw`."""

@@ -68,7 +68,7 @@ class Curves(NamedTuple):
     @property
     def has_concave_stretch(self) -> Flags:
         """By row, tables apart: those are exact once they are cut at their concave corners."""
-        return 2 * self.quadratic < self.amplitude * self.frequency**2
+        return (self.quadratic < 0) | (self.amplitude > 0)
 
     def value(self, cell: Integers, point: Floats) -> Floats:
         row = cell // self.period_count

@@ -24,19 +24,25 @@ from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.milp.tangents import Tangents
 from hotstart.methods.run import Run, rounding_allowance
-from hotstart.model import Floats
+from hotstart.model import Floats, Integers
 
 # The first model is too coarse to be worth solving more closely than this.
 _FIRST_GAP = 1e-3
 # Below this many integers, branching is over before HiGHS's heuristics would have paid.
 _FEW_INTEGERS = 150
 _COSTLY_AT_THE_ROOT = (
-    "mip_heuristic_run_feasibility_jump",
     "mip_heuristic_run_rins",
     "mip_heuristic_run_rens",
     "mip_heuristic_run_root_reduced_cost",
     "mip_allow_restart",
 )
+
+
+class _SolverWithoutStart(Solver):
+    """HiGHS would complete a commitment by a search of its own, and report that search's bounds."""
+
+    def _start_from(self, columns: Integers, values: Floats) -> None:
+        """The cutoff does the work of a start."""
 
 
 class NonconvexSearch(Search):
@@ -62,7 +68,6 @@ class NonconvexSearch(Search):
 
     def start_near(self, point: Solution) -> None:
         """Take up an earlier schedule, which need not keep this problem's rules."""
-        self._start_on = point.on
         self._accept(self._polisher.polish(point, self._tolerance(point.cost)))
 
     def step(self, gap: float, node_limit: int | None = None) -> bool:
@@ -93,7 +98,7 @@ class NonconvexSearch(Search):
         return model, lines
 
     def _solver(self, model: Formulation) -> Solver:
-        solver = Solver(model.program, self.run)
+        solver = _SolverWithoutStart(model.program, self.run)
         if self.integer_count < _FEW_INTEGERS:
             solver.set(**dict.fromkeys(_COSTLY_AT_THE_ROOT, False))
         return solver
