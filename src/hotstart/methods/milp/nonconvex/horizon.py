@@ -57,8 +57,9 @@ class Horizon:
 
         def is_cheap(search: NonconvexSearch) -> bool:
             rounds, nodes = used[search]
+            _, binaries = search.relaxation.size
             return (
-                search.integer_count <= _CHEAP_INTEGERS
+                max(search.integer_count, binaries) <= _CHEAP_INTEGERS
                 and search.rounds < rounds + _CHEAP_ROUNDS
                 and search.nodes < nodes + _CHEAP_NODES
             )

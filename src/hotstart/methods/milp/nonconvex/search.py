@@ -75,14 +75,14 @@ class NonconvexSearch(Search):
         self._gap, self._refined = gap, False
         if self.rounds == 0:
             self._settle_lines()
-        elif self.rounds == 1:
-            self.relaxation.costs.expose_arches()
         if self.best is not None:
             self.cutoff = self.cost - 0.9 * self._allowance(gap)
             if self.relaxation.gains_by_narrowing:
                 self._narrow()
         if not self.is_proved(gap):
             self._round(gap, gap / 2 if self.rounds else max(gap / 2, _FIRST_GAP), node_limit)
+        if self.rounds == 0:
+            self.relaxation.costs.expose_arches()
         self.rounds += 1
         # Ever more rarely, so that it never takes most of the time.
         if self.rounds.bit_count() == 1 and not self.is_proved(gap):
