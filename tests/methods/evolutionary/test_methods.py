@@ -1,0 +1,123 @@
+"""The heuristic methods as users run them."""
+
+import itertools
+import re
+
+import numpy as np
+import pytest
+
+import hotstart
+from hotstart import InputError
+from hotstart.methods.evolutionary import evolution
+from hotstart.methods.registry import method_class, method_names
+from tests.support import DATA, OPTIMA, ROOT
+
+QUICK = {
+    "erc-lshade": {"evaluations": 2000, "population": 40},
+    "memetic": {"generations": 150},
+    "window-ga": {"generations": 400},
+    "bde": {"generations": 20, "repair": True},
+    "brkga": {},
+    "ga-sade": {"ga_generations": 400, "de_iterations": 30},
+    "annealing": {"evaluations": 6000},
+    "lagrangian": {"iterations": 30},
+}
+RAW = {"polish": False, "bound": False}
+
+
+def run(name, case, parameters=None, **options):
+    chosen = hotstart.method(name, **(QUICK[name] if parameters is None else parameters))
+    return hotstart.solve(hotstart.read(case), chosen, **options)
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_method_handles_ramps_and_is_polished_and_bounded(name):
+    result = run(name, "kazarlis-10-ramps")
+    optimum = OPTIMA["kazarlis-10-ramps"]
+    assert result.bound <= optimum <= result.objective + 0.01 <= result.raw_objective + 0.02
+    assert result.raw_objective < 1.08 * optimum
+    found = [point for point in result.history if point.best is not None]
+    assert all(b.best <= a.best for a, b in itertools.pairwise(found))
+    assert 0 < found[0].evaluations <= result.evaluations
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_seed_alone_decides_the_result(name, monkeypatch):
+    monkeypatch.setattr(evolution, "_LEAST_SHARED_WORK", 1)
+    case = DATA / "small-cases" / "29"
+    one, two = (run(name, case, seed=5, threads=count, **RAW) for count in (1, 2))
+    np.testing.assert_array_equal(one.schedule.output_mw, two.schedule.output_mw)
+    assert [point.best for point in one.history] == [point.best for point in two.history]
+
+
+def test_seeds_differ():
+    first, second = (run("erc-lshade", "kazarlis-10", seed=seed, **RAW) for seed in (1, 2))
+    assert first.objective != second.objective
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_given_budget_replaces_the_papers(name):
+    result = run(name, "wood-4", {}, max_evaluations=3000, **RAW)
+    assert 3000 <= result.evaluations <= 3400
+
+
+def test_nothing_feasible_is_unsolved():
+    result = run("bde", "kazarlis-10", {"generations": 1})
+    assert (result.status, result.schedule) == ("unsolved", None)
+
+
+def test_memetic_offers_distinct_checked_alternatives():
+    result = run("memetic", "profit-4", {"alternatives": 3})
+    assert result.objective == pytest.approx(OPTIMA["profit-4"], abs=0.005)
+    assert len({s.on.tobytes() for s in (result.schedule, *result.alternatives)}) == 4
+    assert all(hotstart.check(result.case, s).ok for s in result.alternatives)
+
+
+@pytest.mark.parametrize(
+    ("name", "case", "parameters", "most"),
+    [
+        ("erc-lshade", "kazarlis-10", {}, 563_975 * 1.0005),
+        (
+            "brkga",
+            "kazarlis-10",
+            {"minimum_times": "fill", "balance": "economic"},
+            563_996 * 1.0005,
+        ),
+        ("bde", "wood-4", {"time_penalty": 600}, 74_676.10),
+        ("ga-sade", "surekha-10", {}, 966_857),
+        ("ga-sade", "zones-6", {}, OPTIMA["zones-6"] * 1.005),
+    ],
+)
+def test_published_figure_is_reached(name, case, parameters, most):
+    assert run(name, case, parameters, **RAW).objective <= most
+
+
+def test_enumeration_finds_the_optimum_and_refuses_what_is_too_large():
+    assert run("enumeration", "profit-4", {}).objective == pytest.approx(
+        OPTIMA["profit-4"], abs=0.005
+    )
+    with pytest.raises(InputError, match="too large"):
+        run("enumeration", "kazarlis-10", {})
+
+
+def test_priority_list_is_near_on_the_classic_case():
+    assert run("priority-list", "kazarlis-10", {}).objective < 1.005 * OPTIMA["kazarlis-10"]
+
+
+@pytest.mark.parametrize(
+    ("name", "case", "feature"), [("bde", "profit-4", "profit"), ("memetic", "zones-6", "zones")]
+)
+def test_feature_is_refused_by_name(name, case, feature):
+    with pytest.raises(InputError, match=f"{feature}.*use auto"):
+        run(name, case)
+
+
+def test_even_memetic_population_is_refused():
+    with pytest.raises(InputError, match="odd"):
+        hotstart.method("memetic", population=24)
+
+
+@pytest.mark.parametrize("name", method_names())
+def test_every_parameter_is_on_a_page(name):
+    pages = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/methods/*.md"))
+    assert set(method_class(name).model_fields) <= set(re.findall(r"`(\w+)`", pages))
