@@ -169,5 +169,5 @@ def test_a_stopped_run_claims_nothing():
 
 @slow
 def test_dynamic_10_beats_the_published_figures_with_a_bound():
-    run = searched(hotstart.read("dynamic-10"), gap=0.01)
+    run = searched(hotstart.read("dynamic-10"), gap=0.007)
     assert run.lower_bound <= run.best_cost <= 1_017_000

@@ -19,7 +19,7 @@ _COLD_SHARE = 0.05
 
 def is_worth_annealing(problem: Problem, solution: Solution) -> bool:
     """The moves know nothing of lines, so a case with a network is left to branching."""
-    outputs = np.count_nonzero(solution.on[problem.fleet.valve_amplitude > 0])
+    outputs = int(solution.on[problem.fleet.valve_amplitude > 0].sum())
     return problem.network is None and len(problem.fleet.hours) > 1 and outputs >= _FEWEST_OUTPUTS
 
 

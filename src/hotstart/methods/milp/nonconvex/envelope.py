@@ -18,7 +18,8 @@ class Envelope(NamedTuple):
     def modelled(self, values: Floats) -> Floats:
         """By cell, the value that a solution of the programme gives to the curve."""
         parts = values[self.weights] * self.vertices.value
-        return np.bincount(self.vertices.cell, parts, self.links.size).reshape(self.links.shape)
+        totals = np.bincount(self.vertices.cell, parts, self.links.size)
+        return totals.astype(float).reshape(self.links.shape)
 
 
 def add_envelope(

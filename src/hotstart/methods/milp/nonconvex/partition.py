@@ -66,7 +66,7 @@ class Partition(NamedTuple):
         kept = low <= high
         cell, low, high = self.cell[kept], low[kept], high[kept]
         # A segment that is gone may have opened its piece.
-        piece = np.cumsum(self.opens_piece)[kept]
+        piece = np.cumsum(self.opens_piece.astype(np.int64))[kept]
         return Partition(cell, low, high, _changes(piece) | (low > np.roll(high, 1)))
 
     def extent(self, cell_count: int) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Periods that nothing ties together are solved apart, since their branches would multiply."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def _periods_are_tied(problem: Problem) -> bool:
 
 
 def _one_period(problem: Problem, period: int) -> Problem:
-    def cut(record: tuple, *names: str) -> dict[str, np.ndarray]:
+    def cut(record: tuple, *names: str) -> dict[str, Any]:
         return {name: getattr(record, name)[..., period : period + 1] for name in names}
 
     fleet, system, stores, network, losses = problem

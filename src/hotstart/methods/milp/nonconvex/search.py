@@ -94,7 +94,7 @@ class NonconvexSearch(Search):
         self._envelope = self.relaxation.add_to(model)
         add_order(model, self._twins)
         program = model.program
-        self.integer_count = np.count_nonzero(program.integer & (program.lower < program.upper))
+        self.integer_count = int(np.sum(program.integer & (program.lower < program.upper)))
         return model, lines
 
     def _solver(self, model: Formulation) -> Solver:
