@@ -3,16 +3,19 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, Resource, Run, Storage, Unit
 from hotstart.methods.decomposition import first, improve, neighbourhoods
+from hotstart.methods.decomposition.dive import Plan
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.subproblem import subproblem_around
 from hotstart.methods.decomposition.tree import Tree
+from hotstart.methods.decomposition.windows import dive_by_windows
+from hotstart.methods.milp.problem import problem_of
 from hotstart.methods.milp.search import search
 from hotstart.model import features_of
 from tests.enumeration import optimum
@@ -198,6 +201,25 @@ def test_threads_do_not_change_the_schedule(monkeypatch):
     assert len({point.best for point in one.history}) > 2, "the first dive was not the end"
     np.testing.assert_array_equal(one.best.output_mw, two.best.output_mw)
     assert one.lower_bound == two.lower_bound
+
+
+@given(SEEDS)
+@settings(max_examples=20)
+def test_windows_join_into_a_schedule_that_keeps_every_rule(seed):
+    battery = Storage(name="B", energy_max_mwh=90, charge_max_mw=30, discharge_max_mw=25)
+    case = random_case(seed, unit_count=8, period_count=20).replace(storage=[battery])
+    joined = dive_by_windows(problem_of(case), Run(case), 8, Plan(2, 2), 1e-4)
+    assume(joined is not None)
+    verdict = hotstart.check(case, joined.schedule(case))
+    assert verdict.violations == ()
+    assert as_cost(case, verdict.objective) == pytest.approx(joined.cost)
+
+
+def test_large_fleet_with_a_few_zones_gets_a_schedule_and_a_bound():
+    case = fleet_case(150)
+    units = [u.replace(zones=[(0.8 * u.p_max_mw, 0.9 * u.p_max_mw)]) for u in case.units[:3]]
+    result = hotstart.solve(case.replace(units=[*units, *case.units[3:]]), gap=0.01, time_limit=600)
+    assert result.status == "optimal"
 
 
 def test_history_only_improves():

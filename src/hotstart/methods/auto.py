@@ -22,11 +22,18 @@ class Auto(BaseMethod):
     exact: ClassVar[bool] = True
 
     def solve(self, case: Case, run: Run) -> None:
-        if _suits_decomposition(case):
+        features = features_of(case)
+        if not features & {Feature.NETWORK, Feature.LOSSES} and _has_large_fleet(case):
             # Imported here so that small cases need no Numba.
+            from hotstart.methods.decomposition import Decomposition
             from hotstart.methods.decomposition.improve import solve_and_prove
 
-            solve_and_prove(case, run)
+            if features <= Decomposition.supports:
+                solve_and_prove(case, run)
+            else:
+                from hotstart.methods.milp.nonconvex import head_start
+
+                head_start(case, run, Decomposition().solve)
         if not (run.is_proved() or run.infeasible or run.should_stop()):
             Milp().solve(case, run)
 
@@ -39,10 +46,8 @@ def _is_large(unit_count: int, period_count: int) -> bool:
     )
 
 
-def _suits_decomposition(case: Case) -> bool:
+def _has_large_fleet(case: Case) -> bool:
     if not _is_large(len(case.units), case.period_count):
-        return False
-    if features_of(case) - {Feature.PROFIT, Feature.STORAGE}:
         return False
     # The MILP counts identical units as one.
     return _is_large(len(groups_of(problem_of(case)).sizes), case.period_count)

@@ -5,13 +5,17 @@ import numpy as np
 from hotstart.methods.decomposition.dive import Plan, dispatch, dive
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.decomposition.windows import dive_by_windows, window_periods
 from hotstart.methods.milp.problem import Problem
 from hotstart.methods.milp.search import search
 from hotstart.model import Flags
 
-# How closely the masters on the way are solved, as a share of the cost.
-_TOLERANCE = 2e-5
-_PLAN = Plan(rounding_levels=12, patient_levels=12)
+# A quick dive, so that a schedule comes early and a wide gap is met at once; then a careful one.
+# With each plan is how closely the masters on its way are solved, as a share of the cost.
+_DIVES = (
+    (Plan(rounding_levels=4, patient_levels=2), 2e-4),
+    (Plan(rounding_levels=12, patient_levels=12), 2e-5),
+)
 _FIRST_FREE_CELLS = 500
 _RESCUE_NODES = 200
 _RESCUE_GAP = 0.01
@@ -20,14 +24,17 @@ _RESCUE_GAP = 0.01
 def find_first_schedule(relaxation: Relaxation) -> None:
     """Leaves `relaxation.best` set, or raises `Finished`."""
     run, generation = relaxation.run, relaxation.generation
-    share = max(_TOLERANCE, run.gap / 50)
-    tolerance = relaxation.money(share)
-    mix = relaxation.solve_root(share)
-    if mix is not None and run.start is not None:
-        _repair(relaxation, run.start.on, tolerance)
-        mix = relaxation.solve_root(share)
-    if mix is not None:
-        relaxation.offer(dive(generation, mix, tolerance, _PLAN))
+    if run.start is not None:
+        share = _DIVES[-1][1]
+        if relaxation.solve_root(share) is not None:
+            _repair(relaxation, run.start.on, relaxation.money(share))
+    if (length := window_periods(run)) is not None:
+        for plan, share in _DIVES:
+            relaxation.offer(dive_by_windows(relaxation.problem, run, length, plan, share))
+    for plan, share in _DIVES if length is None or relaxation.best is None else ():
+        if (mix := relaxation.solve_root(share)) is None:
+            break
+        relaxation.offer(dive(generation, mix, relaxation.money(share), plan))
     if relaxation.best is None:
         _rescue(relaxation)
 

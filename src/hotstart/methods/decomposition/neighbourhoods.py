@@ -1,7 +1,5 @@
 """Small MILPs around the best solution: which statuses to set free, and the solve."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.methods.decomposition.dive import dispatch
@@ -9,7 +7,7 @@ from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.subproblem import subproblem_around
 from hotstart.methods.milp.problem import Solution
 from hotstart.methods.milp.search import Search
-from hotstart.methods.milp.solver import Solver, Watch
+from hotstart.methods.milp.solver import Solver
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
 
@@ -28,17 +26,9 @@ _GAP_SHARE = 0.02  # Of the whole gap, to which each is solved.
 _OPTIONS: dict[str, bool | int] = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
-    "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
-
-
-class _Quiet(Solver):
-    """Each callback takes the GIL, which halves the speed beside a busy thread."""
-
-    def _run(self, events: tuple[Any, ...], watch: Watch | None = None) -> Any:
-        return super()._run((), watch)
 
 
 class Neighbourhoods:
@@ -86,7 +76,7 @@ class Neighbourhoods:
         part = subproblem_around(self._generation.dual.problem, best, free)
         search = Search(part.problem, self._run)
         model, _ = search.build()
-        solver = _Quiet(model.program, self._run)
+        solver = Solver(model.program, self._run)
         solver.set(mip_abs_gap=_GAP_SHARE * gap, **_OPTIONS)
         start = search.groups.start_values(model, part.start_on)
         values = solver.solve_mip(gap=0.0, node_limit=_NODES, start=start).values
