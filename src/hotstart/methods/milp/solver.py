@@ -94,7 +94,11 @@ class Solver:
         self.set(mip_rel_gap=float(gap), objective_bound=float(cutoff))
         self.set(mip_heuristic_run_feasibility_jump=False)  # Its schedules are far too dear.
         self.set(mip_max_nodes=_MOST_NODES if node_limit is None else node_limit)
-        if start is not None:
+        # HiGHS completes a partial start by a search of its own, and tells a watch that search's
+        # bounds, which do not hold for the whole.
+        if start is not None and (
+            watch is None or np.isin(whole, program.column_position[start[0]]).all()
+        ):
             self._start_from(*start)
         events = (_Event.kCallbackMipInterrupt, _Event.kCallbackMipImprovingSolution)
         status = self._run(() if watch is None else events, watch)
