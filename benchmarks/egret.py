@@ -1,0 +1,186 @@
+"""hotstart beside Egret's tight model on HiGHS, on the pglib-uc files, from file to schedule.
+
+python benchmarks/egret.py [--peer-python PATH] [--fresh | --kept-only] [--plot FILE] [NAME ...]
+
+The peer needs `pip install gridx-egret highspy`, and takes over an hour. Its runs are kept in
+benchmarks/runs, and used again unless --fresh is given.
+"""
+
+import argparse
+import csv
+import json
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+from timed_solve import PGLIB, print_table, timed
+
+import hotstart
+
+HERE = Path(__file__).parent
+GAP = 1e-3
+PEER_CAP_SECONDS, PEER_RTS_CAP_SECONDS = 600, 300
+
+
+def peer_run(name, options):
+    kept = HERE / "runs" / f"egret-{name.replace('/', '-')}.json"
+    if options.fresh or not (kept.exists() or options.kept_only):
+        kept.parent.mkdir(exist_ok=True)
+        cap = PEER_RTS_CAP_SECONDS if name.startswith("rts") else PEER_CAP_SECONDS
+        script, case = HERE / "peers" / "egret_run.py", PGLIB / f"{name}.json"
+        command = [options.peer_python, script, case, kept, f"--gap={GAP}", f"--time-limit={cap}"]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    if not kept.exists():
+        return None
+    run = json.loads(kept.read_text())
+    run["objective"], run["bound"] = None, run["history"][-1][2]
+    if run["schedule"] is not None:
+        schedule = kept.with_suffix(".schedule.json")
+        schedule.write_text(json.dumps(run["schedule"]))
+        case = hotstart.read(PGLIB / f"{name}.json")
+        verdict = hotstart.check(case, hotstart.read_schedule(schedule, case))
+        run["objective"] = verdict.objective if verdict.ok else None
+    return run
+
+
+def first_time(run, reached):
+    """When the best cost and the bound first satisfied `reached`; None if they never did."""
+    points = (point for point in run["history"] if point[1] is not None)
+    return next((seconds for seconds, best, bound in points if reached(best, bound)), None)
+
+
+def time_to_gap(run, gap):
+    return first_time(run, lambda best, bound: bound is not None and best - bound <= gap * best)
+
+
+def shown(value, form):
+    return "–" if value is None else format(value, form)
+
+
+def milestones(side, run):
+    times = [first_time(run, lambda *_: True), *(time_to_gap(run, gap) for gap in (1e-2, GAP))]
+    figures = [shown(run[key], ",.2f") for key in ("objective", "bound")]
+    return [
+        side,
+        *(shown(seconds, ".1f") for seconds in times),
+        *figures,
+        f"{run['peak_memory_mb']:,.0f}",
+    ]
+
+
+def large_fleets(runs):
+    rows, ratios = [], []
+    for name, (quick, _, peer, _) in runs.items():
+        if peer is None:
+            rows.append(
+                [
+                    name,
+                    f"{quick['seconds']:.1f}",
+                    "not run",
+                    "–",
+                    f"{quick['peak_memory_mb']:,.0f}",
+                    "–",
+                ]
+            )
+            continue
+        # A peer that ran out of time would have needed at least that long.
+        at_least = "" if time_to_gap(peer, GAP) else "≥ "
+        ratios.append(peer["seconds"] / quick["seconds"])
+        memory = [
+            f"{quick['peak_memory_mb']:,.0f}",
+            f"{quick['peak_memory_mb'] / peer['peak_memory_mb']:.2f}",
+        ]
+        times = [
+            f"{quick['seconds']:.1f}",
+            f"{at_least}{peer['seconds']:.0f}",
+            f"{at_least}{ratios[-1]:.0f}",
+        ]
+        rows.append([name, *times, *memory])
+    print_table(
+        ["To a proved 0.1%", "hotstart, s", "Egret, s", "Times faster", "MB", "Of Egret's"], rows
+    )
+    if ratios:
+        print(f"Geometric mean over {len(ratios)} files: {statistics.geometric_mean(ratios):.0f}\n")
+
+
+def defaults(runs):
+    rows = []
+    for name, (_, usual, peer, best_known) in runs.items():
+        match = None
+        if peer is not None and peer["objective"] is not None:
+            match = first_time(usual, lambda best, _, cost=peer["objective"]: best <= 1.0002 * cost)
+        figures = [
+            f"{usual['seconds']:.1f}",
+            f"{usual['gap']:.4%}",
+            f"{usual['objective'] / best_known - 1:+z.4%}",
+        ]
+        share = shown(match and match / peer["seconds"], ".3f")
+        rows.append([name, *figures, f"{usual['peak_memory_mb']:,.0f}", share])
+    headers = ["Default options", "Seconds", "Proved gap", "Over best known", "MB"]
+    print_table([*headers, "Share of Egret's time to its cost"], rows)
+
+
+def plot(runs, path):
+    import matplotlib.pyplot as plt
+
+    _, axes = plt.subplots(figsize=(8, 4.5), layout="constrained")
+    for (name, (_, usual, peer, _)), colour in zip(
+        (item for item in runs.items() if item[1][2]),
+        plt.cm.tab20.colors[::2] + plt.cm.tab20.colors[1::2],
+    ):
+        for run, style, label in ((usual, "-", name), (peer, "--", None)):
+            points = [
+                (s, 100 * (best - bound) / best)
+                for s, best, bound in run["history"]
+                if best and bound
+            ]
+            axes.step(
+                *zip(*points),
+                style,
+                where="post",
+                color=colour,
+                label=label,
+                marker="o",
+                markevery=[-1],
+            )
+    axes.set(xscale="log", yscale="log", xlabel="Seconds from the file", ylabel="Proved gap, %")
+    axes.set_title("hotstart with default options (solid), and Egret on HiGHS (dashed)")
+    axes.legend(fontsize="small")
+    plt.savefig(path, dpi=100)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="parts of the files' names; all unless given")
+    parser.add_argument("--peer-python", default=sys.executable)
+    parser.add_argument("--fresh", action="store_true", help="run the peer again")
+    parser.add_argument("--kept-only", action="store_true", help="do not run the peer")
+    parser.add_argument("--plot", help="draw gap against time; needs matplotlib")
+    options = parser.parse_args()
+    with (PGLIB / "reference.csv").open(newline="") as file:
+        best_known = {row["case"]: float(row["best_known"]) for row in csv.DictReader(file)}
+    names = [n for n in best_known if any(part in n for part in options.names or [""])]
+    timed(PGLIB / "rts_gmlc/2020-07-06.json", 0.0, 2)  # So that everything is compiled.
+    runs = {}
+    for name in names:
+        path = PGLIB / f"{name}.json"
+        quick = None if name.startswith("rts") else timed(path, GAP)
+        runs[name] = quick, timed(path, 1e-4), peer_run(name, options), best_known[name]
+    large_fleets({name: run for name, run in runs.items() if run[0]})
+    defaults(runs)
+    sides = [
+        milestones(f"{name}, {side}", run)
+        for name, (quick, usual, peer, _) in runs.items()
+        for side, run in (("hotstart", quick or usual), ("Egret", peer))
+        if peer
+    ]
+    print_table(
+        ["Run", "First schedule, s", "1%, s", "0.1%, s", "Checked cost", "Bound", "MB"], sides
+    )
+    if options.plot:
+        plot(runs, options.plot)
+
+
+if __name__ == "__main__":
+    main()

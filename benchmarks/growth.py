@@ -1,0 +1,124 @@
+"""How time and memory to a proved 0.1% grow with the fleet, the horizon and storage; and start-up.
+
+python benchmarks/growth.py
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from timed_solve import PGLIB, print_table, timed
+
+import hotstart
+
+BASE = PGLIB / "ferc" / "2015-01-01_lw.json"
+DEPENDENCIES = (
+    "import numpy, numba, scipy.sparse, highspy, clarabel, pydantic, pandas, typer, rich.console"
+)
+DEPENDENCIES_USED = "import numpy, highspy, pydantic.main, typer, rich.console"
+
+
+def with_series(case, change):
+    resources = [
+        r.replace(p_min_mw=change(r.p_min_mw), p_max_mw=change(r.p_max_mw)) for r in case.resources
+    ]
+    return {
+        "demand_mw": change(case.demand_mw),
+        "reserve_mw": change(case.reserve_mw),
+        "resources": resources,
+    }
+
+
+def copied(case, copies):
+    """Each copy's costs are within 5% of the original's."""
+    factors = iter(np.random.default_rng(0).uniform(0.95, 1.05, copies * len(case.units)))
+    units = [
+        unit.replace(
+            name=f"{unit.name}-{copy}",
+            cost_curve=np.multiply(unit.cost_curve, [1, next(factors)]).tolist(),
+        )
+        for copy in range(copies)
+        for unit in case.units
+    ]
+    return case.replace(
+        units=units, **with_series(case, lambda series: np.multiply(series, copies))
+    )
+
+
+def week(case):
+    return case.replace(**with_series(case, lambda series: np.resize(series, 168)))
+
+
+def with_batteries(case):
+    sizes_mw = np.linspace(100, 1000, 10)
+    storage = [
+        hotstart.Storage(
+            name=f"B{number}",
+            energy_max_mwh=4 * size_mw,
+            charge_max_mw=size_mw,
+            discharge_max_mw=size_mw,
+            charge_efficiency=0.92,
+            discharge_efficiency=0.92,
+            initial_mwh=2 * size_mw,
+            final_min_mwh=2 * size_mw,
+        )
+        for number, size_mw in enumerate(sizes_mw)
+    ]
+    return case.replace(storage=storage)
+
+
+def growth(folder):
+    case = hotstart.read(BASE)
+    cold = timed(BASE, 1e-3, environment=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")})
+    timed(BASE, 1e-2)  # So that everything is compiled.
+    base = timed(BASE, 1e-3)
+    runs = {"934 units, 48 hours": base, "The same, compiling first": cold}
+    for label, changed in (
+        ("10 times the units", copied(case, 10)),
+        ("168 hours: 3.5 times the periods", week(case)),
+        ("With ten batteries", with_batteries(case)),
+    ):
+        hotstart.write(changed, folder / "case.json")
+        runs[label] = timed(folder / "case.json", 1e-3, time_limit=300)
+    for label, run in runs.items():
+        seconds, memory_mb = run["seconds"], run["peak_memory_mb"]
+        ratios = seconds / base["seconds"], memory_mb / base["peak_memory_mb"]
+        yield [
+            label,
+            f"{seconds:.1f}",
+            f"{ratios[0]:.1f}",
+            f"{memory_mb:,.0f}",
+            f"{ratios[1]:.1f}",
+            f"{run['gap']:.4%}",
+        ]
+
+
+def median_seconds(*arguments):
+    times = []
+    for _ in range(5):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def start_up():
+    ours = median_seconds("-m", "hotstart", "solve", "wood-4")
+    yield ["`hotstart solve wood-4`", f"{ours:.2f}", "–"]
+    for label, code in (
+        ("Importing the dependencies", DEPENDENCIES),
+        ("Only those that it loads", DEPENDENCIES_USED),
+    ):
+        seconds = median_seconds("-c", code)
+        yield [label, f"{seconds:.2f}", f"{ours / seconds:.2f}"]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        print_table(["Case", "Seconds", "Times", "MB", "Times", "Proved gap"], growth(Path(name)))
+    print_table(["Start-up", "Seconds", "The solve, times this"], start_up())

@@ -1,0 +1,48 @@
+"""One solve in a process of its own, timed from before hotstart is imported. Others call `timed`."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+PGLIB = Path(__file__).resolve().parents[2] / "shared" / "pglib-uc"
+
+
+def timed(path, gap, time_limit=60.0, environment=None):
+    """Seconds from file to checked schedule, the history on that clock, and peak memory."""
+    command = [sys.executable, __file__, str(path), str(gap), str(time_limit)]
+    return json.loads(
+        subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment).stdout
+    )
+
+
+def print_table(headers, rows):
+    print(f"| {' | '.join(headers)} |\n|---|{'--:|' * (len(headers) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+    print()
+
+
+def _solve(path, gap, time_limit):
+    began = time.perf_counter()
+    import hotstart
+
+    result = hotstart.solve(hotstart.read(path), gap=float(gap), time_limit=float(time_limit))
+    seconds = time.perf_counter() - began
+    before = seconds - result.seconds
+    history = [(before + point.seconds, point.best, point.bound) for point in result.history]
+    # Unlike getrusage, this does not inherit the peak of the process that started this one.
+    status = Path("/proc/self/status").read_text()
+    return {
+        "seconds": seconds,
+        "peak_memory_mb": int(status.split("VmHWM:")[1].split()[0]) / 1024,
+        "history": [*history, (seconds, result.objective, result.bound)],
+        "gap": result.gap,
+        "objective": result.objective,
+        "bound": result.bound,
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(_solve(*sys.argv[1:])))
