@@ -6,19 +6,28 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hotstart.formats.atomic import PathLike
+from hotstart.formats.building import Fields
 from hotstart.formats.built_in import built_in_case
 from hotstart.formats.case_document import case_from_document
 from hotstart.formats.json_text import Document, looks_like_json, parse_json
+from hotstart.formats.matpower import case_from_matpower, is_matpower
 from hotstart.formats.pglib import case_from_pglib, is_pglib
+from hotstart.formats.pypsa import case_from_saved_network, is_saved_network
+from hotstart.formats.reading import read_series
 from hotstart.formats.result_document import case_of_result, is_result
 from hotstart.formats.source import as_path, blaming, decode, read_bytes
 from hotstart.formats.tables.gathering import folder_grids, table_named, workbook_grids
 from hotstart.formats.tables.reader import case_from_grids
 from hotstart.formats.tables.workbook import is_workbook
+from hotstart.formats.ucjl import case_from_ucjl, is_ucjl
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Case, InputError
+from hotstart.model import Case, InputError, Problem
 
-_KNOWN_FORMATS = "a folder of tables, an .xlsx workbook, or hotstart's or pglib-uc's JSON"
+_KNOWN_FORMATS = (
+    "a folder of tables, an .xlsx workbook, hotstart's JSON, or a file of pglib-uc, "
+    "UnitCommitment.jl, MATPOWER or PyPSA"
+)
+_NO_PROFILE = "only a MATPOWER case takes a demand profile; give demand_mw in the case itself"
 
 
 def read(
@@ -27,36 +36,60 @@ def read(
     """The case at a path, or else the built-in case of that name. A result file gives its case.
 
     What a file holds that hotstart does not model is refused by name. Give that name, or "all",
-    in `ignore` to go on without it.
+    in `ignore` to go on without it. `demand_profile`, a table of periods, makes a day of a MATPOWER
+    case.
     """
-    if demand_profile is not None:
-        raise InputError("this format takes no demand profile; give demand_mw in the case itself")
     path, unmodelled = as_path(source), Unmodelled(ignore)
+    profile = None if demand_profile is None else _read_profile(demand_profile)
+    if profile is not None and not (path.is_file() and _is_matpower_file(path)):
+        raise InputError(_NO_PROFILE)
     if not os.path.lexists(path):
         case = built_in_case(os.fspath(source))
         unmodelled.settle(os.fspath(source))
         return case
     with blaming(path):
         try:
-            case = _from_folder(path) if path.is_dir() else _from_file(path, unmodelled)
+            case = (
+                _from_folder(path, unmodelled)
+                if path.is_dir()
+                else _from_file(path, unmodelled, profile)
+            )
         except InputError as error:
             raise InputError([*unmodelled.refusals(), *error.problems]) from None
         unmodelled.settle(str(path))
     return case
 
 
-def _from_folder(path: Path) -> Case:
-    return case_from_grids(folder_grids(path), str(path), _name_of(path.resolve().name))
+def _read_profile(path: PathLike) -> Fields:
+    series = read_series(path)
+    if "demand_mw" not in series:
+        raise InputError(Problem("a demand profile needs a column demand_mw", file=str(path)))
+    return series
 
 
-def _from_file(path: Path, unmodelled: Unmodelled) -> Case:
+def _is_matpower_file(path: Path) -> bool:
+    return is_matpower(read_bytes(path).decode("latin-1").replace("\0", ""))
+
+
+def _from_folder(path: Path, unmodelled: Unmodelled) -> Case:
+    name = _name_of(path.resolve().name)
+    if is_saved_network(path):
+        return case_from_saved_network(path, name, unmodelled)
+    return case_from_grids(folder_grids(path), str(path), name)
+
+
+def _from_file(path: Path, unmodelled: Unmodelled, profile: Fields | None) -> Case:
     content = read_bytes(path)
     name = _name_of(Path(path.name.removesuffix(".gz")).stem)
     if is_workbook(content):
         return case_from_grids(workbook_grids(content, str(path)), str(path), name)
+    if is_saved_network(path, content):
+        return case_from_saved_network(path, name, unmodelled)
     text = decode(content, str(path))
     if looks_like_json(text):
         return _from_document(parse_json(text), name, unmodelled)
+    if is_matpower(text):
+        return case_from_matpower(text, name, unmodelled, profile)
     if table_named(path.name):
         raise InputError(f"is one table of a case; give its folder, {path.parent}")
     fault = "is not in a known format" if text.strip() else "is empty"
@@ -64,6 +97,8 @@ def _from_file(path: Path, unmodelled: Unmodelled) -> Case:
 
 
 def _from_document(document: Document, name: str, unmodelled: Unmodelled) -> Case:
+    if is_ucjl(document):
+        return case_from_ucjl(document, name, unmodelled)
     if is_pglib(document):
         return case_from_pglib(document, name, unmodelled)
     if is_result(document):

@@ -180,7 +180,7 @@ def _bus_problems(case: Case) -> Iterator[Problem]:
                 cure = f"did you mean {nearest[0]}?" if nearest else "add it to the buses"
                 yield Problem(f"there is no bus {bus}; {cure}", (*path, field), subject)
     shares = sum(bus.demand_share for bus in case.buses)
-    if case.buses and np.any(case.demand_mw or 0.0) and abs(shares - 1) > 1e-6:
+    if case.buses and np.any(np.array(case.demand_mw or 0.0)) and abs(shares - 1) > 1e-6:
         yield Problem(
             f"the buses' shares add up to {shares:g}; make that 1, or leave the periods' "
             "demand_mw empty and give each bus its own",

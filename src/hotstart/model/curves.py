@@ -11,7 +11,8 @@ Point = tuple[float, float]
 _ROUNDING_SHARE = 1e-9
 
 
-def _cost_at(points: Sequence[Point], output_mw: float) -> float:
+def cost_at(points: Sequence[Point], output_mw: float) -> float:
+    """Beyond the points, the end segments run on."""
     if len(points) == 1:
         return points[0][1]
     left, right = next((pair for pair in pairwise(points) if pair[1][0] >= output_mw), points[-2:])
@@ -21,18 +22,18 @@ def _cost_at(points: Sequence[Point], output_mw: float) -> float:
 def curve_within_limits(unit: Unit) -> list[Point]:
     """The unit's curve from exactly its minimum to exactly its maximum; zero if it has none."""
     curve = unit.cost_curve or [(0.0, 0.0)]
-    first = (unit.p_min_mw, _cost_at(curve, unit.p_min_mw))
+    first = (unit.p_min_mw, cost_at(curve, unit.p_min_mw))
     if unit.p_max_mw == unit.p_min_mw:
         return [first]
     inner = [point for point in curve if unit.p_min_mw + 1e-9 < point[0] < unit.p_max_mw - 1e-9]
-    return [first, *inner, (unit.p_max_mw, _cost_at(curve, unit.p_max_mw))]
+    return [first, *inner, (unit.p_max_mw, cost_at(curve, unit.p_max_mw))]
 
 
 def lower_hull(points: Sequence[Point]) -> list[Point]:
     """The highest convex curve that is nowhere above the points."""
     hull: list[Point] = []
     for point in points:
-        while len(hull) > 1 and hull[-1][1] >= _cost_at((hull[-2], point), hull[-1][0]):
+        while len(hull) > 1 and hull[-1][1] >= cost_at((hull[-2], point), hull[-1][0]):
             hull.pop()
         hull.append(point)
     return hull
@@ -45,4 +46,4 @@ def is_convex(points: Sequence[Point]) -> bool:
     if len(hull) == len(points):
         return True
     allowed = _ROUNDING_SHARE * max(abs(cost) for _, cost in points)
-    return all(cost - _cost_at(hull, output_mw) <= allowed for output_mw, cost in points)
+    return all(cost - cost_at(hull, output_mw) <= allowed for output_mw, cost in points)

@@ -1,0 +1,93 @@
+"""The generators of a UnitCommitment.jl file. Its costs and ramps are per step, not per hour."""
+
+import numpy as np
+
+from hotstart.formats.building import Fields
+from hotstart.formats.by_period import compact, output_limits
+from hotstart.formats.ucjl.entry import Entry
+from hotstart.formats.unmodelled import Unmodelled
+from hotstart.model import Floats
+
+_CURVE_MW, _CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
+
+
+def profiled_fields(entry: Entry, step_h: float) -> Fields:
+    return {
+        "p_min_mw": compact(entry.series("Minimum power (MW)", 0)),
+        "p_max_mw": compact(entry.series("Maximum power (MW)")),
+        "price": compact(entry.series("Cost ($/MW)") / step_h),
+    }
+
+
+def thermal_fields(entry: Entry, step_h: float, unmodelled: Unmodelled) -> Fields:
+    fields = _curve(entry, step_h, unmodelled) | _start_costs(entry)
+    for way in ("up", "down"):
+        ramp_mw = entry.number(f"Ramp {way} limit (MW)", None)
+        fields[f"ramp_{way}_mw_per_h"] = None if ramp_mw is None else ramp_mw / step_h
+        fields[f"min_{way}_h"] = entry.number(f"Minimum {way}time (h)", 1.0)
+    fields["startup_limit_mw"] = entry.number("Startup limit (MW)", None)
+    fields["shutdown_limit_mw"] = entry.number("Shutdown limit (MW)", None)
+    fields["initial_h"] = entry.number("Initial status (h)", None)
+    fields["initial_mw"] = entry.number("Initial power (MW)", None)
+
+    must_run = entry.series("Must run?", False) > 0
+    statuses = entry.get("Commitment status", [None] * entry.period_count, list)
+    if len(statuses) != entry.period_count or any(s not in (None, True, False) for s in statuses):
+        raise entry.fault("Commitment status", "needs true, false or null for each period")
+    fields["must_run"] = bool(must_run.all())
+    held = [(period, True) for period in np.flatnonzero(must_run & ~must_run.all()).tolist()]
+    held += [(period, status) for period, status in enumerate(statuses) if status is not None]
+    fields["availability"] += [
+        {"first_period": period + 1, "status": "on" if status else "off"} for period, status in held
+    ]
+    return fields
+
+
+def as_resource(unit: Fields, entry: Entry) -> Fields | None:
+    """Old files hold renewables as units whose curves change. None if it is more than that."""
+    if "extra_cost_per_mwh" not in unit or unit["cost_constant"] or unit["gives_reserve"]:
+        return None
+    points_mw = _points(entry, _CURVE_MW)
+    limits = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
+    is_tied = unit["start_cost"] or unit["start_steps"] or "Commitment status" in entry
+    if is_tied or any(unit[name] is not None for name in limits):
+        return None
+    if points_mw[0].any() and not unit["must_run"]:
+        return None
+    price = unit["extra_cost_per_mwh"]
+    return {"p_min_mw": compact(points_mw[0]), "p_max_mw": compact(points_mw[-1]), "price": price}
+
+
+def _points(entry: Entry, key: str) -> Floats:
+    """By point and period."""
+    points = entry.get(key, kind=list)
+    if not points:
+        raise entry.fault(key, "is empty; give at least one point")
+    return np.array([entry.as_series(key, point) for point in points])
+
+
+def _curve(entry: Entry, step_h: float, unmodelled: Unmodelled) -> Fields:
+    points_mw, costs = _points(entry, _CURVE_MW), _points(entry, _CURVE_COST) / step_h
+    if len(points_mw) != len(costs):
+        raise entry.fault(_CURVE_COST, f"has {len(costs)} points, and the MW {len(points_mw)}")
+    if np.ptp(points_mw, axis=1).any() or np.ptp(costs, axis=1).any():
+        # A curve that changes can be held if it is a line in each period, all with one intercept.
+        width_mw = points_mw[-1] - points_mw[0]
+        through_zero = costs[0] / np.where(points_mw[0] > 0, points_mw[0], np.inf)
+        slope = np.where(width_mw > 0, (costs[-1] - costs[0]) / width_mw.clip(1e-12), through_zero)
+        intercepts = costs - slope * points_mw
+        if np.ptp(intercepts) <= 1e-9 * np.abs(costs).max():
+            constant = round(float(intercepts.mean()), 9)
+            line = {"cost_constant": constant, "extra_cost_per_mwh": compact(slope)}
+            return output_limits(points_mw[0], points_mw[-1]) | line
+        unmodelled.note("changing cost curves", entry.where)
+    curve = dict(zip(points_mw[:, 0].tolist(), costs[:, 0].tolist()))
+    return output_limits(points_mw[0, :1], points_mw[-1, :1]) | {"cost_curve": list(curve.items())}
+
+
+def _start_costs(entry: Entry) -> Fields:
+    costs = entry.get("Startup costs ($)", [0.0], list)
+    delays = entry.get("Startup delays (h)", [1], list)
+    if not costs or len(costs) != len(delays):
+        raise entry.fault("Startup costs ($)", "needs one cost for each of Startup delays (h)")
+    return {"start_cost": costs[0], "start_steps": list(zip(delays, costs))[1:]}
