@@ -4,7 +4,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, Field
 
@@ -72,7 +72,7 @@ def solve(
         raise InputError("method must be a name, or an object with a name and solve(case, run)")
     exact = getattr(chosen, "exact", False)
     options = Options(
-        gap=gap,
+        gap=cast(float, gap),  # The field turns "0.1%" into a number.
         time_limit=DEFAULT_TIME_LIMIT if exact and time_limit is None else time_limit,
         max_evaluations=max_evaluations,
         seed=seed,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hotstart.model import Floats, Rule, Violation
 
@@ -16,14 +17,14 @@ class Findings:
         self,
         rule: Rule,
         names: Sequence[str | None],
-        excess: Floats,
+        excess: ArrayLike,
         detail: str,
         tolerance: float | Floats | None = None,
     ) -> None:
         """Record each entry of `excess` (a row per name, a column per period) over tolerance."""
-        excess = np.atleast_2d(excess)
-        broken = excess > (self.tolerance_mw if tolerance is None else tolerance)
+        amounts = np.atleast_2d(excess)
+        broken = amounts > (self.tolerance_mw if tolerance is None else tolerance)
         self.violations.extend(
-            Violation(rule, names[row], int(period) + 1, float(excess[row, period]), detail)
+            Violation(rule, names[row], int(period) + 1, float(amounts[row, period]), detail)
             for row, period in zip(*np.nonzero(broken))
         )

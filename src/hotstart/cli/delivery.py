@@ -15,7 +15,7 @@ from hotstart.cli.terminal import Exit, console, say, status_line
 
 if TYPE_CHECKING:
     from hotstart.analysis.prices import Prices
-    from hotstart.model import Result
+    from hotstart.model import Problem, Result
 
 
 def check_outputs(paths: Sequence[str] | None, source: str) -> None:
@@ -44,8 +44,11 @@ def price(result: Result, kind: PriceKind) -> Prices:
 
     found = []
     with status_line() as show:
-        work = lambda: found.append(prices(result, kind.value))  # noqa: E731
-        if supervise(Run(result.case), work, lambda: show("finding prices ...")):
+        if supervise(
+            Run(result.case),
+            work=lambda: found.append(prices(result, kind.value)),
+            tick=lambda: show("finding prices ..."),
+        ):
             raise KeyboardInterrupt
     return found[0]
 
@@ -58,7 +61,8 @@ def deliver(
     from hotstart.report.summary import print_prices, print_summary
 
     # Whatever goes wrong with the prices or with one file, the schedule still reaches the rest.
-    faults, prices, interrupted = [], None, result.interrupted
+    faults: list[Problem] = []
+    prices, interrupted = None, result.interrupted
     try:
         if kind is not None and result.schedule is not None and not interrupted:
             prices = price(result, kind)

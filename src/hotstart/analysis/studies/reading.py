@@ -41,7 +41,7 @@ def _placed(problem: Problem, file: Path | None, table: str) -> Problem:
             place.append(f"entry {position + 1} of {field}")
             problem = dataclasses.replace(problem, path=tuple(rest))
     subject = ", ".join(filter(None, [*place, problem.subject]))
-    return dataclasses.replace(problem, file=file and str(file), subject=subject or None)
+    return dataclasses.replace(problem, file=str(file) if file else None, subject=subject or None)
 
 
 def define(settings: Mapping[str, Any]) -> Definition:

@@ -57,7 +57,7 @@ def measure(
     outcomes: Sequence[Outcome], reference: Reference, success_gap: float
 ) -> dict[str, float | None]:
     """Every measure of a row. A run without a schedule counts against `success` alone."""
-    figures = {}
+    figures: dict[str, float | None] = {}
     for prefix in ("", "raw_"):
         objectives = [getattr(outcome, f"{prefix}objective") for outcome in outcomes]
         spread = _spread(objectives, reference, success_gap)

@@ -101,4 +101,4 @@ def _stop_the_clock_while_code_loads() -> None:
         finally:
             clock.end_compiling()
 
-    builtins.__import__ = untimed_import  # type: ignore[assignment]
+    builtins.__import__ = untimed_import

@@ -20,7 +20,8 @@ _STEP, _FIRST_MIX, _SECOND_MIX = np.array(
 
 
 def streams_of(seed: int, count: int) -> Stream:
-    return np.random.SeedSequence(seed).generate_state(count, np.uint64).reshape(count, 1)
+    words = np.random.SeedSequence(seed).generate_state(count, np.uint64)
+    return words.astype(np.uint64).reshape(count, 1)
 
 
 @inline_kernel

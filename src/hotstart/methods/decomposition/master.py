@@ -26,14 +26,14 @@ class Columns(NamedTuple):
     cost: Floats
 
     def where(self, chosen: Flags | Integers | slice) -> "Columns":
-        return Columns(*(table[chosen] for table in self))
+        return Columns._make(table[chosen] for table in self)
 
     def values(self, prices: Floats) -> Floats:
         return self.cost - self.supply_mw @ prices
 
 
 def _keeps(holds: Holds, units: Integers, on: Flags) -> Flags:
-    return ~np.where(on, holds.off[units], holds.on[units]).any(axis=1)
+    return np.where(on, holds.off[units], holds.on[units]).sum(axis=1) == 0
 
 
 def columns_of(units: Integers, responses: Responses, chosen: Flags | slice) -> Columns:

@@ -37,7 +37,7 @@ class Pricer:
         out = empty_responses(len(units), self._period_count)
 
         def work(rows: slice, workspace: Workspace) -> bool:
-            part = Responses(*(table[rows] for table in out))
+            part = Responses._make(table[rows] for table in out)
             return respond(self._tables, offers, units[rows], workspace, part)
 
         self._share(work, len(units), len(units) * self._period_count)

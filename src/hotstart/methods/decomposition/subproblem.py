@@ -34,7 +34,7 @@ def subproblem_around(problem: Problem, solution: Solution, free: Flags) -> Subp
     every_period = np.arange(on.shape[1])
     open_periods = every_period >= periods[0] - _MARGIN_PERIODS
     open_periods &= every_period <= periods[-1] + _MARGIN_PERIODS
-    whole, running = free.any(axis=1), on[:, open_periods].any(axis=1)
+    whole, running = free.sum(axis=1) > 0, on[:, open_periods].sum(axis=1) > 0
     if np.count_nonzero(running & ~whole) <= _MOST_KEPT_WHOLE:
         whole |= running
     units, others = np.flatnonzero(whole), np.flatnonzero(~whole & on.any(axis=1))

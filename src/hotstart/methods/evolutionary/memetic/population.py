@@ -114,7 +114,7 @@ class Population:
         evolution.tally(pool.batch, first, end)
         if self._keep:
             self._remember(first, end)
-        best = first + pool.fitness[first:end].argmin()
+        best = first + int(pool.fitness[first:end].argmin())
         if pool.fitness[best] < pool.fitness[0]:
             for table in (*pool.batch, pool.fitness):
                 table[[0, best]] = table[[best, 0]]
