@@ -1,4 +1,4 @@
-"""One solve in a process of its own, timed from before hotstart is imported. Others call `timed`."""
+"""One solve in a process of its own, timed from before hotstart is imported."""
 
 import json
 import subprocess

@@ -227,8 +227,18 @@ class TestMemetic:
 
     def test_figure_6(self):
         """Its first eight rows: the last two of 6d are garbled."""
-        elite = bits(*"1100111100 0011100001 1001000000 0000111011 1011100000 0011111111 1110010110 1000111001".split())  # fmt: skip
-        mother = bits(*"1110110010 0000011110 1111000111 0000110010 1001110000 0011111011 1110000100 1000000111".split())  # fmt: skip
+
+        def rows(*halves):
+            return bits(*" ".join(halves).split())
+
+        elite = rows(
+            "1100111100 0011100001 1001000000 0000111011",
+            "1011100000 0011111111 1110010110 1000111001",
+        )
+        mother = rows(
+            "1110110010 0000011110 1111000111 0000110010",
+            "1001110000 0011111011 1110000100 1000000111",
+        )
         periods, units = (
             np.isin(np.arange(1, 11), [2, 3, 6, 7, 8]),
             np.isin(np.arange(1, 9), [1, 3, 5, 6]),
@@ -236,8 +246,18 @@ class TestMemetic:
         first, second = elite.copy(), elite.copy()
         operators.multiple_window_crossover(elite, mother, periods, units, first)
         operators.multiple_window_crossover(mother, elite, periods, units, second)
-        assert " ".join(text(first)) == "1100111100 0010000010 1001000000 0000111010 1011100000 0011111111 1110010100 1000011011"  # fmt: skip
-        assert " ".join(text(second)) == "1110110010 0001111101 1111000111 0000110011 1001110000 0011111011 1110000110 1000100101"  # fmt: skip
+        assert text(first) == text(
+            rows(
+                "1100111100 0010000010 1001000000 0000111010",
+                "1011100000 0011111111 1110010100 1000011011",
+            )
+        )
+        assert text(second) == text(
+            rows(
+                "1110110010 0001111101 1111000111 0000110011",
+                "1001110000 0011111011 1110000110 1000100101",
+            )
+        )
 
     def test_pairs_at_the_back_become_two_children_of_a_mother(self):
         on = np.zeros((5, 6, 6), bool)

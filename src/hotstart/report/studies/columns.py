@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from hotstart.analysis.studies.table_plan import Budget
 from hotstart.analysis.studies.tables import Row
 from hotstart.report.sheet import BLANK
+from hotstart.report.text import money
 
+_MONEY = "money"
 _MEASURES = {
-    "best": ("best", ",.2f"),
-    "mean": ("mean", ",.2f"),
-    "worst": ("worst", ",.2f"),
+    "best": ("best", _MONEY),
+    "mean": ("mean", _MONEY),
+    "worst": ("worst", _MONEY),
     "cv": ("CV %", ".4f"),
     "success": ("success %", ".0f"),
     "gap": ("gap %", "z.4f"),
@@ -20,7 +22,7 @@ _MEASURES = {
     "evaluations": ("evaluations", ",.0f"),
     "seconds": ("seconds", ",.3f"),
     "polish_seconds": ("polish seconds", ",.3f"),
-    "optimum": ("optimum", ",.2f"),
+    "optimum": ("optimum", _MONEY),
     "solved": ("solved", ""),
 }
 _PUBLISHED = "published_"
@@ -54,7 +56,8 @@ def cell(row: Row, column: str) -> str:
     figure = _figure(row, column)
     if figure is None:
         return BLANK
-    text = format(figure, _MEASURES[column.removeprefix("raw_")][1])
+    form = _MEASURES[column.removeprefix("raw_")][1]
+    text = money(figure) if form == _MONEY else format(figure, form)
     if column == "optimum" and row.reference.optimum is None:
         return f"{'≥' if row.reference.sign > 0 else '≤'} {text}"
     return text
