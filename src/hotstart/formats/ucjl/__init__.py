@@ -110,7 +110,8 @@ class _Reader:
     def _generators(self, reserve_name: str | None) -> Fields:
         entries = self._file.section("Generators", "generator")
         check_unit_count(len(entries))
-        units, resources = [], []
+        units: list[Fields] = []
+        resources: list[Fields] = []
         for name, entry in entries.items():
             kind = entry.get("Type", "thermal", str).lower()
             if kind not in ("thermal", "profiled"):
