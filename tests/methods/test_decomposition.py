@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import itertools
 
@@ -15,7 +16,6 @@ from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.subproblem import subproblem_around
 from hotstart.methods.decomposition.tree import Tree
 from hotstart.methods.decomposition.windows import dive_by_windows
-from hotstart.methods.milp.problem import problem_of
 from hotstart.methods.milp.search import search
 from hotstart.model import features_of
 from tests.enumeration import optimum
@@ -208,11 +208,25 @@ def test_threads_do_not_change_the_schedule(monkeypatch):
 def test_windows_join_into_a_schedule_that_keeps_every_rule(seed):
     battery = Storage(name="B", energy_max_mwh=90, charge_max_mw=30, discharge_max_mw=25)
     case = random_case(seed, unit_count=8, period_count=20).replace(storage=[battery])
-    joined = dive_by_windows(problem_of(case), Run(case), 8, Plan(2, 2), 1e-4)
+    run, joined = Run(case), None
+    with contextlib.suppress(Finished):
+        relaxation = Relaxation(case, run)
+        joined = dive_by_windows(relaxation, 8, Plan(2, 2), 1e-4)
+        relaxation.offer(joined)
     assume(joined is not None)
-    verdict = hotstart.check(case, joined.schedule(case))
-    assert verdict.violations == ()
-    assert as_cost(case, verdict.objective) == pytest.approx(joined.cost)
+    assert run.last_rejection is None
+    assert run.best_cost == pytest.approx(joined.cost)
+
+
+def test_windows_do_not_start_a_unit_that_will_cost_more_than_it_saves():
+    """Slow pays in the first window's peak, but must then run at a loss for 30 periods more."""
+    slow = Unit(name="Slow", p_min_mw=100, p_max_mw=100, cost_linear=20, min_up_h=40)
+    base = Unit(name="Base", p_max_mw=200, cost_linear=10)
+    peaker = Unit(name="Peaker", p_max_mw=100, cost_linear=30)
+    case = Case(units=[slow, base, peaker], demand_mw=[300] * 8 + [150] * 32)
+    joined = dive_by_windows(Relaxation(case, Run(case)), 8, Plan(2, 2), 1e-4)
+    assert not joined.on[0].any()
+    assert joined.cost == pytest.approx(8 * (2000 + 3000) + 32 * 1500)
 
 
 def test_large_fleet_with_a_few_zones_gets_a_schedule_and_a_bound():

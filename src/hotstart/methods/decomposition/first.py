@@ -30,7 +30,7 @@ def find_first_schedule(relaxation: Relaxation) -> None:
             _repair(relaxation, run.start.on, relaxation.money(share))
     if (length := window_periods(run)) is not None:
         for plan, share in _DIVES:
-            relaxation.offer(dive_by_windows(relaxation.problem, run, length, plan, share))
+            relaxation.offer(dive_by_windows(relaxation, length, plan, share))
     for plan, share in _DIVES if length is None or relaxation.best is None else ():
         if (mix := relaxation.solve_root(share)) is None:
             break

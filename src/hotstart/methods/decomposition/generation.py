@@ -9,11 +9,12 @@ import numpy as np
 from hotstart.kernels.unit_programme.tables import Responses
 from hotstart.methods.decomposition.dual import Dual, Finished, Holds, Point
 from hotstart.methods.decomposition.master import Master, Mix, columns_of
-from hotstart.methods.decomposition.warm import price_scale, sign_steps
+from hotstart.methods.decomposition.warm import merit_order_prices, price_scale, sign_steps
 from hotstart.methods.run import Run
 from hotstart.model import Floats, Integers
 
-_WARM_STEPS = 40
+# How many steps, and the first one's share of a usual price: from afar, and from near the end.
+_STEPS_FROM_AFAR, _STEPS_FROM_NEAR = (40, 0.05), (8, 0.005)
 _SEEDING_STEPS = 6  # The last of them give the first columns.
 _BOX_SHARE = 0.01
 # Prices this many times the usual ones mean that the holds leave no way to meet demand.
@@ -27,11 +28,13 @@ _ROUND_WORK = 9.0
 _ROUND_WORK_PER_UNIT_PERIOD = 4e-4
 
 
-def warm_prices(dual: Dual, run: Run) -> list[Point]:
+def warm_prices(dual: Dual, run: Run, near: Floats | None = None) -> list[Point]:
     """Points near the best prices; the first is the best of them."""
     recent: deque[Point] = deque(maxlen=_SEEDING_STEPS)
     best = None
-    for point in islice(sign_steps(dual), _WARM_STEPS):
+    count, first_share = _STEPS_FROM_AFAR if near is None else _STEPS_FROM_NEAR
+    start = merit_order_prices(dual) if near is None else near
+    for point in islice(sign_steps(dual, start, first_share), count):
         if point.bound == np.inf:  # Some unit or store cannot keep its own rules.
             run.prove_infeasible()
         run.prove_bound(point.bound)

@@ -24,7 +24,7 @@ class Relaxation:
         self.problem = whole._replace(system=self._pools.system)
         self.dual = Dual(self.problem, run.threads)
         self.best: Solution | None = None
-        root, *seeds = warm_prices(self.dual, run)
+        self.warm_points = root, *seeds = warm_prices(self.dual, run)
         self.generation = Generation(self.dual, run, root, seeds)
 
     @property

@@ -7,7 +7,6 @@ import numpy as np
 from hotstart.methods.decomposition.dual import Dual, Point
 from hotstart.model import Floats
 
-_FIRST_STEP_SHARE = 0.05
 _GROWTH = 1.15
 _SHRINKAGE = 0.6
 
@@ -46,10 +45,9 @@ def merit_order_prices(dual: Dual) -> Floats:
     return np.concatenate([prices[order[marginal, periods], periods], np.zeros(len(periods))])
 
 
-def sign_steps(dual: Dual) -> Iterator[Point]:
+def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Iterator[Point]:
     """Move each price towards its shortage, by a step that grows until its sign flips."""
-    prices = merit_order_prices(dual)
-    steps = _FIRST_STEP_SHARE * price_scale(dual, prices)
+    steps = first_share * price_scale(dual, prices)
     last_signs = np.zeros(len(prices))
     while True:
         point = dual.evaluate(prices, dual.own_holds)

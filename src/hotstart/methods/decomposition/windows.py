@@ -11,6 +11,7 @@ from hotstart.kernels.fleet import Fleet
 from hotstart.methods.decomposition.dive import Plan, dive
 from hotstart.methods.decomposition.dual import Dual, Finished
 from hotstart.methods.decomposition.generation import Generation, warm_prices
+from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.milp.problem import Problem, Solution, cost_of
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
@@ -34,9 +35,12 @@ def window_periods(run: Run) -> int | None:
 
 
 def dive_by_windows(
-    problem: Problem, run: Run, length: int, plan: Plan, share: float
+    relaxation: Relaxation, length: int, plan: Plan, share: float
 ) -> Solution | None:
     """Each window overwrites the end of the one before. None if one comes to a dead end."""
+    problem, run, points = relaxation.problem, relaxation.run, relaxation.warm_points
+    prices = points[0].prices.reshape(2, -1)
+    on_share = np.mean([point.responses.on for point in points], axis=0)
     count = len(problem.fleet.hours)
     by_unit, by_store = problem.fleet.lower_mw.shape, problem.storage.kept_share.shape
     tables = (
@@ -47,7 +51,12 @@ def dive_by_windows(
     step = int(_KEPT_SHARE * length)
     for first in range(0, count - length + step, step):
         span = slice(first, min(first + length, count))
-        part = _solve_window(_cut(problem, whole, span), run.side_run(), plan, share)
+        window, near = _cut(problem, whole, span), prices[:, span].ravel()
+        part = None
+        if span.stop < count:
+            guided = _looking_ahead(window, on_share[:, span], step, near)
+            part = _solve_window(guided, run.side_run(), near, plan, share)
+        part = part or _solve_window(window, run.side_run(), near, plan, share)
         if part is None:
             return None
         for table, values in zip(whole[1:], part[1:]):
@@ -55,10 +64,28 @@ def dive_by_windows(
     return whole._replace(cost=cost_of(problem, whole))
 
 
-def _solve_window(problem: Problem, side: Run, plan: Plan, share: float) -> Solution | None:
+def _looking_ahead(window: Problem, on_share: Floats, kept: int, prices: Floats) -> Problem:
+    """Hold the window's end as the whole horizon would have it, where that is in no doubt.
+
+    Left alone, a window starts units whose minimum time it cannot see the end of, and stops others
+    that will be dear to start again.
+    """
+    fleet, dual = window.fleet, Dual(window, threads=1)
+    own, in_end = dual.own_holds, np.arange(len(fleet.hours)) >= kept
+    holds = own._replace(
+        on=own.on | (in_end & (on_share == 1)), off=own.off | (in_end & (on_share == 0))
+    )
+    able = np.isfinite(dual.respond(prices, holds, dual.all_units).value)[:, np.newaxis]
+    on, off = np.where(able, holds.on, own.on), np.where(able, holds.off, own.off)
+    return window._replace(fleet=fleet._replace(must_be_on=on, must_be_off=off))
+
+
+def _solve_window(
+    problem: Problem, side: Run, near: Floats, plan: Plan, share: float
+) -> Solution | None:
     dual = Dual(problem, side.threads)
     try:
-        root, *seeds = warm_prices(dual, side)
+        root, *seeds = warm_prices(dual, side, near)
     except Finished:
         return None
     generation, tolerance = Generation(dual, side, root, seeds), share * abs(root.bound)
