@@ -7,7 +7,7 @@ from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.subproblem import subproblem_around
 from hotstart.methods.milp.problem import Solution
 from hotstart.methods.milp.search import Search
-from hotstart.methods.milp.solver import Solver
+from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
 
@@ -22,13 +22,6 @@ _USUAL_ITERATIONS = 4_000
 _SETUP_WORK = 300
 _DISPATCH_TOLERANCE = 1e-6
 _GAP_SHARE = 0.02  # Of the whole gap, to which each is solved.
-# What makes HiGHS strong on one hard model only slows it on many easy ones.
-_OPTIONS: dict[str, bool | int] = {
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 class Neighbourhoods:
@@ -77,7 +70,7 @@ class Neighbourhoods:
         search = Search(part.problem, self._run)
         model, _ = search.build()
         solver = Solver(model.program, self._run)
-        solver.set(mip_abs_gap=_GAP_SHARE * gap, **_OPTIONS)
+        solver.set(mip_abs_gap=_GAP_SHARE * gap, **LEAN_OPTIONS)
         start = search.groups.start_values(model, part.start_on)
         values = solver.solve_mip(gap=0.0, node_limit=_NODES, start=start).values
         on = best.on.copy()

@@ -11,10 +11,11 @@ from hotstart.model import Floats, Integers
 
 # Relieving the worst lines of a period most often relieves the others too.
 _MOST_NEW_PER_PERIOD = 8
+_NEARLY_FULL = 0.85
 
 
 class Watchlist:
-    """The limits that have been broken so far, as (line, contingency, sign of the flow, period)."""
+    """The limits that have been broken so far, or nearly, as (line, contingency, sign of the flow, period)."""
 
     def __init__(self) -> None:
         self.limits: dict[tuple[int, int, int, int], None] = {}  # A set that keeps its order.
@@ -36,6 +37,16 @@ class Watchlist:
             new = [limit for limit in broken if limit not in self.limits]
             self.limits.update(dict.fromkeys(new[:_MOST_NEW_PER_PERIOD]))
         return len(self.limits) > known
+
+    def anticipate(self, problem: Problem, point: Solution) -> None:
+        """Note limits that a relaxed point nearly reaches: whole units are apt to break them, and
+        each one that is found late costs a search."""
+        if (network := problem.network) is not None:
+            lowered = network._replace(
+                limit_mw=_NEARLY_FULL * network.limit_mw,
+                emergency_limit_mw=_NEARLY_FULL * network.emergency_limit_mw,
+            )
+            self.learn(problem._replace(network=lowered), point)
 
 
 class LineRows:

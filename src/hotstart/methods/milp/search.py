@@ -14,7 +14,7 @@ from hotstart.methods.milp.groups import groups_of
 from hotstart.methods.milp.lines import LineRows, Watchlist
 from hotstart.methods.milp.problem import Problem, Solution, cost_of, running_cost_per_h
 from hotstart.methods.milp.root import Root, root_of
-from hotstart.methods.milp.solver import Solver, Watch
+from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver, Watch
 from hotstart.methods.milp.tangents import Tangents
 from hotstart.methods.run import Run, rounding_allowance
 from hotstart.model import Flags, Floats
@@ -169,16 +169,22 @@ class Search:
             last_cost = answer.cost
             if not self._covers.cut_off(model, answer.values):
                 break
-        count = answer.values[model.on]
-        self.tangents.learn(model.point(answer.values).output_mw / np.maximum(count, 1e-3))
+        point, count = model.point(answer.values), answer.values[model.on]
+        self.tangents.learn(point.output_mw / np.maximum(count, 1e-3))
+        self.watchlist.anticipate(model.problem, point)
 
     def _search_near_root(self, gap: float) -> None:
         """These rounds are cheap, so they also find the limits of lines that the root missed."""
         while self._root is not None and not (self.is_proved(gap) or self.run.should_stop()):
-            known = len(self.watchlist.limits)
-            self._round(gap, 0.5 * gap, _NODES_NEAR_ROOT, near_root=True)
-            if len(self.watchlist.limits) == known:
+            known, nodes = len(self.watchlist.limits), 1 if self._is_congested else _NODES_NEAR_ROOT
+            model_cost = self._round(gap, 0.5 * gap, nodes, near_root=True)
+            if len(self.watchlist.limits) == known or self.cost - model_cost < self._allowance(gap):
                 return
+
+    @property
+    def _is_congested(self) -> bool:
+        """The rows of lines are dense, and make every node dear."""
+        return len(self.watchlist.limits) > self.run.case.period_count
 
     def _narrowed_model(self, near_root: bool) -> Formulation:
         model, _ = self.build()
@@ -190,12 +196,18 @@ class Search:
         return model
 
     def _solver(self, model: Formulation) -> Solver:
-        return Solver(model.program, self.run)
+        solver = Solver(model.program, self.run)
+        if self._is_congested:
+            solver.set(**LEAN_OPTIONS)
+        return solver
 
     def _round(
         self, gap: float, model_gap: float, node_limit: int | None, near_root: bool = False
-    ) -> None:
-        """Solve one model. Near the root it is only a neighbourhood, which proves nothing."""
+    ) -> float:
+        """Solve one model, and return its own figure for its best solution.
+
+        Near the root it is only a neighbourhood, which proves nothing.
+        """
         model = self._narrowed_model(near_root)
         model_cost = math.inf
 
@@ -225,6 +237,7 @@ class Search:
             self._consider(model, answer.values, exactly=True)
         if not near_root and (self.best is None or not answer.infeasible):
             self._prove(answer.bound)
+        return answer.cost
 
     def _consider(self, model: Formulation, values: Floats, exactly: bool) -> None:
         """Make a true solution of one of the model's. A dispatch is costly, so it can wait."""

@@ -16,6 +16,13 @@ _Event = highspy.cb.HighsCallbackType
 # Every cost is bounded below, so "unbounded or infeasible" can only be infeasible.
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _MOST_NODES = 2**31 - 1
+# No strong branching, restarts or search for symmetry. They pay on one hard model with cheap LPs.
+LEAN_OPTIONS: dict[str, bool | int] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Answer(NamedTuple):
