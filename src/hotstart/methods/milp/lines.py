@@ -15,7 +15,7 @@ _NEARLY_FULL = 0.85
 
 
 class Watchlist:
-    """The limits that have been broken so far, or nearly, as (line, contingency, sign of the flow, period)."""
+    """The limits broken so far, or nearly so, as (line, contingency, sign of the flow, period)."""
 
     def __init__(self) -> None:
         self.limits: dict[tuple[int, int, int, int], None] = {}  # A set that keeps its order.
