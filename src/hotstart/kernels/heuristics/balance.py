@@ -28,6 +28,8 @@ def repair_balance(
         period = plant.periods[now]
         most_mw = period.demand_mw - resource_floor_mw(plant, now, windows[:count])
         for step in range(len(order)):
+            if units_mw >= min(period.most_need_mw - period.reserve_mw, most_mw):
+                break
             index = order[step]
             wanted_mw = min(plant.cells[now, index].need_mw - period.reserve_mw, most_mw)
             if on[now, index] and units_mw < wanted_mw:
@@ -35,6 +37,8 @@ def repair_balance(
                 output_mw[now, index] += min(room_mw, wanted_mw - units_mw)
                 units_mw += min(room_mw, wanted_mw - units_mw)
         for step in range(len(order) - 1, -1, -1):
+            if units_mw <= min(period.least_need_mw - period.reserve_mw, most_mw):
+                break
             index = order[step]
             wanted_mw = min(plant.cells[now, index].need_mw - period.reserve_mw, most_mw)
             if on[now, index] and units_mw > wanted_mw:

@@ -22,9 +22,11 @@ UNIT = record_type(
 )
 # `need_mw` is the capacity to commit if resources dearer than this unit are not to be used.
 CELL = record_type("lower_mw upper_mw cost_linear need_mw", flags="must_be_on must_be_off")
-# `resource_cost` is per hour, with every resource at its minimum.
+# `resource_cost` is per hour, with every resource at its minimum. The needs of the period's cells
+# lie between `least_need_mw` and `most_need_mw`, which lets a pass over the units end early.
 PERIOD = record_type(
     "hours demand_mw reserve_mw shortfall_price resource_min_mw resource_max_mw resource_cost"
+    " least_need_mw most_need_mw"
 )
 BLOCK = record_type("price width_mw")
 
@@ -83,6 +85,9 @@ def plant_of(case: Case) -> Plant:
     periods["resource_min_mw"] = system.resource_min_mw.sum(axis=0)
     periods["resource_max_mw"] = system.resource_max_mw.sum(axis=0)
     periods["resource_cost"] = (system.resource_price * system.resource_min_mw).sum(axis=0)
+    cells = _cells(fleet, system)
+    periods["least_need_mw"] = cells["need_mw"].min(axis=1, initial=np.inf)
+    periods["most_need_mw"] = cells["need_mw"].max(axis=1, initial=-np.inf)
 
     owner = np.repeat(np.arange(len(fleet.p_max_mw)), np.diff(first_segment))
     kinks = [blocks["price"]]
@@ -94,7 +99,7 @@ def plant_of(case: Case) -> Plant:
     return Plant(
         _units(fleet, first_segment),
         segments,
-        _cells(fleet, system),
+        cells,
         periods,
         blocks,
         np.ascontiguousarray(distinct),

@@ -91,9 +91,9 @@ def _count_all(plant: Plant, on: Flags, work: Scratch) -> None:
 
 
 @inline_kernel
-def _is_short(plant: Plant, work: Scratch, now: int, index: int) -> bool:
+def _is_short(plant: Plant, work: Scratch, now: int, need_mw: float) -> bool:
     return (
-        work.capacity_mw[now] < plant.cells[now, index].need_mw - NOISE_MW
+        work.capacity_mw[now] < need_mw - NOISE_MW
         or work.headroom_mw[now] < plant.periods[now].reserve_mw - NOISE_MW
     )
 
@@ -107,8 +107,10 @@ def repair_reserve(plant: Plant, on: Flags, order: Integers, work: Scratch) -> N
     _count_all(plant, on, work)
     for now in range(len(on)):
         for index in order:
-            unit = plant.units[index]
-            if (on[now, index] and not unit.is_slow) or not _is_short(plant, work, now, index):
+            if not _is_short(plant, work, now, plant.periods[now].most_need_mw):
+                break
+            unit, need_mw = plant.units[index], plant.cells[now, index].need_mw
+            if (on[now, index] and not unit.is_slow) or not _is_short(plant, work, now, need_mw):
                 continue
             first, end = now - unit.lead_periods, now + unit.lag_periods + 1
             _count(plant, on, work, index, first - unit.lag_periods, end + unit.lead_periods, -1.0)
@@ -158,7 +160,7 @@ def decommit_excess(plant: Plant, on: Flags, order: Integers, work: Scratch) -> 
             index = order[position]
             unit, cell = plant.units[index], plant.cells[now, index]
             spare_mw = work.capacity_mw[now] - cell.need_mw + NOISE_MW
-            if not on[now, index] or (cell.upper_mw > spare_mw and not unit.is_slow):
+            if (not on[now, index]) | ((cell.upper_mw > spare_mw) & (not unit.is_slow)):
                 continue
             if cell.must_be_on or not _keeps_minimum_times_if_off(unit, on, now, index):
                 continue
@@ -166,7 +168,7 @@ def decommit_excess(plant: Plant, on: Flags, order: Integers, work: Scratch) -> 
             _switch(plant, on, work, now, index, False)
             needed = False
             for period in range(first, end):
-                needed |= _is_short(plant, work, period, index)
+                needed |= _is_short(plant, work, period, plant.cells[period, index].need_mw)
             if needed:
                 _switch(plant, on, work, now, index, True)
             else:
