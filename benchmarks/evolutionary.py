@@ -3,7 +3,7 @@
 python benchmarks/evolutionary.py [--mealpy-python PATH]
 
 mealpy pins an old NumPy, so it needs an environment of its own, with this checkout in it:
-`pip install mealpy numba pydantic && pip install --no-deps .`
+`pip install mealpy lazy-loader numba pydantic scipy && pip install --no-deps .`
 """
 
 import argparse

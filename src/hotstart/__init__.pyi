@@ -1,0 +1,31 @@
+# The public names, for type checkers and for the lazy loader alike.
+
+from .analysis.prices import prices as prices
+from .analysis.rolling import simulate as simulate
+from .analysis.solve import solve as solve
+from .analysis.studies import study as study
+from .checker import check as check
+from .formats import read as read
+from .formats import read_result as read_result
+from .formats import read_schedule as read_schedule
+from .formats import write as write
+from .formats.pypsa import from_pypsa as from_pypsa
+from .methods.evaluator import Evaluator as Evaluator
+from .methods.protocol import BaseMethod as BaseMethod
+from .methods.protocol import Method as Method
+from .methods.registry import method as method
+from .methods.run import Run as Run
+from .model import Availability as Availability
+from .model import Bus as Bus
+from .model import Case as Case
+from .model import Feature as Feature
+from .model import InputError as InputError
+from .model import InputWarning as InputWarning
+from .model import Line as Line
+from .model import Losses as Losses
+from .model import Resource as Resource
+from .model import Result as Result
+from .model import Schedule as Schedule
+from .model import Storage as Storage
+from .model import Unit as Unit
+from .version import __version__ as __version__
