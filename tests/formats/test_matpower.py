@@ -56,6 +56,12 @@ def test_profile_makes_a_day_to_commit(tmp_path):
         hotstart.read("wood-4", demand_profile=tmp_path / "day.csv")
 
 
+def test_gap_in_a_profile_is_blamed_on_its_own_cell(tmp_path):
+    (tmp_path / "day.csv").write_text("period,demand_mw\n1,20\n2,\n")
+    with pytest.raises(InputError, match=r"day\.csv, row 3, column demand_mw: is empty"):
+        read(tmp_path, demand_profile=tmp_path / "day.csv")
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -72,7 +72,7 @@ def network_of(seed, weights=1.0):
     return network
 
 
-@pytest.mark.parametrize(("seed", "weights"), enumerate([1.0, 3.0, [1, 2, 0.5, 1, 4, 1, 2, 3]]))
+@pytest.mark.parametrize(("seed", "weights"), [(0, 1.0), (1, 3.0), (2, [1, 2, 0.5, 1, 4, 1, 2, 3])])
 def test_objective_is_pypsas(seed, weights):
     network = network_of(seed, weights)
     network.optimize(

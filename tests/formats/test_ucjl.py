@@ -97,7 +97,7 @@ def test_fault_names_its_place(tmp_path, change, message):
 
 
 @pytest.mark.parametrize(
-    ("number", "expected"), enumerate([(50, 50), (50, 60), (50, 70, 100), (50, 70, 90)], 1)
+    ("number", "expected"), [(1, (50, 50)), (2, (50, 60)), (3, (50, 70, 100)), (4, (50, 70, 90))]
 )
 def test_bus_prices_are_unitcommitment_jls(number, expected):
     case = hotstart.read(shared(f"formats/ucjl/lmp_simple_test_{number}.json.gz"))

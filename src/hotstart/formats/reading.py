@@ -69,6 +69,9 @@ def _names_units(grid: Grid, case: Case) -> bool:
     return True
 
 
-def read_series(path: PathLike) -> dict[str, list[Any]]:
-    """The series in a periods table by itself, such as demand_mw and price."""
-    return series_from_grid(grid_from_file(as_path(path)))
+def read_series(path: PathLike, allow_gaps: bool = True) -> dict[str, list[Any]]:
+    """The series in a periods table by itself, such as demand_mw and price.
+
+    A gap in demand leaves a profit case's sales without a cap, and is a fault in any other.
+    """
+    return series_from_grid(grid_from_file(as_path(path)), allow_gaps)

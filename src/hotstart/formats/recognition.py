@@ -61,7 +61,7 @@ def read(
 
 
 def _read_profile(path: PathLike) -> Fields:
-    series = read_series(path)
+    series = read_series(path, allow_gaps=False)
     if "demand_mw" not in series:
         raise InputError(Problem("a demand profile needs a column demand_mw", file=str(path)))
     return series

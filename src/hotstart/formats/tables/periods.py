@@ -90,13 +90,16 @@ def _gap(table: Table, key: str, index: int, column: Column) -> Any:
     return UNREADABLE
 
 
-def series_from_grid(grid: Grid) -> dict[str, list[Any]]:
+def series_from_grid(grid: Grid, allow_gaps: bool) -> dict[str, list[Any]]:
     """The series of a periods table that stands by itself."""
     table = Table(grid, PERIODS)
     read_timeline(table)
     found = {key: _series(table, key) for key, m in table.matches.items() if m.column.varies}
     if not any(found.values()):
         table.refuse("holds no series; add a column such as demand_mw or price")
+    for index, demand_mw in enumerate(found.get("demand_mw") or ()):
+        if demand_mw is None and not allow_gaps:
+            table.refuse("is empty; give a value in every period", index, "demand_mw")
     if table.problems:
         raise InputError(table.problems)
     return {key: series for key, series in found.items() if series}
