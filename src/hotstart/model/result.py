@@ -108,7 +108,9 @@ class Result:
         return result_html(self)
 
     def __repr__(self) -> str:
-        figure = "" if self.objective is None else f", {self.case.objective} {self.objective:,.2f}"
+        # As in the reports, the last bit of a sum must not round a half cent down.
+        amount = None if self.objective is None else self.objective * (1 + 1e-12)
+        figure = "" if amount is None else f", {self.case.objective} {amount:z,.2f}"
         gap = "" if self.gap is None else f", gap {self.gap:.4%}"
         return f"<Result of {self.method}: {self.status}{figure}{gap}>"
 

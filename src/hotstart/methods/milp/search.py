@@ -225,6 +225,7 @@ class Search:
             return futile or self.is_proved(gap if nodes >= self._least_nodes else 0.0)
 
         on = self._start_on if self.best is None else self.best.on
+        on = None if self.cutoff < self.cost else on  # It would be cut off.
         answer = self._solver(model).solve_mip(
             gap=model_gap,
             node_limit=node_limit,

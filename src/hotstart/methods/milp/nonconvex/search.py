@@ -24,7 +24,7 @@ from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.milp.tangents import Tangents
 from hotstart.methods.run import Run, rounding_allowance
-from hotstart.model import Floats, Integers
+from hotstart.model import Floats
 
 # The first model is too coarse to be worth solving more closely than this.
 _FIRST_GAP = 1e-3
@@ -36,13 +36,6 @@ _COSTLY_AT_THE_ROOT = (
     "mip_heuristic_run_root_reduced_cost",
     "mip_allow_restart",
 )
-
-
-class _SolverWithoutStart(Solver):
-    """HiGHS would complete a commitment by a search of its own, and report that search's bounds."""
-
-    def _start_from(self, columns: Integers, values: Floats) -> None:
-        """The cutoff does the work of a start."""
 
 
 class NonconvexSearch(Search):
@@ -98,7 +91,7 @@ class NonconvexSearch(Search):
         return model, lines
 
     def _solver(self, model: Formulation) -> Solver:
-        solver = _SolverWithoutStart(model.program, self.run)
+        solver = Solver(model.program, self.run)
         if self.integer_count < _FEW_INTEGERS:
             solver.set(**dict.fromkeys(_COSTLY_AT_THE_ROOT, False))
         return solver
