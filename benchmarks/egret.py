@@ -41,6 +41,9 @@ def peer_run(name, options):
         case = hotstart.read(PGLIB / f"{name}.json")
         verdict = hotstart.check(case, hotstart.read_schedule(schedule, case))
         run["objective"] = verdict.objective if verdict.ok else None
+        if not verdict.ok:
+            worst = max(verdict.violations, key=lambda violation: violation.amount)
+            print(f"Egret's schedule for {name} fails the check, at worst by {worst}\n")
     return run
 
 

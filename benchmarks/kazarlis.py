@@ -1,6 +1,8 @@
 """Time to a proved 0.01% on the Kazarlis systems: hotstart's defaults beside a plain MIQP on SCIP.
 
 python benchmarks/kazarlis.py [--units 10 20 40 60 80 100] [--cap 30]
+
+hotstart goes on past the proof, towards the optimum itself, so its whole solve is shown too.
 """
 
 import argparse
@@ -10,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pyscipopt
+from timed_solve import print_table
 
 import hotstart
 
@@ -72,33 +75,35 @@ def run_scip(case, cap_seconds):
     return seconds, proved, verdict.objective
 
 
+def row(unit_count, optimum, cap_seconds):
+    case = hotstart.read(f"kazarlis-{unit_count}")
+    began = time.perf_counter()
+    result = hotstart.solve(case)
+    whole = time.perf_counter() - began
+    proofs = (p.seconds for p in result.history if p.gap is not None and p.gap <= GAP)
+    ours = whole - result.seconds + next(proofs, result.seconds)
+    theirs, proved, cost = run_scip(case, max(cap_seconds, 12 * whole))
+    at_least = "" if proved else "≥ "
+    ratio = f"{at_least}{theirs / ours:.1f}" if result.status == "optimal" else "not proved"
+    excess = [
+        "–" if found is None or optimum is None else f"{found - optimum:z,.2f}"
+        for found in (result.objective, cost)
+    ]
+    times = [f"{ours:.2f}", f"{at_least}{theirs:.1f}", ratio, f"{whole:.2f}"]
+    return [str(unit_count), *times, *excess]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--units", type=int, nargs="+", default=[10, 20, 40, 60, 80, 100])
-    parser.add_argument("--cap", type=float, default=30, help="seconds after which SCIP is stopped")
-    parser.add_argument("--method", default="auto", help="hotstart's method")
+    parser.add_argument("--cap", type=float, default=30, help="SCIP's seconds, or 12 times ours")
     options = parser.parse_args()
     with OPTIMA.open(newline="") as file:
         optima = {row["case"]: float(row["optimum"]) for row in csv.DictReader(file)}
-    hotstart.solve(hotstart.read("wood-4"), options.method)  # Imports are not timed on either side.
-    print("| Case | hotstart | Over the optimum | SCIP | Over the optimum | Ratio |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for name in (f"kazarlis-{count}" for count in options.units):
-        case = hotstart.read(name)
-        began = time.perf_counter()
-        result = hotstart.solve(case, options.method)
-        ours = time.perf_counter() - began
-        theirs, proved, cost = run_scip(case, options.cap)
-        at_least = "" if proved else "at least "
-        excess = [
-            "–"
-            if found is None or name not in optima
-            else f"{round(found - optima[name], 2) + 0:,.2f}"
-            for found in (result.objective, cost)
-        ]
-        ratio = f"{at_least}{theirs / ours:.1f}" if result.status == "optimal" else "not proved"
-        cells = [name, f"{ours:.2f} s", excess[0], f"{at_least}{theirs:.1f} s", excess[1], ratio]
-        print(f"| {' | '.join(cells)} |", flush=True)
+    hotstart.solve(hotstart.read("wood-4"))  # Imports are not timed on either side.
+    headers = ["Units", "Our proof, s", "SCIP's, s", "Times faster", "Our whole solve, s"]
+    rows = (row(count, optima.get(f"kazarlis-{count}"), options.cap) for count in options.units)
+    print_table([*headers, "Our cost over the optimum", "SCIP's"], rows)
 
 
 if __name__ == "__main__":

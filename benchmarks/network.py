@@ -1,6 +1,6 @@
 """Time to the same proved gap on a committable network of 100 buses, beside PyPSA on HiGHS.
 
-python benchmarks/network.py [--gap 0.001] [--cap 120]
+python benchmarks/network.py [--gap 0.005] [--cap 120]
 """
 
 import argparse
@@ -66,19 +66,22 @@ def row(seed, gap, cap_seconds):
     full_lines = (hotstart.check(result.case, result.schedule).ledger.headroom_mw < 1e-3).any(
         axis=1
     )
-    times = [f"{ours:.1f}", f"{at_least}{theirs:.1f}", f"{at_least}{theirs / ours:.1f}"]
+    ratio = f"{at_least}{theirs / ours:.1f}" if result.status == "optimal" else "not proved"
+    times = [f"{ours:.1f}", f"{at_least}{theirs:.1f}", ratio]
+    their_gap = network.model.solver_model.getInfo().mip_gap
     return [
         str(seed),
         str(full_lines.sum()),
         *times,
         f"{result.gap:.3%}",
-        f"{result.objective / network.objective - 1:+.3%}",
+        f"{their_gap:.3%}" if np.isfinite(their_gap) else "no schedule",
+        f"{result.objective / network.objective - 1:+.3%}" if np.isfinite(their_gap) else "–",
     ]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--gap", type=float, default=0.001)
+    parser.add_argument("--gap", type=float, default=0.005)
     parser.add_argument("--cap", type=float, default=120)
     options = parser.parse_args()
     logging.disable(logging.WARNING)
@@ -89,6 +92,7 @@ if __name__ == "__main__":
         "PyPSA, s",
         "Times faster",
         "Our gap",
+        "Theirs",
         "Our cost over theirs",
     ]
     print_table(headers, [row(seed, options.gap, options.cap) for seed in range(3)])

@@ -12,6 +12,7 @@ import warnings
 
 import numpy as np
 import pyscipopt as scip
+from timed_solve import print_table
 
 import hotstart
 
@@ -85,11 +86,11 @@ def table_row(name, cap_seconds):
         cost, finished = solve(case, GAPS[name], cap_seconds)
         seconds = time.perf_counter() - started
         cells += ["none" if cost is None else f"{cost:,.2f}"]
-        cells += [f"{seconds:.2f}" if finished else f"at least {seconds:.0f}"]
+        cells += [f"{seconds:.2f}" if finished else f"≥ {seconds:.0f}"]
         timings.append((seconds, finished))
     (ours, we_finished), (theirs, they_finished) = timings
-    ratio = f"{'' if they_finished else 'at least '}{theirs / ours:.1f}" if we_finished else "none"
-    return f"| {' | '.join([*cells, ratio])} |"
+    ratio = f"{'' if they_finished else '≥ '}{theirs / ours:.1f}" if we_finished else "none"
+    return [*cells, ratio]
 
 
 def main():
@@ -102,10 +103,8 @@ def main():
     warnings.simplefilter("ignore", hotstart.InputWarning)
     # Imports and compilation stay out of the times.
     hotstart.solve(hotstart.read("dynamic-10"), time_limit=2)
-    print("| Case | Gap | hotstart cost | seconds | SCIP cost | seconds | SCIP's time over ours |")
-    print("|---|---|---|---|---|---|---|")
-    for name in arguments.cases:
-        print(table_row(name, arguments.cap), flush=True)
+    headers = ["Case", "Gap", "Our cost", "Seconds", "SCIP's cost", "Seconds", "Times faster"]
+    print_table(headers, (table_row(name, arguments.cap) for name in arguments.cases))
 
 
 if __name__ == "__main__":

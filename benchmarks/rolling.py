@@ -10,6 +10,7 @@ import tempfile
 import time
 
 import numpy as np
+from timed_solve import print_table
 
 import hotstart
 
@@ -53,18 +54,15 @@ def main() -> None:
     day = hotstart.read(arguments.case)
     timed(over_days(day, 3), arguments.gap)  # Compiling and importing stay out of the times.
 
-    print("| Days | Windows | Seconds | Per window | Against the shortest | Outside the solves |")
-    print("|---:|---:|---:|---:|---:|---:|")
-    shortest = None
+    rows, shortest = [], None
     for days in sorted(arguments.days):
         seconds, solving, windows = timed(over_days(day, days), arguments.gap)
         each = seconds / windows
         shortest = shortest or each
-        print(
-            f"| {days} | {windows} | {seconds:.1f} | {each:.3f} s | {each / shortest:.2f} | "
-            f"{1 - solving / seconds:.0%} |",
-            flush=True,
-        )
+        figures = [f"{seconds:.1f}", f"{each / shortest:.2f}", f"{1 - solving / seconds:.0%}"]
+        rows.append([str(days), str(windows), *figures])
+    headers = ["Days", "Windows", "Seconds", "Per window, times the shortest", "Outside the solves"]
+    print_table(headers, rows)
 
 
 if __name__ == "__main__":
