@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from hotstart.kernels.compiler import inline_kernel, kernel
 
-# An array of one element. A table of streams has one in each row.
+# An array whose first element is the state. A table of streams has one in each row.
 Stream = NDArray[np.uint64]
+_ROW_WORDS = 16  # So that no two threads write to one cache line.
 
 _STEP, _FIRST_MIX, _SECOND_MIX = np.array(
     [0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64
@@ -20,8 +21,9 @@ _STEP, _FIRST_MIX, _SECOND_MIX = np.array(
 
 
 def streams_of(seed: int, count: int) -> Stream:
-    words = np.random.SeedSequence(seed).generate_state(count, np.uint64)
-    return words.astype(np.uint64).reshape(count, 1)
+    streams = np.zeros((count, _ROW_WORDS), dtype=np.uint64)
+    streams[:, 0] = np.random.SeedSequence(seed).generate_state(count, np.uint64)
+    return streams
 
 
 @inline_kernel

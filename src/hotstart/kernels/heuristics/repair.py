@@ -28,13 +28,14 @@ class Scratch(NamedTuple):
 
 def scratch_of(plant: Plant) -> Scratch:
     period_count, unit_count = plant.cells.shape
+    spare = 16  # At the end of each, so that no two threads write to one cache line.
     return Scratch(
-        np.zeros(unit_count, WINDOW),
-        np.zeros(plant.cells.shape, dtype=bool),
-        np.zeros(period_count),
-        np.zeros(period_count),
-        np.arange(unit_count),
-        np.arange(unit_count),
+        np.zeros(unit_count + spare, WINDOW)[:unit_count],
+        np.zeros((period_count + spare, unit_count), dtype=bool)[:period_count],
+        np.zeros(period_count + spare)[:period_count],
+        np.zeros(period_count + spare)[:period_count],
+        np.arange(unit_count + spare)[:unit_count],
+        np.arange(unit_count + spare)[:unit_count],
     )
 
 

@@ -1,12 +1,11 @@
 """Runs the single-unit programme over the fleet, on threads."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 
 import numpy as np
 
 from hotstart.kernels.fleet import Fleet
+from hotstart.kernels.threads import Team
 from hotstart.kernels.unit_programme.respond import respond, value_flips
 from hotstart.kernels.unit_programme.tables import (
     Offers,
@@ -29,9 +28,8 @@ class Pricer:
     def __init__(self, fleet: Fleet, threads: int) -> None:
         self._tables = tables_of(fleet)
         self._period_count = len(fleet.hours)
-        self._threads = threads
         self._workspaces = [self._workspace(_FIRST_WORKSPACE_SIZE) for _ in range(threads)]
-        self._pool = ThreadPoolExecutor(max(threads - 1, 1))
+        self._team = Team(threads)
 
     def best_schedules(self, offers: Offers, units: Integers) -> Responses:
         out = empty_responses(len(units), self._period_count)
@@ -56,19 +54,8 @@ class Pricer:
         return workspace_of(self._period_count, size)
 
     def _share(self, work: Callable[[slice, Workspace], bool], count: int, effort: int) -> None:
-        threads = max(1, min(self._threads, effort // _LEAST_SHARED_WORK))
-        # Several parts for each thread, taken in turn, because units differ widely in effort.
-        edges = np.linspace(0, count, 1 + (1 if threads == 1 else 4 * threads)).astype(int).tolist()
-        parts = iter([slice(first, end) for first, end in pairwise(edges)])
+        def take(first: int, end: int, thread: int) -> None:
+            while not work(slice(first, end), self._workspaces[thread]):
+                self._workspaces[thread] = self._workspace(2 * len(self._workspaces[thread].runs))
 
-        def take_parts(thread: int) -> None:
-            for rows in parts:
-                while not work(rows, self._workspaces[thread]):
-                    self._workspaces[thread] = self._workspace(
-                        2 * len(self._workspaces[thread].runs)
-                    )
-
-        helpers = [self._pool.submit(take_parts, thread) for thread in range(1, threads)]
-        take_parts(0)
-        for helper in helpers:
-            helper.result()
+        self._team.share(take, 0, count, most_parts=effort // _LEAST_SHARED_WORK)

@@ -1,7 +1,6 @@
 """What every heuristic's main loop needs: a budget, threads, and the best schedule so far."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 import numpy as np
@@ -10,6 +9,7 @@ from pydantic import Field
 from hotstart.kernels.heuristics.plant import Batch, plant_of
 from hotstart.kernels.heuristics.repair import Scratch, scratch_of
 from hotstart.kernels.system import schedule_of, system_of
+from hotstart.kernels.threads import Team
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Schedule
 
@@ -49,7 +49,7 @@ class Evolution:
         self._best: tuple[Flags, Floats] | None = None
         self._offered_at = -np.inf
         self._scratch = [scratch_of(self.plant) for _ in range(run.threads)]
-        self._pool = ThreadPoolExecutor(max(run.threads - 1, 1))
+        self._team = Team(run.threads)
 
     def spent(self, done: float, planned: float) -> float:
         """The share of the budget that is used: the run's if it sets one, or else the paper's."""
@@ -61,18 +61,12 @@ class Evolution:
 
     def share(self, work: Callable[[int, int, Scratch], object], first: int, end: int) -> None:
         """Call `work(first, end, scratch)` on parts of a range of individuals, on threads."""
-        threads = min(self.run.threads, (end - first) * self.plant.cells.size // _LEAST_SHARED_WORK)
-        if threads < 2:
-            work(first, end, self._scratch[0])
-            return
-        edges = [first + (end - first) * part // threads for part in range(threads + 1)]
-        helpers = [
-            self._pool.submit(work, edges[part], edges[part + 1], self._scratch[part])
-            for part in range(1, threads)
-        ]
-        work(edges[0], edges[1], self._scratch[0])
-        for helper in helpers:
-            helper.result()
+        self._team.share(
+            lambda start, stop, thread: work(start, stop, self._scratch[thread]),
+            first,
+            end,
+            most_parts=(end - first) * self.plant.cells.size // _LEAST_SHARED_WORK,
+        )
 
     def tally(self, batch: Batch, first: int, end: int, evaluations: int | None = None) -> None:
         """Count these individuals as evaluated, and keep the best that is feasible."""
