@@ -15,7 +15,7 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex.brkga import BRKGA
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
-from timed_solve import print_table
+from timed_solve import ROUNDS, print_table
 
 import hotstart
 from hotstart.kernels.heuristics.plant import empty_batch, plant_of
@@ -52,25 +52,27 @@ def pymoo_rate(case, budget):
     return outcome.algorithm.evaluator.n_eval / (time.perf_counter() - began)
 
 
-def row(method, units, peer, peer_rate, budget):
-    rates = [
-        our_rate(hotstart.read(f"kazarlis-{units}"), method, threads, budget) for threads in (1, 2)
+def mealpy_rate(python):
+    script = Path(__file__).parent / "peers" / "mealpy_run.py"
+    return float(subprocess.run([python, script], check=True, stdout=subprocess.PIPE).stdout)
+
+
+def row(method, units, peer, rate_of_peer, budget):
+    case = hotstart.read(f"kazarlis-{units}")
+    rounds = [
+        [rate_of_peer(case, budget), *(our_rate(case, method, count, budget) for count in (1, 2))]
+        for _ in range(ROUNDS)
     ]
+    peer_rate, *rates = np.max(rounds, axis=0)
     figures = [f"{rate:,.0f} ({rate / peer_rate:.1f}×)" for rate in rates]
     return [f"`{method}`, {units} units", f"{peer_rate:,.0f} ({peer})", *figures]
 
 
 def rows(mealpy_python):
     if mealpy_python:
-        script = Path(__file__).parent / "peers" / "mealpy_run.py"
-        rate = float(
-            subprocess.run([mealpy_python, script], check=True, stdout=subprocess.PIPE).stdout
-        )
-        yield row("erc-lshade", 100, "mealpy", rate, 50_000)
+        yield row("erc-lshade", 100, "mealpy", lambda *_: mealpy_rate(mealpy_python), 50_000)
     for units, budget in ((10, 16_000), (100, 10_000)):
-        yield row(
-            "brkga", units, "pymoo", pymoo_rate(hotstart.read(f"kazarlis-{units}"), budget), budget
-        )
+        yield row("brkga", units, "pymoo", pymoo_rate, budget)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ python benchmarks/growth.py
 """
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from timed_solve import PGLIB, print_table, timed
+from timed_solve import PGLIB, ROUNDS, print_table, timed
 
 import hotstart
 
@@ -75,17 +74,18 @@ def with_batteries(case):
 def growth(folder):
     case = hotstart.read(BASE)
     cold = timed(BASE, 1e-3, environment=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")})
-    timed(BASE, 1e-2)  # So that everything is compiled.
-    base = timed(BASE, 1e-3)
-    runs = {"934 units, 48 hours": base, "The same, compiling first": cold}
-    for label, changed in (
-        ("10 times the units", copied(case, 10)),
-        ("168 hours: 3.5 times the periods", week(case)),
-        ("With ten batteries", with_batteries(case)),
-    ):
-        hotstart.write(changed, folder / "case.json")
-        runs[label] = timed(folder / "case.json", 1e-3, time_limit=300)
-    for label, run in runs.items():
+    cases = {
+        "934 units, 48 hours": case,
+        "10 times the units": copied(case, 10),
+        "168 hours: 3.5 times the periods": week(case),
+        "With ten batteries": with_batteries(case),
+    }
+    paths = [folder / f"{number}.json" for number in range(len(cases))]
+    for each, path in zip(cases.values(), paths):
+        hotstart.write(each, path)
+    rounds = [[timed(path, 1e-3, time_limit=300) for path in paths] for _ in range(ROUNDS)]
+    base, *others = (min(runs, key=lambda run: run["seconds"]) for runs in zip(*rounds))
+    for label, run in zip([*cases, "The first, with nothing compiled"], [base, *others, cold]):
         seconds, memory_mb = run["seconds"], run["peak_memory_mb"]
         ratios = seconds / base["seconds"], memory_mb / base["peak_memory_mb"]
         yield [
@@ -98,23 +98,21 @@ def growth(folder):
         ]
 
 
-def median_seconds(*arguments):
-    times = []
-    for _ in range(5):
-        began = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
+def seconds_of(arguments):
+    began = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - began
 
 
 def start_up():
-    ours = median_seconds("-m", "hotstart", "solve", "wood-4")
+    commands = (
+        ["-m", "hotstart", "solve", "wood-4"],
+        ["-c", DEPENDENCIES],
+        ["-c", DEPENDENCIES_USED],
+    )
+    ours, *imports = np.min([list(map(seconds_of, commands)) for _ in range(ROUNDS)], axis=0)
     yield ["`hotstart solve wood-4`", f"{ours:.2f}", "–"]
-    for label, code in (
-        ("Importing the dependencies", DEPENDENCIES),
-        ("Only those that it loads", DEPENDENCIES_USED),
-    ):
-        seconds = median_seconds("-c", code)
+    for label, seconds in zip(("Importing the dependencies", "Only those that it loads"), imports):
         yield [label, f"{seconds:.2f}", f"{ours / seconds:.2f}"]
 
 

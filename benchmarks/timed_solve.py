@@ -7,6 +7,9 @@ import time
 from pathlib import Path
 
 PGLIB = Path(__file__).resolve().parents[2] / "shared" / "pglib-uc"
+# Short runs are taken in turn this many times, and each side's best counts: other load on a
+# machine only ever slows them.
+ROUNDS = 3
 
 
 def timed(path, gap, time_limit=60.0, environment=None):
