@@ -21,6 +21,8 @@ import hotstart
 HERE = Path(__file__).parent
 GAP = 1e-3
 PEER_CAP_SECONDS, PEER_RTS_CAP_SECONDS = 600, 300
+# Reserve is hard in these files, and for hotstart. Egret's parser lets it fall short at this price.
+PEER_RESERVE_SHORTFALL_PRICE = 1000
 
 
 def peer_run(name, options):
@@ -39,11 +41,14 @@ def peer_run(name, options):
         schedule = kept.with_suffix(".schedule.json")
         schedule.write_text(json.dumps(run["schedule"]))
         case = hotstart.read(PGLIB / f"{name}.json")
+        case = case.replace(reserve_shortfall_price=PEER_RESERVE_SHORTFALL_PRICE)
         verdict = hotstart.check(case, hotstart.read_schedule(schedule, case))
         run["objective"] = verdict.objective if verdict.ok else None
         if not verdict.ok:
             worst = max(verdict.violations, key=lambda violation: violation.amount)
             print(f"Egret's schedule for {name} fails the check, at worst by {worst}\n")
+        elif (short_mw := verdict.ledger.reserve_shortfall_mw.max()) > 1e-4:
+            print(f"Egret's schedule for {name} is up to {short_mw:.1f} MW short of reserve\n")
     return run
 
 
@@ -127,7 +132,7 @@ def defaults(runs):
 def plot(runs, path):
     import matplotlib.pyplot as plt
 
-    _, axes = plt.subplots(figsize=(8, 4.5), layout="constrained")
+    _, axes = plt.subplots(figsize=(10, 4.5), layout="constrained")
     for (name, (_, usual, peer, _)), colour in zip(
         (item for item in runs.items() if item[1][2]),
         plt.cm.tab20.colors[::2] + plt.cm.tab20.colors[1::2],
@@ -149,7 +154,7 @@ def plot(runs, path):
             )
     axes.set(xscale="log", yscale="log", xlabel="Seconds from the file", ylabel="Proved gap, %")
     axes.set_title("hotstart with default options (solid), and Egret on HiGHS (dashed)")
-    axes.legend(fontsize="small")
+    axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     plt.savefig(path, dpi=100)
 
 
