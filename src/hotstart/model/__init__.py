@@ -1,5 +1,6 @@
 """Cases, schedules and results: immutable, validated, and free of any solver."""
 
+from hotstart.model.calendar import Calendar
 from hotstart.model.case import Case
 from hotstart.model.errors import InputError, InputWarning, Problem, warn
 from hotstart.model.features import Feature, features_of
@@ -14,6 +15,7 @@ from hotstart.model.verdict import Costs, Ledger, Rule, Verdict, Violation
 __all__ = [
     "Availability",
     "Bus",
+    "Calendar",
     "Case",
     "Costs",
     "CurvePoint",

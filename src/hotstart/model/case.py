@@ -1,12 +1,15 @@
 """A whole problem: the fleet, what is asked of it, and the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from hotstart.model import consistency
+from hotstart.model.calendar import Calendar, calendar_of
+from hotstart.model.clocks import zone_named
 from hotstart.model.errors import Problem, warn
 from hotstart.model.network import Bus, Line, Losses
 from hotstart.model.record import (
@@ -46,13 +49,16 @@ class Case(Record):
     source: str = Field("", description="Where its figures come from")
     objective: Literal["cost", "profit"] = Field("cost", description="Least cost or most profit")
     period_minutes: Positive = Field(60.0, description="The length of a period")
+    time_zone: Name | None = Field(
+        None, description="Whose clock the times are on, such as Europe/Berlin"
+    )
     reserve_rule: Literal["capacity", "deliverable"] = Field(
         "capacity", description="capacity counts all spare MW; deliverable only what ramps allow"
     )
     loss_constant_mw: Number = Field(0.0, description="Loss in every period, whatever the output")
 
     periods: Annotated[tuple[Name, ...], BeforeValidator(_as_text)] = Field(
-        (), description="A label for each period, such as a timestamp; else they count from 1"
+        (), description="When each period begins, or any other label; else they count from 1"
     )
     demand_mw: SeriesWithGaps | None = Field(
         None, description="Load to meet; in a profit case, the most that can be sold"
@@ -78,22 +84,36 @@ class Case(Record):
 
     def __init__(self, /, **fields: Any) -> None:
         super().__init__(**fields)
-        for doubt in consistency.doubts(self):
+        doubts = [str(doubt) for doubt in consistency.doubts(self)]
+        for doubt in doubts:
             warn(doubt)
+        remember_warnings(self, doubts)
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed. It does not repeat the warnings."""
+        """A validated copy with some fields changed. It keeps the warnings, but raises none."""
         copy = type(self).__new__(type(self))
         given = {field: getattr(self, field) for field in self.model_fields_set}
         Record.__init__(copy, **{**given, **changes})
+        remember_warnings(copy, self.warnings)
         return copy
 
-    @property
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What was assumed, converted or left out when the case was read or built."""
+        return ()
+
+    @cached_property
     def period_count(self) -> int:
         """The length of the case's series; 1 if it has none."""
         if self.periods:
             return len(self.periods)
         return next((len(series) for _, _, series in consistency.all_series(self)), 1)
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        """None unless `periods` are times that lie `period_minutes` apart."""
+        zone = zone_named(self.time_zone) if self.time_zone else None
+        return calendar_of(self.periods, self.period_minutes, zone)
 
     @property
     def period_h(self) -> float:
@@ -126,3 +146,8 @@ class Case(Record):
 
     def _contradictions(self) -> Iterator[Problem]:
         return consistency.problems(self)
+
+
+def remember_warnings(case: Case, warnings: Iterable[str]) -> None:
+    """They are no field: two cases that were read in different ways can still be equal."""
+    vars(case)["warnings"] = tuple(dict.fromkeys(warnings))

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hotstart.model.calendar import moments_of
+from hotstart.model.clocks import nearest_zone, zone_named
 from hotstart.model.errors import FieldPath, Problem
 from hotstart.model.network import bridges
 from hotstart.model.record import by_period
@@ -69,6 +72,14 @@ def doubts(case: Case) -> Iterator[Problem]:
         yield Problem(f"no running cost is given for {names}; add cost_linear unless it is free")
     if case.objective == "cost" and case.price is not None:
         yield Problem("a cost case has no use for its price; set objective to profit")
+    if case.calendar is None and "period_minutes" not in case.model_fields_set:
+        steps = {later - earlier for earlier, later in pairwise(moments_of(case.periods))}
+        if len(steps) == 1 and np.all(np.equal(case.weight, 1)):
+            minutes = steps.pop().total_seconds() / 60
+            yield Problem(
+                f"the periods' labels are {minutes:g} minutes apart, but each period lasts 60; "
+                "give period_minutes"
+            )
     if case.losses:
         matrix = np.array(case.losses.matrix)
         uneven = np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-6, atol=0))
@@ -117,6 +128,9 @@ def _period_problems(case: Case) -> Iterator[Problem]:
         if len(series) != count:
             message = f"has {len(series)} values for {count} periods; give one for each"
             yield Problem(message, path, subject)
+    if case.time_zone and zone_named(case.time_zone) is None:
+        message = f"is not known; write a region and a city, such as {nearest_zone(case.time_zone)}"
+        yield Problem(message, ("time_zone",))
     if np.any(np.equal(case.weight, 0)):
         yield Problem("must be above 0; drop a period that does not count", ("weight",))
 

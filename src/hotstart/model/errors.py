@@ -1,7 +1,9 @@
 """What is wrong with a user's input, said so that they can mend it."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 # Beyond this many, a list of faults is no longer read; `problems` still holds them all.
@@ -57,5 +59,21 @@ class InputWarning(UserWarning):
     """Input that can be used, but may not be what its author meant."""
 
 
+_listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
+
+
 def warn(message: str | Problem) -> None:
+    for heard in _listeners.get():
+        heard.append(str(message))
     warnings.warn(str(message), InputWarning, stacklevel=3)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[list[str]]:
+    """Gives a list that gathers the warnings raised inside, whatever Python's filters show."""
+    heard: list[str] = []
+    token = _listeners.set((*_listeners.get(), heard))
+    try:
+        yield heard
+    finally:
+        _listeners.reset(token)

@@ -72,6 +72,11 @@ class Result:
     version: str = __version__
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of its case."""
+        return self.case.warnings
+
+    @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 

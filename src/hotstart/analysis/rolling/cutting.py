@@ -1,14 +1,11 @@
-"""Some periods of a case as a case of their own. A cut takes no longer from a longer case."""
-
-from typing import Any, TypeVar
+"""Each window as a case, which begins in the state that the window before it left."""
 
 import numpy as np
 
 from hotstart.analysis.rolling.state import State
 from hotstart.kernels.storage import stores_of
-from hotstart.model import Case, Flags, Floats, Record, Storage, Unit
-
-_Element = TypeVar("_Element", bound=Record)
+from hotstart.model import Case, Flags, Floats, Storage, Unit
+from hotstart.model.cutting import cut, cut_series, cut_unit
 
 
 class Cutter:
@@ -16,37 +13,21 @@ class Cutter:
         self.case = case
         self.labels = case.period_labels
         self.least_mwh, self.most_mwh = _levels_that_lead_on(case)
-        self.spans = [
-            np.array([(e.periods.start, e.periods.stop) for e in unit.availability]).reshape(-1, 2)
-            for unit in case.units
-        ]
 
     def cut(self, first: int, stop: int, state: State) -> Case:
         """Periods `first` to `stop` − 1, under their own labels, beginning in `state`."""
         case, span = self.case, slice(first, stop)
-        return _cut(
+        return cut(
             case,
             span,
             name=f"{case.name} ({self.labels[first]} to {self.labels[stop - 1]})".strip(),
-            periods=self.labels[span],
             units=[self._unit(row, span, state) for row in range(len(case.units))],
-            resources=[_cut(resource, span) for resource in case.resources],
             storage=[self._store(row, span, state) for row in range(len(case.storage))],
-            buses=[_cut(bus, span) for bus in case.buses],
-            lines=[_cut(line, span) for line in case.lines],
         )
 
     def _unit(self, row: int, span: slice, state: State) -> Unit:
-        unit, (starts, stops) = self.case.units[row], self.spans[row].T
-        availability = [
-            unit.availability[entry].replace(
-                first_period=max(int(starts[entry]) - span.start, 0) + 1,
-                last_period=min(int(stops[entry]), span.stop) - span.start,
-            )
-            for entry in np.flatnonzero((starts < span.stop) & (stops > span.start))
-        ]
         initial = {"initial_h": state.initial_h[row], "initial_mw": state.initial_mw[row]}
-        return _cut(unit, span, availability=availability, **initial)
+        return cut_unit(self.case.units[row], span, **initial)
 
     def _store(self, row: int, span: slice, state: State) -> Storage:
         store = self.case.storage[row]
@@ -56,7 +37,7 @@ class Cutter:
             most_mwh = max(float(self.most_mwh[row, span.stop - 1]), 0.0)
             least_mwh = min(float(self.least_mwh[row, span.stop - 1]), most_mwh)
             levels |= {"final_min_mwh": least_mwh, "final_max_mwh": most_mwh}
-        return _cut(store, span, **levels)
+        return cut_series(store, span, **levels)
 
 
 def held_on(case: Case, held: Flags) -> Case:
@@ -68,13 +49,6 @@ def held_on(case: Case, held: Flags) -> Case:
             for unit, is_held in zip(case.units, held)
         ]
     )
-
-
-def _cut(record: _Element, span: slice, **changes: Any) -> _Element:
-    for field in record.series_fields:
-        if isinstance(series := getattr(record, field), tuple):
-            changes[field] = series[span]
-    return record.replace(**changes) if changes else record
 
 
 def _levels_that_lead_on(case: Case) -> tuple[Floats, Floats]:

@@ -1,0 +1,41 @@
+"""Some periods of a case, as a case of their own."""
+
+from typing import Any, TypeVar
+
+from hotstart.model.case import Case
+from hotstart.model.record import Record
+from hotstart.model.unit import Unit
+
+_Element = TypeVar("_Element", bound=Record)
+
+
+def cut(case: Case, span: slice, **changes: Any) -> Case:
+    """These periods under their own labels. The initial state now holds before the first of them,
+    and final levels after the last. `changes` may give tables that are already cut."""
+    fields: dict[str, Any] = {"periods": case.period_labels[span]}
+    if "units" not in changes:
+        fields["units"] = [cut_unit(unit, span) for unit in case.units]
+    for table in {"resources", "storage", "buses", "lines"} - changes.keys():
+        fields[table] = [cut_series(element, span) for element in getattr(case, table)]
+    return cut_series(case, span, **(fields | changes))
+
+
+def cut_unit(unit: Unit, span: slice, **changes: Any) -> Unit:
+    if unit.availability:
+        changes["availability"] = [
+            entry.replace(
+                first_period=max(entry.periods.start - span.start, 0) + 1,
+                last_period=min(entry.periods.stop, span.stop) - span.start,
+            )
+            for entry in unit.availability
+            if entry.first_period <= span.stop
+            and (entry.last_period or entry.first_period) > span.start
+        ]
+    return cut_series(unit, span, **changes)
+
+
+def cut_series(record: _Element, span: slice, **changes: Any) -> _Element:
+    for field in record.series_fields:
+        if isinstance(series := getattr(record, field), tuple):
+            changes[field] = series[span]
+    return record.replace(**changes) if changes else record
