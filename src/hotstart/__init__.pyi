@@ -1,5 +1,6 @@
 # The public names, for type checkers and for the lazy loader alike.
 
+from .analysis.commitment import read_schedule as read_schedule
 from .analysis.prices import prices as prices
 from .analysis.rolling import simulate as simulate
 from .analysis.solve import solve as solve
@@ -7,7 +8,6 @@ from .analysis.studies import study as study
 from .checker import check as check
 from .formats import read as read
 from .formats import read_result as read_result
-from .formats import read_schedule as read_schedule
 from .formats import write as write
 from .formats.pypsa import from_pypsa as from_pypsa
 from .methods.evaluator import Evaluator as Evaluator
@@ -17,6 +17,7 @@ from .methods.registry import method as method
 from .methods.run import Run as Run
 from .model import Availability as Availability
 from .model import Bus as Bus
+from .model import Calendar as Calendar
 from .model import Case as Case
 from .model import Feature as Feature
 from .model import InputError as InputError

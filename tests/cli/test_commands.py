@@ -7,11 +7,13 @@ import signal
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 
 import hotstart
 from hotstart import Case, Unit, cli
 from hotstart.methods.registry import method_names
+from tests.formats.folders import folder
 
 HOSTILE = ["<script>alert(1)</script>", "[red]", "=1+1", "\x1b[31mé☃"]
 COMMAND = [sys.executable, "-m", "hotstart"]
@@ -177,3 +179,53 @@ def test_terminal_shows_progress_and_ctrl_c_saves_the_best_so_far(tmp_path):
     result = hotstart.read_result(tmp_path / "r.json")
     assert result.interrupted
     assert hotstart.check(result.case, result.schedule).ok
+
+
+def test_the_first_line_shows_the_time_and_warnings_reach_every_output(run, tmp_path):
+    periods = "Date,SP,Total [kW]\n" + "".join(f"2031-05-06,{n},700000\n" for n in range(1, 49))
+    path = folder(tmp_path, periods=periods)
+    part = ["--from", "2031-05-06 06:00", "--to", "12:00", "--column", "Total [kW]=demand_mw"]
+    status, out, err = run("solve", path, *part, "--out=r.json", "--out=r.html", "--out=r.xlsx")
+    assert status == 0
+    assert "12 periods of 30 min, 2031-05-06 06:00 to 2031-05-06 11:30" in out.splitlines()[0]
+    (warning,) = hotstart.read_result("r.json").warnings
+    assert "converted from kW" in warning and warning in err
+    assert run("report", "r.json", "--out", "again.html")[0] == 0
+    assert all(warning in (tmp_path / page).read_text() for page in ("r.html", "again.html"))
+    assert ("warning", warning) in openpyxl.load_workbook("r.xlsx")["summary"].values
+    assert run("check", path, "r.xlsx", *part)[0] == 0
+
+
+@pytest.mark.parametrize(("out", "old"), [("a.xlsx", "a.old.xlsx"), ("a.json", "a.old.json")])
+def test_convert_keeps_a_file_that_differs(run, tmp_path, out, old):
+    run("convert", "wood-4", out)
+    assert "Kept" not in run("convert", "wood-4", out)[2]
+    assert f"Kept the old file as {old}" in run("convert", "turkey-8", out)[2]
+    assert old.replace("old", "old-2") in run("convert", "kazarlis-10", out)[2]
+    assert hotstart.read(old) == hotstart.read("wood-4")
+
+
+def test_convert_keeps_the_tables_of_a_folder_that_differ(run, tmp_path):
+    run("convert", "zones-6", "fleet")
+    zones = (tmp_path / "fleet" / "zones.csv").read_bytes()
+    assert "zones.old.csv" in run("convert", "wood-4", "fleet")[2]
+    assert (tmp_path / "fleet" / "zones.old.csv").read_bytes() == zones
+    assert run("solve", "fleet")[::2] == (0, "")
+
+
+@pytest.mark.parametrize("module", ["typer", "numpy._core", "pydantic_core", "highspy"])
+def test_ctrl_c_while_a_library_loads_prints_no_traceback(module):
+    script = f"""
+import signal, sys
+class Finder:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            signal.raise_signal(signal.SIGINT)
+sys.meta_path.insert(0, Finder())
+sys.argv = ["hotstart", "solve", "kazarlis-100", "--gap", "0"]
+from hotstart.cli import main
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 130
+    assert "Traceback" not in done.stderr

@@ -18,8 +18,12 @@ def folder(tmp_path, **tables):
     return path
 
 
-def read(tmp_path, **tables):
-    return hotstart.read(folder(tmp_path, **tables))
+def read(tmp_path, options=None, **tables):
+    return hotstart.read(folder(tmp_path, **tables), **(options or {}))
+
+
+def said(case):
+    return "\n".join(case.warnings)
 
 
 def refusal(action, *arguments, **keywords):

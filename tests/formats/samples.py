@@ -1,13 +1,13 @@
 """Two cases that between them use every field, and a schedule for each.
 
 A network excludes losses and a profit objective, so one case cannot do it alone.
-tests/data/format-1 holds them as version 1 wrote them.
+tests/data/format-1 holds them as version 1 wrote them, and format-2 with that version's new fields.
 """
 
 from hotstart import Case, Schedule
 from tests.support import DATA
 
-FORMAT_1 = DATA / "format-1"
+FORMAT_1, FORMAT_2 = DATA / "format-1", DATA / "format-2"
 
 GRID = Case(
     name="grid",
@@ -154,3 +154,4 @@ MARKET_SCHEDULE = Schedule.of(MARKET, [[0, 1, 1], [1, 1, 1]], [[0, 300, 280], [1
 
 CASES = {"grid": GRID, "market": MARKET}
 SCHEDULES = {"grid": GRID_SCHEDULE, "market": MARKET_SCHEDULE}
+NEWEST = {"grid": GRID.replace(time_zone="Europe/Berlin"), "market": MARKET}

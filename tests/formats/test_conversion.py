@@ -16,7 +16,7 @@ from hotstart.formats.building import ELEMENTS
 from hotstart.formats.tables.guide import default_text
 from hotstart.formats.tables.layout import LAYOUTS
 from tests.formats.folders import folder, refusal
-from tests.formats.samples import CASES, FORMAT_1, GRID, MARKET
+from tests.formats.samples import CASES, FORMAT_1, FORMAT_2, GRID, MARKET, NEWEST
 from tests.random_cases import random_case
 from tests.support import OPTIMA, ROOT
 
@@ -35,16 +35,23 @@ def test_files_of_version_1_still_open(name, ending):
     assert hotstart.read(FORMAT_1 / f"{name}{ending}") == CASES[name]
 
 
+@pytest.mark.parametrize("ending", [*ENDINGS, "-result.json"])
+@pytest.mark.parametrize("name", NEWEST)
+def test_files_of_version_2_still_open(name, ending):
+    assert hotstart.read(FORMAT_2 / f"{name}{ending}") == NEWEST[name]
+
+
 def test_the_samples_use_every_field():
-    assert GRID.model_fields_set | MARKET.model_fields_set == set(Case.model_fields)
+    used = [case.model_fields_set for case in NEWEST.values()]
+    assert set().union(*used) == set(Case.model_fields)
     for table, kind in ELEMENTS.items():
-        used = [e.model_fields_set for case in CASES.values() for e in getattr(case, table)]
+        used = [e.model_fields_set for case in NEWEST.values() for e in getattr(case, table)]
         assert set().union(*used) == set(kind.model_fields)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", NEWEST)
 def test_every_feature_survives_every_format(tmp_path, name):
-    assert_survives(CASES[name], tmp_path / "copy")
+    assert_survives(NEWEST[name], tmp_path / "copy")
 
 
 @settings(max_examples=10)
@@ -117,7 +124,7 @@ def test_a_merged_value_holds_for_each_row(tmp_path):
         (b'{"units": [7], "demand_mw": "much"}', "demand_mw"),
         (b'{"units": [{"name": "A", "p_max_mw": 1}], "demand_mw": -1}', "is negative"),
         (b'{"units": [{"name": "\\ud800"}]}', "half of a character"),
-        (b'{"format_version": 2}', "upgrade"),
+        (b'{"format_version": 3}', "upgrade"),
         (b"[" * 10_000, "nested deeper than the limit"),
         (gzip.compress(b"{}")[:-5], "damaged gzip"),
         (gzip.compress(b" " * 200_000), "unpacks to over the limit"),
@@ -130,6 +137,11 @@ def test_a_bad_file_is_refused(tmp_path, monkeypatch, content, words):
     monkeypatch.setattr(limits, "MOST_BYTES", 100_000)
     (tmp_path / "case").write_bytes(content)
     assert words in str(refusal(hotstart.read, tmp_path / "case"))
+
+
+def test_a_small_gzip_file_of_vast_json_is_refused_unparsed(tmp_path):
+    (tmp_path / "case.gz").write_bytes(gzip.compress(b'{"units": [' + b"[]," * 12_000_000, 1))
+    assert "for a gzip file of its size" in str(refusal(hotstart.read, tmp_path / "case.gz"))
 
 
 def test_content_decides_the_format_and_a_path_beats_a_name(tmp_path, monkeypatch):
@@ -167,6 +179,6 @@ def test_the_manual_lists_each_column_as_the_model_describes_it():
     page = (ROOT / "docs" / "cases.md").read_text(encoding="utf-8")
     for layout in LAYOUTS.values():
         section = page.partition(f"### {layout.name}\n")[2].partition("\n#")[0]
-        for column in layout.columns.values():
+        for column in layout.known.values():
             meaning = column.meaning.replace("|", "\\|")
             assert f"`{column.name}` | {default_text(column)} | {meaning}" in section

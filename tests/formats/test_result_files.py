@@ -55,6 +55,7 @@ def test_a_result_keeps_all_that_version_1_held(name):
     saved = json.loads(path.read_text())
     assert saved.keys() <= again.keys()
     # The checker's working may differ in its last digits from one machine to the next.
+    saved["format_version"] = saved["case"]["format_version"] = 2
     for key in saved.keys() - {"lines", "system", "storage"}:
         assert again[key] == saved[key], key
 
@@ -103,8 +104,7 @@ def test_figures_with_no_headers_are_taken_in_order_with_a_warning(tmp_path):
         ("Hour,G1,G2,G3,G3\n" + ROWS, "no unit G4"),
         (TABLES["across"].replace("3,300", "Total,300"), "has 2 periods, the case 3"),
         (TABLES["across"].replace("150", "NaN"), "row 2, G2, column 3: NaN"),
-        (TABLES["across"].replace("G1", "G1 (kW)"), "convert it to MW"),
-        ("Hour,G1,G2,G3,G4\n1,1,1,0,0\n2,1,1,1,0\n3,1,1,1,1\n", "only 0 and 1"),
+        (TABLES["across"].replace("G1", "G1 (MVA)"), "give it in MW"),
         (TABLES["json"].replace("150", "null"), "not None in period 1"),
     ],
 )

@@ -53,7 +53,6 @@ def test_a_code_page_is_read_and_named(tmp_path, name, encoding):
 @pytest.mark.parametrize(
     ("units", "words"),
     [
-        (UNITS.replace("must_run", "must_rum"), "must_rum.*did you mean must_run"),
         (UNITS + "Total,170,1585.5,,\n", "row 4.*totals"),
         (UNITS + "\nSource: us\n", "row 5.*footnote"),
         (UNITS.replace("1455.5", '"1,455"'), "1,455 is ambiguous, and was read as 1455"),
@@ -85,7 +84,8 @@ def test_an_empty_cell_is_the_default_and_never_zero(tmp_path):
         ({"units": "name,p_max_mw,cost_linear,a\nA,9,1,2\n"}, "row 1, column a: is ambiguous"),
         ({"periods": 'period,demand_mw\n1,"1,234"\n'}, "row 2, column demand_mw: 1,234 is ambig"),
         ({"periods": "period;demand_mw\n1;1.234\n"}, "1.234 is ambiguous"),
-        ({"units": UNITS.replace("p_max_mw", "Pmax (kW)")}, "convert it to MW"),
+        ({"units": UNITS.replace("p_max_mw", "Pmax (MVA)")}, "give it in MW"),
+        ({"units": UNITS.replace("must_run", "must_rum")}, "did you mean must_run?"),
         ({"units": UNITS.replace("must_run", "Pmax")}, "column Pmax: is a duplicate"),
         ({"units": UNITS.replace("16.19", "NaN")}, "NaN is not a finite number"),
         ({"units": UNITS.replace("130", "1e999")}, "1e999 is not a finite number"),
@@ -99,7 +99,7 @@ def test_an_empty_cell_is_the_default_and_never_zero(tmp_path):
         ({"zones": "name,low_mw,high_mw\nAA,200,300\n"}, "did you mean A?"),
         ({"zones": "name,low_mw,high_mw\nA,200,300\nB,60,50\n"}, "zones.csv, row 3, unit B"),
         ({"losses": "name,A\nA,1e-5\n"}, "has no column for unit B"),
-        ({"case": "format_version = 2"}, "upgrade hotstart"),
+        ({"case": "format_version = 3"}, "upgrade hotstart"),
         ({"case": '\nobjective = "most"'}, "case.toml, row 2, objective: 'most' is not known"),
         ({"case": "demand_mw = 5"}, "is also given in the case's settings"),
     ],

@@ -118,6 +118,7 @@ def test_files_hold_flows_and_bus_prices_and_no_formula(grid_result, tmp_path):
 @pytest.mark.parametrize("shape", [(4, 8), (10, 24), (1000, 48), (30, 8760)])
 @pytest.mark.parametrize("width", [40, 80])
 def test_on_off_chart_fits_the_terminal(shape, width):
-    *lines, _legend = on_off_chart(large_result(*shape).schedule, width)
+    result = large_result(*shape)
+    *lines, _legend = on_off_chart(result.case, result.schedule, width)
     assert max(map(cell_len, lines)) <= width
     assert len(lines) <= 25

@@ -1,90 +1,25 @@
-"""The command line. Each command imports what it needs when it runs, so `--help` is quick."""
+"""The command line. Nothing is imported until Ctrl-C can be caught, and each command imports what
+it needs when it runs, so `--help` is quick."""
 
-import os
 import sys
-import warnings
-from typing import Annotated, NoReturn
 
-import typer
-
-from hotstart.cli import check, convert, listing, prices, report, simulate, solve, study
-from hotstart.cli.terminal import Exit, say, show_warning
-from hotstart.version import __version__
-
-app = typer.Typer(
-    help="Decide which power plants run, when and how hard. Try: hotstart solve kazarlis-10",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    solve.solve,
-    check.check,
-    listing.cases,
-    listing.methods,
-    convert.convert,
-    report.report,
-    prices.prices,
-    simulate.simulate,
-    study.study,
-):
-    app.command()(command)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"hotstart {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    pass
+_INTERRUPTED = 130
 
 
 def run(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    with warnings.catch_warnings():
-        warnings.showwarning = show_warning
-        try:
-            app(arguments, prog_name="hotstart")
-        except SystemExit as stop:
-            return int(stop.code or 0)
-        except KeyboardInterrupt:
-            return Exit.INTERRUPTED
-        except MemoryError:
-            say("error: out of memory; try a shorter horizon, or `hotstart simulate`")
-            return Exit.FAILED
-        except ValueError as error:
-            from hotstart.model import InputError
+    from hotstart.cli import app
 
-            if not isinstance(error, InputError):
-                raise
-            for line in str(error).splitlines():
-                say(f"error: {line}")
-            return Exit.BAD_INPUT
-    return Exit.DONE
+    return app.run(arguments)
 
 
-def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(
-                errors="replace"
-            )  # A name that the terminal cannot show is no fault.
-    status = run()
+def main() -> None:
     try:
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os._exit(status)
-    supervisor = sys.modules.get("hotstart.analysis.supervisor")
-    if supervisor is not None and supervisor.work_is_left_running():
-        os._exit(status)  # All is written; a solver that is slow to stop is not waited for.
-    sys.exit(status)
+        from hotstart.cli import interrupts
+
+        interrupts.hold_back_during_imports()
+        from hotstart.cli import app
+
+        app.main()
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)

@@ -10,7 +10,7 @@ from hotstart.cli import options, terminal
 def check(
     case: options.CaseName,
     schedule: Annotated[
-        str, Argument(metavar="SCHEDULE", help="A result, or a table of MW by unit and period.")
+        str, Argument(metavar="SCHEDULE", help="A result, a table of MW, or an on/off chart.")
     ],
     tolerance: Annotated[
         float, Option(metavar="MW", help="Raise it for a table that is rounded.")
@@ -18,12 +18,15 @@ def check(
     as_json: options.AsJson = False,
     unserved_price: options.UnservedPrice = None,
     reserve_shortfall_price: options.ReserveShortfallPrice = None,
+    columns: options.Columns = None,
+    first: options.From = None,
+    stop: options.To = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
     """Price anyone's schedule, and list the rules that it breaks."""
     from hotstart import checker
-    from hotstart.formats import read_schedule
+    from hotstart.analysis.commitment import read_schedule
     from hotstart.formats.json_text import json_text
     from hotstart.report.summary import print_verdict
 
@@ -31,6 +34,8 @@ def check(
         case,
         ignore,
         demand_profile,
+        columns,
+        (first, stop),
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
     )

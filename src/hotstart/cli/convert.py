@@ -14,6 +14,9 @@ def convert(
         str | None,
         Option("--format", metavar="NAME", help="folder, xlsx, json or pglib-uc; else by ending."),
     ] = None,
+    columns: options.Columns = None,
+    first: options.From = None,
+    stop: options.To = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -21,5 +24,7 @@ def convert(
     from hotstart.formats import write
 
     refuse_overwriting(case, out)
-    write(options.read_case(case, ignore, demand_profile), out, format=kind)
+    problem = options.read_case(case, ignore, demand_profile, columns, (first, stop))
+    for copy in write(problem, out, format=kind, keep_old=True):
+        say(f"Kept the old file as {copy}")
     say(f"Wrote {out}. Solve it with: hotstart solve {out}")

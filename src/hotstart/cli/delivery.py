@@ -28,11 +28,11 @@ def check_outputs(paths: Sequence[str] | None, source: str) -> None:
 
 
 def refuse_overwriting(source: str, path: str) -> None:
-    from hotstart.formats.tables.gathering import table_named
+    from hotstart.formats.tables.gathering import table_read_as
     from hotstart.model import InputError
 
     target, origin = Path(path).resolve(), Path(source).resolve()
-    is_table = target.parent == origin and target.suffix == ".csv" and table_named(target.name)
+    is_table = target.parent == origin and target.suffix == ".csv" and table_read_as(target.name)
     if os.path.exists(source) and (target == origin or is_table):
         raise InputError(f"{path}: is the input, or part of it; choose another name")
 

@@ -47,8 +47,16 @@ WithPrices = Annotated[
 ]
 Ignore = Annotated[
     list[str] | None,
-    Option(metavar="FEATURE", help="Go on without something that hotstart does not model, or all."),
+    Option(metavar="NAME", help="Go on without this column or feature; or all that is refused."),
 ]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="THEIRS=OURS", help="Say what a header means; may be repeated."),
+]
+From = Annotated[
+    str | None, Option("--from", metavar="TIME", help="Begin at this time, or this period.")
+]
+To = Annotated[str | None, Option("--to", metavar="TIME", help="End before this time or period.")]
 DemandProfile = Annotated[
     str | None, Option(metavar="FILE", help="Demand by period, to make a day of a MATPOWER case.")
 ]
@@ -61,11 +69,30 @@ ReserveShortfallPrice = Annotated[
 
 
 def read_case(
-    source: str, ignore: Sequence[str] | None, demand_profile: str | None, **changes: float | None
+    source: str,
+    ignore: Sequence[str] | None,
+    demand_profile: str | None,
+    columns: Sequence[str] | None,
+    part: tuple[str | None, str | None],
+    **changes: float | None,
 ) -> Case:
     from hotstart.formats import read
+    from hotstart.model import InputError
 
-    case = read(source, ignore=ignore or (), demand_profile=demand_profile)
+    meanings = {}
+    for text in columns or ():
+        theirs, _, ours = (piece.strip() for piece in text.rpartition("="))
+        if not theirs:
+            raise InputError(f'--column takes THEIRS=OURS, as in "Load DE=demand_mw", not {text}')
+        meanings[theirs] = ours
+    case = read(
+        source,
+        ignore=ignore or (),
+        demand_profile=demand_profile,
+        columns=meanings,
+        start=part[0],
+        stop=part[1],
+    )
     given = {field: value for field, value in changes.items() if value is not None}
     return case.replace(**given) if given else case
 

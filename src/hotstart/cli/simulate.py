@@ -26,6 +26,9 @@ def simulate(
     prices: options.WithPrices = None,
     unserved_price: options.UnservedPrice = None,
     reserve_shortfall_price: options.ReserveShortfallPrice = None,
+    columns: options.Columns = None,
+    first: options.From = None,
+    stop: options.To = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -38,6 +41,8 @@ def simulate(
         case,
         ignore,
         demand_profile,
+        columns,
+        (first, stop),
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
     )

@@ -29,11 +29,11 @@ _LINKS = ("name", "bus", "from_bus", "to_bus", "demand_share")
 
 
 def check_version(version: Any) -> None:
-    if isinstance(version, bool) or version != limits.FORMAT_VERSION:
+    if isinstance(version, bool) or version not in range(1, limits.FORMAT_VERSION + 1):
         newer = isinstance(version, int | float) and version > limits.FORMAT_VERSION
         cure = "upgrade hotstart" if newer else f"write {limits.FORMAT_VERSION}"
-        message = f"is {repr(version)[:40]}, but this release reads {limits.FORMAT_VERSION}; {cure}"
-        raise InputError(Problem(message, ("format_version",)))
+        message = f"is {repr(version)[:40]}, but this release reads up to {limits.FORMAT_VERSION}"
+        raise InputError(Problem(f"{message}; {cure}", ("format_version",)))
 
 
 def check_unit_count(count: int) -> None:

@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 from hotstart.formats.tables.gathering import folder_grids
+from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.reader import case_from_grids
 from hotstart.model import Case, InputError, InputWarning, by_period
 from hotstart.model.consistency import MOST_UNITS
@@ -49,7 +50,8 @@ def _names() -> list[str]:
 
 
 def _stored(name: str) -> Case:
-    return case_from_grids(folder_grids(_FOLDER / name), name, name)
+    plain = Instructions()
+    return case_from_grids(folder_grids(_FOLDER / name, plain), name, name, plain)
 
 
 def _copies(base: Case, count: int, name: str) -> Case:

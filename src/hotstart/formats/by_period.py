@@ -17,8 +17,13 @@ def compact(values: Floats) -> float | list[float]:
 def output_limits(lower_mw: Floats, upper_mw: Floats) -> Fields:
     """A unit's own range, and a derating for each period that has less of it."""
     p_min_mw, p_max_mw = float(lower_mw.min()), float(upper_mw.max())
+    availability = deratings(lower_mw, upper_mw, p_min_mw, p_max_mw)
+    return {"p_min_mw": p_min_mw, "p_max_mw": p_max_mw, "availability": availability}
+
+
+def deratings(lower_mw: Floats, upper_mw: Floats, p_min_mw: float, p_max_mw: float) -> list[Fields]:
     narrowed = np.flatnonzero((lower_mw > p_min_mw) | (upper_mw < p_max_mw))
-    availability = [
+    return [
         {"first_period": period + 1, "p_max_mw": max(upper_mw[period], _NO_OUTPUT_MW)}
         | (
             {"p_min_mw": lower_mw[period]}
@@ -27,4 +32,3 @@ def output_limits(lower_mw: Floats, upper_mw: Floats) -> Fields:
         )
         for period in narrowed.tolist()
     ]
-    return {"p_min_mw": p_min_mw, "p_max_mw": p_max_mw, "availability": availability}

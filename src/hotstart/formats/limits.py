@@ -1,8 +1,12 @@
 """How large and how deep a file may be. The limits on a case itself are the model's."""
 
-FORMAT_VERSION = 1
+# Version 2 only adds to version 1, so one reader opens both.
+FORMAT_VERSION = 2
 
 MOST_BYTES = 500_000_000  # Of one file, and of what it unpacks to.
+# Real cases pack to a tenth or so. What packs far tighter may unpack only to a small size.
+MOST_PACKING_RATIO = 30
+MOST_BYTES_AT_ANY_RATIO = 30_000_000
 MOST_NESTING = 32
 MOST_ROWS = 2_000_000
 MOST_CELLS = 50_000_000

@@ -1,9 +1,7 @@
 """Reads the files that are not cases: results, schedules and series."""
 
-from typing import Any
-
 from hotstart.formats.atomic import PathLike
-from hotstart.formats.building import check_version
+from hotstart.formats.building import Fields, check_version
 from hotstart.formats.json_text import looks_like_json, parse_json
 from hotstart.formats.limits import FORMAT_VERSION
 from hotstart.formats.result_document import result_from_document
@@ -14,11 +12,12 @@ from hotstart.formats.tables.delimited import grid_from_text
 from hotstart.formats.tables.gathering import grid_from_file
 from hotstart.formats.tables.grid import Grid
 from hotstart.formats.tables.headers import squeezed
-from hotstart.formats.tables.periods import series_from_grid
+from hotstart.formats.tables.instructions import Instructions
+from hotstart.formats.tables.periods import fields_from_grid
 from hotstart.formats.tables.schedule_layout import Finder
 from hotstart.formats.tables.schedule_table import schedule_from_grids
-from hotstart.formats.tables.workbook import grids_from_workbook, is_workbook
-from hotstart.model import Case, InputError, Result, Schedule
+from hotstart.formats.tables.workbooks import grids_from_workbook, is_workbook
+from hotstart.model import Case, Flags, InputError, Result, Schedule
 
 
 def read_result(path: PathLike) -> Result:
@@ -32,8 +31,8 @@ def read_result(path: PathLike) -> Result:
         return result_from_document(parse_json(text))
 
 
-def read_schedule(path: PathLike, case: Case) -> Schedule:
-    """A schedule for `case`, from a result or from a table of MW with units across or down."""
+def read_schedule(path: PathLike, case: Case) -> Schedule | Flags:
+    """From a result or a table of MW. An on/off chart gives only statuses, by unit and period."""
     file = as_path(path)
     if not isinstance(case, Case):
         raise InputError("read_schedule takes a path and then a Case; get one from hotstart.read")
@@ -49,7 +48,7 @@ def read_schedule(path: PathLike, case: Case) -> Schedule:
         return schedule_from_document(document, case)
 
 
-def _from_sheets(sheets: dict[str, Grid], case: Case) -> Schedule:
+def _from_sheets(sheets: dict[str, Grid], case: Case) -> Schedule | Flags:
     by_title = {squeezed(title): grid for title, grid in sheets.items()}
     on = by_title.pop(ON_SHEET, None)
     if SCHEDULE_SHEET in by_title:
@@ -57,6 +56,8 @@ def _from_sheets(sheets: dict[str, Grid], case: Case) -> Schedule:
     found = [grid for grid in by_title.values() if _names_units(grid, case)]
     if len(found) == 1:
         return schedule_from_grids(case, found[0], on)
+    if on is not None and not found:
+        return schedule_from_grids(case, on)
     fault = "has several sheets that name the units" if found else "holds no schedule"
     raise InputError(f"{fault}; put the table of MW on a sheet called {SCHEDULE_SHEET}")
 
@@ -69,9 +70,7 @@ def _names_units(grid: Grid, case: Case) -> bool:
     return True
 
 
-def read_series(path: PathLike, allow_gaps: bool = True) -> dict[str, list[Any]]:
-    """The series in a periods table by itself, such as demand_mw and price.
-
-    A gap in demand leaves a profit case's sales without a cap, and is a fault in any other.
-    """
-    return series_from_grid(grid_from_file(as_path(path)), allow_gaps)
+def read_series(path: PathLike) -> Fields:
+    """The series in a periods table by itself, such as demand_mw and price; and `periods` and
+    `period_minutes` if the table gives them. Whether demand may have gaps is left to the case."""
+    return fields_from_grid(grid_from_file(as_path(path)), "profit", Instructions())

@@ -1,8 +1,10 @@
 """Tells from its content which format a case is in, and hands it to that format's reader."""
 
+import gc
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from hotstart.formats.atomic import PathLike
@@ -11,48 +13,86 @@ from hotstart.formats.built_in import built_in_case
 from hotstart.formats.case_document import case_from_document
 from hotstart.formats.json_text import Document, looks_like_json, parse_json
 from hotstart.formats.matpower import case_from_matpower, is_matpower
+from hotstart.formats.part import Part, Time
 from hotstart.formats.pglib import case_from_pglib, is_pglib
 from hotstart.formats.pypsa import case_from_saved_network, is_saved_network
-from hotstart.formats.reading import read_series
 from hotstart.formats.result_document import case_of_result, is_result
 from hotstart.formats.source import as_path, blaming, decode, read_bytes
-from hotstart.formats.tables.gathering import folder_grids, table_named, workbook_grids
+from hotstart.formats.tables.gathering import (
+    folder_grids,
+    grid_from_file,
+    table_named,
+    workbook_grids,
+)
+from hotstart.formats.tables.instructions import Instructions
+from hotstart.formats.tables.periods import fields_from_grid
 from hotstart.formats.tables.reader import case_from_grids
-from hotstart.formats.tables.workbook import is_workbook
+from hotstart.formats.tables.workbooks import is_workbook
 from hotstart.formats.ucjl import case_from_ucjl, is_ucjl
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, InputError, Problem
+from hotstart.model.case import remember_warnings
+from hotstart.model.errors import recording_warnings
 
 _KNOWN_FORMATS = (
-    "a folder of tables, an .xlsx workbook, hotstart's JSON, or a file of pglib-uc, "
+    "a folder of tables, a workbook (.xlsx, .xls, .ods), hotstart's JSON, or a file of pglib-uc, "
     "UnitCommitment.jl, MATPOWER or PyPSA"
 )
 _NO_PROFILE = "only a MATPOWER case takes a demand profile; give demand_mw in the case itself"
 
 
 def read(
-    source: PathLike, *, ignore: str | Iterable[str] = (), demand_profile: PathLike | None = None
+    source: PathLike,
+    *,
+    ignore: str | Iterable[str] = (),
+    demand_profile: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    start: Time = None,
+    stop: Time = None,
 ) -> Case:
     """The case at a path, or else the built-in case of that name. A result file gives its case.
 
     What a file holds that hotstart does not model is refused by name. Give that name, or "all",
-    in `ignore` to go on without it. `demand_profile`, a table of periods, makes a day of a MATPOWER
-    case.
+    in `ignore` to go on without it. `columns` says what a table's headers mean, as in
+    {"Load DE": "demand_mw"}. `start` and `stop` pick a part of a long series: each is a time, or a
+    period's label or number, and `stop` is left out. `demand_profile`, a table of periods, makes a
+    day of a MATPOWER case.
     """
-    path, unmodelled = as_path(source), Unmodelled(ignore)
-    profile = None if demand_profile is None else _read_profile(demand_profile)
+    instructions = Instructions(Unmodelled(ignore), Part(start, stop))
+    instructions.add_columns(columns or {})
+    with recording_warnings() as heard, _collection_paused():
+        case = _read(source, demand_profile, instructions)
+    remember_warnings(case, heard)
+    return case
+
+
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage, and Python would go through them often."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _read(source: PathLike, demand_profile: PathLike | None, instructions: Instructions) -> Case:
+    path, unmodelled = as_path(source), instructions.unmodelled
+    profile = None if demand_profile is None else _read_profile(demand_profile, instructions)
     if profile is not None and not (path.is_file() and _is_matpower_file(path)):
         raise InputError(_NO_PROFILE)
     if not os.path.lexists(path):
-        case = built_in_case(os.fspath(source))
+        case = _finished(built_in_case(os.fspath(source)), instructions)
         unmodelled.settle(os.fspath(source))
         return case
     with blaming(path):
         try:
             case = (
-                _from_folder(path, unmodelled)
+                _from_folder(path, instructions)
                 if path.is_dir()
-                else _from_file(path, unmodelled, profile)
+                else _from_file(path, instructions, profile)
             )
         except InputError as error:
             raise InputError([*unmodelled.refusals(), *error.problems]) from None
@@ -60,36 +100,45 @@ def read(
     return case
 
 
-def _read_profile(path: PathLike) -> Fields:
-    series = read_series(path, allow_gaps=False)
-    if "demand_mw" not in series:
+def _finished(case: Case, instructions: Instructions) -> Case:
+    """A case that came from no tables of ours. Those are cut to the part as they are read."""
+    if problems := instructions.unused():
+        raise InputError(problems)
+    return instructions.part.of(case)
+
+
+def _read_profile(path: PathLike, instructions: Instructions) -> Fields:
+    fields = fields_from_grid(grid_from_file(as_path(path)), "cost", instructions)
+    if "demand_mw" not in fields:
         raise InputError(Problem("a demand profile needs a column demand_mw", file=str(path)))
-    return series
+    return fields
 
 
 def _is_matpower_file(path: Path) -> bool:
     return is_matpower(read_bytes(path).decode("latin-1").replace("\0", ""))
 
 
-def _from_folder(path: Path, unmodelled: Unmodelled) -> Case:
+def _from_folder(path: Path, instructions: Instructions) -> Case:
     name = _name_of(path.resolve().name)
     if is_saved_network(path):
-        return case_from_saved_network(path, name, unmodelled)
-    return case_from_grids(folder_grids(path), str(path), name)
+        return _finished(case_from_saved_network(path, name, instructions.unmodelled), instructions)
+    return case_from_grids(folder_grids(path, instructions), str(path), name, instructions)
 
 
-def _from_file(path: Path, unmodelled: Unmodelled, profile: Fields | None) -> Case:
-    content = read_bytes(path)
+def _from_file(path: Path, instructions: Instructions, profile: Fields | None) -> Case:
+    content, unmodelled = read_bytes(path), instructions.unmodelled
     name = _name_of(Path(path.name.removesuffix(".gz")).stem)
     if is_workbook(content):
-        return case_from_grids(workbook_grids(content, str(path)), str(path), name)
+        grids = workbook_grids(content, str(path), instructions)
+        return case_from_grids(grids, str(path), name, instructions)
     if is_saved_network(path, content):
-        return case_from_saved_network(path, name, unmodelled)
+        return _finished(case_from_saved_network(path, name, unmodelled), instructions)
     text = decode(content, str(path))
     if looks_like_json(text):
-        return _from_document(parse_json(text), name, unmodelled)
+        return _finished(_from_document(parse_json(text), name, unmodelled), instructions)
     if is_matpower(text):
-        return case_from_matpower(text, name, unmodelled, profile)
+        case = case_from_matpower(text, name, unmodelled, profile)
+        return _finished(case, instructions) if profile is None else case
     if table_named(path.name):
         raise InputError(f"is one table of a case; give its folder, {path.parent}")
     fault = "is not in a known format" if text.strip() else "is empty"

@@ -16,6 +16,7 @@ from hotstart.formats.schedule_document import (
     schedule_to_document,
 )
 from hotstart.model import Case, Costs, InputError, Ledger, Problem, Progress, Record, Result
+from hotstart.model.case import remember_warnings
 from hotstart.model.result import Status
 
 
@@ -41,6 +42,7 @@ class ResultFacts(Record):
     parameters: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
     costs: Costs | None = None
+    warnings: tuple[str, ...] = ()
     history: tuple[Progress, ...] = ()
 
 
@@ -110,9 +112,10 @@ def result_from_document(document: Document) -> Result:
     if facts.status in ("optimal", "feasible") and not (solved and facts.objective is not None):
         message = f"is {facts.status}, but the schedule or its objective is missing; solve again"
         raise InputError(Problem(message, ("status",)))
+    remember_warnings(case, [*facts.warnings, *case.warnings])
     return Result(
         case=case,
         schedule=schedule_from_document(document, case) if solved else None,
         alternatives=tuple(schedule_from_document(other, case) for other in others),
-        **dict(facts),
+        **{name: fact for name, fact in facts if name != "warnings"},
     )

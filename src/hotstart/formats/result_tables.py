@@ -10,7 +10,7 @@ from hotstart.formats.atomic import PathLike, write_atomically
 from hotstart.formats.tables.delimited import csv_bytes
 from hotstart.formats.tables.grid import Cell, Rows
 from hotstart.formats.tables.headers import squeezed
-from hotstart.formats.tables.workbook import Sheet, workbook_bytes
+from hotstart.formats.tables.workbooks.writing import Sheet, workbook_bytes
 from hotstart.model import Case, Result, Schedule
 
 SCHEDULE_SHEET = "schedule"
@@ -89,4 +89,5 @@ def _summary_rows(result: Result) -> list[list[Cell]]:
         "interrupted": result.interrupted or None,
         "version": result.version,
     }
-    return [["item", "value"], *([name, x] for name, x in facts.items() if x is not None)]
+    rows = [[name, fact] for name, fact in facts.items() if fact is not None]
+    return [["item", "value"], *rows, *(["warning", text] for text in result.warnings)]

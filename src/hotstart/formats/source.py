@@ -79,8 +79,14 @@ def _chunks(file: io.BufferedIOBase, what: str) -> Iterator[bytes]:
 def _unpacked(content: bytes) -> bytes:
     try:
         # Measuring first means that a file which unpacks without end never fills the memory.
-        for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(content)), "unpacks to"):
-            pass
+        size = 0
+        most = max(limits.MOST_BYTES_AT_ANY_RATIO, limits.MOST_PACKING_RATIO * len(content))
+        for chunk in _chunks(gzip.GzipFile(fileobj=io.BytesIO(content)), "unpacks to"):
+            if (size := size + len(chunk)) > most:
+                raise InputError(
+                    f"unpacks to over the limit of {most / 1e6:,.0f} MB for a gzip file of its "
+                    "size; if it really is a case, unpack it first"
+                )
         return gzip.decompress(content)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"is a damaged gzip file ({error}); get a new copy") from None

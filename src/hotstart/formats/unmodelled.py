@@ -18,6 +18,17 @@ class Unmodelled:
         names = [ignore] if isinstance(ignore, str) else ignore
         self._ignored = {_key(str(name)): name for name in names}
         self._found: dict[str, list[str]] = {}
+        self._used = {"all"}
+
+    @property
+    def ignores_all(self) -> bool:
+        return "all" in self._ignored
+
+    def ignores(self, *names: str) -> bool:
+        """Whether a column or a table that goes by any of these names is to be left out."""
+        keys = (self._ignored.keys() & map(_key, names)) - {"all"}
+        self._used |= keys
+        return bool(keys)
 
     def note(self, feature: str, where: str = "") -> None:
         """`feature` is the name to ignore it by, as "flexible ramp"; `where` as "unit G4"."""
@@ -40,7 +51,7 @@ class Unmodelled:
         for feature in self._found:
             warn(Problem(f"going on without {self._described(feature)}", file=file))
         for key, name in self._ignored.items():
-            if key not in {"all", *map(_key, self._found)}:
+            if key not in {*self._used, *map(_key, self._found)}:
                 warn(Problem(f"holds no {name!r} to ignore", file=file))
 
     def _described(self, feature: str) -> str:

@@ -5,19 +5,23 @@ from pathlib import Path
 from hotstart.formats.atomic import PathLike, write_atomically
 from hotstart.formats.case_document import case_to_document
 from hotstart.formats.json_text import json_text
+from hotstart.formats.keeping import keep_if_different
 from hotstart.formats.pglib_writer import case_to_pglib
 from hotstart.formats.source import as_path
-from hotstart.formats.tables.saving import write_folder, write_workbook
+from hotstart.formats.tables.saving import case_workbook, write_folder
 from hotstart.model import Case, InputError, Problem
 
 WRITE_FORMATS = ("folder", "xlsx", "json", "pglib-uc")
 _BY_ENDING = {".xlsx": "xlsx", ".json": "json"}
 
 
-def write(case: Case, path: PathLike, *, format: str | None = None) -> None:
+def write(
+    case: Case, path: PathLike, *, format: str | None = None, keep_old: bool = False
+) -> list[Path]:
     """Save a case as .xlsx, .json or, with no such ending, a folder of tables.
 
-    `format` is one of folder, xlsx, json and pglib-uc.
+    `format` is one of folder, xlsx, json and pglib-uc. With `keep_old`, each file that would be
+    changed is first copied, as fleet.old.xlsx for fleet.xlsx; the copies are returned.
     """
     if not isinstance(case, Case):
         raise InputError(f"write takes a Case, not a {type(case).__name__}; a result has .write")
@@ -31,12 +35,15 @@ def write(case: Case, path: PathLike, *, format: str | None = None) -> None:
             Problem(f"has the wrong ending for {chosen}; change one", file=str(target))
         )
     if chosen == "folder":
-        write_folder(case, target)
-    elif chosen == "xlsx":
-        write_workbook(case, target)
+        return write_folder(case, target, keep_old)
+    content: bytes | str
+    if chosen == "xlsx":
+        content = case_workbook(case)
     else:
-        document = case_to_pglib(case) if chosen == "pglib-uc" else case_to_document(case)
-        write_atomically(target, json_text(document))
+        content = json_text(case_to_pglib(case) if chosen == "pglib-uc" else case_to_document(case))
+    kept = keep_if_different(target, content) if keep_old else []
+    write_atomically(target, content)
+    return kept
 
 
 def _folder_or_fail(target: Path) -> str:

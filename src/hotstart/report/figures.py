@@ -30,6 +30,11 @@ class Figures:
         count = self._case.period_count
         merged = -(-count // _MOST_POINTS)
         self._firsts = np.arange(0, count, merged)
+        self._x: Any = self._firsts + 1
+        if calendar := self._case.calendar:
+            # Bars are centred on their times. The axis runs evenly through a clock change.
+            first = calendar.starts[0].replace(tzinfo=None)
+            self._x = [str(first + (n + merged / 2) * calendar.step) for n in self._firsts.tolist()]
         self._note = f" Each step is the mean of {merged} periods." if merged > 1 else ""
 
     def all(self, prices: Prices | None) -> Iterator[Figure]:
@@ -57,7 +62,7 @@ class Figures:
         single = len(self._firsts) == 1
         return {
             "name": label(name),
-            "x": self._firsts + 1,
+            "x": self._x,
             "y": self._mean(values),
             "mode": "markers" if single else "lines",
             "line": style,
@@ -65,6 +70,17 @@ class Figures:
 
     def _time_axis(self) -> dict[str, Any]:
         case = self._case
+        if calendar := case.calendar:
+            first, last = (
+                start.replace(tzinfo=None) for start in (calendar.starts[0], calendar.starts[-1])
+            )
+            count = case.period_count
+            layout = {"type": "date", "range": [str(first), str(first + count * calendar.step)]}
+            if last - first != (count - 1) * calendar.step:
+                layout |= axis(f"On the clock of {first.day} {first:%B}")
+            return layout | (
+                {} if calendar.has_dates else {"tickformat": "%H:%M", "hoverformat": "%H:%M"}
+            )
         if not case.periods:
             return axis("Period", **({"dtick": 1} if case.period_count <= 12 else {}))
         ticks = np.unique(np.linspace(0, case.period_count - 1, 5).astype(int))
@@ -100,7 +116,7 @@ class Figures:
         ):
             layers += [(name, row, colour)] * bool(np.abs(row).max() > 1e-6)
         traces = [
-            {"type": "bar", "name": label(name), "x": self._firsts + 1, "y": self._mean(row)}
+            {"type": "bar", "name": label(name), "x": self._x, "y": self._mean(row)}
             | {"marker": {"color": colour, "line": {"width": 0}}}
             for name, row, colour in layers
         ]
@@ -128,7 +144,7 @@ class Figures:
             rows = [f"{rows[group[0]]} and {len(group) - 1} more" for group in groups]
         trace = {
             "type": "heatmap",
-            "x": self._firsts + 1,
+            "x": self._x,
             "y": rows,
             "z": np.round(share, 2),
             "zmin": 0,
@@ -137,7 +153,7 @@ class Figures:
             "showscale": False,
             "xgap": int(share.shape[1] <= 48),
             "ygap": 2 * named,
-            "hovertemplate": "%{y}, period %{x}: %{z}<extra></extra>",
+            "hovertemplate": "%{y}, %{x}: %{z}<extra></extra>",
         }
         layout = {
             "xaxis": self._time_axis() | {"showgrid": False},

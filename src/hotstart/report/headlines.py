@@ -33,7 +33,10 @@ def size_text(case: Case) -> str:
         ("period", "periods"): case.period_count,
     }
     parts = [f"{count:,} {nouns[count > 1]}" for nouns, count in counts.items() if count]
-    return f"{', '.join(parts)} of {case.period_minutes:g} min"
+    labels = case.calendar.labels if case.calendar else case.periods
+    extent = ", " + " to ".join(labels[:: max(len(labels) - 1, 1)]) if labels else ""
+    zone = f" ({case.time_zone})" if case.calendar and case.time_zone else ""
+    return f"{', '.join(parts)} of {case.period_minutes:g} min{extent}{zone}"
 
 
 def status_text(result: Result) -> str:

@@ -9,5 +9,9 @@ from hotstart.report.web import render
 
 def result_html(result: Result) -> str:
     schedule = result.schedule
-    chart = on_off_chart(schedule, 110) if schedule is not None and result.case.units else []
+    chart = (
+        on_off_chart(result.case, schedule, 110)
+        if schedule is not None and result.case.units
+        else []
+    )
     return render("notebook.html", chart=chart, **headline_values(result, ledger_of(result)))

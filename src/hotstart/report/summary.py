@@ -41,13 +41,13 @@ def print_summary(console: Console, result: Result) -> None:
     print_table(console, ["", ""], figures, "lr")
     if result.schedule is not None and case.units:
         console.print()
-        for line in on_off_chart(result.schedule, console.width, console.options.ascii_only):
+        for line in on_off_chart(case, result.schedule, console.width, console.options.ascii_only):
             console.print(line, soft_wrap=True)
     if result.alternatives:
         console.print(f"\n{len(result.alternatives)} other good schedules go in a .json result.")
 
 
-def on_off_chart(schedule: Schedule, width: int, plain: bool = False) -> list[str]:
+def on_off_chart(case: Case, schedule: Schedule, width: int, plain: bool = False) -> list[str]:
     """A row per unit and a column per period, each merged into groups where they are too many."""
     on, shades = schedule.on, _PLAIN_SHADES if plain else _SHADES
     names = [printable(name).replace("\n", " ") for name in schedule.unit_names]
@@ -72,10 +72,24 @@ def on_off_chart(schedule: Schedule, width: int, plain: bool = False) -> list[st
         for name, row in zip(names, levels)
     ]
     spacing = 12 // repeat
-    marks = [str(first + 1).ljust(spacing * repeat) for first in firsts[::spacing]]
+    marks = [
+        _mark(case, first, spacing * merged).ljust(spacing * repeat) for first in firsts[::spacing]
+    ]
     while len("".join(marks).rstrip()) > room:
         marks.pop()
     return [f"{'':{name_width}} {''.join(marks).rstrip()}", *rows, ", ".join(notes)]
+
+
+def _mark(case: Case, period: int, periods_apart: int) -> str:
+    """What stands above a column of the chart."""
+    if case.calendar is None:
+        label = str(case.period_labels[period])
+        return label if label.isdecimal() else str(period + 1)
+    start = case.calendar.starts[period]
+    is_new_day = case.calendar.has_dates and (not period or not start.hour + start.minute)
+    if case.calendar.has_dates and (is_new_day or periods_apart * case.period_h >= 24):
+        return f"{start.day} {start:%b}"
+    return f"{start:%H:%M}"
 
 
 def print_verdict(console: Console, case: Case, verdict: Verdict) -> None:
@@ -84,6 +98,7 @@ def print_verdict(console: Console, case: Case, verdict: Verdict) -> None:
         console.print("ok: the schedule keeps every rule", style="bold green")
     else:
         console.print(f"failed: {count:,} violation{'s' * (count > 1)}", style="bold red")
+    console.print(printable(f"{case.name or 'Case'}: {headlines.size_text(case)}"), soft_wrap=True)
     for line in headlines.shortfalls(case, verdict.ledger):
         console.print(f"SHORTFALL: {printable(line)}", style="bold red", soft_wrap=True)
     parts = [(f"  {label}", text) for label, text in headlines.cost_lines(case, verdict.costs)]

@@ -32,9 +32,13 @@ def grid_from_text(text: str, file: str) -> Grid:
     if text.count(separator) > limits.MOST_CELLS:
         raise InputError(Problem(f"has over the limit of {limits.MOST_CELLS:,} cells", file=file))
     rows: list[list[Cell]] = []
+    has_quoted_space = '" ' in text
     try:
         for row in _split(_unpadded(text, separator), separator):
-            rows.append([blank_if_invisible(cell) for cell in row])
+            joined = "".join(row)
+            # The splitting has already emptied cells of plain spaces, unless they were quoted.
+            is_plain = joined.isascii() and joined.isprintable() and not has_quoted_space
+            rows.append(row if is_plain else list(map(blank_if_invisible, row)))
     except csv.Error as error:
         message = f"cannot be split into cells ({error}); look for a stray or unclosed quote"
         raise InputError(Problem(message, file=file, row=len(rows) + 1)) from None

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hotstart.formats.building import Fields
+from hotstart.formats.tables.choosing import Choice, OwnMatcher
 from hotstart.formats.tables.grid import Grid
-from hotstart.formats.tables.headers import Names
+from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.layout import Layout
 from hotstart.formats.tables.settings import Settings
 from hotstart.formats.tables.table import Table
-from hotstart.formats.tables.trimming import Matcher
+from hotstart.formats.tables.times.timeline import Timeline
+from hotstart.formats.tables.unread import missing_column
 from hotstart.model import InputError, Problem
 from hotstart.model.errors import FieldPath
 
@@ -29,49 +31,59 @@ class Draft:
     grids: Mapping[str, Grid]
     source: str
     settings: Settings
+    instructions: Instructions
     fields: Fields
+    timeline: Timeline | None = None
     tables: dict[str, Table] = field(default_factory=dict)
     origins: dict[FieldPath, Origin] = field(default_factory=dict)
     _unopened: list[Problem] = field(default_factory=list)
 
-    def open(self, layout: Layout, own: Matcher = lambda header: None) -> Table | None:
+    def open(self, layout: Layout, own: OwnMatcher | None = None) -> Choice | None:
         """None if the table is absent or empty, or has a fault that stops all reading of it."""
         grid = self.grids.get(layout.name)
         if grid is None or grid.is_empty:
             return None
         try:
-            table = self.tables[layout.name] = Table(grid, layout, own)
+            choice = Choice(grid, layout, self.instructions, own)
         except InputError as error:
             self._unopened += error.problems
             return None
+        table = self.tables[layout.name] = choice.table
+        table.period_h = self.period_h
         self.origins[(layout.name,)] = Origin(table, range(len(table)))
-        return table
+        return choice
+
+    @property
+    def period_h(self) -> float:
+        minutes = self.fields.get("period_minutes", 60)
+        return minutes / 60 if minutes > 0 else 1.0
+
+    @property
+    def period_count(self) -> int:
+        return len(self.tables["periods"]) if "periods" in self.tables else 1
+
+    @property
+    def is_sound(self) -> bool:
+        """False if a table or a column could not be read, so that more faults would be false."""
+        return not (self._unopened or any(table.has_bad_headers for table in self.tables.values()))
 
     def positions(self, table: str) -> dict[str, int]:
         """Where each name stands among the elements of a table."""
         named = [(e["name"], index) for index, e in enumerate(self.fields[table]) if "name" in e]
         return dict(reversed(named))
 
-    def names(self, table: str) -> Names:
-        return Names(self.positions(table))
-
     def problems(self) -> list[Problem]:
         in_tables = [problem for table in self.tables.values() for problem in table.problems]
         return [*self.settings.problems, *self._unopened, *in_tables]
 
-    def located(self, problem: Problem) -> Problem | None:
-        """A fault that the model found, with its file, row and column.
-
-        None if it may come only from a table that could not be opened.
-        """
+    def located(self, problem: Problem) -> Problem:
+        """A fault that the model found, with its file, row and column."""
         path = problem.path
         for length in range(len(path), 0, -1):
             if origin := self.origins.get(path[:length]):
                 return _within(origin, problem, path[length:])
         if path and path[0] in self.settings.rows:
             return self.settings.problem(problem.message, str(path[0]))
-        if self._unopened:
-            return None
         if path and "periods" in self.tables and path[0] in self.tables["periods"].layout.columns:
             return self.tables["periods"].problem(problem.message, None, str(path[0]))
         return dataclasses.replace(problem, file=self.source)
@@ -79,12 +91,10 @@ class Draft:
 
 def _within(origin: Origin, problem: Problem, rest: FieldPath) -> Problem:
     table, rows, key = origin
-    index = rows[rest[0]] if rest and isinstance(rest[0], int) else None
+    index = rows[rest[0]] if rest and isinstance(rest[0], int) and rest[0] < len(rows) else None
     key = key or next((str(step) for step in rest if step in table.layout.columns), None)
-    column = table.layout.columns.get(key or "")
-    if column and column.required and key not in table.matches and not column.varies:
+    if key and key not in table.positions and problem.message.startswith("is required"):
         # Said once for the table, not once for each of its rows.
-        message = "is missing; add a column with this name"
-        return Problem(message, file=table.file, row=table.header_row, column=key)
+        return Problem(missing_column(key), file=table.file, row=table.header_row, column=key)
     place = table.problem(problem.message, index, key)
     return dataclasses.replace(place, path=problem.path, subject=problem.subject or place.subject)

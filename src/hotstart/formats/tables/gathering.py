@@ -1,21 +1,32 @@
 """Which file of a folder, or sheet of a workbook, is which table."""
 
 import re
-from collections.abc import Iterable
+import shlex
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from hotstart.formats.source import read_bytes
+from hotstart.formats.tables import vocabulary
 from hotstart.formats.tables.delimited import grid_from_csv
-from hotstart.formats.tables.grid import Grid
+from hotstart.formats.tables.grid import Grid, is_blank
 from hotstart.formats.tables.guide import GUIDE_SHEET
-from hotstart.formats.tables.headers import nearest, squeezed, suggestion
+from hotstart.formats.tables.headers import misspelt, nearest, says, squeezed
+from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
 from hotstart.formats.tables.layout import LAYOUTS
 from hotstart.formats.tables.settings import grid_from_toml
-from hotstart.formats.tables.workbook import grids_from_workbook, is_workbook
+from hotstart.formats.tables.table import listed
+from hotstart.formats.tables.workbooks import grids_from_workbook, is_workbook
 from hotstart.model import InputError, Problem, warn
 
-_TABLE_FILE = re.compile(r"([^.~].*?)(\.(?:csv|tsv|txt|xlsx|toml))+(\.gz)?", re.I)
-_BY_SPELLING = {squeezed(name): name for name in LAYOUTS}
+_TABLE_FILE = re.compile(r"([^.~].*?)(\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|toml))+(\.gz)?", re.I)
+_BY_SPELLING = {squeezed(name): name for name in (*LAYOUTS, COLUMNS_TABLE)}
+_WORKBOOK_FILE = re.compile(r"\.(xls[xm]?|ods)", re.I)
+# What `convert` keeps of a file that it replaces.
+_KEPT_FILE = re.compile(r".*\.old(-\d+)?", re.I)
+
+# A table's title, its place, and how to read it.
+Candidate = tuple[str, str, Callable[[], Grid]]
 
 
 def table_named(file_name: str) -> str | None:
@@ -23,7 +34,16 @@ def table_named(file_name: str) -> str | None:
     parts = _TABLE_FILE.fullmatch(file_name)
     name = parts and _BY_SPELLING.get(squeezed(parts[1]))
     # A workbook called case.xlsx is a whole case, not the settings of the folder that it lies in.
-    return None if name == "case" and ".xlsx" in file_name.casefold() else name
+    return None if name == "case" and _WORKBOOK_FILE.search(file_name) else name
+
+
+def table_read_as(file_name: str) -> str | None:
+    """The same, or the table that it would be read as even beside a case's own."""
+    parts = _TABLE_FILE.fullmatch(file_name)
+    other = parts and _may_be_meant(parts) and _other_name(parts[1])
+    return table_named(file_name) or (
+        other if other and other not in ("units", "periods") else None
+    )
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -43,62 +63,91 @@ def grid_from_file(path: Path) -> Grid:
     return parse(content, str(path))
 
 
-def folder_grids(folder: Path) -> dict[str, Grid]:
-    found, strangers = [], []
-    problems: list[Problem] = []
-    for path in files_in(folder):
-        if name := table_named(path.name):
-            try:
-                found.append((name, grid_from_file(path)))
-            except InputError as error:
-                problems += error.problems
-        elif (parts := _TABLE_FILE.fullmatch(path.name)) and _may_be_meant(parts):
-            strangers.append((parts[1], str(path)))
-    if problems:
-        raise InputError(problems)
-    return _one_of_each(found, strangers, str(folder), "{}.csv")
+def folder_grids(folder: Path, instructions: Instructions) -> dict[str, Grid]:
+    candidates: list[Candidate] = [
+        (parts[1], str(path), partial(grid_from_file, path))
+        for path in files_in(folder)
+        if (parts := _TABLE_FILE.fullmatch(path.name))
+        and (table_named(path.name) or _may_be_meant(parts))
+    ]
+    return _one_of_each(candidates, str(folder), "{}.csv", instructions)
 
 
 def _may_be_meant(parts: re.Match[str]) -> bool:
-    return parts[2].casefold() in (".csv", ".tsv") or (
-        parts[2].casefold() == ".toml" and nearest(parts[1], ["case", "settings"]) is not None
-    )
+    ending = parts[2].casefold()
+    if _KEPT_FILE.fullmatch(parts[1]):
+        return False
+    if ending == ".toml":
+        return nearest(parts[1], ["case", "settings"]) is not None
+    return ending in (".csv", ".tsv") or _other_name(parts[1]) == "availability"
 
 
-def workbook_grids(content: bytes, file: str) -> dict[str, Grid]:
-    found, strangers = [], []
-    for title, grid in grids_from_workbook(content, file).items():
-        if name := _BY_SPELLING.get(squeezed(title)) or table_named(title):
-            found.append((name, grid))
-        elif squeezed(title) != GUIDE_SHEET and not grid.is_empty:
-            strangers.append((title, grid.file))
-    return _one_of_each(found, strangers, file, "a sheet {}")
+def workbook_grids(content: bytes, file: str, instructions: Instructions) -> dict[str, Grid]:
+    candidates: list[Candidate] = [
+        (table_named(title) or title, grid.file, partial(lambda grid: grid, grid))
+        for title, grid in grids_from_workbook(content, file).items()
+        if squeezed(title) != GUIDE_SHEET and (squeezed(title) in _BY_SPELLING or not grid.is_empty)
+    ]
+    return _one_of_each(candidates, file, "a sheet {}", instructions)
+
+
+def _other_name(title: str) -> str | None:
+    text = squeezed(title).rstrip("0123456789")
+    return next((name for name, phrase in vocabulary.TABLES.items() if says(text, phrase)), None)
 
 
 def _one_of_each(
-    found: Iterable[tuple[str, Grid]], strangers: list[tuple[str, str]], source: str, naming: str
+    candidates: Iterable[Candidate], source: str, naming: str, instructions: Instructions
 ) -> dict[str, Grid]:
     grids: dict[str, Grid] = {}
-    problems = []
-    for name, grid in found:
-        if grids.setdefault(name, grid) is not grid:
-            problems.append(
-                Problem(f"is a duplicate of {grids[name].file}; keep one", file=grid.file)
-            )
+    problems: list[Problem] = []
+    strangers = {}
+    wanted = [each for each in candidates if not instructions.unmodelled.ignores(each[0])]
+    named = {_BY_SPELLING.get(squeezed(title)) for title, _, _ in wanted}
+    # Tables under their own names come first. Beside one, only a second list of outages matters.
+    for title, file, read in sorted(wanted, key=lambda each: squeezed(each[0]) not in _BY_SPELLING):
+        own = _BY_SPELLING.get(squeezed(title))
+        name = own or _other_name(title) or misspelt(title, LAYOUTS)
+        held = grids.get(name or "")
+        is_taken = held is not None and (own or _has_rows(held))
+        if name is None or (not own and is_taken and name != "availability" and name in named):
+            strangers[title] = file
+        elif held is not None and is_taken:
+            cure = "keep one" if own else f"join the two, or give --ignore {shlex.quote(title)}"
+            problems.append(Problem(f"is a duplicate of {held.file}; {cure}", file=file))
+        else:
+            try:
+                grids[name] = read()
+            except InputError as error:
+                problems += error.problems
+            if not own and not (name == "availability" and _other_name(title)):
+                warn(Problem(f"was read as the table {name}", file=file))
+    if problems := problems or list(_missing(grids, list(strangers), source, naming)):
+        raise InputError(problems)
+    for grid in grids.values():
+        if grid.is_empty and grid.separator:
+            warn(Problem("is empty, and was left out", file=grid.file))
+    if strangers:
+        message = (
+            f"left out {listed(list(strangers))}; the tables of a case are {', '.join(LAYOUTS)}"
+        )
+        warn(Problem(message, file=source))
+    return grids
+
+
+def _has_rows(grid: Grid) -> bool:
+    """A template's unused tables have only their headers."""
+    return not all(map(is_blank, grid.rows[1:]))
+
+
+def _missing(
+    grids: dict[str, Grid], strangers: list[str], source: str, naming: str
+) -> Iterable[Problem]:
     held = {name for name, grid in grids.items() if not grid.is_empty}
     for wanted, instead in (("units", {"resources", "storage"}), ("periods", {"buses"})):
         if wanted not in held and (wanted in grids or not held & instead):
             fault = "is empty" if wanted in grids else f"needs {naming.format(wanted)}"
-            others = ", ".join(title for title, _ in strangers[:8] if wanted not in grids)
+            others = ", ".join(strangers[:8] if wanted not in grids else ())
             message = f"{fault}{f' (it has {others})' if others else ''}; for a template, run "
             file = grids[wanted].file if wanted in grids else source
-            problems.append(Problem(message + "hotstart convert wood-4 my-fleet.xlsx", file=file))
-    if problems:
-        raise InputError(problems)
-    for name, grid in grids.items():
-        if name not in held and grid.separator:
-            warn(Problem("is empty, and was left out", file=grid.file))
-    for title, file in strangers:
-        cure = suggestion(title, LAYOUTS, closeness=0.7)
-        warn(Problem(f"is not a table of a case, and was left out; {cure}", file=file))
-    return grids
+            yield Problem(message + "hotstart convert wood-4 my-fleet.xlsx", file=file)

@@ -32,11 +32,15 @@ class Grid:
 
     @property
     def is_empty(self) -> bool:
-        return not any(map(filled, self.rows))
+        return all(map(is_blank, self.rows))
 
 
 def filled(row: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in row if cell != ""]
+
+
+def is_blank(row: Sequence[Cell]) -> bool:
+    return all(cell == "" for cell in row)
 
 
 def cell_at(row: Sequence[Cell], position: int) -> Cell:
@@ -49,12 +53,12 @@ def blank_if_invisible(cell: Cell) -> Cell:
 
 def is_note(row: Sequence[Cell]) -> bool:
     """A comment, or a rule or fence around a table typed as text."""
-    cells = filled(row)
-    if not cells or not isinstance(cells[0], str):
+    first = next((cell for cell in row if cell != ""), None)
+    if not isinstance(first, str):
         return False
-    if cells[0].lstrip().startswith((_NOTE_START, "```")):
-        return len(cells) == 1 and cells[0].strip() != _NOTE_START
-    return all(re.fullmatch(r"\s*:?[-=]{3,}:?\s*", str(cell)) for cell in cells)
+    if first.lstrip().startswith((_NOTE_START, "```")):
+        return len(filled(row)) == 1 and first.strip() != _NOTE_START
+    return all(cell == "" or re.fullmatch(r"\s*:?[-=]{3,}:?\s*", str(cell)) for cell in row)
 
 
 def _trimmed(text: str) -> str:

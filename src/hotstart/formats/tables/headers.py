@@ -3,50 +3,51 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
-from functools import cache
-from itertools import permutations
+from collections.abc import Iterable, Iterator, Mapping
+from enum import IntEnum
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from hotstart.formats.tables import vocabulary
 from hotstart.formats.tables.layout import Column
-from hotstart.formats.tables.measures import is_measure
+from hotstart.formats.tables.measures import conversion, is_measure
 
 _ENDING = re.compile(r"_(mw_per_h|per_mwh|per_h|mwh|mw|h|minutes)$")
 _LONGEST_HEADER = 400
+_BRACKETS = str.maketrans("（）［］【】{}％", "()[][]()%")
+# A remark with one of these words changes what a header means: "Start cost (warm)".
+_TELLING = re.compile(r"%|\b(cold|warm|up|down|min|max|minimum|maximum|per|net load)\b|/\s*[kmg]w")
 
-# Other names that can mean only one thing. The words of each may come in any order.
-_SYNONYMS = {
-    "name": "unit, unit name, generator, generator name, gen, id, unit id, plant",
-    "p_max_mw": "max, maximum, capacity, max output, maximum output, max power, pg max",
-    "p_min_mw": "min, minimum, min output, minimum output, min power, pg min",
-    "cost_constant": "no load cost",
-    "cost_linear": "marginal cost, variable cost",
-    "min_up_h": "min up time, minimum up time, mut",
-    "min_down_h": "min down time, minimum down time, mdt",
-    "start_cost": "start up cost, hot start cost",
-    "initial_h": "initial hours, initial status, initial state",
-    "initial_mw": "initial output, initial power",
-    "period": "hour, time, timestamp, date time, interval, snapshot, t",
-    "date": "day",
-    "demand_mw": "load",
-    "reserve_mw": "reserves, spinning reserve",
-    "period_minutes": "period length",
-}
-_COEFFICIENT = re.compile(r"(cost|coef+(icient)?)?([abc]|alpha|beta|gamma|[αβγ])i?")
+
+class Rank(IntEnum):
+    """Of two headers for one column, the lower rank is read."""
+
+    ORDERED = 0  # By --column.
+    OWN = 1
+    COMMON = 2
+    LOOSE = 3
+    GUESS = 4
 
 
 class Match(NamedTuple):
-    """`key` tells a table's columns apart. `remark` is what followed the name, such as "MW"."""
+    """`key` tells a table's columns apart. `aside` is a remark that is no measure."""
 
     key: str
     column: Column
-    remark: str = ""
-    is_synonym: bool = False
+    measure: str = ""
+    rank: Rank = Rank.OWN
+    aside: str = ""
 
 
 def squeezed(text: str) -> str:
     """Without case, spacing or punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def words_of(header: str) -> str:
+    """In small letters with single spaces: "HourUTC" gives "hour utc"."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def split_remark(header: str) -> tuple[str, str]:
@@ -55,41 +56,120 @@ def split_remark(header: str) -> tuple[str, str]:
     return (found[1].strip(), found[2].strip()) if found else (header, "")
 
 
+class _Word(NamedTuple):
+    spellings: tuple[str, ...]
+    optional: bool
+
+
 @cache
-def _spellings(names: tuple[str, ...]) -> dict[str, list[tuple[str, bool]]]:
-    spellings: dict[str, list[tuple[str, bool]]] = {}
-    for name in names:
-        spellings.setdefault(squeezed(name), []).append((name, False))
-    for name in names:
-        others = filter(None, _SYNONYMS.get(name, "").split(", "))
-        phrases = [(_ENDING.sub("", name).split("_"), False), *((o.split(), True) for o in others)]
-        for words, is_synonym in phrases:
-            for order in set(map("".join, permutations(words))) - {squeezed(name)}:
-                spellings.setdefault(order, []).append((name, is_synonym))
-    return spellings
+def _words(phrase: str) -> tuple[_Word, ...]:
+    def spellings(word: str) -> Iterator[str]:
+        for choice in word.lstrip("?").split("|"):
+            yield from (choice, *vocabulary.ALIKE.get(choice, "").split())
+
+    return tuple(_Word(tuple(spellings(word)), word[0] == "?") for word in phrase.split())
 
 
-def match_header(header: str, columns: Mapping[str, Column]) -> Match | None:
-    if len(header) > _LONGEST_HEADER:
+def says(text: str, phrase: str) -> bool:
+    """Whether a squeezed text is the words of a phrase of the vocabulary, in any order."""
+    return _consumes(text, _words(phrase))
+
+
+def _consumes(text: str, words: tuple[_Word, ...]) -> bool:
+    if not text:
+        return all(word.optional for word in words)
+    return any(
+        _consumes(text[len(spelling) :], words[:index] + words[index + 1 :])
+        for index, word in enumerate(words)
+        if text.startswith(word.spellings)
+        for spelling in word.spellings
+        if text.startswith(spelling)
+    )
+
+
+def _phrases(name: str, table: str) -> Iterator[tuple[str, Rank]]:
+    yield name.replace("_", ""), Rank.OWN
+    yield _ENDING.sub("", name).replace("_", " "), Rank.OWN
+    lists = [(vocabulary.COMMON, Rank.COMMON), (vocabulary.LOOSE, Rank.LOOSE)]
+    if name in vocabulary.BY_TABLE.get(table, {}):
+        lists = [(vocabulary.BY_TABLE[table], Rank.LOOSE)]
+    for phrases, rank in lists:
+        for phrase in phrases[name].split(", ") if name in phrases else ():
+            yield phrase.lstrip("~"), Rank.GUESS if phrase[0] == "~" else rank
+
+
+@lru_cache(maxsize=4096)
+def _called(text: str, names: tuple[str, ...], table: str) -> list[tuple[Rank, str, bool]]:
+    """The columns that go by this name, and whether only with a measure that suits them."""
+    return [
+        (rank, name, phrase[0] == "!")
+        for name in names
+        for phrase, rank in _phrases(name, table)
+        if says(text, phrase.lstrip("!"))
+    ]
+
+
+def readings_of(header: str) -> Iterator[tuple[str, str, str]]:
+    """The ways to part a header into its words, its measure and an aside, likeliest first."""
+    header = header.translate(_BRACKETS)
+    stem, *rest = re.split(r"[(\[]", header, maxsplit=1)
+    remark = re.sub(r"[)\]][\s*:]*$", "", rest[0]) if rest else ""
+    if remark and is_measure(remark):
+        # "Cost per MW ($)"
+        if (per := re.search(r"[\s_]per[\s_].*", stem)) and is_measure(remark + per[0]):
+            yield stem[: per.start()], remark + per[0].rstrip(), ""
+        yield stem, remark, ""
+        yield header, "", ""  # "Output (min)" is no number of minutes.
+        return
+    asides = [piece.strip(" -") for piece in re.split(r"[()\[\]]", remark) if piece.strip(" -")]
+    partings = [
+        (stem, measure, " ".join(filter(None, [*asides[:n], words, *asides[n + 1 :]])))
+        for n, aside in enumerate(asides)
+        for words, measure in _measures_within(aside)
+    ] or [(words, measure, " ".join(asides)) for words, measure in _measures_within(stem)]
+    if not any(character in header for character in "%$€£"):
+        partings.insert(len(partings) if asides else 0, (stem, "", " ".join(asides)))
+    for words, measure, aside in partings:
+        if aside:
+            yield f"{words} {aside}", measure, ""
+        if not _TELLING.search(aside.casefold()):
+            yield words, measure, aside
+
+
+def _measures_within(text: str) -> Iterator[tuple[str, str]]:
+    """What is left, and the measure, for each that ends or begins the text; longest first."""
+    gaps = re.finditer(r"^|[\s_,]+|(?=[/%$€£])|(?<=[a-z]{2})(?=[A-Z])|$", text)
+    cuts = [(text[: gap.start()], text[gap.end() :]) for gap in gaps][:20]
+    for words, measure in [*cuts, *((right, left) for left, right in reversed(cuts))]:
+        if is_measure(measure):
+            yield words, measure.strip()
+
+
+def match_header(header: str, columns: Mapping[str, Column], table: str = "") -> Match | None:
+    """If the words name a column but the measure suits none, it is still matched, to be refused."""
+    if len(header) > _LONGEST_HEADER or not re.search(r"[^\W\d_]", header):
         return None
-    spellings = _spellings(tuple(columns))
-    stem, remark = split_remark(header)
-    # A measure may also follow with no brackets, as in "Pmax MW" and "ramp_up_mw_per_min".
-    cuts = [(stem[: gap.start()], stem[gap.end() :]) for gap in re.finditer(r"[\s_,/]+", stem)]
-    bare = [(left, right) for left, right in reversed(cuts) if not remark and is_measure(right)]
-    for words, measure in [(stem, remark), *bare]:
-        found = spellings.get(squeezed(words), [])
-        # "Initial" alone could be hours or MW; its measure decides.
-        if len(found) > 1:
-            found = spellings.get(squeezed(words + measure), [])
-        if len(found) == 1:
-            name, is_synonym = found[0]
-            return Match(name, columns[name], measure, is_synonym)
-    return None
-
-
-def is_bare_coefficient(header: str) -> bool:
-    return _COEFFICIENT.fullmatch(squeezed(split_remark(header)[0])) is not None
+    unsuited = None
+    for words, measure, aside in readings_of(header):
+        found = []
+        for rank, name, needs_measure in _called(squeezed(words), tuple(columns), table):
+            converts = measure and conversion(measure, name)
+            if converts or not needs_measure:
+                fit = 0 if not measure else 1 + converts.of_size if converts else 3
+                found.append((fit, rank, name))
+        if not found:
+            continue
+        fit, rank, name = min(found, key=lambda each: each[:2])
+        if len({each[2] for each in found if each[:2] == (fit, Rank.OWN)}) > 1:
+            continue  # "Initial" alone could be hours or MW.
+        is_sure = fit == 1 and rank is Rank.GUESS and name == "cost_linear"
+        match = Match(name, columns[name], measure, Rank.LOOSE if is_sure else rank, aside)
+        in_brackets = "(" in header or "[" in header
+        if fit < 3 or (columns[name].kind is not float and in_brackets):
+            return match
+        if rank <= Rank.COMMON and columns[name].kind is float:
+            unsuited = unsuited or match
+    return unsuited
 
 
 def nearest(text: str, names: Iterable[str], closeness: float = 0.5) -> str | None:
@@ -98,11 +178,26 @@ def nearest(text: str, names: Iterable[str], closeness: float = 0.5) -> str | No
     return by_spelling[close[0]] if close else None
 
 
-def suggestion(text: str, names: Iterable[str], closeness: float = 0.5) -> str:
-    names = list(names)
-    if close := nearest(split_remark(text)[0], names, closeness):
-        return f"did you mean {close}?"
-    return "the known names are " + ", ".join(names[:30]) + (" and more" if names[30:] else "")
+def misspelt(header: str, names: Iterable[str]) -> str | None:
+    """The name from which a header differs by one slip of the finger.
+
+    Anything looser would offer min_up_h for max_up_h.
+    """
+    stem, remark = split_remark(header)
+    typed = squeezed(stem if is_measure(remark) else header)[:60]
+
+    def shortened(text: str) -> set[str]:
+        return {text, *(text[:n] + text[n + 1 :] for n in range(len(text)))}
+
+    for name in names if len(typed) > 4 else ():
+        for spelling in (squeezed(name), squeezed(_ENDING.sub("", name))):
+            if (
+                typed != spelling
+                and typed[0] == spelling[0]
+                and shortened(typed) & shortened(spelling)
+            ):
+                return name
+    return None
 
 
 class Names:
@@ -124,10 +219,17 @@ def _folded(text: str) -> str:
     return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
 
 
-def match_owned(header: str, owners: Names, columns: Mapping[str, Column]) -> Match | None:
-    """A header such as "Wind.p_max_mw": one of the owners, then one of the columns."""
-    for gap in reversed(list(re.finditer(r"[.:_\s]", header[:_LONGEST_HEADER]))):
-        owner = owners.find(header[: gap.start()])
-        if owner is not None and (match := match_header(header[gap.end() :], columns)):
+def match_owned(
+    header: str, owners: Names, columns: Mapping[str, Column], table: str = ""
+) -> Match | None:
+    """A header such as "Wind.p_max_mw" or "Load North (MW)": an owner and one of the columns."""
+    gaps = list(re.finditer(r"[.:_\s]", header[:_LONGEST_HEADER]))
+    partings = [(header[: gap.start()], header[gap.end() :]) for gap in reversed(gaps)]
+    stem, remark = split_remark(header)
+    measure = f" ({remark})" if remark else ""
+    partings += [(stem[gap.end() :], stem[: gap.start()] + measure) for gap in gaps]
+    for name, field in partings:
+        owner = owners.find(name)
+        if owner is not None and (match := match_header(field, columns, table)):
             return match._replace(key=f"{owner}.{match.key}")
     return None

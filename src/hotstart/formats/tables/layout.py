@@ -26,11 +26,19 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
-    """The first column says whom or when a row is about."""
+    """The first column says whom or when a row is about.
+
+    `shorthands` are columns that are read but never written: they are turned into the others.
+    """
 
     name: str
     purpose: str
     columns: Mapping[str, Column]
+    shorthands: Mapping[str, Column]
+
+    @property
+    def known(self) -> dict[str, Column]:
+        return {**self.columns, **self.shorthands}
 
     @property
     def key(self) -> str:
@@ -66,8 +74,43 @@ def _pair(kind: type, *meanings: str) -> list[Column]:
     return [Column(name, text, required=True) for name, text in zip(get_type_hints(kind), meanings)]
 
 
+_SHORTHANDS = {
+    "case": [
+        Column(
+            "date_order",
+            "How to read a date such as 01/02/2025",
+            str,
+            choices=("day first", "month first"),
+        )
+    ],
+    "units": [
+        Column("ramp_mw_per_h", "One ramp for both ways"),
+        Column("fuel_cost_per_mwh", "A part of cost_linear"),
+        Column("upkeep_cost_per_mwh", "A part of cost_linear: variable O&M"),
+        Column("carbon_cost_per_mwh", "A part of cost_linear"),
+        Column("initially_on", "Gives initial_h its sign; alone, on or off for long", bool),
+    ],
+    "periods": [
+        Column(name, "A part of the time", str) for name in ("year", "month", "hour", "minute")
+    ],
+    "storage": [
+        Column("power_mw", "Both charge_max_mw and discharge_max_mw"),
+        Column("duration_h", "energy_max_mwh, as hours of full discharge"),
+        Column("round_trip_efficiency", "Each way gets its square root"),
+    ],
+    "availability": [
+        Column("from", "When it begins: a date, a time or a period's number", str),
+        Column("to", "When it ends; a date or a period is included. Else the horizon's end", str),
+        Column("date", "The day, where from and to are only times or are not given", str),
+        Column("duration_h", "How long it lasts, in place of to"),
+        Column("unavailable_mw", "How much of the maximum output is lost"),
+    ],
+}
+
+
 def _layout(name: str, purpose: str, *columns: Column) -> Layout:
-    return Layout(name, purpose, {column.name: column for column in columns})
+    shorthands = {column.name: column for column in _SHORTHANDS.get(name, [])}
+    return Layout(name, purpose, {column.name: column for column in columns}, shorthands)
 
 
 _UNIT = Column("name", "The unit, as named in units", str, required=True)
@@ -88,7 +131,7 @@ SETTINGS = _layout(
 PERIODS = _layout(
     "periods",
     "A row for each period",
-    Column("period", "1, 2, 3 and so on, or evenly spaced timestamps", str),
+    Column("period", "When it begins, or 1, 2, 3 and so on", str),
     Column("date", "The day, where period is only a time or a number within it", str),
     Column("label", "What to call the period in results, kept as typed", str),
     *(column for column in _columns(Case) if column.varies),

@@ -1,61 +1,187 @@
-"""Units of measure, as people write them beside a header or a number."""
+"""Units of measure as people write them, and how each converts to that of a field."""
 
 import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
 
-CURRENCY = r"us\$|[$€£¥₹₺₩₽]|\b(?:usd|eur|euros?|gbp|chf|jpy|cny|inr|aud|cad|[sdn][eko]k|pln|rs)\b"
-
-# Where the ending of a field's name does not give its measure. The first is the one to show.
-_SPECIAL = {
-    "cost_constant": ("$/h", "$"),
-    "cost_per_h": ("$/h", "$"),
-    "valve_amplitude": ("$/h", "$"),
-    "valve_frequency": ("rad/MW", "1/MW", "rad"),
-    "cost_linear": ("$/MWh", "$/MW", "$/MW/h"),
-    "cost_quadratic": ("$/MW2h", "$/MW2", "$/MWh2", "$/MW2/h"),
-    "charge_cost": ("$/MWh",),
-    "discharge_cost": ("$/MWh",),
-    "extra_cost_per_mwh": ("$/MWh",),
-    "reserve_shortfall_price": ("$/MWh", "$/MW", "$/MW/h"),
-    "standing_loss_per_h": ("1/h", "pu", "%", "%/h"),
-    "period": ("h", "min"),
-    "reactance": ("pu", "ohm", "%"),
-}
-_BY_ENDING = {
-    "_mw_per_h": ("MW/h",),
-    "_mw": ("MW",),
-    "_mwh": ("MWh",),
-    "_h": ("h",),
-    "_minutes": ("min",),
-    "price": ("$/MWh", "$"),
-    "cost": ("$", "$/start", "$/stop"),
-    "efficiency": ("pu", "%"),
-    "share": ("pu", "%"),
-}
-_PART = (
-    r"(?:[kmg]?w(?:h|2|2h|h2)?|[km]?\$|\$[km]|1000\$|\$?000s?|ct?|cents?|p|h|min|s|d|days?|%|pu|1"
-    r"|periods?|steps?|m{0,2}btu|[gm]j|rad|deg|ohm|start|stop|mva)"
+CURRENCY = (
+    r"(?:\b(?:us|au?|ca?|nz|r|s))?\$|[€£¥₹₺₩₽₱]|\b(?:usd|eur|euros?|dollars?|gbp|chf|jpy|cny|rmb|inr"
+    r"|aud|cad|nzd|sgd|[sdn][eko]k|kr|pln|czk|huf|ron|bgn|zar|brl|mxn|idr|krw|try|php|rs|rp)\b"
 )
+_CODES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "₹": "inr", "rs": "inr"}
 
 
-def spelled_out(text: str) -> str:
-    """One spelling for each measure: "EUR per MWh" and "$/mwh" give the same."""
-    text = re.sub(CURRENCY, "$", text.casefold().replace("_", " "))
-    text = re.sub(r"\b(hours?|hrs?)\b", "h", re.sub(r"\b(minutes?|mins)\b", "min", text))
-    text = re.sub(r"\bper\b", "/", text.replace("percent", "%")).removeprefix("in ")
-    return re.sub(r"[\s.^*·()-]", "", text).replace("²", "2")
+class Measure(NamedTuple):
+    """`scale` times money, MW and hours to these powers. `periods` of those hours are periods.
+
+    `kind` is "share" for per cent and the like, and names whatever else has no place here.
+    """
+
+    scale: Fraction = Fraction(1)
+    money: int = 0
+    power: int = 0
+    time: int = 0
+    periods: int = 0
+    kind: str = ""
+
+    @property
+    def shape(self) -> tuple[int, int, int, str]:
+        return self.money, self.power, self.time, self.kind
+
+    def per(self, other: "Measure") -> "Measure":
+        return Measure(
+            self.scale / other.scale,
+            self.money - other.money,
+            self.power - other.power,
+            self.time - other.time,
+            self.periods - other.periods,
+            f"{self.kind}/{other.kind}" if other.kind else self.kind,
+        )
+
+
+def _parts() -> dict[str, Measure]:
+    watts = {"w": "1e-6", "kw": "1e-3", "mw": "1", "gw": "1e3"}
+    hours = {"s": "1/3600", "min": "1/60", "h": "1", "d": "24", "week": "168"}
+    money = {"$": "1", "k$ $k 1000$ $000 $000s": "1e3", "m$ $m": "1e6", "c ct cent cents p": "1e-2"}
+    # After "mw": the powers of MW and of hours.
+    endings = {"": (1, 0), "e": (1, 0), "h": (1, 1), "2": (2, 0), "2h": (2, 1), "h2": (2, 1)}
+    parts = {name: Measure(Fraction(size), time=1) for name, size in hours.items()}
+    for names, size in money.items():
+        parts |= dict.fromkeys(names.split(), Measure(Fraction(size), money=1))
+    for name, size in watts.items():
+        for ending, (power, time) in endings.items():
+            parts[name + ending] = Measure(Fraction(size) ** power, power=power, time=time)
+    parts |= dict.fromkeys(["1", "start", "stop", "rad"], Measure())
+    parts |= dict.fromkeys(["period", "step"], Measure(time=1, periods=1))
+    parts |= dict.fromkeys(["pu", "share", "fraction"], Measure(kind="share"))
+    parts["%"] = Measure(Fraction(1, 100), kind="share")
+    others = "btu mbtu mmbtu gj mj kj kcal therm t kg deg ohm mva mvar kv year month mwth 000s"
+    return parts | {name: Measure(kind=name) for name in others.split()}
+
+
+_PARTS = _parts()
+_SPELLINGS = {
+    CURRENCY: "$",
+    r"\bk(?:eur|usd|gbp)\b": "k$",
+    r"\bm(?:eur|usd|gbp)\b": "m$",
+    r"\bper ?cent(age)?\b|\bpct\b": "%",
+    r"\bper[ -]unit\b": "pu",
+    r"(?<![a-z])(hours?|hrs?)\b": "h",
+    r"(?<![a-z])(minutes?|mins)\b": "min",
+    r"\bsec(ond)?s?\b": "s",
+    r"\bdays?\b": "d",
+    r"\b(yr|years?)\b": "year",
+    r"\b(week|period|step)s\b": r"\1",
+    r"\bstart[ -]?up\b": "start",
+    r"\b(tonnes?|tons?|tco2)\b": "t",
+    r"\b(thousands?|x ?1000|000)$(?<![$1]000)": "000s",
+    r"\bper\b": "/",
+    r"^in ": "",
+    r"(?:rated|installed) (?=capacity)": "",
+    r"(%|pu|share|fraction) ?(of )?(p ?max|max|capacity|p ?nom|demand|load)": r"\1",
+    r"w[ -](?=year|month)": "w/",
+    r"[\s.^*·()'-]": "",
+    "²": "2",
+}
+
+
+@lru_cache(maxsize=4096)
+def measure_of(text: str) -> Measure | None:
+    """None if the text is no measure. "EUR per MWh" and "$/mwh" give the same."""
+    text = text[:60].casefold().replace("_", " ")
+    for pattern, spelling in _SPELLINGS.items():
+        text = re.sub(pattern, spelling, text)
+    first, *divisors = text.split("/")
+    if not divisors and first in ("1", "start", "stop", "c", "p"):
+        return None
+    measure = _part(first or ("1" if divisors else ""))
+    for part in map(_part, divisors):
+        measure = measure.per(part) if measure and part else None
+    return measure
+
+
+def _part(text: str) -> Measure | None:
+    if counted := re.fullmatch(r"([1-9]\d{0,2})(min|h)", text):
+        return Measure(int(counted[1]) * _PARTS[counted[2]].scale, time=1)
+    return _PARTS.get(text)
 
 
 def is_measure(text: str) -> bool:
-    spelling = spelled_out(text)
-    return spelling != "1" and re.fullmatch(rf"{_PART}?(/{_PART})+|{_PART}", spelling) is not None
+    return measure_of(text) is not None
 
 
-def measures_of(field: str) -> tuple[str, ...]:
+def currency_in(text: str) -> str | None:
+    """Its code. A bare $ gives none, since many write it for any money."""
+    found = re.search(CURRENCY, text.casefold())
+    return None if not found or "$" in found[0] else _CODES.get(found[0], found[0]).upper()
+
+
+# What each field may be given in, its own measure first. "x" multiplies by the element's size, and
+# "=" marks what is right only if a period lasts an hour.
+_POWER, _PRICE, _SHARE = "MW, MWh/h, x pu, MWh", "$/MWh, $/MW, $", "pu"
+_HOURLY_COST = "$/h, $, x $/MWh, x $/MW"
+_BY_NAME = {
+    "cost_constant": _HOURLY_COST,
+    "cost_per_h": _HOURLY_COST,
+    "valve_amplitude": "$/h, $",
+    "valve_frequency": "rad/MW, rad",
+    "cost_linear": _PRICE,
+    "cost_quadratic": "$/MW2h, $/MW2",
+    "charge_cost": _PRICE,
+    "discharge_cost": _PRICE,
+    "standing_loss_per_h": "pu/h, 1/h, pu",
+    "reactance": "pu, ohm",
+}
+_BY_ENDING = {
+    "_mw_per_h": "MW/h, x pu/h, = MW, =x pu",
+    "_per_mwh": _PRICE,
+    "_mw": _POWER,
+    "_mwh": "MWh, x pu",
+    "_h": "h",
+    "_minutes": "min",
+    "price": _PRICE,
+    "cost": "$, x $/MW",
+    "efficiency": _SHARE,
+    "share": _SHARE,
+}
+
+
+class Conversion(NamedTuple):
+    """A figure times `factor` is in the field's measure; if `of_size`, for each MW or MWh."""
+
+    factor: Fraction = Fraction(1)
+    of_size: bool = False
+
+
+def _accepted(field: str) -> list[tuple[str, str]]:
     by_ending = (names for ending, names in _BY_ENDING.items() if field.endswith(ending))
-    return _SPECIAL.get(field) or next(by_ending, ())
+    entries = filter(None, (_BY_NAME.get(field) or next(by_ending, "")).split(", "))
+    return [entry.rpartition(" ")[::2] for entry in entries]
 
 
-def suits(measure: str, field: str) -> bool:
-    spelling = spelled_out(measure)
-    spelling = "$" + spelling if spelling.startswith("/") and "loss" not in field else spelling
-    return spelling in {name.casefold() for name in measures_of(field)}
+def own_measure(field: str) -> str | None:
+    return next((name for _, name in _accepted(field)), None)
+
+
+@lru_cache(maxsize=4096)
+def conversion(text: str, field: str, period_h: float = 1.0) -> Conversion | None:
+    """None if a figure in this measure cannot be one of this field."""
+    given = measure_of(text)
+    if given is None:
+        return None
+    period = Fraction(period_h).limit_denominator(10**6)
+    for marks, name in _accepted(field):
+        wanted = measure_of(name)
+        assert wanted is not None
+        # "Per MWh" leaves the money unsaid.
+        unsaid = re.match(r"\s*(/|per[ _])", text.casefold()) and not given.money
+        if (given._replace(money=wanted.money) if unsaid else given).shape != wanted.shape:
+            continue
+        if "=" in marks and period != 1:
+            return None
+        factor = given.scale / wanted.scale * period**given.periods
+        # Energy in a period, where its mean power is wanted.
+        is_energy = name == "MWh" and field.endswith("_mw")
+        return Conversion(factor / period if is_energy else factor, "x" in marks)
+    return None

@@ -1,14 +1,16 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import median
 
 from hotstart.formats.tables.grid import Cell
-from hotstart.formats.tables.measures import CURRENCY
+from hotstart.formats.tables.measures import CURRENCY, is_measure
 
 # What nearly every cell is: a number with no mark that could be a thousands separator.
 PLAIN = re.compile(r"-?(?![1-9]\d{0,2}\.\d{3}$)\d+(\.\d+)?(e[-+]?\d+)?")
+
+MAYBE_THOUSANDS = re.compile(r"[.,]\d{3}\b")
 
 _SPACES = " '’\xa0\u202f\u2009"
 _LONGEST_NUMBER = 100
@@ -30,6 +32,8 @@ def split_measure(text: str) -> tuple[str, str]:
     text = text.translate(_LOOK_ALIKES).strip()
     if "/" not in text:
         text = re.sub(rf"\s*(?:{CURRENCY})\s*", "", text)
+    else:  # "$45/MWh"
+        text = re.sub(rf"^({CURRENCY})\s*([-\d.,]+)\s*", r"\2 \1", text)
     if negative := re.fullmatch(r"\((\d.*)\)|(\d[\d.,]*)-", text):
         text = "-" + (negative[1] or negative[2])
     found = re.fullmatch(rf"([-+]?[\d.,{_SPACES}]*\d[.,]?(?:e[-+]?\d+)?)\s*(.*)", text)
@@ -47,7 +51,10 @@ def readings(digits: str) -> dict[str, float]:
 
 def cell_readings(cell: Cell) -> dict[str, float]:
     if isinstance(cell, str):
-        return readings(split_measure(cell)[0])
+        if PLAIN.fullmatch(cell):
+            return dict.fromkeys("." if "." in cell else ".,", float(cell))
+        digits, measure = split_measure(cell)
+        return readings(digits) if not measure or is_measure(measure) else {}
     return {".": cell, ",": cell} if type(cell) in (int, float) else {}
 
 
@@ -57,10 +64,30 @@ def clear_value(cell: Cell) -> float | None:
     return values.pop() if len(values) == 1 else None
 
 
-def decimal_marks(cells: Iterable[Cell]) -> set[str]:
-    """The marks that these cells use beyond doubt."""
-    marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
-    return {mark for found in map(cell_readings, marked) if len(found) == 1 for mark in found}
+def bare_text(cells: Sequence[Cell]) -> str | None:
+    """A column on one line, if it holds nothing but digits, signs and one kind of mark."""
+    try:
+        text = " ".join(cells).encode("ascii")
+    except (TypeError, UnicodeEncodeError):
+        return None
+    is_bare = not text.translate(None, b"0123456789.,-+eE ") and text.count(b" ") < len(cells)
+    return text.decode() if is_bare and not (b"." in text and b"," in text) else None
+
+
+def decimal_marks(columns: Iterable[Sequence[Cell]]) -> set[str]:
+    """The marks that these columns use beyond doubt."""
+    marks: set[str] = set()
+    for cells in columns:
+        text = bare_text(cells)
+        if text is not None and "." not in text and "," not in text:
+            continue
+        marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+        for found in map(cell_readings, marked):
+            if len(found) == 1:
+                marks |= found.keys()
+                if text is not None:
+                    break
+    return marks
 
 
 def typical_size(cells: Iterable[Cell]) -> float | None:

@@ -4,18 +4,20 @@ import contextlib
 import os
 from pathlib import Path
 
-from hotstart.formats.atomic import PathLike, cannot_write, write_atomically, write_together
+from hotstart.formats.atomic import PathLike, cannot_write, write_together
+from hotstart.formats.keeping import keep_if_different
 from hotstart.formats.tables import guide
 from hotstart.formats.tables.delimited import csv_bytes
-from hotstart.formats.tables.gathering import files_in, table_named
+from hotstart.formats.tables.gathering import files_in, table_read_as
+from hotstart.formats.tables.instructions import COLUMNS_TABLE
 from hotstart.formats.tables.layout import LAYOUTS, SETTINGS
 from hotstart.formats.tables.settings import HEADER
-from hotstart.formats.tables.workbook import Sheet, workbook_bytes
+from hotstart.formats.tables.workbooks.writing import Sheet, workbook_bytes
 from hotstart.formats.tables.writer import settings_of, tables_of
 from hotstart.model import Case, InputError, Problem
 
 
-def write_workbook(case: Case, path: Path) -> None:
+def case_workbook(case: Case) -> bytes:
     settings = [
         [name, value, guide.header_notes(SETTINGS)[name].replace("\n", " ")]
         for name, value in settings_of(case).items()
@@ -28,10 +30,10 @@ def write_workbook(case: Case, path: Path) -> None:
     first = {name: sheets.pop(name) for name in ("units", "periods")}
     first[SETTINGS.name] = Sheet([list(HEADER), *settings])
     first[guide.GUIDE_SHEET] = Sheet(guide.guide_rows())
-    write_atomically(path, workbook_bytes(first | sheets))
+    return workbook_bytes(first | sheets)
 
 
-def write_folder(case: Case, folder: Path) -> None:
+def write_folder(case: Case, folder: Path, keep_old: bool) -> list[Path]:
     """Tables of an earlier case there are replaced or removed. Other files are left alone."""
     files: dict[PathLike, bytes | str] = {
         folder / guide.file_name(name): csv_bytes(rows)
@@ -42,6 +44,11 @@ def write_folder(case: Case, folder: Path) -> None:
     files[folder / guide.GUIDE_FILE] = guide.guide_text()
     is_new = not folder.is_dir()
     earlier = [] if is_new else _earlier_tables(folder)
+    kept = [
+        copy
+        for path in (earlier if keep_old else ())
+        for copy in keep_if_different(path, files.get(folder / path.name.casefold()))
+    ]
     try:
         folder.mkdir(exist_ok=True)
         write_together(files)
@@ -60,14 +67,15 @@ def write_folder(case: Case, folder: Path) -> None:
         if is_new:
             with contextlib.suppress(OSError):
                 folder.rmdir()  # Only if nothing came to be written.
+    return kept
 
 
 def _earlier_tables(folder: Path) -> list[Path]:
-    tables = {path: name for path in files_in(folder) if (name := table_named(path.name))}
+    tables = {path: name for path in files_in(folder) if (name := table_read_as(path.name))}
     held = set(tables.values())
     is_case = bool(held & {"case", "periods"}) and bool(held & {"units", "resources", "storage"})
     # Only what could have been written here is ours to replace.
-    ours = {guide.file_name(name) for name in LAYOUTS} if is_case else set()
+    ours = {guide.file_name(name) for name in (*LAYOUTS, COLUMNS_TABLE)} if is_case else set()
     if theirs := [path for path in tables if path.name.casefold() not in ours]:
         message = "would be taken for a table of this case; move it, or choose another folder"
         raise InputError(Problem(message, file=str(path)) for path in theirs)

@@ -4,13 +4,21 @@ import re
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from hotstart.formats.tables import timestamps
 from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, is_note, text_of
-from hotstart.formats.tables.headers import Match, Names, match_header, match_owned, split_remark
+from hotstart.formats.tables.headers import (
+    Match,
+    Names,
+    Rank,
+    match_header,
+    match_owned,
+    split_remark,
+)
 from hotstart.formats.tables.layout import PERIODS, Column
 from hotstart.formats.tables.measures import is_measure
 from hotstart.formats.tables.numbers import cell_readings
-from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS, SUMMARY_LABEL
+from hotstart.formats.tables.times import stamps
+from hotstart.formats.tables.totals import SUMMARY_LABEL
+from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS
 from hotstart.model import Case, InputError, Problem
 from hotstart.model.consistency import elements
 
@@ -96,14 +104,14 @@ class Finder:
         matches = {i: self._match(text_of(cell)) for i, cell in enumerate(line) if cell != ""}
         found = {position: match for position, match in matches.items() if match}
         # Where "price.output_mw" is spelled out, a bare "price" is something else.
-        spelled = {match.key for match in found.values() if not match.is_synonym}
-        found = {i: m for i, m in found.items() if not (m.is_synonym and m.key in spelled)}
+        spelled = {match.key for match in found.values() if match.rank is not Rank.GUESS}
+        found = {i: m for i, m in found.items() if not (m.rank is Rank.GUESS and m.key in spelled)}
         # A line of figures may repeat a unit's name, such as 1, but a header is mostly distinct.
         return found if 2 * len({match.key for match in found.values()}) >= len(found) else {}
 
     def _match(self, text: str) -> Match | None:
         if name := self._names.find(text):
-            return Match(f"{name}.output_mw", OUTPUT, is_synonym=True)
+            return Match(f"{name}.output_mw", OUTPUT, rank=Rank.GUESS)
         if not any(character.isalpha() for character in text):
             return None
         for names, columns in self._owners:
@@ -113,7 +121,7 @@ class Finder:
         if not remark and (bare := re.fullmatch(r"(.+)[\s_]([kmg]w)", text, re.I)):
             stem, remark = bare.groups()
         name = self._names.find(stem) if is_measure(remark) else None
-        return Match(f"{name}.output_mw", OUTPUT, remark, True) if name else None
+        return Match(f"{name}.output_mw", OUTPUT, remark, Rank.GUESS) if name else None
 
     def _numbered(self, line: list[Cell]) -> dict[int, Match]:
         """A run of headers such as "Unit 1", "Unit 2", with exactly one for each unit."""
@@ -133,7 +141,7 @@ class Finder:
             position: Match(
                 f"{unit.name}.output_mw",
                 OUTPUT,
-                split_remark(text_of(cell_at(headers, position)))[1],
+                _measure_in(text_of(cell_at(headers, position))),
             )
             for position, unit in enumerate(self.case.units, start)
         }
@@ -162,12 +170,17 @@ class Finder:
         # Both edges run 1, 2, 3: the corner says what runs down the side.
         corner = text_of(cell_at(across.lines[across.header], max(across.label_position, 0)))
         word = re.split(r"[\\/]", corner)[0]
-        if match_header(word, PERIODS.columns):
+        if match_header(word, PERIODS.known):
             return across
         if re.match(r"unit|gen|name", word, re.I):
             return down
         message = "is ambiguous: units could run across or down; head them with their names"
         raise InputError(Problem(message))
+
+
+def _measure_in(header: str) -> str:
+    remark = split_remark(header)[1]
+    return remark if is_measure(remark) else ""
 
 
 def _label_position(lines: list[list[Cell]], header: int, columns: dict[int, Match]) -> int:
@@ -201,4 +214,4 @@ def _body(lines: list[list[Cell]], header: int, columns: dict[int, Match], case:
 
 
 def _names_a_period(text: str) -> bool:
-    return bool(_NUMBERED.fullmatch(text) or timestamps.moments(text))
+    return bool(_NUMBERED.fullmatch(text) or any(stamps.span_of(text, o) for o in stamps.ORDERS))

@@ -1,5 +1,6 @@
-"""A schedule from a table of MW."""
+"""A schedule from a table of MW, or statuses from an on/off chart."""
 
+import dataclasses
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -9,10 +10,11 @@ import numpy as np
 from hotstart.formats.running import running_by_output
 from hotstart.formats.tables.grid import Cell, Grid, cell_at, text_of
 from hotstart.formats.tables.headers import Match
-from hotstart.formats.tables.measures import is_measure, suits
-from hotstart.formats.tables.schedule_layout import ON, SCHEDULED, Finder, Placement
-from hotstart.formats.tables.values import Unreadable, Values, wrong_measure
-from hotstart.model import Case, Floats, InputError, Problem, Schedule, warn
+from hotstart.formats.tables.measures import conversion
+from hotstart.formats.tables.schedule_layout import ON, SCHEDULED, Finder
+from hotstart.formats.tables.schedule_times import lines_by_period
+from hotstart.formats.tables.values import NOTHING, OfSize, Unreadable, Values, flag, wrong_measure
+from hotstart.model import Case, Flags, Floats, InputError, Problem, Schedule, warn
 from hotstart.model.consistency import elements
 from hotstart.model.record import LARGEST_NUMBER
 
@@ -24,11 +26,21 @@ _DERIVED = re.compile(
 )
 
 
-def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Schedule:
+# Other solvers leave dust of this size on units that are off.
+_DUST_MW = 1e-3
+
+
+def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Schedule | Flags:
     """`on` is a second table, of 0 and 1, which settles whether units at 0 MW are running."""
-    series = _series(case, outputs, as_flags=False)
+    reading = _Reading(case, outputs)
+    if reading.is_chart():
+        flags = reading.series(as_flags=True)
+        return np.array(
+            [flags.get(f"{u.name}.output_mw", flags.get(f"{u.name}.on")) == 1 for u in case.units]
+        )
+    series = reading.series(as_flags=False)
     if on is not None and case.units:
-        flags = _series(case, on, as_flags=True)
+        flags = _Reading(case, on).series(as_flags=True)
         series |= {f"{unit.name}.on": flags[f"{unit.name}.output_mw"] for unit in case.units}
 
     def table(held: tuple[Any, ...], field: str, missing: float = 0.0) -> Floats:
@@ -37,10 +49,8 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
         return np.array(rows).reshape(len(rows), case.period_count)
 
     output_mw = np.nan_to_num(table(case.units, "output_mw"))
-    largest_mw = max((unit.p_max_mw for unit in case.units), default=0.0)
     stated = table(case.units, "on", np.nan)
-    if np.isnan(stated).all() and set(output_mw.flat) == {0, 1} and largest_mw > 10:
-        raise InputError("holds only 0 and 1, like an on/off chart; give each unit's output in MW")
+    _refuse_stale_statuses(case, output_mw, stated, (on or outputs).file)
     # A store given in one column discharges where that is positive.
     net_mw = np.nan_to_num(table(case.storage, "output_mw"))
     return Schedule.of(
@@ -54,24 +64,31 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
     )
 
 
-def _series(case: Case, grid: Grid, as_flags: bool) -> dict[str, Floats]:
-    """Each column by its key, with NaN for its empty cells."""
-    placement = Finder(case).place(grid)
-    reading = _Reading(grid, placement)
-    series = dict(reading.columns(as_flags))
-    problems = [*reading.problems, *_missing(case, set(series), as_flags)]
-    if len(placement.body) != case.period_count:
-        message = f"the schedule has {len(placement.body)} periods, the case {case.period_count}"
-        problems.append(Problem(f"{message}; give each period once"))
-    reading.warn_of_strangers(case)
-    if problems:
-        raise InputError(problems)
-    return series
+def _refuse_stale_statuses(case: Case, output_mw: Floats, stated: Floats, file: str) -> None:
+    """Whoever edits one of the two by hand must not have the other win in silence."""
+    needs_output = np.array(
+        [[unit.p_min_mw > _DUST_MW] for unit in case.units], dtype=bool
+    ).reshape(-1, 1)
+    differs = np.where(
+        stated == 1, needs_output & (output_mw == 0), (stated == 0) & (output_mw > _DUST_MW)
+    )
+    if differs.any():
+        row, period = np.argwhere(differs)[0]
+        name, others = case.units[row].name, differs.sum() - 1
+        message = (
+            f"has {name} {'on' if stated[row, period] else 'off'} in period "
+            f"{case.period_labels[period]}, where its output is {output_mw[row, period]:g} MW"
+            f"{f' (and {others:,} more like it)' if others else ''}; if you edited the MW, update "
+            "the statuses or delete them"
+        )
+        raise InputError(
+            Problem(message, file=file, column=None if ", sheet " in file else f"{name}.on")
+        )
 
 
 def _missing(case: Case, keys: set[str], units_only: bool) -> Iterator[Problem]:
     for _, subject, element in elements(case, *(["units"] if units_only else SCHEDULED)):
-        net = f"{element.name}.output_mw" in keys
+        net = f"{element.name}.output_mw" in keys or (units_only and f"{element.name}.on" in keys)
         both = [f"{element.name}.{field}" in keys for field in ("charge_mw", "discharge_mw")]
         if net and any(both):
             yield Problem(f"{subject} is given both net and by direction; keep one")
@@ -80,28 +97,70 @@ def _missing(case: Case, keys: set[str], units_only: bool) -> Iterator[Problem]:
 
 
 class _Reading:
-    def __init__(self, grid: Grid, placement: Placement) -> None:
-        self.grid, self.placement = grid, placement
+    def __init__(self, case: Case, grid: Grid) -> None:
+        self.case, self.grid, self.placement = case, grid, Finder(case).place(grid)
+        self.body, self.time_positions, faults = lines_by_period(case, self.placement, grid.file)
         self.problems: list[Problem] = []
-        self.body = self._in_order_of_period()
+        for fault in faults:
+            self._refuse(*fault)
 
-    def columns(self, as_flags: bool) -> Iterator[tuple[str, Floats]]:
-        columns = self.placement.columns
+    def is_chart(self) -> bool:
+        """Whether the units' cells are all like ON and OFF, or all 0 and 1 in a sizeable fleet."""
+        names = {unit.name for unit in self.case.units}
+        held = {
+            p: m for p, m in self.placement.columns.items() if m.key.rpartition(".")[0] in names
+        }
+        outputs = [position for position, match in held.items() if match.column is not ON]
+        texts = {text_of(c).casefold() for p in outputs or held for c in self._cells(p)} - {
+            "",
+            *NOTHING,
+        }
+        try:
+            is_ever_on = any([flag(text) for text in texts])  # noqa: C419 (each must be tried)
+        except Unreadable:
+            return False
+        has_words = not outputs or any(text[0] not in "01" and flag(text) for text in texts)
+        return bool(held) and (
+            has_words or (is_ever_on and max(u.p_max_mw for u in self.case.units) > 10)
+        )
+
+    def series(self, as_flags: bool) -> dict[str, Floats]:
+        """Each column by its key, with NaN for its empty cells."""
+        series, count = dict(self._columns(as_flags)), self.case.period_count
+        problems = [*self.problems, *_missing(self.case, set(series), as_flags)]
+        if len(self.body) != count and not self.problems:
+            message = f"the schedule has {len(self.body)} periods, the case {count}"
+            problems.append(Problem(f"{message}; give each period once"))
+        self._warn_of_strangers(self.case)
+        if problems:
+            raise InputError(dataclasses.replace(p, file=self.grid.file) for p in problems)
+        return series
+
+    def _columns(self, as_flags: bool) -> Iterator[tuple[str, Floats]]:
+        columns, period_h = self.placement.columns, self.case.period_h
+        if as_flags:
+            names = {unit.name for unit in self.case.units}
+            columns = {p: m for p, m in columns.items() if m.key.rpartition(".")[0] in names}
         cells = {match.key: self._cells(position) for position, match in columns.items()}
-        values, seen = Values(cells, self.grid.points_are_usual), set()
+        values, seen = Values(cells, self.grid.points_are_usual, period_h), set()
         for position, match in columns.items():
+            change = conversion(match.measure, "output_mw", period_h)
             if match.key in seen:
                 self._refuse("is a duplicate; keep one", self.placement.header, position)
-            elif is_measure(match.remark) and not suits(match.remark, "output_mw"):
+            elif match.measure and not as_flags and (change is None or change.of_size):
                 self._refuse(wrong_measure("output_mw"), self.placement.header, position)
             seen.add(match.key)
             read_as = match._replace(column=ON) if as_flags else match
-            column = [self._value(values, read_as, line, position) for line in self.body]
+            column = values.read_at_once(cells[match.key], read_as)
+            if column is None or max(map(abs, column), default=0) > LARGEST_NUMBER:
+                column = [self._value(values, read_as, line, position) for line in self.body]
             yield match.key, np.array(column, dtype=float)
         for doubt in list(values.doubts.values())[:1]:
             warn(Problem(doubt, file=self.grid.file))
+        for measure in sorted(set(values.converted.values())):
+            warn(Problem(f"was converted from {measure} to MW", file=self.grid.file))
 
-    def warn_of_strangers(self, case: Case) -> None:
+    def _warn_of_strangers(self, case: Case) -> None:
         placement = self.placement
         if placement.by_position:
             names = [unit.name for unit in case.units]
@@ -115,6 +174,7 @@ class _Reading:
             for position, cell in enumerate(headers)
             if position > placement.label_position
             and position not in placement.columns
+            and position not in self.time_positions
             and cell != ""
             and not _DERIVED.search(text_of(cell))
             and any(figure != "" for figure in self._cells(position))
@@ -126,26 +186,12 @@ class _Reading:
     def _cells(self, position: int) -> list[Cell]:
         return [cell_at(self.placement.lines[line], position) for line in self.body]
 
-    def _in_order_of_period(self) -> list[int]:
-        body, position = self.placement.body, self.placement.label_position
-        labels = [text_of(cell_at(self.placement.lines[line], max(position, 0))) for line in body]
-        if position < 0 or not all(re.fullmatch(r"\d{1,7}", label) for label in labels):
-            return body
-        numbers = [int(label) for label in labels]
-        if sorted(numbers) == list(
-            range(min(numbers, default=0), min(numbers, default=0) + len(body))
-        ):
-            return [line for _, line in sorted(zip(numbers, body))]
-        for line, earlier, later in zip(body[1:], numbers, numbers[1:]):
-            # Hours of the day start again each day.
-            if later != earlier + 1 and later > 1:
-                self._refuse(f"period {later} follows {earlier}; give each once", line, position)
-        return body
-
     def _value(self, values: Values, match: Match, line: int, position: int) -> float:
         cell = cell_at(self.placement.lines[line], position)
         try:
             value = 0.0 if text_of(cell).casefold() == "off" else values.read(cell, match)
+            if type(value) is OfSize:
+                raise Unreadable(wrong_measure("output_mw"))
             if value is not None and abs(value) > LARGEST_NUMBER:
                 raise Unreadable(f"{value:g} is over the limit of {LARGEST_NUMBER:g}")
         except Unreadable as fault:
@@ -153,10 +199,13 @@ class _Reading:
             return np.nan
         return np.nan if value is None else value
 
-    def _refuse(self, message: str, line: int, position: int) -> None:
-        row, column = (position, line) if self.placement.is_turned else (line, position)
+    def _refuse(self, message: str, line: int | None, position: int) -> None:
+        """`line` is None for a fault of the whole column."""
+        place = (None if line is None else line + 1, position + 1)
+        row, column = place[::-1] if self.placement.is_turned else place
         key = self.placement.columns[position].key if position in self.placement.columns else ""
         subject = key.removesuffix(".output_mw") or None
-        self.problems.append(
-            Problem(message, (), subject, self.grid.file, row + 1, str(column + 1))
+        problem = Problem(
+            message, (), subject, self.grid.file, row, str(column) if column else None
         )
+        self.problems.append(problem)

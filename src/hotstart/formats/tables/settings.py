@@ -7,12 +7,14 @@ from typing import Any
 
 from hotstart.formats.building import Fields
 from hotstart.formats.source import decode
+from hotstart.formats.tables import unread
 from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, guarded, is_note, text_of
-from hotstart.formats.tables.headers import match_header, squeezed, suggestion
+from hotstart.formats.tables.headers import Match, match_header, squeezed
+from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
 from hotstart.formats.tables.layout import SETTINGS
-from hotstart.formats.tables.measures import is_measure, suits
-from hotstart.formats.tables.table import UNREADABLE
-from hotstart.formats.tables.values import Unreadable, Values, wrong_measure
+from hotstart.formats.tables.measures import conversion
+from hotstart.formats.tables.table import UNREADABLE, listed
+from hotstart.formats.tables.values import OfSize, Unreadable, Values, wrong_measure
 from hotstart.model import InputError, Problem, warn
 
 HEADER = ("setting", "value", "meaning")
@@ -48,35 +50,60 @@ def grid_from_toml(content: bytes, file: str) -> Grid:
     return Grid(file, rows)
 
 
-def read_settings(grid: Grid) -> Settings:
-    settings = Settings(grid.file)
-    entries = _entries(grid)
-    cells = {key: [cell] for _, key, cell in entries}
-    for number, key, cell in entries:
-        match = match_header(key, SETTINGS.columns)
-        if match is None:
-            message = (
-                f"{key[:60]} is not known, and was left out; {suggestion(key, SETTINGS.columns)}"
-            )
-            warn(Problem(message, file=grid.file, row=number))
+def read_settings(grid: Grid, instructions: Instructions) -> Settings:
+    settings, spare = Settings(grid.file), []
+    for number, key, cell in _entries(grid):
+        if key == COLUMNS_TABLE and isinstance(cell, dict):
+            rows = [["theirs", "ours"], *map(list, cell.items())]
+            instructions.add_table(Grid(f"{grid.file}, [{key}]", rows))
             continue
+        if instructions.ignores(key):
+            continue
+        match = _match(instructions.meaning_of(key) or key) or _match(key)
+        if match is None:
+            if (
+                unread.bears_on_the_answer(key, [cell], SETTINGS)
+                and not instructions.unmodelled.ignores_all
+            ):
+                message = unread.refusal(key[:60], SETTINGS, ())
+                settings.problems.append(Problem(message, (key[:60],), file=grid.file, row=number))
+            else:
+                spare.append(key[:60])
+            continue
+        instructions.mark_used(key)
         repeated = match.key in settings.rows
         settings.rows[match.key] = number
-        values = Values({match.key: cells[key]}, grid.points_are_usual)
+        values = Values({match.key: [cell]}, grid.points_are_usual)
         try:
             if repeated:
                 raise Unreadable("is a duplicate; keep one")
             if isinstance(cell, list | dict):
                 raise Unreadable("takes one value; give a series as a column of periods")
-            if is_measure(match.remark) and not suits(match.remark, match.key):
+            if (
+                match.column.kind is float
+                and match.measure
+                and not conversion(match.measure, match.key)
+            ):
                 raise Unreadable(wrong_measure(match.key))
             value: Any = values.read(cell, match)
+            if match.key == "reserve_mw" != key and not match.measure and 0 < (value or 0) < 1:
+                value, values.converted[match.key] = OfSize(value), "a share of demand"
+            if type(value) is OfSize and match.key != "reserve_mw":
+                raise Unreadable(wrong_measure(match.key))
         except Unreadable as fault:
             settings.problems.append(settings.problem(str(fault), match.key))
             value = UNREADABLE
         if value is not None:
             settings.fields[match.key] = value
+        for measure in values.converted.values():
+            warn(settings.problem(f"was converted from {measure}", match.key))
+    if spare:
+        warn(Problem(f"left out {listed(spare)}", file=grid.file))
     return settings
+
+
+def _match(key: str) -> Match | None:
+    return match_header(key, SETTINGS.known)
 
 
 def _entries(grid: Grid) -> list[tuple[int, str, Cell]]:
@@ -88,7 +115,7 @@ def _entries(grid: Grid) -> list[tuple[int, str, Cell]]:
     for index, (number, row) in enumerate(lines):
         start = next(position for position, cell in enumerate(row) if cell != "")
         key, value = text_of(row[start]), cell_at(row, start + 1)
-        is_known = match_header(key, SETTINGS.columns) is not None
+        is_known = _match(key) is not None
         if not entries and len(lines) == index + 2 and _names_settings(row):
             number, below = lines[-1]
             return [(number, text_of(c), cell_at(below, i)) for i, c in enumerate(row) if c != ""]
@@ -100,4 +127,6 @@ def _entries(grid: Grid) -> list[tuple[int, str, Cell]]:
 
 
 def _names_settings(row: list[Cell]) -> bool:
-    return sum(match_header(text_of(cell), SETTINGS.columns) is not None for cell in row) > 1
+    if not all(isinstance(cell, str) for cell in row):
+        return False
+    return sum(_match(text_of(cell)) is not None for cell in row) > 1

@@ -1,94 +1,147 @@
 """A grid with its columns known, which can say where each of its faults lies."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import zip_longest
+from operator import itemgetter
 from typing import Any
 
 from hotstart.formats.source import blaming
-from hotstart.formats.tables.grid import Cell, Grid, cell_at, text_of
-from hotstart.formats.tables.headers import Match, is_bare_coefficient, match_header, suggestion
+from hotstart.formats.tables.grid import Cell, Grid, text_of
+from hotstart.formats.tables.headers import Match
 from hotstart.formats.tables.layout import Layout
-from hotstart.formats.tables.measures import is_measure, suits
+from hotstart.formats.tables.measures import conversion, own_measure
 from hotstart.formats.tables.trimming import Matcher, trimmed
-from hotstart.formats.tables.values import Unreadable, Values, wrong_measure
+from hotstart.formats.tables.values import Unreadable, Values
 from hotstart.model import Problem, warn
 
 # Stands for a cell whose fault is already noted. The model refuses it, and looks no further.
 UNREADABLE = math.nan
 
 _MOST_WARNINGS = 20
-_COEFFICIENTS = (
-    "is ambiguous: papers disagree on whether a or c is the quadratic coefficient; name the "
-    "columns cost_constant, cost_linear and cost_quadratic"
-)
+_MOST_NAMED = 40
 _SPLIT_CELL = (
     "has more cells than the header; if a comma split a number or a name in two, remove it or "
     "put the cell in quotes"
 )
 
 
-class Table:
-    """Faults are gathered in `problems`. `own` recognises headers that hold the user's names."""
+def listed(items: Sequence[str], separator: str = ", ") -> str:
+    more = f" and {len(items) - _MOST_NAMED:,} more" if items[_MOST_NAMED:] else ""
+    return separator.join(items[:_MOST_NAMED]) + more
 
-    def __init__(self, grid: Grid, layout: Layout, own: Matcher = lambda header: None) -> None:
-        self.file, self.layout, self._own = grid.file, layout, own
+
+class Table:
+    """Its columns by position, and by key once they are `assign`ed. Faults gather in `problems`."""
+
+    def __init__(self, grid: Grid, layout: Layout, match: Matcher) -> None:
+        self.file, self.layout = grid.file, layout
         self.problems: list[Problem] = []
+        self.has_bad_headers = False
         self.matches: dict[str, Match] = {}
-        self._positions: dict[str, int] = {}
+        self.period_h = 1.0
+        self._points_are_usual = grid.points_are_usual
+        self.positions: dict[str, int] = {}
+        self._readings: dict[str, str] = {}
         self._warning_count = 0
         with blaming(grid.file):
-            self.header_row, self._headers, self._body = trimmed(grid, layout, self._match)
-        self._match_columns()
-        self._take_corner()
-        self._check_unheaded_cells(split_by_commas=grid.separator == ",")
-        numeric = [key for key, match in self.matches.items() if match.column.kind is float]
-        self._values = Values({key: self.cells(key) for key in numeric}, grid.points_are_usual)
+            self.header_row, self.headers, body = trimmed(grid, layout, match)
+        self._numbers = [line.number for line in body]
+        self.columns: list[Sequence[Cell]] = list(
+            zip_longest(*(line.cells for line in body), fillvalue="")
+        )
+        self.columns += [[""] * len(body)] * (len(self.headers) - len(self.columns))
+        if grid.separator == ",":
+            self._check_split_cells([line.cells for line in body])
+        self.headers += [""] * (len(self.columns) - len(self.headers))
 
     def __len__(self) -> int:
-        return len(self._body)
+        return len(self._numbers)
 
-    def cells(self, key: str) -> list[Cell]:
-        if key not in self._positions:
-            return [""] * len(self)
-        position = self._positions[key]
-        return [cell_at(line.cells, position) for line in self._body]
+    def assign(self, position: int, match: Match) -> None:
+        self.matches[match.key], self.positions[match.key] = match, position
 
-    def values(self, key: str, special: Callable[[Cell], Any] | None = None) -> list[Any]:
-        """A column, with None for its empty cells. `special` has the first try at each cell."""
-        if key not in self.matches:
+    def cells(self, key: str) -> Sequence[Cell]:
+        return self.columns[self.positions[key]] if key in self.positions else [""] * len(self)
+
+    @cached_property
+    def _values(self) -> Values:
+        numeric = [key for key, match in self.matches.items() if match.column.kind is float]
+        cells = {key: self.cells(key) for key in numeric}
+        return Values(cells, self._points_are_usual, self.period_h)
+
+    def values(self, key: str) -> list[Any]:
+        """A column, with None for its empty cells."""
+        match, cells = self.matches.get(key), self.cells(key)
+        if match is None:
             return [None] * len(self)
-        values, match = [], self.matches[key]
-        for index, cell in enumerate(self.cells(key)):
-            try:
-                values.append((special and special(cell)) or self._values.read(cell, match))
-            except Unreadable as fault:
-                self.refuse(str(fault), index, key)
-                values.append(UNREADABLE)
+        name = match.column.name
+        if (
+            match.column.kind is float
+            and match.measure
+            and not conversion(match.measure, name, self.period_h)
+        ):
+            if conversion(match.measure, name):
+                self.refuse(
+                    f"could be per hour or per period; head it {own_measure(name)}", None, key
+                )
+            return [UNREADABLE] * len(self)
+        values: list[Any] | None = self._values.read_at_once(cells, match)
+        if values is None:
+            values = [self._value(cell, match, index) for index, cell in enumerate(cells)]
         if doubt := self._values.doubts.pop(key, None):
             self.warn(self.problem(doubt, None, key))
+        if measure := self._values.converted.pop(key, None):
+            self.tell(key, f"as {key}, converted from {measure} to {own_measure(name)}")
         return values
 
-    def records(self, **given: list[Any]) -> list[dict[str, Any]]:
-        """The rows without their empty cells. `given` holds columns that were read elsewhere."""
-        columns = {key: self.values(key) for key in self.matches if key not in given} | given
-        rows = zip(*columns.values())
+    def _value(self, cell: Cell, match: Match, index: int) -> Any:
+        try:
+            return self._values.read(cell, match)
+        except Unreadable as fault:
+            self.refuse(str(fault), index, match.key)
+            return UNREADABLE
+
+    def records(self, *left_out: str) -> list[dict[str, Any]]:
+        """The rows without their empty cells."""
+        columns = {key: self.values(key) for key in self.matches if key not in left_out}
+        rows = zip(*columns.values()) if columns else [()] * len(self)
         return [{key: x for key, x in zip(columns, row) if x is not None} for row in rows]
 
-    def reorder(self, order: Sequence[int]) -> None:
-        self._body = [self._body[index] for index in order]
+    def select(self, rows: Sequence[int]) -> None:
+        """Keep these rows, in this order."""
+        if list(rows) != list(range(len(self))):
+            pick = (
+                itemgetter(*rows) if len(rows) > 1 else lambda cells: [cells[row] for row in rows]
+            )
+            self._numbers = list(pick(self._numbers))
+            self.columns = [pick(cells) for cells in self.columns]
 
-    def problem(self, message: str, index: int | None = None, key: str | None = None) -> Problem:
-        """About a row, counted from 0 below the header; or else about a whole column."""
-        row, subject, column = None, None, key
-        if index is not None:
-            row, cells = self._body[index]
-            if "name" in self._positions:
-                subject = text_of(cell_at(cells, self._positions["name"]))[:60] or None
-        if key in self._positions:
-            column = self._title(self._positions[key]) or key
-        return Problem(message, subject=subject, file=self.file, row=row, column=column)
+    def stands_for(self, key: str, field: str) -> None:
+        """Faults in a field that was worked out from this column are laid at its door."""
+        self.positions.setdefault(field, self.positions[key])
 
-    def refuse(self, message: str, index: int | None = None, key: str | None = None) -> None:
+    def tell(self, key: str, how: str) -> None:
+        """How a column was read, for the one warning that `tell_of_readings` gives."""
+        self._readings[key] = f"{self.title_of(key)} {how}"
+
+    def tell_of_readings(self) -> None:
+        if self._readings:
+            warn(Problem(f"read {listed(list(self._readings.values()), '; ')}", file=self.file))
+
+    def problem(
+        self, message: str, index: int | None = None, key: str | int | None = None
+    ) -> Problem:
+        """About a row, counted from 0 below the header, or a column, by its key or position."""
+        row, subject = None if index is None else self._numbers[index], None
+        if index is not None and "name" in self.positions:
+            subject = text_of(self.cells("name")[index])[:60] or None
+        position = key if isinstance(key, int) else self.positions.get(key or "")
+        column = key if position is None else self.title(position) or position + 1
+        return Problem(message, (), subject, self.file, row, str(column) if column else None)
+
+    def refuse(self, message: str, index: int | None = None, key: str | int | None = None) -> None:
         self.problems.append(self.problem(message, index, key))
 
     def warn(self, problem: Problem) -> None:
@@ -98,76 +151,24 @@ class Table:
         elif self._warning_count == _MOST_WARNINGS + 1:
             warn(Problem("there are more warnings; mend these first", file=self.file))
 
-    def _title(self, position: int) -> str:
-        return " ".join(self._headers[position].split())[:80]
+    def title(self, position: int) -> str:
+        return " ".join(self.headers[position].split())[:80] if position < len(self.headers) else ""
 
-    def _about_header(self, message: str, position: int) -> Problem:
-        return Problem(message, file=self.file, row=self.header_row, column=self._title(position))
+    def title_of(self, key: str) -> str:
+        return self.title(self.positions[key])
 
-    def _match(self, header: str) -> Match | None:
-        if header in self.layout.columns:
-            return Match(header, self.layout.columns[header])
-        return self._own(header) or match_header(header, self.layout.columns)
+    def refuse_header(self, message: str, column: str) -> None:
+        self.has_bad_headers = True
+        self.problems.append(Problem(message, file=self.file, row=self.header_row, column=column))
 
-    def _match_columns(self) -> None:
-        found = [(self._match(header), position) for position, header in enumerate(self._headers)]
-        known = [(match, position) for match, position in found if match]
-        for match, position in sorted(known, key=lambda pair: pair[0].is_synonym):
-            earlier = self.matches.get(match.key)
-            if earlier is None:
-                self.matches[match.key], self._positions[match.key] = match, position
-                self._check_remark(match, position)
-            elif match.is_synonym and not earlier.is_synonym:
-                self.warn(self._about_header(f"was left out, as {match.key} is given", position))
-            else:
-                message = f"is a duplicate: another column is {match.key} too; keep one"
-                self.problems.append(self._about_header(message, position))
-        for unknown, position in found:
-            if unknown is None and self._headers[position]:
-                self._note_unknown(position)
-
-    def _take_corner(self) -> None:
-        """The corner of a matrix, and the index of a data frame, have no header."""
-        key, corner = self.layout.key, min(self._positions.values(), default=0) - 1
-        if key in self.matches or corner < 0 or self._headers[corner]:
-            return
-        if any(cell_at(line.cells, corner) != "" for line in self._body):
-            self.matches[key], self._positions[key] = Match(key, self.layout.columns[key]), corner
-
-    def _check_remark(self, match: Match, position: int) -> None:
-        name = match.column.name
-        if match.column.kind is not float or match.remark in ("", "-") or suits(match.remark, name):
-            return
-        if is_measure(match.remark):
-            self.problems.append(self._about_header(wrong_measure(name), position))
-        else:
-            message = f"was read as {name}, taking no notice of {match.remark!r}"
-            self.warn(self._about_header(message, position))
-
-    def _note_unknown(self, position: int) -> None:
-        header = self._headers[position]
-        if "cost_quadratic" in self.layout.columns and is_bare_coefficient(header):
-            self.problems.append(self._about_header(_COEFFICIENTS, position))
-        else:
-            cure = suggestion(header, self.layout.columns)
-            if self.layout.name == "periods":
-                cure += " (a resource's series is headed like Wind.p_max_mw)"
-            self.warn(self._about_header(f"is not known, and was left out; {cure}", position))
-
-    def _check_unheaded_cells(self, split_by_commas: bool) -> None:
-        width = len(self._headers)
-        headed = {*self._positions.values(), *(i for i in range(width) if self._headers[i])}
-        overlong = [index for index, line in enumerate(self._body) if len(line.cells) > width]
-        for index in overlong if split_by_commas else ():
-            if any(self._body[index].cells[width:]):
-                self.refuse(_SPLIT_CELL, index)
+    def _check_split_cells(self, rows: list[list[Cell]]) -> None:
+        width = len(self.headers)
+        overlong = [index for index, cells in enumerate(rows) if len(cells) > width]
+        for index in overlong:
+            subject = text_of(rows[index][0])[:60] if self.layout.key == "name" else None
+            problem = Problem(_SPLIT_CELL, (), subject, self.file, self._numbers[index])
+            if any(rows[index][width:]):
+                self.problems.append(problem)
             elif len(overlong) < len(self) / 2:
-                self.warn(self.problem(_SPLIT_CELL, index))
-        for number, cells in self._body:
-            for position, cell in enumerate(cells[:width] if split_by_commas else cells):
-                if cell != "" and position not in headed:
-                    headed.add(position)
-                    message = "has no header, and was left out"
-                    self.warn(
-                        Problem(message, file=self.file, row=number, column=str(position + 1))
-                    )
+                self.warn(problem)
+        del self.columns[width:]

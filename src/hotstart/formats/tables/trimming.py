@@ -1,11 +1,12 @@
 """Where a table begins and ends among the titles, totals and footnotes around it."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, is_note, text_of
+from hotstart.formats.tables import totals
+from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, is_blank, is_note, text_of
 from hotstart.formats.tables.headers import Match
 from hotstart.formats.tables.layout import Layout
 from hotstart.formats.tables.measures import is_measure
@@ -15,7 +16,6 @@ from hotstart.model import InputError, Problem, warn
 Matcher = Callable[[str], Match | None]
 
 HEADER_SEARCH_ROWS = 50
-SUMMARY_LABEL = re.compile(r"(grand |sub)?(totals?|sum|average|mean|σ)\b.{0,20}", re.I)
 _SCORED_CELLS = 100
 
 
@@ -33,7 +33,9 @@ class Trimmed(NamedTuple):
 
 
 def trimmed(grid: Grid, layout: Layout, match: Matcher) -> Trimmed:
-    lines = [Line(number, row) for number, row in enumerate(grid.rows, start=1) if filled(row)]
+    lines = [
+        Line(number, row) for number, row in enumerate(grid.rows, start=1) if not is_blank(row)
+    ]
     start = _header_index([line.cells for line in lines[:HEADER_SEARCH_ROWS]], layout, match)
     header = lines[start]
     # pandas gives these names to columns that have none.
@@ -44,11 +46,34 @@ def trimmed(grid: Grid, layout: Layout, match: Matcher) -> Trimmed:
         for position, cell in enumerate(body.pop(0).cells[: len(headers)]):
             if is_measure(measure := text_of(cell).strip("()[]")):
                 headers[position] += f" ({measure})"
-    while len(body) > 1 and (kind := _footer_kind(body, layout)):
-        number, cells = body.pop()
-        message = f"{text_of(filled(cells)[0])[:40]!r} was taken for {kind}, and left out"
-        warn(Problem(message, file=grid.file, row=number))
-    return Trimmed(header.number, headers, body)
+    while len(body) > 1 and _ends_with_footnote(body):
+        _left_out(body.pop(), "a footnote", grid)
+    return Trimmed(header.number, headers, _without_totals(body, grid, layout))
+
+
+def _left_out(line: Line, kind: str, grid: Grid) -> None:
+    message = f"{text_of(filled(line.cells)[0])[:40]!r} was taken for {kind}, and left out"
+    warn(Problem(message, file=grid.file, row=line.number))
+
+
+def _without_totals(body: list[Line], grid: Grid, layout: Layout) -> list[Line]:
+    dropped = []
+    found = totals.total_rows([line.cells for line in body])
+    others = (line for index, line in enumerate(body) if index not in found)
+    are_times = layout.key == "period" and all(
+        any(map(str.isdigit, text_of(cell_at(line.cells, 0)) or "0")) for line in others
+    )
+    for index, adds_up in found.items():
+        if adds_up:
+            dropped.append(index)
+        elif are_times and totals.SUMMARY_LABEL.fullmatch(text_of(body[index].cells[0])):
+            # Among times it can be no period, but rows may be missing.
+            _left_out(body[index], "a total, though its figures do not add up", grid)
+            found[index] = True
+    if dropped:
+        more = f" (as were {len(dropped) - 1} more)" if dropped[1:] else ""
+        _left_out(body[dropped[0]], f"a row of totals{more}", grid)
+    return [line for index, line in enumerate(body) if not found.get(index)]
 
 
 def _header_index(top: list[list[Cell]], layout: Layout, match: Matcher) -> int:
@@ -60,53 +85,50 @@ def _header_index(top: list[list[Cell]], layout: Layout, match: Matcher) -> int:
 
     if top and score(top[0]) == len(top[0][:_SCORED_CELLS]) > 1:
         return 0
-    scores = [score(row) for row in top]
+    # A row of figures is no header, though a unit in it may be called Wind or Battery.
+    may_hold_names = layout.key == "name" and layout.name != "losses"
+    scores = [0 if may_hold_names and _is_data(row) else score(row) for row in top]
     if not any(scores):
+        # Headers of the user's own, which --column may yet explain.
+        for index, (row, below) in enumerate(pairwise(top)):
+            is_text = all(isinstance(c, str) and clear_value(c) is None for c in filled(row))
+            if filled(row)[1:] and is_text and any(clear_value(c) is not None for c in below):
+                return index
         wanted = ", ".join(
             name for name in list(layout.columns)[:5] if name not in ("date", "label")
         )
         raise InputError(f"has no header row; start it with its columns' names, such as {wanted}")
-    if max(scores) == 1 and score([filled(row)[0] for row in top]) > max(1, len(top) / 2):
+    if max(scores) == 1 and score([filled(row)[0] for row in top]) > max(2, len(top) / 2):
         raise InputError("has its columns' names down the side; transpose it to put them on top")
     best = [index for index, points in enumerate(scores) if points == max(scores)]
+    best = [index for index in best if not _is_data(top[index])] or best
     # A title may be the name of a column too, but it stands alone in its row.
     return next((index for index in best if filled(top[index])[1:]), best[0])
+
+
+def _is_data(cells: list[Cell]) -> bool:
+    shown = filled(cells)[:_SCORED_CELLS]
+    return 2 * sum(clear_value(cell) is not None for cell in shown) >= len(shown)
 
 
 def _holds_measures(cells: list[Cell], headers: list[str], match: Matcher) -> bool:
     """A row of "MW" and "$/h" under the header belongs to the header."""
     texts = [text_of(cell).strip("()[]") for cell in cells]
+    if set(texts) <= {"", "-"}:
+        return True
     if any(clear_value(text) is not None and not is_measure(text) for text in texts):
         return False
     # Only where figures belong: a resource may be called W, and its bus S.
     under = (match(header) for header, text in zip(headers, texts) if is_measure(text))
-    return any(found and found.column.kind is float for found in under)
+    return any(found is None or found.column.kind is float for found in under)
 
 
-def _footer_kind(body: list[Line], layout: Layout) -> str | None:
+def _ends_with_footnote(body: list[Line]) -> bool:
+    """Below rows of several cells, a lone one that is set apart or is a sentence."""
     first, *others = filled(body[-1].cells)
-    if not isinstance(first, str) or first.strip()[0].isdigit():
-        return None
-    if others:
-        # A unit may really be called Total, but then its figures are its own.
-        labelled = SUMMARY_LABEL.fullmatch(first.strip())
-        return "a row of totals" if labelled and (layout.key != "name" or _adds_up(body)) else None
-    # Below rows of several cells, a lone one that is set apart or is a sentence.
+    if others or not isinstance(first, str) or first.strip()[0].isdigit():
+        return False
     for distance, line in enumerate(reversed(body[-HEADER_SEARCH_ROWS:])):
         if filled(line.cells)[1:]:
-            apart = body[-1].number - line.number > distance
-            return "a footnote" if apart or len(first.split()) > 3 else None
-    return None
-
-
-def _adds_up(body: list[Line]) -> bool:
-    """Whether the last row sums some column of several figures, or else every column."""
-    agrees = []
-    for position, cell in enumerate(body[-1].cells):
-        above = [clear_value(cell_at(line.cells, position)) for line in body[:-1]]
-        figures = [figure for figure in above if figure]
-        if total := clear_value(cell):
-            agrees.append(math.isclose(sum(figures), total, rel_tol=1e-4))
-            if agrees[-1] and figures[1:]:
-                return True
-    return bool(agrees) and all(agrees)
+            return body[-1].number - line.number > distance or len(first.split()) > 3
+    return False

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 from hotstart.formats.tables import numbers
 from hotstart.formats.tables.grid import Cell, text_of
 from hotstart.formats.tables.headers import Match, squeezed
 from hotstart.formats.tables.layout import Column
-from hotstart.formats.tables.measures import is_measure, measures_of, spelled_out, suits
+from hotstart.formats.tables.measures import Conversion, conversion, is_measure, own_measure
 
 _YES = "true yes y t 1 x on ✓ ✔ wahr vrai verdadero vero ja oui si sí sim"
 _NO = "false no n f 0 off falsch faux falso nein non não"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-_NOTHING = {"-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null"}
+NOTHING = {"-", "--", "–", "—", "n/a", "n/e", "na", "n.a.", "none", "null"}
 _NOT_FINITE = {"nan", "inf", "infinity", "∞"}
 # A reading is believed for its size if it is within this factor of its neighbours.
 _ALIKE = 10
@@ -25,16 +24,45 @@ class Unreadable(Exception):
     """What is wrong with one cell, and the cure."""
 
 
+class OfSize(float):
+    """A figure that is still to be multiplied by a capacity or a demand, such as 40% or 10 $/MW."""
+
+
 class Values:
     """Reads the cells of one table, whose numbers share a decimal mark.
 
-    `doubts` gathers, by column, a reading that rests on the other cells and deserves a warning.
+    By column, `doubts` gathers a reading that rests on the other cells and deserves a warning, and
+    `converted` a measure that was not the column's own.
     """
 
-    def __init__(self, numeric: Mapping[str, Sequence[Cell]], points_are_usual: bool) -> None:
-        self._numeric, self._points_are_usual = numeric, points_are_usual
+    def __init__(
+        self, numeric: Mapping[str, Sequence[Cell]], points_are_usual: bool, period_h: float = 1.0
+    ) -> None:
+        self._numeric, self._points_are_usual, self._period_h = numeric, points_are_usual, period_h
         self._sizes: dict[str, float | None] = {}
         self.doubts: dict[str, str] = {}
+        self.converted: dict[str, str] = {}
+
+    def read_at_once(self, cells: Sequence[Cell], match: Match) -> list[float] | None:
+        """A column of plain figures, as `read` would give them. None for any other column."""
+        if match.column.kind is not float:
+            return None
+        if (text := numbers.bare_text(cells)) is not None:
+            mark = "." if "." in text else "," if "," in text else ""
+            if mark and numbers.MAYBE_THOUSANDS.search(text) and not self._is_decimal(mark):
+                return None
+            # Fresh pieces lie together in memory, and convert twice as fast as the cells.
+            cells = text.replace(",", ".").split(" ")
+        elif not set(map(type, cells)) <= {int, float}:
+            return None
+        try:
+            values = list(map(float, cells))
+        except (ValueError, OverflowError):
+            return None
+        if not math.isfinite(sum(values)):
+            return None
+        change = self._conversion(match.measure, match)
+        return values if change == Conversion() else [_converted(x, change) for x in values]
 
     def read(self, cell: Cell, match: Match) -> Any:
         """None stands for an empty cell."""
@@ -43,7 +71,7 @@ class Values:
             return None
         if column.kind is str and not column.choices:
             return text_of(cell)
-        if isinstance(cell, str) and cell.strip().casefold() in _NOTHING:
+        if isinstance(cell, str) and cell.strip().casefold() in NOTHING:
             # Where the default is a figure, "n/a" may mean that the figure is not known.
             if column.default is None:
                 return None
@@ -55,7 +83,7 @@ class Values:
         value = self._number(cell, match)
         if column.kind is int and not float(value).is_integer():
             raise Unreadable(f"{value:g} must be a whole number")
-        return column.kind(value)
+        return int(value) if column.kind is int else value
 
     def _number(self, cell: Cell, match: Match) -> float:
         measure, name = "", match.column.name
@@ -70,23 +98,35 @@ class Values:
             found = numbers.readings(digits)
             if not found or (measure and not is_measure(measure)):
                 raise Unreadable(_not_a_number(cell.strip()))
-            if measure and not suits(measure, name):
-                raise Unreadable(f"{cell.strip()!r} {wrong_measure(name)}")
             value = self._chosen(digits, found, match.key)
         if not math.isfinite(value):
             raise Unreadable(f"{str(cell)[:40]} is not a finite number; give an ordinary figure")
-        in_percent = "%" in measure or (match.remark and "%" in spelled_out(match.remark))
-        return value / 100 if in_percent else value
+        # "50%" under a header of "%/min" is still per minute.
+        if not measure or (measure == "%" and "%" in match.measure):
+            measure = match.measure
+        elif conversion(measure, name, self._period_h) is None:
+            raise Unreadable(f"{cell.strip()!r} {wrong_measure(name)}")
+        return _converted(value, self._conversion(measure, match))
+
+    def _conversion(self, measure: str, match: Match) -> Conversion:
+        name = match.column.name
+        change = (measure and conversion(measure, name, self._period_h)) or Conversion()
+        if change.of_size or (change.factor != 1 and "%" not in measure):
+            self.converted.setdefault(match.key, measure)
+        return change
 
     @cached_property
     def _marks(self) -> set[str]:
-        return numbers.decimal_marks(chain.from_iterable(self._numeric.values()))
+        return numbers.decimal_marks(self._numeric.values())
+
+    def _is_decimal(self, mark: str) -> bool:
+        return self._marks == {mark} or (not self._marks and mark == "." and self._points_are_usual)
 
     def _chosen(self, digits: str, found: dict[str, float], key: str) -> float:
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         typed = "." if "." in digits else ","
-        if self._marks == {typed} or (not self._marks and typed == "." and self._points_are_usual):
+        if self._is_decimal(typed):
             return found[typed]
         small, large = sorted(found.values(), key=abs)
         if len(self._marks) == 1:
@@ -115,6 +155,12 @@ class Values:
         )
 
 
+def _converted(value: float, change: Conversion) -> float:
+    # Dividing keeps 455,000 kW at 455 MW, where a factor of 0.001 might miss by a digit.
+    value = value * change.factor.numerator / change.factor.denominator
+    return OfSize(value) if change.of_size else value
+
+
 def _not_a_number(text: str) -> str:
     if text.casefold().lstrip("+-") in _NOT_FINITE:
         return f"{text} is not a finite number; give a figure, or leave the cell empty for none"
@@ -124,8 +170,8 @@ def _not_a_number(text: str) -> str:
 
 
 def wrong_measure(field: str) -> str:
-    if measures := measures_of(field):
-        return f"is in the wrong measure; convert it to {measures[0]}"
+    if measure := own_measure(field):
+        return f"is in a measure that does not convert to that of {field}; give it in {measure}"
     return "takes no unit of measure; give plain values"
 
 
@@ -137,6 +183,7 @@ def flag(cell: Cell) -> bool:
 
 
 def _choice(text: str, column: Column) -> str:
-    if squeezed(text) in column.choices:
-        return squeezed(text)
+    for choice in column.choices:
+        if squeezed(text) == squeezed(choice):
+            return choice
     raise Unreadable(f"{text[:40]!r} is not known; write {' or '.join(column.choices)}")

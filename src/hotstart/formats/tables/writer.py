@@ -1,11 +1,11 @@
 """From a case to its tables."""
 
 from collections.abc import Iterator, Sequence
+from datetime import UTC
 from itertools import pairwise
 from typing import Any
 
 from hotstart.formats.limits import FORMAT_VERSION
-from hotstart.formats.tables import timestamps
 from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.layout import (
     DETAIL_LAYOUTS,
@@ -78,14 +78,18 @@ def _periods(case: Case) -> TableRows:
 
 def _labels_are_timestamps(case: Case) -> bool:
     """Whether the period column would give the labels back exactly."""
-    found = [timestamps.moments(label).get(timestamps.ORDERS[0]) for label in case.periods]
-    moments = [moment for moment in found if moment]
-    if not moments or tuple(map(timestamps.label_of, moments)) != case.periods:
+    calendar = case.calendar
+    if calendar is None or calendar.labels != case.periods:
         return False
-    if len({moment.tzinfo is None for moment in moments}) > 1:
-        return False
-    steps = {(later - earlier).total_seconds() for earlier, later in pairwise(moments)}
-    return steps <= {case.period_minutes * 60}
+    starts, zone = calendar.starts, calendar.zone
+    if zone is not None and calendar.has_dates:
+        # Reading puts the times on the zone's clock, and checks them against it.
+        instants = [start if start.tzinfo else start.replace(tzinfo=zone) for start in starts]
+        if any(start.utcoffset() != start.astimezone(zone).utcoffset() for start in instants):
+            return False
+        starts = tuple(instant.astimezone(UTC) for instant in instants)
+    is_even = all(later - earlier == calendar.step for earlier, later in pairwise(starts))
+    return is_even and (calendar.has_dates or starts[0].tzinfo is None)
 
 
 def _losses(case: Case) -> TableRows:

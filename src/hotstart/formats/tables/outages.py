@@ -1,0 +1,159 @@
+"""The availability table: outages, deratings and forced runs, by period or as a log of times."""
+
+import re
+from collections.abc import Sequence
+from itertools import chain, pairwise
+
+import numpy as np
+
+from hotstart.formats.building import Fields
+from hotstart.formats.tables.choosing import Choice
+from hotstart.formats.tables.details import owners
+from hotstart.formats.tables.draft import Draft, Origin
+from hotstart.formats.tables.grid import Cell, text_of
+from hotstart.formats.tables.headers import Rank, squeezed
+from hotstart.formats.tables.layout import DETAIL_LAYOUTS
+from hotstart.formats.tables.outage_times import Periods, take_times
+from hotstart.formats.tables.table import Table
+from hotstart.formats.tables.values import NOTHING, OfSize
+from hotstart.model import Problem, by_period
+
+_LAYOUT = DETAIL_LAYOUTS["availability"]
+_STATUSES = {
+    "off": r"off|out|offline|unavailable|down|stop(ped)?|outofservice|0|no|false",
+    "on": r"on|online|run|running|mustrun|forcedon|test(run)?|1",
+    # An outage, unless the row says how much is left.
+    "": r"((un)?planned|forced|scheduled|full|partial)?(outage|maintenance|derat(e|ed|ing))?"
+    r"|trip(ped)?|repair|overhaul|inspection|fault"
+    r"|active|approved|confirmed|completed|ongoing|open|closed",
+    "dropped": r"cancell?ed|withdrawn|dismissed|rejected",
+}
+_STORE_LIMITS = ("charge_max_mw", "discharge_max_mw", "charge_min_mw", "discharge_min_mw")
+
+
+def add_outages(draft: Draft) -> None:
+    choice = draft.open(_LAYOUT)
+    if choice is None or not choice.table:
+        return
+    elements = {
+        name: (kind, position)
+        for kind in ("storage", "resources", "units")
+        for name, position in draft.positions(kind).items()
+    }
+    times = take_times(choice)
+    _prepare(choice, is_log=not times.names_periods)
+    table = choice.settle([["name"]], elements)
+    records = table.records("name", "status")
+    statuses = [_status(table, index, cell) for index, cell in enumerate(table.cells("status"))]
+    dropped = {index for index, status in enumerate(statuses) if status == "dropped"}
+    spans = times.periods(draft, [record.pop("duration_h", None) for record in records], dropped)
+    if spans is None or table.has_bad_headers:
+        return
+    outside = [index for index, span in enumerate(spans) if not span]
+    rows: dict[str, list[int]] = {}
+    for index, name in enumerate(owners(table, elements, outside)):
+        if name is not None and spans[index]:
+            rows.setdefault(name, []).append(index)
+    for name, indices in rows.items():
+        kind, position = elements[name]
+        element = draft.fields[kind][position]
+        entries = [_entry(table, records[i], statuses[i], element, spans[i]) for i in indices]
+        if kind == "units":
+            earlier = element.get("availability", [])
+            element["availability"] = [*_summed(entries, element), *earlier]
+            draft.origins["units", position, "availability"] = Origin(table, indices)
+        elif not draft.problems():
+            _narrow(table, indices, entries, element, kind, draft.period_count)
+    if any(not (records[i] or text_of(table.cells("status")[i])) for i in chain(*rows.values())):
+        times.assumed.add("a row with neither a status nor MW is an outage")
+    if times.assumed:
+        table.warn(Problem(f"assumed that {', and '.join(sorted(times.assumed))}", file=table.file))
+    if outside and len(outside) == len(table):
+        table.warn(Problem("no row touches the periods, so none has any effect", file=table.file))
+
+
+def _prepare(choice: Choice, is_log: bool) -> None:
+    table = choice.table
+    for position, match in list(choice.found.items()):
+        if match and match.key == "p_max_mw" and match.rank is Rank.GUESS and is_log:
+            if choice.positions_of("unavailable_mw") or choice.positions_of("p_max_mw")[1:]:
+                choice.leave(position)
+            else:
+                choice.refuse(position, "could be what is left or what is lost", ["p_max_mw"])
+        elif match and match.key == "status" and match.rank is not Rank.OWN:
+            texts = map(text_of, table.columns[position])
+            if choice.positions_of("status")[1:] or not all(
+                _meaning(text) is not None for text in texts
+            ):
+                choice.leave(position)
+
+
+def _meaning(text: str) -> str | None:
+    bare = "" if text.casefold() in NOTHING else squeezed(text)
+    return next((status for status, words in _STATUSES.items() if re.fullmatch(words, bare)), None)
+
+
+def _status(table: Table, index: int, cell: Cell) -> str:
+    status = _meaning(text_of(cell))
+    if status is None:
+        table.refuse(f"{text_of(cell)[:40]!r} is not known; write off or on", index, "status")
+    return status or ""
+
+
+def _entry(table: Table, record: Fields, status: str, element: Fields, span: Periods) -> Fields:
+    size_mw = float(np.max(element.get("p_max_mw") or element.get("discharge_max_mw") or 0.0))
+    entry = {key: x * size_mw if type(x) is OfSize else x for key, x in record.items()}
+    if "unavailable_mw" in entry and "p_max_mw" not in entry:
+        entry["p_max_mw"] = max(size_mw - entry["unavailable_mw"], 0.0)
+        table.stands_for("unavailable_mw", "p_max_mw")
+        # A log says "out" of the MW that it names, not of the whole plant.
+        status = "" if status == "off" and entry["p_max_mw"] else status
+    else:
+        entry.pop("unavailable_mw", None)
+    if not status and not entry:
+        status = "off"
+    entry |= {"status": status} if status else {}
+    return entry | span.fields()
+
+
+def _summed(entries: list[Fields], unit: Fields) -> list[Fields]:
+    """Where MW that are lost overlap, they add up."""
+    losses = [
+        (entry, entry.pop("unavailable_mw")) for entry in entries if "unavailable_mw" in entry
+    ]
+    edges = sorted({e for entry, _ in losses for e in (entry["first_period"], _stop(entry))})
+    for first, stop in pairwise(edges):
+        lost = [mw for entry, mw in losses if entry["first_period"] <= first < _stop(entry)]
+        if lost[1:]:
+            left_mw = max(unit.get("p_max_mw", 0.0) - sum(lost), 0.0)
+            entries.append({"first_period": first, "last_period": stop - 1, "p_max_mw": left_mw})
+    return entries
+
+
+def _stop(entry: Fields) -> int:
+    return (entry.get("last_period") or entry["first_period"]) + 1
+
+
+def _narrow(
+    table: Table,
+    indices: Sequence[int],
+    entries: list[Fields],
+    element: Fields,
+    kind: str,
+    count: int,
+) -> None:
+    """A resource or a store has no outages of its own: its limits shrink instead."""
+    most_mw = np.full(count, np.inf)
+    for index, entry in zip(indices, entries):
+        if entry.get("status") == "on" or "p_min_mw" in entry:
+            table.refuse("only a unit can be made to run; give this one a minimum by period", index)
+        span = slice(entry["first_period"] - 1, _stop(entry) - 1)
+        most_mw[span] = np.minimum(
+            most_mw[span], 0.0 if "status" in entry else entry.get("p_max_mw", np.inf)
+        )
+    for field in element.keys() & (
+        _STORE_LIMITS if kind == "storage" else ("p_min_mw", "p_max_mw")
+    ):
+        given = element[field]
+        limit_mw = by_period(tuple(given) if isinstance(given, list) else given, count)
+        element[field] = limit_mw.clip(-most_mw, most_mw).tolist()

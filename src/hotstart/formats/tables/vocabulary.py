@@ -1,0 +1,172 @@
+"""What people call our columns.
+
+A phrase's words may come in any order. `a|b` is either word, `?a` may be left out, and each word
+also stands for those beside it in `ALIKE`. A phrase that begins with `!` counts only with a measure
+that suits the column, and one that begins with `~` is a guess, which the user is told of.
+"""
+
+ALIKE = {
+    "max": "maximum",
+    "min": "minimum",
+    "power": "p pg output generation gen production",
+    "start": "startup starting",
+    "stop": "shutdown",
+    "cost": "costs",
+    "unit": "generator gen plant powerplant station asset",
+    "name": "id uid code no number",
+    "initial": "init ini",
+    "up": "upward upwards",
+    "down": "downward downwards dn",
+    "charge": "charging pumping pump",
+    "discharge": "discharging",
+    "efficiency": "eff",
+    "level": "soc stateofcharge energy storage",
+    "forecast": "fcst forecasted expected",
+    "available": "availability avail",
+    "dayahead": "da dam spot",
+    "roundtrip": "cycle rt",
+    "vom": "variableom varom variableoandm variableopex",
+}
+
+# Names that can mean only one thing. They give way to the column's own name.
+COMMON = {
+    "name": "unit ?name, id",
+    "p_max_mw": "max ?power, capacity",
+    "p_min_mw": "min ?power",
+    "cost_constant": "noload cost",
+    "cost_linear": "marginal|variable cost",
+    "min_up_h": "min up|on|run time, mut",
+    "min_down_h": "min down|off time, mdt",
+    "start_cost": "?hot start cost",
+    "initial_h": "initial hours|status|state",
+    "initial_mw": "initial power",
+    "period": "time, timestamp, date time, interval, snapshot, t",
+    "date": "day",
+    "demand_mw": "load",
+    "reserve_mw": "reserves, spinning reserve",
+    "period_minutes": "period length",
+}
+
+# Looser names, which give way to those above.
+LOOSE = {
+    "name": "resource|battery|storage|store ?name, uid",
+    "p_max_mw": (
+        "installed|nameplate|rated|net|nominal|max|total capacity|power, capacity mw, pnom, "
+        "rating, size, cap, ecomax, max load|limit, upper limit, !, !power"
+    ),
+    "p_min_mw": (
+        "min stable ?power|level|load, min load|capacity|limit|level, msg, msl, ecomin, "
+        "technical min, lower limit"
+    ),
+    "cost_linear": (
+        "srmc, mc, var|incremental|energy|linear cost, ?short run marginal cost, "
+        "!running|operating|power|unit cost, ~cost, !price, !bid|offer ?price"
+    ),
+    "cost_constant": "noload, standby cost, !fixed|running|operating|hourly cost, !cost",
+    "min_up_h": "min up|on|run|running ?time|hours, up time",
+    "min_down_h": "min down|off|stop ?time|hours, down time",
+    "start_cost": "hot cost, cost per start, suc, !start",
+    "cold_start_cost": "cold ?start cost",
+    "shutdown_cost": "stop cost",
+    "ramp_up_mw_per_h": "?max ramp|ramping up ?rate|limit, ru, runup rate",
+    "ramp_down_mw_per_h": "?max ramp|ramping down ?rate|limit, rd, rundown rate",
+    "startup_limit_mw": "start ramp ?limit",
+    "shutdown_limit_mw": "stop ramp ?limit",
+    "initial_mw": "initial load, p0",
+    "must_run": "mustrun ?unit|flag",
+    "bus": "bus|node ?name",
+    "period": (
+        "?settlement|trading|delivery|time period|interval ?name, sp, ptu, mtu, isp, slot, "
+        "time step, ?delivery half|quarter ?hour, qh, periode|periodo"
+    ),
+    "date": (
+        "delivery|settlement|trading|operating|market|opr day|date|dt, datum|fecha|tag|jour|dia"
+    ),
+    "demand_mw": (
+        "?dayahead ?total ?system|electricity|national|actual demand|load|consumption ?forecast"
+    ),
+    "reserve_mw": "?spinning|operating|up reserve ?requirement|required|req, !reserve margin",
+    "price": (
+        "?dayahead ?market|energy|electricity|power|system|clearing price ?forecast, "
+        "?dayahead lmp|mcp|smp, rrp, preis|prix|precio, !?marginal|variable cost"
+    ),
+    "unserved_price": "voll, value of lost load",
+    "energy_max_mwh": "?max ?energy|storage capacity|size, ?max energy, !, max level",
+    "energy_min_mwh": "min level",
+    "charge_max_mw": "?max charge power|rate|limit|capacity, max charge, !charge",
+    "discharge_max_mw": "?max discharge ?power|rate|limit|capacity",
+    "charge_efficiency": "charge|store efficiency",
+    "discharge_efficiency": "discharge|dispatch efficiency",
+    "standing_loss_per_h": "self discharge ?rate",
+    "initial_mwh": "initial|start level|charge",
+    "final_min_mwh": "?min final|end level|charge",
+    "from_bus": "from ?bus|node ?name, fbus, bus0",
+    "to_bus": "to ?bus|node ?name, tbus",
+    "reactance": "x, reactance x",
+    "limit_mw": "?cont|continuous|normal|thermal|line|flow rating|limit|capacity, max flow, ratea",
+    "emergency_limit_mw": "emergency rating|limit",
+    "output_mw": "power, !",
+    "cost_per_h": "cost",
+    "period_minutes": "resolution, time step",
+    "time_zone": "tz",
+    # The shorthands of the tables.
+    "ramp_mw_per_h": "?max ramp|ramping ?rate|limit, ramp up down ?rate|limit",
+    "fuel_cost_per_mwh": "!fuel cost",
+    "upkeep_cost_per_mwh": "vom ?cost, !om ?cost",
+    "carbon_cost_per_mwh": "!carbon|co2|emission|emissions cost",
+    "initially_on": "initial|initially on|online|running",
+    "power_mw": "?max|rated power ?rating|capacity, pnom, rating, !capacity, !",
+    "round_trip_efficiency": "roundtrip ?efficiency, rte, ~efficiency",
+    "duration_h": "duration ?hours, ?max hours",
+    "year": "yr|jahr|ano|año|année|annee",
+    "month": "monat|mes|mois",
+    "hour": (
+        "?delivery|opr|operating hour|hr|hours ?ending|beginning|end|start|ofday|ofyear, "
+        "h, he, hb, stunde|heure|hora|ora|uur|godzina"
+    ),
+    "minute": "min|minutes",
+}
+
+# Where a table has other meanings for a word. These replace both lists above.
+BY_TABLE = {
+    "availability": {
+        "status": "state, ?outage type",
+        "p_max_mw": (
+            "max ?power, available|remaining ?capacity|power, derated to|capacity, ~capacity"
+        ),
+        "p_min_mw": "min ?power",
+        "from": (
+            "?outage|out|planned|unavailable from|start|begin|since ?date|day ?time|period|hour"
+        ),
+        "to": (
+            "?outage|out|planned|unavailable to|end|until|till|finish ?date|day ?time|period|hour"
+        ),
+        "date": "?outage date|day",
+        "duration_h": "!duration|length, !, duration hours",
+        "unavailable_mw": (
+            "unavailable|lost|outage|out|offline ?capacity|power, reduction, reduced|derated by"
+        ),
+    },
+    "buses": {"name": "bus|node ?name, id"},
+    "lines": {"name": "line|branch ?name, id|uid"},
+    "resources": {
+        "p_max_mw": f"{COMMON['p_max_mw']}, {LOOSE['p_max_mw']}, max import, available|forecast"
+    },
+}
+
+# A column of periods that is named so is the most that a renewable can give.
+RENEWABLES = (
+    "?onshore|offshore|rooftop wind|solar|pv|solarpv|photovoltaic|runofriver|renewables|renewable "
+    "?farm|park ?power ?available ?forecast ?dayahead ?total"
+)
+
+# Other names for tables. Those for units and periods count only where the real one is absent.
+TABLES = {
+    "availability": (
+        "?planned|unit outage|outages|maintenance|unavailability ?log|plan|schedule|list"
+    ),
+    "storage": "battery|batteries|storages|stores",
+    "resources": "renewables",
+    "units": "generators|plants|fleet|powerplants|thermal",
+    "periods": "demand|load|prices|timeseries|series|forecast",
+}
