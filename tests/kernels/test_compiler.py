@@ -47,3 +47,32 @@ def test_clock_stands_still_while_compiling():
     finally:
         clock.end_compiling()
     assert clock.now() < clock.now()
+
+
+def run_kernel(folder, before=""):
+    module = folder / "doubling.py"
+    if not module.exists():
+        module.write_text(
+            "from hotstart.kernels.compiler import kernel\n@kernel\ndef twice(x): return 2 * x\n"
+        )
+    code = f"{before}\nimport doubling; print(doubling.twice(21))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, cwd=folder, env=environment
+    )
+    assert done.stdout == "42\n", done.stderr
+    return done.stderr
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_an_empty_cache_file_is_compiled_again(tmp_path, pattern):
+    run_kernel(tmp_path)
+    (file,) = (tmp_path / "cache").rglob(pattern)
+    file.write_bytes(b"")
+    assert run_kernel(tmp_path) == ""
+    assert file.stat().st_size > 0
+
+
+def test_a_private_name_that_is_gone_costs_only_the_cache(tmp_path):
+    before = "import numba.core.ccallback, numba.core.caching as c; del c.FunctionCache"
+    assert "every run compiles afresh" in run_kernel(tmp_path, before)

@@ -4,12 +4,12 @@ import contextlib
 import functools
 import hashlib
 import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
 
 from hotstart.kernels import clock
 
@@ -38,22 +38,48 @@ def _compile(function: Function, **options: bool) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
         function
     )
-    # With no writable cache folder Numba raises; every run then compiles afresh.
-    with contextlib.suppress(RuntimeError, OSError):
-        compiled._cache = _SourceKeyedCache(function)
+    try:
+        compiled._cache = _cache_class()(function)
+    except (RuntimeError, OSError):
+        pass  # There is no folder to write to, so every run compiles afresh.
+    except (ImportError, AttributeError, TypeError):
+        _tell_of_no_cache()
     return cast(Function, compiled)
 
 
-class _SourceKeyedCache(caching.FunctionCache):
-    """Numba watches a kernel's own file; this also watches the files that it imports from."""
+@functools.cache
+def _tell_of_no_cache() -> None:
+    message = f"Numba {numba.__version__} caches in a way that hotstart does not know"
+    warnings.warn(f"{message}, so every run compiles afresh", RuntimeWarning, stacklevel=1)
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _fingerprint(Path(function.__code__.co_filename))
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):  # A full disk costs the cache, not the solve.
-            super().save_overload(signature, compiled)
+@functools.cache
+def _cache_class() -> type:
+    """It leans on names that Numba keeps private."""
+    from numba.core.caching import FunctionCache
+
+    class SourceKeyedCache(FunctionCache):
+        """Numba watches a kernel's own file; this also watches the files that it imports from."""
+
+        def __init__(self, function: Callable[..., Any]) -> None:
+            super().__init__(function)
+            if not hasattr(self._cache_file, "_source_stamp"):
+                raise AttributeError("_source_stamp")  # Setting it would only seem to work.
+            self._cache_file._source_stamp = _fingerprint(Path(function.__code__.co_filename))
+
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            try:
+                return super().load_overload(signature, context)
+            except Exception:  # An empty or torn file makes pickle raise almost anything.
+                with contextlib.suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, signature: Any, compiled: Any) -> None:
+            with contextlib.suppress(Exception):  # A full disk costs the cache, not the solve.
+                super().save_overload(signature, compiled)
+
+    return SourceKeyedCache
 
 
 @functools.cache
@@ -69,12 +95,20 @@ def _fingerprint(path: Path) -> str:
     return hashlib.sha256("".join(sources.values()).encode()).hexdigest()
 
 
-class _PauseClock(event.Listener):
-    def on_start(self, _: event.Event) -> None:
-        clock.begin_compiling()
+def _pause_clock_while_compiling() -> None:
+    from numba.core import event
 
-    def on_end(self, _: event.Event) -> None:
-        clock.end_compiling()
+    class PauseClock(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            clock.begin_compiling()
+
+        def on_end(self, _: event.Event) -> None:
+            clock.end_compiling()
+
+    event.register("numba:compile", PauseClock())
 
 
-event.register("numba:compile", _PauseClock())
+try:
+    _pause_clock_while_compiling()
+except (ImportError, AttributeError):
+    warnings.warn("with this Numba, compiling counts as solving time", RuntimeWarning, stacklevel=1)

@@ -205,3 +205,12 @@ def test_files_of_format_1_open(tmp_path):
     result = hotstart.study(tmp_path / "study.toml", save_to=None, workers=1)
     assert result.summary["best"].iloc[0] == pytest.approx(OPTIMA["wood-4"], abs=0.01)
     assert outcome_of((DATA / "format-1" / "study-run.json").read_text()).status == "optimal"
+
+
+def test_a_tasks_own_oserror_is_one_failed_run():
+    distributed = pytest.importorskip("distributed")
+    from hotstart.analysis.studies.cluster import _answer
+
+    with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        answer = _answer(client.submit(open, "/no/such/file"), "here")
+    assert "FileNotFoundError on the cluster" in answer.failure

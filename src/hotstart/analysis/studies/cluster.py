@@ -73,12 +73,13 @@ def _submit(client: Any, jobs: Sequence[Job], study: str) -> dict[Any, Job]:
 def _answer(future: Any, address: str) -> Answer:
     try:
         return future.result()
-    except (CancelledError, OSError):
-        raise InputError(
-            f"the scheduler at {address} was lost; start it again, and the same command will do "
-            "only the runs that are not yet saved"
-        ) from None
     except Exception as error:
+        # A task's own OSError, such as a full disk on its worker, has the status "error".
+        if isinstance(error, CancelledError | OSError) and future.status != "error":
+            raise InputError(
+                f"the scheduler at {address} was lost; start it again, and the same command will "
+                "do only the runs that are not yet saved"
+            ) from None
         return Answer(failure=f"{type(error).__name__} on the cluster: {error}")
 
 
