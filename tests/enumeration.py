@@ -178,7 +178,8 @@ class Dispatch:
             self.limit({output: 1, spare: 1}, most)
             reach = {output: 1, spare: float(self.case.reserve_rule == "deliverable")}
             if not was_on:
-                self.limit(reach, at(unit.startup_limit_mw, 0, math.inf))
+                first = 0 if period else at(unit.first_startup_limit_mw, 0, 0)
+                self.limit(reach, max(at(unit.startup_limit_mw, 0, math.inf), first))
             if period + 1 < len(on) and not on[period + 1]:
                 self.limit(reach, at(unit.shutdown_limit_mw, 0, math.inf))
             if before is not None:
@@ -254,12 +255,16 @@ class Dispatch:
             for line in (line for line in lines if line is not lost):
                 flow = self.variable()
                 ohm = {flow: line.reactance, angle[line.from_bus]: -1, angle[line.to_bus]: 1}
-                self.equal.append((ohm, 0))
+                self.equal.append((ohm, line.reactance * at(line.shift_mw, period)))
                 balance[line.from_bus][flow], balance[line.to_bus][flow] = -1, 1
                 most = at(line.limit_mw, period, math.inf)
                 most = most if lost is None else at(line.emergency_limit_mw, period, most)
                 for sign in (1, -1):
                     self.limit({flow: sign, overload[line.name]: -1}, most)
+                if lost is None:
+                    excess = {overload[line.name]: -1}
+                    self.limit({flow: 1} | excess, at(line.flow_max_mw, period, math.inf))
+                    self.limit({flow: -1} | excess, -at(line.flow_min_mw, period, -math.inf))
             for bus, load in demand.items():
                 self.equal.append((balance[bus], load + self.case.loss_constant_mw))
 

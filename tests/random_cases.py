@@ -55,6 +55,8 @@ def random_unit(rng, name, period_count, quadratic=True):
             {"p_min_mw": p_min + 0.5 * span},
         ][rng.integers(4)]
         fields["availability"] = [{"first_period": int(rng.integers(period_count)) + 1, **change}]
+    if fields["startup_limit_mw"] is not None and fields["start_cost"] % 30 == 0:
+        fields["first_startup_limit_mw"] = p_max
     return Unit(**{field: value for field, value in fields.items() if value is not None})
 
 

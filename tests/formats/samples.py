@@ -154,4 +154,15 @@ MARKET_SCHEDULE = Schedule.of(MARKET, [[0, 1, 1], [1, 1, 1]], [[0, 300, 280], [1
 
 CASES = {"grid": GRID, "market": MARKET}
 SCHEDULES = {"grid": GRID_SCHEDULE, "market": MARKET_SCHEDULE}
-NEWEST = {"grid": GRID.replace(time_zone="Europe/Berlin"), "market": MARKET}
+_MILL, _GAS = GRID.units
+NEWEST = {
+    "grid": GRID.replace(
+        time_zone="Europe/Berlin",
+        units=[_MILL.replace(first_startup_limit_mw=500), _GAS],
+        lines=[
+            *GRID.lines[:2],
+            GRID.lines[2].replace(flow_min_mw=-350, flow_max_mw=380, shift_mw=[0, 5, -5, 0]),
+        ],
+    ),
+    "market": MARKET,
+}

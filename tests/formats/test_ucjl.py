@@ -128,3 +128,37 @@ def test_flexible_ramp_is_refused_by_name():
     with pytest.raises(InputError, match="flexible ramp") as refusal:
         hotstart.read(shared("formats/ucjl/case14-flex.json.gz"))
     assert len(refusal.value.problems) == 1
+
+
+@pytest.mark.parametrize(("loads_mw", "shed_mw"), [([0, 60], 30), ([60, 60], 0), ([60, 0], 30)])
+def test_ramps_hold_across_switches_but_for_a_start_in_period_1(tmp_path, loads_mw, shed_mw):
+    content = document(**{"Ramp up limit (MW)": 20, "Ramp down limit (MW)": 20})
+    content["Generators"]["g"]["Minimum uptime (h)"] = 0.5
+    content["Buses"] = {"a": {"Load (MW)": loads_mw}}
+    result = hotstart.solve(read(tmp_path, content), gap=0)
+    assert result.costs.unserved == pytest.approx(1000 * shed_mw)
+
+
+def test_a_unit_that_can_never_stop_stays_on(tmp_path):
+    running = {"Initial status (h)": 5, "Initial power (MW)": 20, "Shutdown limit (MW)": 5}
+    content = document(**running)
+    content["Generators"]["free"] = {
+        "Bus": "a",
+        "Type": "Profiled",
+        "Maximum power (MW)": 500,
+        "Cost ($/MW)": 0,
+    }
+    assert hotstart.solve(read(tmp_path, content)).output_mw["g"].tolist() == pytest.approx(
+        [10, 10]
+    )
+
+
+def test_version_5_has_branches_with_impedances(tmp_path):
+    ends = {"Source bus": "a", "Target bus": "b"}
+    content = document("0.5", **{"Maximum reactive power (MVAr)": 9})
+    content["Branches"] = {
+        "one": ends | {"Reactance (p.u.)": 0.4, "Resistance (p.u.)": 0.3},
+        "two": ends | {"Susceptance (p.u.)": 4, "Normal flow limit (MVA)": 7},
+    }
+    one, two = read(tmp_path, content).lines
+    assert (one.reactance, two.reactance, two.limit_mw) == pytest.approx((0.625, 0.25, 7))

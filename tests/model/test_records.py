@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from hotstart import Bus, Case, Feature, InputError, Line, Losses, Result, Schedule
+from hotstart import Bus, Case, Feature, InputError, Losses, Result, Schedule
 from hotstart.model import features_of
 from hotstart.model.curves import curve_within_limits, is_convex, lower_hull
 from hotstart.model.network import bridges
@@ -97,9 +97,8 @@ def test_a_bridge_is_a_line_whose_loss_adds_an_island(ends):
         graph = coo_array((np.ones(len(pairs)), (rows, columns)), shape=(6, 6))
         return connected_components(graph, directed=False)[0]
 
-    lines = [Line(name="L", from_bus=str(a), to_bus=str(b), reactance=1) for a, b in ends]
     splitting = {n for n in range(len(ends)) if islands(ends[:n] + ends[n + 1 :]) > islands(ends)}
-    assert bridges(lines) == splitting
+    assert bridges([(str(a), str(b)) for a, b in ends]) == splitting
 
 
 @pytest.mark.parametrize(

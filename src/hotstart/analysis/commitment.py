@@ -83,7 +83,7 @@ def _dearest_mwh(unit: Unit) -> float:
 
 
 def _free(unit: Unit, keeps_ramps: bool) -> Unit:
-    limits = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
+    limits = [field for field in Unit.model_fields if field.endswith(("_limit_mw", "_mw_per_h"))]
     deratings = [
         entry.replace(status=None)
         for entry in unit.availability

@@ -1,5 +1,6 @@
 """The one pass that every solve takes: validate, run the method, polish, bound, check, return."""
 
+import contextlib
 import math
 import os
 import warnings
@@ -9,12 +10,14 @@ from typing import Annotated, Any, cast
 from pydantic import BeforeValidator, Field
 
 from hotstart.analysis.infeasibility import explain, quick_reason
+from hotstart.analysis.infeasibility.relaxation import attempt, without_costs
 from hotstart.analysis.supervisor import supervise
 from hotstart.analysis.warm_start import carry_over
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.methods.run import Run
 from hotstart.model import Case, InputError, Progress, Record, Result, Schedule
+from hotstart.model.errors import SolverFailure
 from hotstart.model.result import Status
 
 DEFAULT_GAP = 1e-4
@@ -159,9 +162,31 @@ class _Solve:
             return
         if run.start is not None:
             run.offer(run.start)
+        try:
+            self._run_method(run)
+            if run.infeasible and run.best is None:
+                self._confirm_infeasible(run)
+        except SolverFailure as error:
+            run.failure = str(error)
+
+    def _run_method(self, run: Run) -> None:
         schedule = self.method.solve(self.case, run)
         if schedule is not None:
             run.offer(schedule)
+
+    def _confirm_infeasible(self, run: Run) -> None:
+        """A solver's word is not enough. Ask again, with no costs to upset it, and no presolve."""
+        run.infeasible = run.presolves = False
+        run.failure = "the method found the case infeasible, but time ran out in confirming that"
+        second = attempt(without_costs(self.case), run, math.inf)
+        if second.best is None:
+            run.infeasible = second.infeasible
+            return
+        # Whatever else it said is in doubt too.
+        run.lower_bound = -math.inf
+        run.offer(second.best)
+        self._run_method(run)
+        run.infeasible = False
 
     def _afterwork(self, work: Callable[[Run], object]) -> float:
         """Do a step that follows the search, within the time limit. Returns its time."""
@@ -173,7 +198,8 @@ class _Solve:
             seconds = min(seconds, limit + max(0.07 * limit, 1.2) - self.run.seconds)
         side = Run(self.case, gap=0.0, time_limit=max(seconds, 0.0), threads=self.options.threads)
         if seconds > 0:
-            self._supervise(side, work)
+            with contextlib.suppress(SolverFailure):  # The schedule stands without it.
+                self._supervise(side, work)
         return side.seconds
 
     def _polish(self, side: Run) -> None:
@@ -194,7 +220,7 @@ class _Solve:
         if not math.isfinite(run.lower_bound) or (run.infeasible and run.best is None):
             return None
         # A schedule may use the checker's tolerance, and so undercut a true bound by a hair.
-        if run.lower_bound > run.best_cost + 1e-6 * abs(run.best_cost) + 1e-2:
+        if run.lower_bound > run.best_cost + 1e-6 * abs(run.best_cost) + 10 * run.rounding(1e4):
             message = f"{self.method.name} gave a bound that its own schedule passes; it is dropped"
             warnings.warn(message, RuntimeWarning, stacklevel=4)
             return None
@@ -217,6 +243,8 @@ class _Solve:
             return None
         if self.interrupted:
             return "interrupted before any schedule was found"
+        if self.run.failure is not None:
+            return self.run.failure
         if self.run.remaining_seconds <= 0:
             return "no schedule was found within the time limit; allow more time"
         reason = f"{self.method.name} found no schedule that meets every rule"

@@ -56,13 +56,20 @@ def _check_lines(
     emergency_mw = np.where(np.isnan(emergency_mw), limit_mw, emergency_mw)
     hard = np.array([[line.overload_price is None] for line in case.lines])
 
-    flow_mw = _flows_mw(incidence, susceptance, injection_mw)
-    headroom_mw = limit_mw - np.abs(flow_mw)
+    shift_mw = table(case, case.lines, "shift_mw")
+    flow_mw = _flows_mw(incidence, susceptance, shift_mw, injection_mw)
+    headroom_mw = np.minimum.reduce(
+        [
+            limit_mw - np.abs(flow_mw),
+            flow_mw - table(case, case.lines, "flow_min_mw", -np.inf),
+            table(case, case.lines, "flow_max_mw", np.inf) - flow_mw,
+        ]
+    )
     findings.add(Rule.LINE_LIMIT, names, np.maximum(-headroom_mw, 0.0) * hard, "above the limit")
     for lost, line in enumerate(case.lines):
         if line.contingency:
             remaining = np.where(np.arange(len(names)) == lost, 0.0, susceptance)
-            after_mw = _flows_mw(incidence, remaining, injection_mw)
+            after_mw = _flows_mw(incidence, remaining, shift_mw, injection_mw)
             room_mw = emergency_mw - np.abs(after_mw)
             excess_mw = np.maximum(-room_mw, 0.0)
             findings.add(Rule.CONTINGENCY, names, excess_mw * hard, f"over if {line.name} is lost")
@@ -70,12 +77,17 @@ def _check_lines(
     return flow_mw, headroom_mw
 
 
-def _flows_mw(incidence: sparse.csr_array, susceptance: Floats, injection_mw: Floats) -> Floats:
+def _flows_mw(
+    incidence: sparse.csr_array, susceptance: Floats, shift_mw: Floats, injection_mw: Floats
+) -> Floats:
+    shift_mw = shift_mw * (susceptance != 0)[:, np.newaxis]
     weighted = sparse.diags_array(susceptance) @ incidence
     try:
-        angles = splu(sparse.csc_array(incidence.T @ weighted)).solve(injection_mw)
+        angles = splu(sparse.csc_array(incidence.T @ weighted)).solve(
+            injection_mw - incidence.T @ shift_mw
+        )
     except RuntimeError as error:
         raise InputError(
             "the lines' reactances cancel out, so flows have no value; check the negative ones"
         ) from error
-    return weighted @ angles
+    return weighted @ angles + shift_mw

@@ -20,6 +20,8 @@ from hotstart.model import (
 )
 
 TOLERANCE_MW = 1e-4
+# Beside a billion MW no solver is as exact as that, so this share of the peak is always allowed.
+_ROUNDING_SHARE = 1e-9
 
 # A priced shortfall this small is the rounding of a sum, and not worth a line on the bill.
 _NOISE_MW = 1e-7
@@ -32,7 +34,9 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
     if not (math.isfinite(tolerance) and tolerance >= 0):
         raise InputError(f"the tolerance must be 0 MW or more, not {tolerance}")
     schedule = schedule.aligned_to(case)
-    findings = Findings(tolerance)
+    findings = Findings(
+        max(tolerance, _ROUNDING_SHARE * _peak_mw(case, schedule)) if tolerance else 0.0
+    )
     units = UnitAudit(case, schedule)
     units.check_status(findings)
     units.check_output(findings)
@@ -74,6 +78,13 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
     objective = costs.revenue - costs.total if case.objective == "profit" else costs.total
     violations = sorted(findings.violations, key=lambda violation: violation.period)
     return Verdict(objective, tuple(violations), costs, ledger)
+
+
+def _peak_mw(case: Case, schedule: Schedule) -> float:
+    if case.objective == "cost":
+        return float(np.abs(case.bus_demand_mw).sum(axis=0).max())
+    tables = schedule.output_mw, schedule.resource_mw, schedule.charge_mw, schedule.discharge_mw
+    return float(np.abs(np.vstack(tables)).sum(axis=0).max())
 
 
 def _loss_mw(case: Case, output_mw: Floats) -> Floats:

@@ -28,6 +28,11 @@ class UnitAudit:
         values = [getattr(unit, field) for unit in self.case.units]
         return np.array([missing if v is None else v for v in values], dtype=float).reshape(-1, 1)
 
+    def _startup_limit_mw(self) -> Floats:
+        limit_mw = self._column("startup_limit_mw", np.inf) + np.zeros(self.on.shape)
+        limit_mw[:, :1] = np.maximum(limit_mw[:, :1], self._column("first_startup_limit_mw"))
+        return limit_mw
+
     def _hours_in_previous_state(self) -> Floats:
         """How long the unit had been on, or off, when each period began."""
         periods = np.arange(self.on.shape[1])
@@ -72,7 +77,7 @@ class UnitAudit:
         stays_on = self.on & self.was_on
         ramp_up_mw = self._column("ramp_up_mw_per_h", np.inf) * self.case.period_h
         ramp_down_mw = self._column("ramp_down_mw_per_h", np.inf) * self.case.period_h
-        over_startup_mw = output_mw - self._column("startup_limit_mw", np.inf)
+        over_startup_mw = output_mw - self._startup_limit_mw()
         over_shutdown_mw = self.previous_mw - self._column("shutdown_limit_mw", np.inf)
         for rule, applies, excess_mw, detail in (
             (Rule.OUTPUT_WHILE_OFF, ~self.on, np.abs(output_mw), "from a unit that is off"),
@@ -96,7 +101,7 @@ class UnitAudit:
             stops_next = np.hstack([self.stops[:, 1:], np.zeros((len(self.on), 1), dtype=bool)])
             ramp_mw = self._column("ramp_up_mw_per_h", np.inf) * self.case.period_h
             for applies, limit_mw in (
-                (self.starts, self._column("startup_limit_mw", np.inf)),
+                (self.starts, self._startup_limit_mw()),
                 (stops_next, self._column("shutdown_limit_mw", np.inf)),
                 (self.was_on, self.previous_mw + ramp_mw),
             ):

@@ -63,14 +63,14 @@ def run(arguments: list[str] | None = None) -> int:
         except MemoryError:
             say("error: out of memory; try a shorter horizon, or `hotstart simulate`")
             return Exit.FAILED
-        except ValueError as error:
-            from hotstart.model import InputError
+        except (ValueError, RuntimeError) as error:
+            from hotstart.model.errors import InputError, SolverFailure
 
-            if not isinstance(error, InputError):
+            if not isinstance(error, InputError | SolverFailure):
                 raise
             for line in str(error).splitlines():
                 say(f"error: {line}")
-            return Exit.BAD_INPUT
+            return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILED
     return Exit.DONE
 
 

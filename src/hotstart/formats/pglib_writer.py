@@ -47,6 +47,9 @@ def case_to_pglib(case: Case) -> Document:
 
 def _obstacles(case: Case) -> Iterator[tuple[str, str]]:
     yield from ((feature.value, "") for feature in sorted(features_of(case)))
+    for unit in case.units:
+        if unit.first_startup_limit_mw is not None:
+            yield "a start-up limit of its own for period 1", unit.name
     limited = any(_is_held_back(unit) for unit in case.units)
     present = {
         "a bus": len(case.buses) == 1,

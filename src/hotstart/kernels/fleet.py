@@ -45,14 +45,23 @@ class Fleet(NamedTuple):
     ramp_up_mw: Floats  # Per period. No limit is given as p_max_mw, which cannot bind.
     ramp_down_mw: Floats
     startup_limit_mw: Floats  # At most p_max_mw.
+    first_startup_limit_mw: Floats  # For a start in period 1; never the lower of the two.
     shutdown_limit_mw: Floats
     initially_on: Flags
     initial_mw: Floats  # NaN where unknown, or off.
     gives_reserve: Flags
 
+    @property
+    def startup_limits_mw(self) -> Floats:
+        """By unit and period."""
+        limits_mw = np.repeat(self.startup_limit_mw[:, np.newaxis], len(self.hours), axis=1)
+        limits_mw[:, 0] = self.first_startup_limit_mw
+        return limits_mw
 
-def fleet_of(case: Case) -> Fleet:
-    units, count, period_h = case.units, case.period_count, case.period_h
+
+def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
+    """`units` stand in for the case's own."""
+    units, count, period_h = units or case.units, case.period_count, case.period_h
 
     def column(field: str, missing: float = np.inf) -> Floats:
         values = [getattr(unit, field) for unit in units]
@@ -113,6 +122,9 @@ def fleet_of(case: Case) -> Fleet:
         ramp_up_mw=np.minimum(column("ramp_up_mw_per_h") * period_h, p_max_mw),
         ramp_down_mw=np.minimum(column("ramp_down_mw_per_h") * period_h, p_max_mw),
         startup_limit_mw=np.minimum(column("startup_limit_mw"), p_max_mw),
+        first_startup_limit_mw=np.minimum(
+            np.maximum(column("startup_limit_mw"), column("first_startup_limit_mw", 0.0)), p_max_mw
+        ),
         shutdown_limit_mw=shutdown_limit_mw,
         initially_on=initially_on,
         initial_mw=initial_mw,

@@ -15,7 +15,9 @@ class Network(NamedTuple):
     demand_mw: Floats  # By bus and period.
     island: Integers  # By bus.
     unit_bus: Integers
-    limit_mw: Floats  # By line and period; infinity where there is none.
+    flow_min_mw: Floats  # By line and period, with no line lost; infinite where there is no limit.
+    flow_max_mw: Floats
+    idle_flow_mw: Floats  # What phase shifters drive round when no bus feeds in or takes out.
     emergency_limit_mw: Floats
     overload_price: Floats  # Per MWh; infinity where the limits are hard.
     angle_buses: Integers  # All but the references.
@@ -57,11 +59,16 @@ def network_of(case: Case) -> Network | None:
     lost_line = np.flatnonzero([line.contingency for line in case.lines])
     limit_mw = _table(case, "limit_mw", np.inf)
     emergency_mw = _table(case, "emergency_limit_mw", np.nan)
+    idle_flow_mw = _table(case, "shift_mw", 0.0)
+    if idle_flow_mw.any():
+        idle_flow_mw -= flow_by_angle @ factorisation.solve(incidence.T @ idle_flow_mw)
     return Network(
         demand_mw=case.bus_demand_mw,
         island=island,
         unit_bus=np.array([position[unit.bus or ""] for unit in case.units], dtype=np.int64),
-        limit_mw=limit_mw,
+        flow_min_mw=np.maximum(-limit_mw, _table(case, "flow_min_mw", -np.inf)),
+        flow_max_mw=np.minimum(limit_mw, _table(case, "flow_max_mw", np.inf)),
+        idle_flow_mw=idle_flow_mw,
         emergency_limit_mw=np.where(np.isnan(emergency_mw), limit_mw, emergency_mw),
         overload_price=_table(case, "overload_price", np.inf),
         angle_buses=angle_buses,
@@ -87,12 +94,13 @@ def shift_factors(network: Network, lines: Integers, contingencies: Integers) ->
 
 def loading_of(network: Network, injection_mw: Floats) -> Loading:
     """`injection_mw` is what each bus feeds in, before its demand."""
-    shape = network.limit_mw.shape
+    shape = network.flow_max_mw.shape
     if not network.angle_buses.size:
         return Loading(np.zeros(shape), np.full(shape, INTACT), np.ones(shape, dtype=bool))
     net_mw = (injection_mw - network.demand_mw)[network.angle_buses]
-    flow_mw = network.flow_by_angle @ network.factorisation.solve(net_mw)
-    loading = Loading(np.abs(flow_mw) - network.limit_mw, np.full(shape, INTACT), flow_mw > 0)
+    flow_mw = network.flow_by_angle @ network.factorisation.solve(net_mw) + network.idle_flow_mw
+    over_mw, under_mw = flow_mw - network.flow_max_mw, network.flow_min_mw - flow_mw
+    loading = Loading(np.maximum(over_mw, under_mw), np.full(shape, INTACT), over_mw > under_mw)
     for period in range(shape[1] if network.lost_line.size else 0):
         before_mw = flow_mw[:, period]
         after_mw = before_mw[:, np.newaxis] + network.outage_factors * before_mw[network.lost_line]

@@ -1,9 +1,5 @@
 """The exact dispatch of a commitment over the whole horizon, and its marginal prices."""
 
-import math
-
-import numpy as np
-
 from hotstart.kernels.storage import keeps_modes
 from hotstart.methods.milp.fixed import dispatch_convex, with_commitment
 from hotstart.methods.milp.method import NONCONVEX
@@ -20,8 +16,9 @@ def dispatch(case: Case, on: Flags, run: Run) -> Schedule | None:
         from hotstart.methods.milp import nonconvex
 
         return nonconvex.dispatch(case, on, run)
-    solution = dispatch_problem(problem_of(case), on, run)
-    return None if solution is None else solution.schedule(case)
+    problem = problem_of(case)
+    solution = dispatch_problem(problem, on, run)
+    return None if solution is None else problem.schedule(solution, case)
 
 
 def dispatch_problem(problem: Problem, on: Flags, run: Run) -> Solution | None:
@@ -42,17 +39,10 @@ def marginal_prices(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     """
     schedule = schedule.aligned_to(case)
     problem, run = problem_of(case), Run(case, gap=0.0)
-    point: Solution | None = Solution(
-        cost=math.inf,
-        on=schedule.on,
-        output_mw=schedule.output_mw,
-        resource_mw=np.zeros_like(problem.system.resource_price),
-        charge_mw=schedule.charge_mw,
-        discharge_mw=schedule.discharge_mw,
-    )
+    point: Solution | None = problem.point_of(schedule)
     if not features_of(case) & NONCONVEX:
         point = dispatch_convex(problem, schedule.on, run, modes_like=point)
     prices = None if point is None else prices_at(problem, point, run)
     if prices is None:
         raise InputError("the schedule's commitment has no dispatch, so no prices; check it first")
-    return prices
+    return prices[0] * problem.scale.price, prices[1] * problem.scale.price

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Sequence
+from functools import cached_property
 
 from hotstart.checker import check
 from hotstart.kernels import clock
+from hotstart.kernels.scale import scale_of
 from hotstart.model import Case, Progress, Schedule, Verdict
 
 # Of every thread that works for a run, so that a command can tell when it need not wait for them.
@@ -15,7 +17,7 @@ THREAD_NAME = "hotstart-solve"
 
 
 def rounding_allowance(cost: float) -> float:
-    """How far a bound may fall short of a cost and still count as meeting it: under a cent."""
+    """How far a bound may fall short of a cost and still count as meeting it."""
     return max(1e-6, min(1e-3, 1e-7 * abs(cost)), 1e-9 * abs(cost))
 
 
@@ -49,6 +51,8 @@ class Run:
         self.verdict: Verdict | None = None
         self.lower_bound = -math.inf
         self.infeasible = False
+        self.failure: str | None = None  # What to say if no schedule comes of the run.
+        self.presolves = True  # Off, a solver takes another road to its answer.
         self.evaluations: int | None = None
         self.alternatives: tuple[Schedule, ...] = ()
         self.history: list[Progress] = []
@@ -68,7 +72,7 @@ class Run:
             seed=self.seed,
             threads=self.threads,
         )
-        side._parent = self
+        side._parent, side.presolves = self, self.presolves
         return side
 
     @property
@@ -100,10 +104,18 @@ class Run:
             return True
         return self._stopped.is_set() or self.remaining_seconds <= 0
 
+    @cached_property
+    def _money(self) -> float:
+        return scale_of(self.case).money
+
+    def rounding(self, cost: float) -> float:
+        """The rounding allowance, which is in the solver's units, in the case's own money."""
+        return self._money * rounding_allowance(cost / self._money)
+
     def is_proved(self, gap: float | None = None) -> bool:
         """Whether the best schedule is proved to be within the asked gap, or within `gap`."""
         cost = self.best_cost
-        allowed = (self.gap if gap is None else gap) * abs(cost) + rounding_allowance(cost)
+        allowed = (self.gap if gap is None else gap) * abs(cost) + self.rounding(cost)
         return self.best is not None and cost - self.lower_bound <= allowed
 
     def offer(self, schedule: Schedule) -> float:
@@ -132,6 +144,11 @@ class Run:
 
     def prove_infeasible(self) -> None:
         self.infeasible = True
+
+    def note_failure(self, message: str) -> None:
+        self.failure = message
+        if self._parent is not None:
+            self._parent.note_failure(message)
 
     def count(self, evaluations: int, best_cost: float = math.inf) -> None:
         """Add evaluations. `best_cost`, the method's own figure for its best feasible solution,

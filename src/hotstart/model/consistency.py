@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -183,14 +183,15 @@ def _availability_problems(case: Case) -> Iterator[Problem]:
 
 
 def _bus_problems(case: Case) -> Iterator[Problem]:
-    names = {bus.name for bus in case.buses}
+    names, suggestions = {bus.name for bus in case.buses}, repeat(True, 20)
     for path, subject, element in elements(case, "units", "resources", "storage", "lines"):
         for field in ("from_bus", "to_bus") if path[0] == "lines" else ("bus",):
             bus = getattr(element, field)
             if bus is None and names:
                 yield Problem("is required in a case with buses", (*path, field), subject)
             elif bus is not None and bus not in names:
-                nearest = difflib.get_close_matches(bus, names, n=1)
+                # Each suggestion goes through every name.
+                nearest = next(suggestions, False) and difflib.get_close_matches(bus, names, n=1)
                 cure = f"did you mean {nearest[0]}?" if nearest else "add it to the buses"
                 yield Problem(f"there is no bus {bus}; {cure}", (*path, field), subject)
     shares = sum(bus.demand_share for bus in case.buses)
@@ -201,7 +202,7 @@ def _bus_problems(case: Case) -> Iterator[Problem]:
             ("buses", 0, "demand_share"),
         )
     if any(line.contingency for line in case.lines):
-        for index in sorted(bridges(case.lines)):
+        for index in sorted(bridges([(line.from_bus, line.to_bus) for line in case.lines])):
             if case.lines[index].contingency:
                 yield Problem(
                     "losing this line would cut buses off, which no flow can withstand; clear it",

@@ -21,6 +21,8 @@ def cut(case: Case, span: slice, **changes: Any) -> Case:
 
 
 def cut_unit(unit: Unit, span: slice, **changes: Any) -> Unit:
+    if span.start and unit.first_startup_limit_mw is not None:
+        changes["first_startup_limit_mw"] = None
     if unit.availability:
         changes["availability"] = [
             entry.replace(

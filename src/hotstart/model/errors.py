@@ -55,6 +55,10 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+class SolverFailure(RuntimeError):
+    """A solver could neither solve a model nor prove it infeasible."""
+
+
 class InputWarning(UserWarning):
     """Input that can be used, but may not be what its author meant."""
 

@@ -1,6 +1,6 @@
 """How power travels: a DC network of buses and lines, or a formula for its losses."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from hotstart.model.errors import Problem
 from hotstart.model.record import AmountSeries, Name, Number, Record, Row, Series
+from hotstart.model.resource import order_problems
 
 
 class Bus(Record):
@@ -23,7 +24,14 @@ class Bus(Record):
 
 class Line(Record):
     noun: ClassVar[str] = "line"
-    series_fields: ClassVar[tuple[str, ...]] = ("limit_mw", "emergency_limit_mw", "overload_price")
+    series_fields: ClassVar[tuple[str, ...]] = (
+        "limit_mw",
+        "emergency_limit_mw",
+        "overload_price",
+        "flow_min_mw",
+        "flow_max_mw",
+        "shift_mw",
+    )
 
     name: Name = Field(description="A name of its own")
     from_bus: Name = Field(description="Flow away from this bus is positive")
@@ -37,12 +45,20 @@ class Line(Record):
         None, description="Cost per MWh of its worst overload; else the limits are hard"
     )
     contingency: bool = Field(False, description="The schedule must withstand losing this line")
+    flow_min_mw: Series | None = Field(
+        None, description="Least flow from from_bus with no line lost; negative towards it"
+    )
+    flow_max_mw: Series | None = Field(None, description="Most flow from from_bus, likewise")
+    shift_mw: Series = Field(
+        0.0, description="Of a phase shifter: its flow when both buses have the same angle"
+    )
 
     def _contradictions(self) -> Iterator[Problem]:
         if self.from_bus == self.to_bus:
             yield Problem("is the same as from_bus; a line joins two buses", ("to_bus",))
         if self.reactance == 0:
             yield Problem("cannot be 0; give a small value, or merge the buses", ("reactance",))
+        yield from order_problems(self, "flow_min_mw", "flow_max_mw")
 
 
 def _rows(matrix: Any) -> Any:
@@ -63,12 +79,26 @@ class Losses(Record):
             yield Problem("needs one value for each row of the matrix", ("linear",))
 
 
-def bridges(lines: Sequence[Line]) -> set[int]:
-    """The positions of the lines whose loss would split an island in two."""
+def islands(ends: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """For each bus at the end of a line, a bus that stands for its whole island."""
+    leader: dict[str, str] = {}
+
+    def find(bus: str) -> str:
+        while (above := leader.setdefault(bus, bus)) != bus:
+            leader[bus] = bus = leader[above]
+        return bus
+
+    for one, other in ends:
+        leader[find(one)] = find(other)
+    return {bus: find(bus) for bus in leader}
+
+
+def bridges(ends: Sequence[tuple[str, str]]) -> set[int]:
+    """Of the lines with these ends, the positions of those whose loss would split an island."""
     neighbours: dict[str, list[tuple[str, int]]] = {}
-    for index, line in enumerate(lines):
-        neighbours.setdefault(line.from_bus, []).append((line.to_bus, index))
-        neighbours.setdefault(line.to_bus, []).append((line.from_bus, index))
+    for index, (from_bus, to_bus) in enumerate(ends):
+        neighbours.setdefault(from_bus, []).append((to_bus, index))
+        neighbours.setdefault(to_bus, []).append((from_bus, index))
     # Tarjan's search, with a stack of its own because real grids outrun Python's.
     order: dict[str, int] = {}
     earliest: dict[str, int] = {}

@@ -10,7 +10,7 @@ from hotstart.model.errors import Problem
 from hotstart.model.record import Amount, AmountSeries, FlagSeries, Name, Record, Series
 
 
-def _order_problems(record: Record, low_field: str, high_field: str) -> Iterator[Problem]:
+def order_problems(record: Record, low_field: str, high_field: str) -> Iterator[Problem]:
     low, high = getattr(record, low_field), getattr(record, high_field)
     if low is None or high is None:
         return
@@ -37,7 +37,7 @@ class Resource(Record):
     bus: Name | None = Field(None, description="Where it feeds in, in a case with buses")
 
     def _contradictions(self) -> Iterator[Problem]:
-        yield from _order_problems(self, "p_min_mw", "p_max_mw")
+        yield from order_problems(self, "p_min_mw", "p_max_mw")
 
 
 class Storage(Record):
@@ -83,10 +83,10 @@ class Storage(Record):
     bus: Name | None = Field(None, description="Where it is connected, in a case with buses")
 
     def _contradictions(self) -> Iterator[Problem]:
-        yield from _order_problems(self, "energy_min_mwh", "energy_max_mwh")
-        yield from _order_problems(self, "charge_min_mw", "charge_max_mw")
-        yield from _order_problems(self, "discharge_min_mw", "discharge_max_mw")
-        yield from _order_problems(self, "final_min_mwh", "final_max_mwh")
+        yield from order_problems(self, "energy_min_mwh", "energy_max_mwh")
+        yield from order_problems(self, "charge_min_mw", "charge_max_mw")
+        yield from order_problems(self, "discharge_min_mw", "discharge_max_mw")
+        yield from order_problems(self, "final_min_mwh", "final_max_mwh")
         for field in ("charge_efficiency", "discharge_efficiency"):
             shares = np.asarray(getattr(self, field))
             if np.any((shares <= 0) | (shares > 1)):
@@ -95,5 +95,5 @@ class Storage(Record):
             yield Problem("must be below 1; write 1% as 0.01", ("standing_loss_per_h",))
         # A level that changes by period may rightly start above what period 1 allows.
         if not isinstance(self.energy_max_mwh, tuple):
-            yield from _order_problems(self, "initial_mwh", "energy_max_mwh")
-            yield from _order_problems(self, "final_min_mwh", "energy_max_mwh")
+            yield from order_problems(self, "initial_mwh", "energy_max_mwh")
+            yield from order_problems(self, "final_min_mwh", "energy_max_mwh")

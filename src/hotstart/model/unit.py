@@ -89,6 +89,9 @@ class Unit(Record):
     ramp_up_mw_per_h: Amount | None = Field(None, description="Fastest rise while on")
     ramp_down_mw_per_h: Amount | None = Field(None, description="Fastest fall while on")
     startup_limit_mw: Amount | None = Field(None, description="Most output in the first period on")
+    first_startup_limit_mw: Amount | None = Field(
+        None, description="A higher startup_limit_mw, for a start in period 1"
+    )
     shutdown_limit_mw: Amount | None = Field(None, description="Most output in the last period on")
     initial_h: Number | None = Field(
         None,
@@ -144,6 +147,9 @@ class Unit(Record):
                     f"{verb}; raise it or leave it empty",
                     (field,),
                 )
+        first_mw = self.first_startup_limit_mw
+        if first_mw is not None and first_mw < (self.startup_limit_mw or 0.0):
+            yield Problem("is below startup_limit_mw; raise it", ("first_startup_limit_mw",))
         for index, entry in enumerate(self.availability):
             if entry.p_max_mw is not None and entry.p_max_mw > self.p_max_mw:
                 yield Problem(

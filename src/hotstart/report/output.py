@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hotstart import formats
 from hotstart.formats.atomic import PathLike, check_writable, write_atomically
 from hotstart.model import InputError, Problem, Result, by_period, warn
+from hotstart.model.errors import SolverFailure
 from hotstart.report.headlines import ledger_of
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ class Outputs:
 
         try:
             return prices(self._result)
-        except InputError as error:
+        except (InputError, SolverFailure) as error:
             warn(f"prices are left out: {error}")
             return None
 

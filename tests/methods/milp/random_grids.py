@@ -47,6 +47,14 @@ def on_network(seed):
         )
         for ends in ("ab", "bc", "cd", "da", "ac")
     ]
+    extras = [
+        {"shift_mw": scale_mw * rng.uniform(-0.3, 0.3, 2)},
+        {"flow_min_mw": scale_mw * rng.uniform(-0.2, 0.05)},
+        {"flow_max_mw": scale_mw * rng.uniform(-0.05, 0.2)},
+    ]
+    lines = [
+        line.replace(**extras[rng.integers(3)]) if rng.random() < 0.2 else line for line in lines
+    ]
     buses = [Bus(name=name, demand_share=0.25) for name in "abcd"]
     buses += [Bus(name="e", demand_mw=5)] * rng.integers(2)
     return case.replace(

@@ -33,7 +33,9 @@ def test_merged_units_match_unmerged(seed):
     assert ours.infeasible == theirs.infeasible
     if not ours.infeasible:
         assert ours.bound == pytest.approx(theirs.bound, abs=2e-3)
-        assert Run(case).offer(ours.best.schedule(case)) == pytest.approx(ours.bound, abs=2e-3)
+        assert Run(case).offer(merged.schedule(ours.best, case)) == pytest.approx(
+            ours.bound, abs=2e-3
+        )
 
 
 def test_a_cutoff_below_the_optimum_is_the_bound():

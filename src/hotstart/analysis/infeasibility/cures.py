@@ -12,7 +12,7 @@ from hotstart.model import Case
 
 # A field is dropped by putting it back to its default. The likeliest culprits come first.
 _LIMITS = {
-    "lines": ("contingency", "emergency_limit_mw", "limit_mw"),
+    "lines": ("contingency", "emergency_limit_mw", "limit_mw", "flow_min_mw", "flow_max_mw"),
     "storage": (
         *("final_min_mwh", "final_max_mwh", "energy_min_mwh"),
         *("charge_min_mw", "discharge_min_mw"),

@@ -69,7 +69,7 @@ def reach_of(fleet: Fleet) -> Reach:
     )
     periods = range(len(fleet.hours))
     up_mw, down_mw = fleet.ramp_up_mw, fleet.ramp_down_mw
-    start_mw, stop_mw = fleet.startup_limit_mw, fleet.shutdown_limit_mw
+    start_mw, stop_mw = fleet.first_startup_limit_mw, fleet.shutdown_limit_mw
     forwards = _Direction(
         periods, up_mw, down_mw, start_mw, stop_mw, Rule.RAMP_UP, Rule.SHUTDOWN_LIMIT
     )

@@ -19,7 +19,7 @@ _LONG_H = 1e9
 _RULE_FIELDS = (
     *("name", "bus", "p_min_mw", "p_max_mw", "zones", "availability", "must_run", "gives_reserve"),
     *("min_up_h", "min_down_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h"),
-    *("startup_limit_mw", "shutdown_limit_mw", "initial_mw"),
+    *("startup_limit_mw", "first_startup_limit_mw", "shutdown_limit_mw", "initial_mw"),
 )
 
 

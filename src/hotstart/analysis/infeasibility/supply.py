@@ -78,7 +78,8 @@ class Supply:
             return
         position = {bus.name: index for index, bus in enumerate(self.case.buses)}
         ends = np.array([(position[x.from_bus], position[x.to_bus]) for x in self.case.lines])
-        limit_mw = np.where(np.isinf(self.network.overload_price), self.network.limit_mw, np.inf)
+        either_way_mw = np.maximum(self.network.flow_max_mw, -self.network.flow_min_mw)
+        limit_mw = np.where(np.isinf(self.network.overload_price), either_way_mw, np.inf)
         transfer_mw = np.zeros_like(self.demand.least_mw)
         np.add.at(transfer_mw, ends, limit_mw[:, np.newaxis])
         needed_mw = np.maximum(

@@ -1,4 +1,4 @@
-"""Reads the JSON of UnitCommitment.jl, versions 0.2 to 0.4."""
+"""Reads the JSON of UnitCommitment.jl, versions 0.2 to 0.5."""
 
 import numpy as np
 
@@ -6,14 +6,24 @@ from hotstart.formats.building import Fields, build_case, check_unit_count
 from hotstart.formats.by_period import compact
 from hotstart.formats.json_text import Document
 from hotstart.formats.ucjl.entry import Entry
-from hotstart.formats.ucjl.generators import as_resource, profiled_fields, thermal_fields
+from hotstart.formats.ucjl.generators import (
+    as_resource,
+    profiled_fields,
+    thermal_fields,
+    with_ramps_across_switches,
+)
+from hotstart.formats.ucjl.network import network_fields
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Case, Line
+from hotstart.model import Case
 from hotstart.model.consistency import MOST_PERIODS
-from hotstart.model.network import bridges
 
-_VERSIONS = ("0.2", "0.3", "0.4")
-_NO_LIMIT_MW = 1e8
+_VERSIONS = ("0.2", "0.3", "0.4", "0.5")
+# What only its AC model reads.
+_AC = (
+    "Minimum reactive power (MVAr)",
+    "Maximum reactive power (MVAr)",
+    "Apparent power limit (MVA)",
+)
 
 
 def is_ucjl(document: Document) -> bool:
@@ -30,12 +40,14 @@ class _Reader:
         self._parameters = parameters = Entry("Parameters", self._file.get("Parameters"))
         self._version = str(parameters.get("Version", _VERSIONS[0]))[:3]
         if self._version not in _VERSIONS:
-            raise parameters.fault("Version", "is not one that hotstart reads: 0.2 to 0.4")
+            raise parameters.fault("Version", "is not one that hotstart reads: 0.2 to 0.5")
         self._step_minutes = parameters.number("Time step (min)", 60.0)
         self._step_h = self._step_minutes / 60
         self._file.period_count = parameters.period_count = self._period_count()
         self._buses = self._file.section("Buses", "bus")
-        self._lines = self._file.section("Transmission lines", "line")
+        self._lines = self._file.section(
+            self._file.one_of("Transmission lines", "Branches"), "line"
+        )
 
     def _period_count(self) -> int:
         parameters = self._parameters
@@ -47,15 +59,18 @@ class _Reader:
         return round(count)
 
     def fields(self) -> Fields:
-        unserved_price = self._parameters.series("Power balance penalty ($/MW)", 1000)
+        step_h, unmodelled = self._step_h, self._unmodelled
+        unserved_price = self._parameters.penalty(
+            "Power balance penalty ($/MW)", 1000, step_h, unmodelled
+        )
         reserve, reserve_name = self._reserve()
         fields = {
             "source": str(self._file.get("SOURCE", "")),
             "period_minutes": self._step_minutes,
             "reserve_rule": "deliverable",
-            "unserved_price": compact(unserved_price / self._step_h),
+            "unserved_price": unserved_price,
             **reserve,
-            **self._network(),
+            **network_fields(self._file, self._buses, self._lines, step_h, unmodelled),
             **self._generators(reserve_name),
             "storage": [
                 self._store(*item)
@@ -65,19 +80,22 @@ class _Reader:
         fields["resources"] += map(
             self._load, self._file.section("Price-sensitive loads", "load").items()
         )
-        harmless = ("Scenario name", "Scenario weight", "Flexiramp penalty ($/MW)")
+        for name, entry in self._file.section("Virtual transactions", "transaction").items():
+            fields["resources"] += self._transaction(name, entry)
+        harmless = ["Scenario name", "Scenario weight", "Flexiramp penalty ($/MW)"]
+        harmless += ["Base MVA", "Investment cost weight"]
         # From 0.3 each reserve has its own penalty, and this one is not read.
         self._parameters.note_unread(
             self._unmodelled, *harmless, "Reserve shortfall penalty ($/MW)"
         )
-        self._file.note_unread(self._unmodelled, "LICENSE")
+        self._file.note_unread(self._unmodelled, "LICENSE", "Shunt devices")
         return fields
 
     def _placed(self, name: str, entry: Entry, fields: Fields, *harmless: str) -> Fields:
         bus = entry.get("Bus", kind=str)
         if bus not in self._buses:
             raise entry.fault("Bus", f"there is no bus {bus}; add it to Buses")
-        entry.note_unread(self._unmodelled, *harmless)
+        entry.note_unread(self._unmodelled, *harmless, *_AC)
         return {"name": name, "bus": bus if self._lines else None, **fields}
 
     def _reserve(self) -> tuple[Fields, str | None]:
@@ -101,10 +119,7 @@ class _Reader:
             else:
                 names = {"flexiramp": "flexible ramp", "spinning": "several reserves"}
                 self._unmodelled.note(names.get(kind, f"{kind} reserve"), entry.where)
-        penalty = source.series(key, -1) / self._step_h
-        if penalty.min() < 0 <= penalty.max():
-            self._unmodelled.note("reserve that is hard in some periods only")
-        price = None if penalty.min() < 0 else compact(penalty)
+        price = source.penalty(key, -1, self._step_h, self._unmodelled)
         return {"reserve_mw": compact(amount_mw), "reserve_shortfall_price": price}, name
 
     def _generators(self, reserve_name: str | None) -> Fields:
@@ -122,6 +137,9 @@ class _Reader:
             unit = thermal_fields(entry, self._step_h, self._unmodelled)
             unit["gives_reserve"] = self._gives_reserve(entry, reserve_name)
             resource = as_resource(unit, entry)
+            unit = with_ramps_across_switches(
+                unit | {"name": name}, self._step_h, entry.period_count
+            )
             placed = self._placed(name, entry, resource or unit, "Provides flexible capacity?")
             (resources if resource else units).append(placed)
         return {"units": units, "resources": resources}
@@ -139,6 +157,20 @@ class _Reader:
         price = compact(entry.series("Revenue ($/MW)") / self._step_h)
         fields = {"p_min_mw": compact(-entry.series("Demand (MW)")), "p_max_mw": 0, "price": price}
         return self._placed(name, entry, fields)
+
+    def _transaction(self, name: str, entry: Entry) -> list[Fields]:
+        kind = entry.get("Type", kind=str).upper()
+        if kind not in ("INC", "DEC"):
+            self._unmodelled.note(f"{kind} transactions", entry.where)
+            return []
+        most_mw = entry.series("Maximum quantity (MW)")
+        price = entry.series("Offer price ($/MW)" if kind == "INC" else "Bid price ($/MW)")
+        limits = (
+            {"p_max_mw": compact(most_mw)}
+            if kind == "INC"
+            else {"p_min_mw": compact(-most_mw), "p_max_mw": 0}
+        )
+        return [self._placed(name, entry, {**limits, "price": compact(price / self._step_h)})]
 
     def _store(self, name: str, entry: Entry) -> Fields:
         kept = (1 - entry.series("Loss factor", 0)).clip(0.0) ** (1 / self._step_h)
@@ -160,53 +192,3 @@ class _Reader:
                 entry.series(f"{way.title()} cost ($/MW)") / self._step_h
             )
         return self._placed(name, entry, fields)
-
-    def _network(self) -> Fields:
-        loads_mw = {name: entry.series("Load (MW)") for name, entry in self._buses.items()}
-        for entry in self._buses.values():
-            entry.note_unread(self._unmodelled)
-        lines = {name: self._line(name, entry) for name, entry in self._lines.items()}
-        cuts_off = {
-            list(lines)[i] for i in bridges([Line.model_construct(**f) for f in lines.values()])
-        }
-        for entry in self._file.section("Contingencies", "contingency").values():
-            lost = entry.get("Affected lines", [], list)
-            if any(not isinstance(line, str) or line not in lines for line in lost):
-                raise entry.fault("Affected lines", "names a line that is not in the file")
-            if entry.get("Affected units", [], list) + entry.get("Affected generators", [], list):
-                self._unmodelled.note("generator contingencies", entry.where)
-            elif len(lost) > 1:
-                self._unmodelled.note("contingencies of several lines", entry.where)
-            elif lost and lost[0] in cuts_off:
-                self._unmodelled.note("contingencies that split the network", entry.where)
-            elif lost:
-                lines[lost[0]]["contingency"] = True
-            entry.note_unread(self._unmodelled)
-        if not lines:  # Its one balance then spans all buses.
-            return {"demand_mw": sum(loads_mw.values(), np.zeros(self._file.period_count))}
-        buses = [{"name": name, "demand_mw": load_mw} for name, load_mw in loads_mw.items()]
-        return {"buses": buses, "lines": list(lines.values())}
-
-    def _line(self, name: str, entry: Entry) -> Fields:
-        susceptance = entry.number("Susceptance (S)")
-        if susceptance == 0:
-            raise entry.fault("Susceptance (S)", "cannot be 0; take the line out")
-        fields = {
-            "name": name,
-            "from_bus": entry.get("Source bus", kind=str),
-            "to_bus": entry.get("Target bus", kind=str),
-            "reactance": 1 / susceptance,
-            "overload_price": compact(
-                entry.series("Flow limit penalty ($/MW)", 5000) / self._step_h
-            ),
-        }
-        keys = {
-            "limit_mw": "Normal flow limit (MW)",
-            "emergency_limit_mw": "Emergency flow limit (MW)",
-        }
-        if any(key in entry for key in keys.values()):
-            fields |= {
-                field: compact(entry.series(key, _NO_LIMIT_MW)) for field, key in keys.items()
-            }
-        entry.note_unread(self._unmodelled, "Reactance (ohms)")
-        return fields

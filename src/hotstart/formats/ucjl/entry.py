@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from hotstart.formats.by_period import compact
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Floats, InputError, Problem
 
 _REQUIRED: Any = object()
+_NOTHING_IF_ZERO = {"Investment cost ($)", "Non-spinning reserve capacity (MW)", "Interfaces"}
 
 
 class Entry:
@@ -40,6 +42,25 @@ class Entry:
     def series(self, key: str, default: Any = _REQUIRED) -> Floats:
         return self.as_series(key, self.get(key, default))
 
+    def one_of(self, *keys: str) -> str:
+        """Of the names that a key has had, the one that is given; else the first."""
+        return next((key for key in keys if key in self), keys[0])
+
+    def compact(self, key: str, default: Any = _REQUIRED) -> float | list[float]:
+        value = self.get(key, default)
+        return compact(self.series(key)) if isinstance(value, list) else self.as_number(key, value)
+
+    def penalty(
+        self, key: str, default: float, step_h: float, unmodelled: Unmodelled
+    ) -> float | list[float] | None:
+        """Per MWh. None where it is negative, which makes the rule hard."""
+        given = self.compact(key, default)
+        if isinstance(given, float):
+            return given / step_h if given >= 0 else None
+        if min(given) < 0 <= max(given):
+            unmodelled.note("a rule that is hard in some periods only", self.where)
+        return None if min(given) < 0 else [each / step_h for each in given]
+
     def as_number(self, key: str, value: Any) -> float:
         if not isinstance(value, int | float) or not abs(value) < 1e300:
             raise self.fault(key, f"should be a number, not {repr(value)[:40]}")
@@ -51,6 +72,8 @@ class Entry:
         if len(value) != self.period_count:
             message = f"has {len(value)} values for {self.period_count} periods; give one for each"
             raise self.fault(key, message)
+        if set(map(type, value)) <= {float} and np.all(np.abs(numbers := np.array(value)) < 1e300):
+            return numbers
         return np.array([self.as_number(key, item) for item in value])
 
     def section(self, key: str, noun: str) -> dict[str, "Entry"]:
@@ -58,6 +81,9 @@ class Entry:
         return {name: Entry(f"{noun} {name}", item, self.period_count) for name, item in members}
 
     def note_unread(self, unmodelled: Unmodelled, *harmless: str) -> None:
-        for key in self._values:
-            if key not in self._read and key not in harmless:
+        for key, value in self._values.items():
+            is_void = key in _NOTHING_IF_ZERO and not (
+                any(value) if isinstance(value, list) else value
+            )
+            if key not in self._read and key not in harmless and not is_void:
                 unmodelled.note(key, self.where)

@@ -3,12 +3,13 @@
 import numpy as np
 
 from hotstart.formats.building import Fields
-from hotstart.formats.by_period import compact, output_limits
+from hotstart.formats.by_period import compact, output_limits, without_impossible_switches
 from hotstart.formats.ucjl.entry import Entry
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Floats
 
 _CURVE_MW, _CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
+_NOISE_MW = 1e-3  # What its own reader allows on a unit that is off.
 
 
 def profiled_fields(entry: Entry, step_h: float) -> Fields:
@@ -28,7 +29,11 @@ def thermal_fields(entry: Entry, step_h: float, unmodelled: Unmodelled) -> Field
     fields["startup_limit_mw"] = entry.number("Startup limit (MW)", None)
     fields["shutdown_limit_mw"] = entry.number("Shutdown limit (MW)", None)
     fields["initial_h"] = entry.number("Initial status (h)", None)
-    fields["initial_mw"] = entry.number("Initial power (MW)", None)
+    fields["shutdown_cost"] = entry.number("Shutdown cost ($)", 0.0)
+    before_mw = entry.number("Initial power (MW)", None)
+    is_off = (fields["initial_h"] or 0) < 0
+    is_noise = before_mw is not None and abs(before_mw) <= _NOISE_MW and (is_off or before_mw < 0)
+    fields["initial_mw"] = 0.0 if is_noise else before_mw
 
     must_run = entry.series("Must run?", False) > 0
     statuses = entry.get("Commitment status", [None] * entry.period_count, list)
@@ -43,13 +48,34 @@ def thermal_fields(entry: Entry, step_h: float, unmodelled: Unmodelled) -> Field
     return fields
 
 
+def with_ramps_across_switches(unit: Fields, step_h: float, period_count: int) -> Fields:
+    """Its ramps are on the output above the minimum, so they hold across starts and stops too.
+    Only a start in period 1 is exempt."""
+    unit = without_impossible_switches(unit, period_count)
+    stated_mw = unit["startup_limit_mw"]
+    for limit, ramp in (("startup", "up"), ("shutdown", "down")):
+        if (ramp_mw_per_h := unit[f"ramp_{ramp}_mw_per_h"]) is not None:
+            reach_mw = unit["p_min_mw"] + ramp_mw_per_h * step_h
+            given_mw = unit[f"{limit}_limit_mw"]
+            if reach_mw < min(unit["p_max_mw"], np.inf if given_mw is None else given_mw):
+                unit[f"{limit}_limit_mw"] = reach_mw
+    if unit["startup_limit_mw"] != stated_mw and (unit["initial_h"] or -1) < 0:
+        unit["first_startup_limit_mw"] = unit["p_max_mw"] if stated_mw is None else stated_mw
+    return unit
+
+
 def as_resource(unit: Fields, entry: Entry) -> Fields | None:
     """Old files hold renewables as units whose curves change. None if it is more than that."""
     if "extra_cost_per_mwh" not in unit or unit["cost_constant"] or unit["gives_reserve"]:
         return None
     points_mw = _points(entry, _CURVE_MW)
     limits = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
-    is_tied = unit["start_cost"] or unit["start_steps"] or "Commitment status" in entry
+    is_tied = (
+        unit["start_cost"]
+        or unit["start_steps"]
+        or unit["shutdown_cost"]
+        or "Commitment status" in entry
+    )
     if is_tied or any(unit[name] is not None for name in limits):
         return None
     if points_mw[0].any() and not unit["must_run"]:

@@ -76,8 +76,8 @@ def stops_after(periods: Records, now: int) -> bool:
 
 
 @kernel
-def switching_limit_mw(unit: Records, starts: bool, stops: bool) -> float:
-    return min(unit.startup_limit_mw if starts else inf, unit.shutdown_limit_mw if stops else inf)
+def switching_limit_mw(unit: Records, period: Records, starts: bool, stops: bool) -> float:
+    return min(period.startup_limit_mw if starts else inf, unit.shutdown_limit_mw if stops else inf)
 
 
 @kernel

@@ -90,7 +90,7 @@ def _advance(
 def _step(unit: Records, work: Workspace, run: Records, now: int, stops: bool, slot: int) -> None:
     """Write the run's function for period `now` to `slot`."""
     period = work.periods[now]
-    limit_mw = switching_limit_mw(unit, run.start == now, stops)
+    limit_mw = switching_limit_mw(unit, period, run.start == now, stops)
     if now == max(run.start, 0):
         _open(unit, period, work, period.entry if run.start == now else 0.0, limit_mw, slot)
     else:

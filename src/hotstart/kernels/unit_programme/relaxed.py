@@ -60,11 +60,11 @@ def value_periods(unit: Records, segments: Records, periods: Records) -> None:
         period = periods[now]
         period.best_mw = _best_output_mw(unit, segments, period)
         period.run_value = _period_value(unit, segments, period, inf)
-        period.start_value = _period_value(unit, segments, period, unit.startup_limit_mw)
+        period.start_value = _period_value(unit, segments, period, period.startup_limit_mw)
         period.stop_value = period.start_value
-        if unit.shutdown_limit_mw != unit.startup_limit_mw:
+        if unit.shutdown_limit_mw != period.startup_limit_mw:
             period.stop_value = _period_value(unit, segments, period, unit.shutdown_limit_mw)
-        tighter_start = unit.startup_limit_mw < unit.shutdown_limit_mw
+        tighter_start = period.startup_limit_mw < unit.shutdown_limit_mw
         period.single_value = period.start_value if tighter_start else period.stop_value
 
 
@@ -100,7 +100,7 @@ def solve_relaxed(unit: Records, periods: Records) -> float:
     for now in range(count):
         if periods[now].on:
             starts = not was_on(unit, periods, now)
-            limit_mw = switching_limit_mw(unit, starts, stops_after(periods, now))
+            limit_mw = switching_limit_mw(unit, periods[now], starts, stops_after(periods, now))
             periods[now].output_mw = min(periods[now].best_mw, limit_mw)
     return value
 

@@ -30,7 +30,7 @@ def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
         period.lower_mw, period.upper_mw = given.lower_mw, given.upper_mw
         period.reach_mw, period.cost_linear = given.reach_mw, given.cost_linear
         period.first_start_cost, period.start_cost = given.first_start_cost, given.start_cost
-        period.hours = tables.hours[now]
+        period.startup_limit_mw, period.hours = given.startup_limit_mw, tables.hours[now]
         period.reserve_price = offers.reserve[now] if gives_reserve else 0.0
         period.net_price = offers.energy[now] - period.reserve_price
         period.must_be_on = offers.must_be_on[index, now]
@@ -48,7 +48,8 @@ def _settle_reserve(unit: Records, periods: Records) -> bool:
             period.output_mw = period.reserve_mw = 0.0
             continue
         starts = not was_on(unit, periods, now)
-        top_mw = reach_mw(unit, period, switching_limit_mw(unit, starts, stops_after(periods, now)))
+        limit_mw = switching_limit_mw(unit, period, starts, stops_after(periods, now))
+        top_mw = reach_mw(unit, period, limit_mw)
         if now > 0 and not starts:
             previous_mw = periods[now - 1].output_mw
             ramped_mw = previous_mw + unit.ramp_up_mw

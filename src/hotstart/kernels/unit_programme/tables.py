@@ -21,14 +21,14 @@ def record_type(floats: str, integers: str = "", flags: str = "") -> np.dtype:
 
 # Start costs no longer change after `settled_periods` off.
 UNIT = record_type(
-    "cost_quadratic shutdown_cost ramp_up_mw ramp_down_mw startup_limit_mw shutdown_limit_mw",
+    "cost_quadratic shutdown_cost ramp_up_mw ramp_down_mw shutdown_limit_mw",
     "min_up_periods min_down_periods settled_periods first_segment end_segment",
     "initially_on gives_reserve deliverable",
 )
 SEGMENT = record_type("start_mw end_mw cost slope")
 
 # `reach_mw` is what output plus reserve may come to. In row k, `start_cost` is for k periods off.
-_GIVEN = "lower_mw upper_mw reach_mw cost_linear first_start_cost start_cost"
+_GIVEN = "lower_mw upper_mw reach_mw startup_limit_mw cost_linear first_start_cost start_cost"
 UNIT_PERIOD = record_type(_GIVEN)
 
 # One unit's working, with a row for each period and one for the end of the horizon. Values are
@@ -96,6 +96,7 @@ def tables_of(fleet: Fleet) -> Tables:
     periods = np.zeros(fleet.start_cost.shape, UNIT_PERIOD)
     for name in ("lower_mw", "upper_mw", "cost_linear", "first_start_cost"):
         periods[name][:, :-1] = getattr(fleet, name)
+    periods["startup_limit_mw"][:, :-1] = fleet.startup_limits_mw
     periods["start_cost"] = fleet.start_cost
     # The output before period 1 is a constant, so its ramps are only limits on period 1.
     first = periods[:, 0]

@@ -36,7 +36,7 @@ class Lagrangian(BaseMethod):
             if point.bound == np.inf:
                 run.prove_infeasible()
                 return
-            run.prove_bound(point.bound)
+            run.prove_bound(dual.problem.scale.money * point.bound)
             on = point.responses.on[np.newaxis]
             evaluator.evaluate(np.concatenate([on, evaluator.repair(on)]))
             # A price at its limit takes no part in the step.

@@ -37,7 +37,7 @@ def warm_prices(dual: Dual, run: Run, near: Floats | None = None) -> list[Point]
     for point in islice(sign_steps(dual, start, first_share), count):
         if point.bound == np.inf:  # Some unit or store cannot keep its own rules.
             run.prove_infeasible()
-        run.prove_bound(point.bound)
+        run.prove_bound(dual.problem.scale.money * point.bound)
         if run.infeasible or run.is_proved() or run.should_stop():
             raise Finished
         recent.append(point)
@@ -100,7 +100,7 @@ class Generation:
                 self.centre, self.bound = point.prices, point.bound
                 if at_root:
                     self.root = point
-                    self._run.prove_bound(point.bound)
+                    self._run.prove_bound(dual.problem.scale.money * point.bound)
             if self.bound >= cutoff:
                 return None
             # At a price's own limit, slack is spare reserve or a priced shortfall.

@@ -7,13 +7,13 @@ import numpy as np
 from hotstart.methods.decomposition.dive import dispatch
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.first import find_first_schedule, without
-from hotstart.methods.decomposition.linear import NumericalTrouble
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.scout import Report, Scout
 from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats
+from hotstart.model.errors import SolverFailure
 
 _TOLERANCE = 1e-6
 _STEPS_WITHOUT_GAIN = 60
@@ -23,7 +23,7 @@ _LARGEST_WHOLE_MILP = 8_000
 
 def solve_and_prove(case: Case, run: Run) -> None:
     """Go on until the gap is proved or the run stops, or else HiGHS fails on a master."""
-    with contextlib.suppress(Finished, NumericalTrouble):
+    with contextlib.suppress(Finished, SolverFailure):
         relaxation = Relaxation(case, run)
         find_first_schedule(relaxation)
         _offer_commitment(relaxation, relaxation.incumbent.on)
@@ -47,7 +47,7 @@ def _take(relaxation: Relaxation, report: Report | None) -> bool:
     """Returns whether the report held a better solution."""
     if report is None:
         return False
-    relaxation.run.prove_bound(report.bound)
+    relaxation.prove(report.bound)
     if relaxation.offer(report.best):
         _offer_commitment(relaxation, relaxation.incumbent.on)  # The tree dispatches roughly.
         return True
@@ -85,6 +85,6 @@ def _solve_whole(relaxation: Relaxation, too_dear: Flags) -> None:
         gap=run.gap,
         start_on=best.on,
         found=relaxation.offer,
-        bounded=lambda bound: run.prove_bound(min(bound, best.cost)),
+        bounded=lambda bound: relaxation.prove(min(bound, best.cost)),
     )
-    run.prove_bound(min(outcome.bound, best.cost))
+    relaxation.prove(min(outcome.bound, best.cost))

@@ -2,30 +2,23 @@
 
 from typing import Any
 
-from highspy import _core as highspy
+from hotstart.methods.milp.highs import Status, new_highs, run_highs
+from hotstart.model.errors import SolverFailure
 
-_Status = highspy.HighsModelStatus
-_SOLVED = (_Status.kOptimal, _Status.kModelEmpty)
-
-
-class NumericalTrouble(RuntimeError):
-    """HiGHS could neither solve a model nor prove it infeasible."""
+_SOLVED = (Status.kOptimal, Status.kModelEmpty)
 
 
 def new_model() -> Any:
-    highs = highspy._Highs()
-    for option, value in {"output_flag": False, "presolve": "off", "threads": 1}.items():
-        highs.setOptionValue(option, value)
+    highs = new_highs()
+    highs.setOptionValue("presolve", "off")
     return highs
 
 
 def solve_model(highs: Any) -> bool:
     """Returns False if the model is infeasible."""
-    highs.run()
-    if highs.getModelStatus() not in _SOLVED:
+    if (status := run_highs(highs)) not in _SOLVED:
         highs.clearSolver()  # A basis that is carried through many changes can go bad.
-        highs.run()
-    status = highs.getModelStatus()
-    if status not in (*_SOLVED, _Status.kInfeasible):
-        raise NumericalTrouble(highs.modelStatusToString(status))
+        status = run_highs(highs)
+    if status not in (*_SOLVED, Status.kInfeasible):
+        raise SolverFailure(f"HiGHS ended with {highs.modelStatusToString(status)}")
     return status in _SOLVED

@@ -6,11 +6,11 @@ from typing import ClassVar, NamedTuple
 
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.first import find_first_schedule
-from hotstart.methods.decomposition.linear import NumericalTrouble
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Floats, InputError, features_of
+from hotstart.model.errors import SolverFailure
 
 _BOUND_TOLERANCE = 1e-6
 _PRICE_TOLERANCE = 1e-10
@@ -25,7 +25,7 @@ class Decomposition(BaseMethod):
     exact: ClassVar[bool] = True
 
     def solve(self, case: Case, run: Run) -> None:
-        with contextlib.suppress(Finished, NumericalTrouble):
+        with contextlib.suppress(Finished, SolverFailure):
             relaxation = Relaxation(case, run)
             find_first_schedule(relaxation)
             relaxation.solve_root(_BOUND_TOLERANCE)
@@ -34,7 +34,7 @@ class Decomposition(BaseMethod):
 def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None:
     """Report the decomposition's bound, if the case is one that it takes."""
     if features_of(case) <= Decomposition.supports:
-        with contextlib.suppress(Finished, NumericalTrouble):
+        with contextlib.suppress(Finished, SolverFailure):
             Relaxation(case, run).solve_root(_BOUND_TOLERANCE)
         report(run.lower_bound)
 
@@ -50,12 +50,13 @@ class HullPrices(NamedTuple):
 def convex_hull_prices(case: Case, run: Run) -> HullPrices:
     """The prices at which the dual is greatest, or the best found when the run stops."""
     try:
-        relaxation = Relaxation(case, run)
+        relaxation = Relaxation(case, run, trims=False)
     except Finished:
         raise InputError("no convex-hull prices were found in the time; allow more") from None
     converged = False
-    with contextlib.suppress(Finished, NumericalTrouble):
+    with contextlib.suppress(Finished, SolverFailure):
         converged = relaxation.solve_root(_PRICE_TOLERANCE) is not None
-    root = relaxation.generation.root
-    energy, reserve = root.prices.reshape(2, -1) / case.counted_h
-    return HullPrices(energy, reserve, root.bound, -root.responses.value, converged)
+    root, scale = relaxation.generation.root, relaxation.problem.scale
+    energy, reserve = scale.price * root.prices.reshape(2, -1) / case.counted_h
+    bound, profit = scale.money * root.bound, -scale.money * root.responses.value
+    return HullPrices(energy, reserve, bound, profit, converged)

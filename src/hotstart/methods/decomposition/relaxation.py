@@ -17,9 +17,9 @@ _RAY_LENGTH = 1e4
 class Relaxation:
     """Making one warms the prices. Any step raises `Finished` once the run is done with it."""
 
-    def __init__(self, case: Case, run: Run) -> None:
+    def __init__(self, case: Case, run: Run, trims: bool = True) -> None:
         self.case, self.run = case, run
-        whole = problem_of(case)
+        whole = problem_of(case, trims=trims)
         self._pools = ResourcePools(whole.system)
         self.problem = whole._replace(system=self._pools.system)
         self.dual = Dual(self.problem, run.threads)
@@ -36,6 +36,9 @@ class Relaxation:
     def root_gap(self) -> float:
         """In money: how far the best solution lies above the dual's bound."""
         return max(self.incumbent.cost - self.generation.root.bound, 0.0)
+
+    def prove(self, bound: float) -> None:
+        self.run.prove_bound(self.problem.scale.money * bound)
 
     def money(self, share: float) -> float:
         """This share of the objective's size."""
@@ -59,7 +62,7 @@ class Relaxation:
         if solution is None or (self.best is not None and solution.cost >= self.best.cost):
             return False
         shared_out = solution._replace(resource_mw=self._pools.share_out(solution.resource_mw))
-        if self.run.offer(shared_out.schedule(self.case)) == np.inf:
+        if self.run.offer(self.problem.schedule(shared_out, self.case)) == np.inf:
             return False
         self.best = solution
         if self.run.is_proved():

@@ -68,7 +68,7 @@ def _room_mw(fleet: Fleet, on: Flags, output_mw: Floats) -> tuple[Floats, Floats
     was_on = shifted(on, 1, fleet.initially_on[:, np.newaxis])
     before_mw = shifted(output_mw, 1, fleet.initial_mw[:, np.newaxis])
     ramp_up_mw, ramp_down_mw = fleet.ramp_up_mw[:, np.newaxis], fleet.ramp_down_mw[:, np.newaxis]
-    entry_mw = np.where(was_on, np.inf, fleet.startup_limit_mw[:, np.newaxis])
+    entry_mw = np.where(was_on, np.inf, fleet.startup_limits_mw)
     exit_mw = np.where(shifted(on, -1, True), np.inf, fleet.shutdown_limit_mw[:, np.newaxis])
     top_mw = np.minimum(fleet.upper_mw, np.minimum(entry_mw, exit_mw))
     tied = on & was_on & ~np.isnan(before_mw)
@@ -134,7 +134,9 @@ def _with_blocks(fleet: Fleet, sizes_mw: Floats, prices: Floats) -> Fleet:
         **dict.fromkeys(("must_be_on", "initially_on", "gives_reserve"), True),
         **dict.fromkeys(("min_up_periods", "min_down_periods"), 1),
         **dict.fromkeys(("p_max_mw", "ramp_up_mw", "ramp_down_mw"), top_mw),
-        **dict.fromkeys(("startup_limit_mw", "shutdown_limit_mw"), top_mw),
+        **dict.fromkeys(
+            ("startup_limit_mw", "first_startup_limit_mw", "shutdown_limit_mw"), top_mw
+        ),
     }
     fields = fleet._asdict()
     for name, table in fleet._asdict().items():

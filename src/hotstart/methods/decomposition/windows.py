@@ -113,9 +113,8 @@ def _cut(problem: Problem, so_far: Solution, span: slice) -> Problem:
         name: table[..., span] for name, table in system._asdict().items() if name != "resource_bus"
     }
     by_store = {name: table[:, span] for name, table in stores._asdict().items() if table.ndim == 2}
-    return Problem(
-        part, system._replace(**series), stores._replace(initial_mwh=level_mwh, **by_store)
-    )
+    stores = stores._replace(initial_mwh=level_mwh, **by_store)
+    return problem._replace(fleet=part, system=system._replace(**series), storage=stores)
 
 
 def _carried_over(fleet: Fleet, part: Fleet, on: Flags, output_mw: Floats) -> Fleet:
@@ -132,6 +131,7 @@ def _carried_over(fleet: Fleet, part: Fleet, on: Flags, output_mw: Floats) -> Fl
     restart_cost = np.take_along_axis(fleet.start_cost, np.minimum(held, len(fleet.hours)), axis=1)
     return part._replace(
         initially_on=was_on.copy(),
+        first_startup_limit_mw=fleet.startup_limit_mw,
         initial_mw=np.where(was_on, output_mw, np.nan),
         must_be_on=must_be_on,
         must_be_off=part.must_be_off | (owed & ~was_on[:, np.newaxis]),

@@ -34,7 +34,7 @@ class Formulation(NamedTuple):
 
     def supply(self) -> list[tuple[Integers, Integers, Floats]]:
         """All that feeds power in: buses, columns by period, and each one's MW as a column."""
-        fleet, system, stores, network, _ = self.problem
+        fleet, system, stores, network, *_ = self.problem
         unit_bus = np.zeros(len(self.on), dtype=np.int64) if network is None else network.unit_bus
         one = np.ones((1, 1))
         return [
@@ -60,7 +60,7 @@ class Formulation(NamedTuple):
 
 def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     """Each unit of the problem stands for `sizes` identical ones."""
-    fleet, system, stores, network, losses = problem
+    fleet, system, stores, network, losses, _ = problem
     program = Program()
     sizes = np.ones(len(fleet.p_min_mw), dtype=np.int64) if sizes is None else sizes
     commitment = add_commitment(program, fleet, sizes)

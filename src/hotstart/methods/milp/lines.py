@@ -43,7 +43,8 @@ class Watchlist:
         each one that is found late costs a search."""
         if (network := problem.network) is not None:
             lowered = network._replace(
-                limit_mw=_NEARLY_FULL * network.limit_mw,
+                flow_min_mw=_NEARLY_FULL * network.flow_min_mw,
+                flow_max_mw=_NEARLY_FULL * network.flow_max_mw,
                 emergency_limit_mw=_NEARLY_FULL * network.emergency_limit_mw,
             )
             self.learn(problem._replace(network=lowered), point)
@@ -57,7 +58,9 @@ class LineRows:
         network = model.problem.network
         self._count = 0
         self._added: list[tuple[Integers, Integers, Floats]] = []  # Rows, periods, shift factors.
-        self._overload = np.zeros((0, 0) if network is None else network.limit_mw.shape, np.int64)
+        self._overload = np.zeros(
+            (0, 0) if network is None else network.flow_max_mw.shape, np.int64
+        )
         self.update()
 
     def cut_off(self, values: Floats) -> bool:
@@ -75,11 +78,14 @@ class LineRows:
         pairs, pair = np.unique([line, contingency], axis=1, return_inverse=True)
         factors = shift_factors(network, *pairs)[pair] * sign[:, np.newaxis]
         loaded_mw = (factors * network.demand_mw.T[period]).sum(axis=1)
-        limit_mw = np.where(
-            contingency == INTACT,
-            network.limit_mw[line, period],
-            network.emergency_limit_mw[line, period],
+        idle_mw, outage = network.idle_flow_mw[line, period], contingency != INTACT
+        lost_mw = network.idle_flow_mw[network.lost_line[contingency[outage]], period[outage]]
+        idle_mw[outage] += network.outage_factors[line[outage], contingency[outage]] * lost_mw
+        intact_mw = np.where(
+            sign > 0, network.flow_max_mw[line, period], -network.flow_min_mw[line, period]
         )
+        limit_mw = np.where(outage, network.emergency_limit_mw[line, period], intact_mw)
+        limit_mw -= sign * idle_mw
         terms: list[Term] = [
             (columns[:, period], power_mw * factors.T[bus])
             for bus, columns, power_mw in self.model.supply()

@@ -36,9 +36,10 @@ class Milp(BaseMethod):
 
 def solve_problem(case: Case, run: Run) -> None:
     """Search from the run's best schedule or its start, and report to the run on the way."""
-    search = Search(problem_of(case), run)
-    search.found = lambda solution: run.offer(solution.schedule(case))
-    search.bounded = run.prove_bound
+    problem = problem_of(case)
+    search = Search(problem, run)
+    search.found = lambda solution: run.offer(problem.schedule(solution, case))
+    search.bounded = lambda bound: run.prove_bound(problem.scale.money * bound)
     start = run.best or run.start
     if start is not None and not search.start_from(start.on):
         search.repair(start.on)
@@ -54,4 +55,4 @@ def relaxation_value(case: Case) -> float:
     """The least cost of the first model with no integers; infinity if it is infeasible."""
     run = Run(case)
     model, lines = Search(problem_of(case), run).build()
-    return solve_within_lines(Solver(model.program, run), lines).bound
+    return solve_within_lines(Solver(model.program, run), lines).bound * model.problem.scale.money

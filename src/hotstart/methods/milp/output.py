@@ -43,7 +43,7 @@ def limits_of(fleet: Fleet) -> Limits:
     return Limits(
         floor=floor_mw - least_mw,
         ceiling=ceiling_mw - least_mw,
-        startup=fleet.startup_limit_mw[:, np.newaxis] - least_mw,
+        startup=fleet.startup_limits_mw - least_mw,
         shutdown=fleet.shutdown_limit_mw[:, np.newaxis] - least_mw,
         ramp_up=fleet.ramp_up_mw[:, np.newaxis],
         ramp_down=fleet.ramp_down_mw[:, np.newaxis],
@@ -127,7 +127,9 @@ def _after_start(
 ) -> Iterator[Term]:
     """How far below its ceiling a unit must stay for having started some periods ago."""
     for age in range(first_age, end_age.max(initial=0)):
-        drop = np.maximum(limits.ceiling - limits.startup - age * limits.ramp_up, 0.0)
+        drop = np.maximum(
+            limits.ceiling - shifted(limits.startup, age, np.inf) - age * limits.ramp_up, 0.0
+        )
         drop = drop * (age < end_age)
         if not drop.any():
             return

@@ -2,10 +2,12 @@
 
 import math
 
+import highspy
 import numpy as np
 
+from hotstart.methods.milp.highs import Status, require, run_highs
 from hotstart.methods.milp.program import Block, Program
-from hotstart.methods.milp.solver import Answer, Solver, highspy, load, require
+from hotstart.methods.milp.solver import Answer, Solver, load
 from hotstart.methods.run import Run
 from hotstart.model import Floats
 
@@ -44,8 +46,7 @@ def _by_active_set(program: Program, block: Block, square_cost: Floats, run: Run
     shape = int(highspy.HessianFormat.kTriangular)
     status = highs.passHessian(count, len(curved), shape, starts, curved, 2 * square_cost[curved])
     require(status, "take the square costs")
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    if run_highs(highs) != Status.kOptimal:
         return None
     return _if_feasible(program, block, np.array(highs.getSolution().col_value))
 
@@ -81,7 +82,11 @@ def _by_interior_point(
         settings,
     )
     solver.set_termination_callback(lambda _info: run.should_stop())
-    return _if_feasible(program, block, np.array(solver.solve().x))
+    solution = solver.solve()
+    # Any other point may keep the rows, but is no best dispatch, and would give wrong prices.
+    if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+        return None
+    return _if_feasible(program, block, np.array(solution.x))
 
 
 def _if_feasible(program: Program, block: Block, solved: Floats) -> Floats | None:

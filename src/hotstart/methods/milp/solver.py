@@ -4,17 +4,17 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import highspy
 import numpy as np
-from highspy import _core as highspy
 
+from hotstart.methods.milp.highs import Event, Status, new_highs, require, run_highs
 from hotstart.methods.milp.program import Block, Program
 from hotstart.methods.run import Run
 from hotstart.model import Floats, Integers
 
-_Status = highspy.HighsModelStatus
-_Event = highspy.cb.HighsCallbackType
 # Every cost is bounded below, so "unbounded or infeasible" can only be infeasible.
-_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+_BROKE_DOWN = (Status.kModelError, Status.kPresolveError, Status.kSolveError, Status.kUnknown)
 _MOST_NODES = 2**31 - 1
 # No strong branching, restarts or search for symmetry. They pay on one hard model with cheap LPs.
 LEAN_OPTIONS: dict[str, bool | int] = {
@@ -48,8 +48,8 @@ class Solver:
 
     def __init__(self, program: Program, run: Run) -> None:
         self.program, self.run = program, run
-        self.highs = highspy._Highs()
-        self.set(output_flag=False, threads=1, random_seed=run.seed % _MOST_NODES)
+        self.highs = new_highs()
+        self.set(random_seed=run.seed % _MOST_NODES, presolve="choose" if run.presolves else "off")
 
     def set(self, **options: bool | int | float | str) -> None:
         for name, value in options.items():
@@ -59,8 +59,8 @@ class Solver:
         """With no column held to whole values. It has no values if it was stopped."""
         if (plain := self._load()) is not None:
             return plain
-        status = self._run((_Event.kCallbackSimplexInterrupt, _Event.kCallbackIpmInterrupt))
-        if status != _Status.kOptimal:
+        status = self._run((Event.kCallbackSimplexInterrupt, Event.kCallbackIpmInterrupt))
+        if status != Status.kOptimal:
             return Answer(bound=math.inf if status in _INFEASIBLE else -math.inf)
         cost = self.highs.getObjectiveValue()
         return Answer(self.program.values_of(self.highs.getSolution().col_value), cost, cost)
@@ -107,7 +107,7 @@ class Solver:
             watch is None or np.isin(whole, program.column_position[start[0]]).all()
         ):
             self._start_from(*start)
-        events = (_Event.kCallbackMipInterrupt, _Event.kCallbackMipImprovingSolution)
+        events = (Event.kCallbackMipInterrupt, Event.kCallbackMipImprovingSolution)
         status = self._run(() if watch is None else events, watch)
         info = self.highs.getInfo()
         nodes = max(info.mip_node_count, 0)
@@ -149,7 +149,7 @@ class Solver:
         def listen(event: int, _message: str, news: Any, reply: Any, _data: object) -> None:
             # An exception must not unwind through the solver.
             try:
-                if event == int(_Event.kCallbackMipImprovingSolution):
+                if event == int(Event.kCallbackMipImprovingSolution):
                     if watch is not None and not failures:
                         values = program.values_of(news.mip_solution)
                         watch.improved(values, news.objective_function_value)
@@ -165,14 +165,13 @@ class Solver:
         highs.setCallback(listen, None)
         for event in events:
             highs.startCallback(event)
-        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
-            # Other code on this thread has started HiGHS with another number of threads.
-            self.set(threads=0)
-            highs.run()
+        status = run_highs(highs)
         highs.setCallback(None, None)
         if failures:
             raise failures[0]
-        return highs.getModelStatus()
+        if status in _BROKE_DOWN:
+            run.note_failure("HiGHS broke down; look for a figure that is out of all scale")
+        return status
 
 
 def load(highs: Any, program: Program, block: Block, first_column: int = 0) -> None:
@@ -191,9 +190,3 @@ def load(highs: Any, program: Program, block: Block, first_column: int = 0) -> N
         block.entry_value,
     )
     require(status, "add rows")
-
-
-def require(status: Any, action: str) -> None:
-    """HiGHS returns its errors instead of raising them."""
-    if status == highspy.HighsStatus.kError:
-        raise RuntimeError(f"HiGHS failed to {action}")

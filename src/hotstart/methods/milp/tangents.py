@@ -8,6 +8,7 @@ from hotstart.methods.milp.program import ABSENT
 from hotstart.model import Floats
 
 _FIRST_TANGENTS = 5
+_STEEPEST = 1e3
 # Per unit and period; a smaller error in the cost is not worth a row.
 _NEGLIGIBLE_COST = 1e-7
 
@@ -27,10 +28,14 @@ class Tangents:
         if not self._points_mw:
             return
         curved = (self._square_cost > 0) & (model.on != ABSENT)
-        # The column holds the cost itself, so the solver's tolerance is in money.
-        cost = model.program.add_columns(curved, cost=1.0)
+        # The column holds the cost itself, so that the solver's tolerance is in money; but for a
+        # unit far dearer than the rest, so much of it that the row stays in proportion.
+        worth = np.maximum(
+            self._square_cost * self._points_mw[_FIRST_TANGENTS - 1] / _STEEPEST, 1.0
+        )
+        cost = model.program.add_columns(curved, cost=worth)
         for point_mw in self._points_mw:
-            slope = 2 * self._square_cost * point_mw
+            slope = 2 * self._square_cost * point_mw / worth
             terms = [(cost, 1), (model.above_min, -slope), (model.on, slope * point_mw / 2)]
             model.program.add_rows(curved & (point_mw > 0), terms, lower=0)
 

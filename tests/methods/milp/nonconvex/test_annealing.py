@@ -27,7 +27,7 @@ def test_moves_keep_every_rule_and_repeat_for_a_seed(reserve_rule):
     while search.best is None:
         search.step(0.1)
     first, second = (anneal(problem, search.best, np.random.default_rng(1), run) for _ in "ab")
-    verdict = hotstart.check(case, first.schedule(case), tolerance=1e-5)
+    verdict = hotstart.check(case, problem.schedule(first, case), tolerance=1e-5)
     assert verdict.ok
     assert verdict.objective == pytest.approx(first.cost)
     assert first.cost < search.cost

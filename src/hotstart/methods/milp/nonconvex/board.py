@@ -49,7 +49,7 @@ class Board(NamedTuple):
 
 
 def board_of(problem: Problem, solution: Solution) -> Board:
-    fleet, system, _, _, losses = problem
+    fleet, system, _, _, losses, _ = problem
     limits = _limits(fleet, system, solution.on)
     output_mw = np.vstack([solution.output_mw, solution.resource_mw])
     reach_mw = np.minimum(limits.reach_mw, np.roll(output_mw, 1, axis=1) + limits.reach_rise_mw)
@@ -64,7 +64,7 @@ def board_of(problem: Problem, solution: Solution) -> Board:
 def _limits(fleet: Fleet, system: System, on: Flags) -> Limits:
     was_on = np.column_stack([fleet.initially_on, on[:, :-1]])
     stays_on = np.column_stack([on[:, 1:], on[:, -1]])
-    cap_mw = np.minimum(fleet.upper_mw, np.where(was_on, np.inf, fleet.startup_limit_mw[:, None]))
+    cap_mw = np.minimum(fleet.upper_mw, np.where(was_on, np.inf, fleet.startup_limits_mw))
     cap_mw = np.minimum(cap_mw, np.where(stays_on, np.inf, fleet.shutdown_limit_mw[:, None]))
     cap_mw[:, 0] = np.fmin(cap_mw[:, 0], fleet.initial_mw + fleet.ramp_up_mw)
     lower_mw = fleet.lower_mw.copy()

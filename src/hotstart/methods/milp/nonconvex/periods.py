@@ -43,7 +43,7 @@ def _one_period(problem: Problem, period: int) -> Problem:
     def cut(record: tuple, *names: str) -> dict[str, Any]:
         return {name: getattr(record, name)[..., period : period + 1] for name in names}
 
-    fleet, system, stores, network, losses = problem
+    fleet, system, stores, network, losses, scale = problem
     count = len(fleet.p_min_mw)
     fleet = fleet._replace(
         **cut(fleet, "hours", "lower_mw", "upper_mw", "must_be_on", "must_be_off", "cost_linear"),
@@ -52,12 +52,20 @@ def _one_period(problem: Problem, period: int) -> Problem:
         start_cost=np.zeros((count, 2)),
         first_start_cost=np.zeros((count, 1)),
         shutdown_cost=np.zeros(count),
+        first_startup_limit_mw=fleet.startup_limits_mw[:, period],
         initial_mw=np.full(count, np.nan) if period else fleet.initial_mw,
     )
     system = system._replace(**cut(system, *set(system._fields) - {"resource_bus"}))
     tables = [name for name, values in stores._asdict().items() if np.ndim(values) == 2]
     stores = stores._replace(**cut(stores, *tables))
     if network is not None:
-        tables = ["demand_mw", "limit_mw", "emergency_limit_mw", "overload_price"]
+        tables = [
+            "demand_mw",
+            "flow_min_mw",
+            "flow_max_mw",
+            "idle_flow_mw",
+            "emergency_limit_mw",
+            "overload_price",
+        ]
         network = network._replace(**cut(network, *tables))
-    return Problem(fleet, system, stores, network, losses)
+    return Problem(fleet, system, stores, network, losses, scale)
