@@ -155,7 +155,47 @@ def test_a_forced_stop_that_takes_away_that_reserve_is_explained():
     spare = unit("Spare", 100, 300, p_min_mw=20)
     result = simulate(case.replace(units=[*case.units, spare]))
     assert result.status == "unsolved"
-    assert "Stopping A in period 3 leaves the period before it 50 MW short" in result.reason
+    assert "stop units in period 3, such as A, whose shutdown_limit_mw" in result.reason
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6))
+def test_a_second_window_is_the_best_that_can_follow_the_first(seed):
+    """The reference is one solve of the whole, with the first window's schedule held."""
+    rng = np.random.default_rng(seed)
+    units = [
+        unit(name, 100, rng.uniform(10, 50), p_min_mw=10, initial_h=5).replace(
+            cost_constant=rng.uniform(100, 900), shutdown_limit_mw=rng.uniform(30, 70)
+        )
+        for name in "ABCD"
+    ]
+    case = Case(
+        units=units,
+        demand_mw=[*rng.uniform(60, 110, 2), *rng.uniform(10, 40, 2)],
+        reserve_mw=[*rng.uniform(90, 250, 2), 0, 0],
+        reserve_rule="deliverable",
+        reserve_shortfall_price=[None, 8][seed % 2],
+    )
+    rolled = simulate(case, f"{2 + seed % 3 // 2}h")
+    if rolled.schedule is None:
+        return
+    held = [
+        each.replace(
+            availability=[
+                {"first_period": period, "status": "on", "p_min_mw": mw, "p_max_mw": 100}
+                if mw
+                else {"first_period": period, "status": "off"}
+                for period, mw in enumerate(np.clip(outputs[:2], 0, 100).round(7), start=1)
+            ]
+        )
+        for each, outputs in zip(units, rolled.schedule.output_mw)
+    ]
+    demand_mw = [*(np.array(case.demand_mw[:2]) + 1e-6), *case.demand_mw[2:]]
+    best = hotstart.solve(case.replace(units=held, demand_mw=demand_mw), "milp", gap=0, threads=1)
+    if rolled.status == "unsolved":
+        assert best.status == "infeasible"
+    else:
+        assert rolled.objective == pytest.approx(best.objective, abs=0.01)
 
 
 def test_storage_keeps_its_level_and_can_still_reach_the_final_one():

@@ -4,7 +4,7 @@ import numpy as np
 
 from hotstart.analysis.rolling.state import State
 from hotstart.kernels.storage import stores_of
-from hotstart.model import Case, Flags, Floats, Storage, Unit
+from hotstart.model import Case, Floats, Storage, Unit
 from hotstart.model.cutting import cut, cut_series, cut_unit
 
 
@@ -38,17 +38,6 @@ class Cutter:
             least_mwh = min(float(self.least_mwh[row, span.stop - 1]), most_mwh)
             levels |= {"final_min_mwh": least_mwh, "final_max_mwh": most_mwh}
         return cut_series(store, span, **levels)
-
-
-def held_on(case: Case, held: Flags) -> Case:
-    """The case with these units on in its first period."""
-    entry = {"first_period": 1, "status": "on"}
-    return case.replace(
-        units=[
-            unit.replace(availability=(*unit.availability, entry)) if is_held else unit
-            for unit, is_held in zip(case.units, held)
-        ]
-    )
 
 
 def _levels_that_lead_on(case: Case) -> tuple[Floats, Floats]:

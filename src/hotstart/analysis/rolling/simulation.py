@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotstart.analysis.infeasibility import quick_reason
-from hotstart.analysis.infeasibility.wording import listed, mw, span_name
-from hotstart.analysis.rolling.cutting import Cutter, held_on
+from hotstart.analysis.infeasibility.wording import span_name
+from hotstart.analysis.rolling.cutting import Cutter
+from hotstart.analysis.rolling.lead_in import short_reserve_reason, with_lead_in, without_lead_in
 from hotstart.analysis.rolling.saved import SavedWindows
 from hotstart.analysis.rolling.state import first_state, state_after
 from hotstart.analysis.rolling.windows import Window
 from hotstart.analysis.solve import solve
-from hotstart.checker import TOLERANCE_MW, check
+from hotstart.checker import check
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.model import Case, Progress, Result, Schedule
@@ -81,23 +82,18 @@ class Simulation:
 
     def _solve_window(self, window: Window) -> Result:
         case = self.cutter.cut(window.first, window.stop, self.state)
-        held = self.state.units_to_hold(case)
-        result = self._solve(held_on(case, held)) if held.any() else None
-        # The choice of units to hold was a guess at which of them would need to stop.
-        if result is None or result.status == "infeasible":
-            result = self._solve(case)
-        if result.schedule is None or case.reserve_shortfall_price is not None:
-            return result
-        on = result.schedule.on[:, 0]
-        if (lost_mw := self.state.reserve_lost_mw(on)) <= TOLERANCE_MW / 2:
-            return result
-        stopped = np.flatnonzero(~on & (self.state.reserve_at_stake_mw > 0))
-        reason = (
-            f"Stopping {listed([case.units[row].name for row in stopped])} in period "
-            f"{case.periods[0]} leaves the period before it {mw(lost_mw)} short of reserve, "
-            "because shutdown_limit_mw then caps output and reserve together."
+        if self.state.last_period is None:
+            return self._solve(case)
+        result = self._solve(with_lead_in(case, self.state))
+        if result.status == "infeasible":
+            # Its reason would speak of the lead-in's limits, which are none of the user's.
+            alone = solve(case, self.method, **self.options)
+            if alone.schedule is not None:
+                return replace(result, reason=short_reserve_reason(alone, self.state))
+            return alone
+        return replace(
+            result, case=case, schedule=result.schedule and without_lead_in(case, result.schedule)
         )
-        return replace(result, status="infeasible", schedule=None, reason=reason)
 
     def _solve(self, case: Case) -> Result:
         number = len(self.pieces) + 1

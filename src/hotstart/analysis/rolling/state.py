@@ -1,41 +1,39 @@
 """All that one window hands to the next."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.checker import TOLERANCE_MW
-from hotstart.kernels.fleet import fleet_of
+from hotstart.checker.units import UnitAudit
 from hotstart.kernels.storage import stores_of
 from hotstart.model import Case, Flags, Floats, Ledger, Schedule, by_period
 from hotstart.model.record import LARGEST_NUMBER
 
 
+class LastPeriod(NamedTuple):
+    """The last period kept. Arrays are by unit."""
+
+    label: str | int
+    output_mw: Floats
+    reserve_mw: Floats
+    required_mw: float
+    shortfall_price: float
+    weight: float
+    loss_mw: float
+
+
 class State(NamedTuple):
-    """By unit, or by store, at the end of the last period kept."""
+    """By unit, or by store, at the end of the last period kept.
+
+    `last_period` is given only if stops in the next could leave it short of reserve.
+    """
 
     initial_h: list[float | None]
     initial_mw: list[float | None]
     level_mwh: Floats
-    # Deliverable reserve depends on the period after: a stop then caps it at the shut-down limit.
-    reserve_at_stake_mw: Floats
-    spare_reserve_mw: float
-
-    def reserve_lost_mw(self, on: Flags) -> float:
-        """How far the last period kept falls short of reserve if only these units go on running."""
-        return float(self.reserve_at_stake_mw[~on].sum() - self.spare_reserve_mw)
-
-    def units_to_hold(self, case: Case) -> Flags:
-        """Units to keep on as `case` begins, so that any of the others may stop."""
-        held = np.zeros(len(case.units), dtype=bool)
-        if self.reserve_lost_mw(held) <= 0:
-            return held
-        fleet = fleet_of(case)
-        must_stop = fleet.must_be_off[:, 0]
-        at_stake_mw = self.reserve_at_stake_mw * ~(must_stop | fleet.must_be_on[:, 0])
-        order = np.argsort(at_stake_mw, kind="stable")
-        held[order] = at_stake_mw[order].cumsum() + self.reserve_lost_mw(~must_stop) > 1e-6
-        return held & (at_stake_mw > 0)
+    last_period: LastPeriod | None = None
 
 
 def first_state(case: Case) -> State:
@@ -43,8 +41,6 @@ def first_state(case: Case) -> State:
         initial_h=[unit.initial_h for unit in case.units],
         initial_mw=[unit.initial_mw for unit in case.units],
         level_mwh=np.array([store.initial_mwh for store in case.storage]),
-        reserve_at_stake_mw=np.zeros(len(case.units)),
-        spare_reserve_mw=0.0,
     )
 
 
@@ -57,9 +53,26 @@ def state_after(before: State, case: Case, schedule: Schedule, ledger: Ledger, k
     output_mw = np.where(np.abs(output_mw - limit_mw) < TOLERANCE_MW / 2, limit_mw, output_mw)
     output_mw = output_mw.clip(0.0, [unit.p_max_mw for unit in case.units])
 
-    reserve_mw = ledger.unit_reserve_mw[:, kept - 1]
+    reserve_mw = _reserve_if_nothing_stops(case, schedule, kept)
     at_stake_mw = (reserve_mw - (limit_mw - output_mw).clip(0)).clip(0)
-    required_mw = by_period(case.reserve_mw, case.period_count)[kept - 1]
+    required_mw, shortfall_price, weight = (
+        float(by_period(series, case.period_count)[kept - 1])
+        for series in (case.reserve_mw, case.reserve_shortfall_price, case.weight)
+    )
+    # What the checker let pass, or what is paid for whatever comes next, is not asked for again.
+    is_hard = case.reserve_shortfall_price is None
+    held_mw = ledger.unit_reserve_mw[:, kept - 1] if is_hard else reserve_mw
+    required_mw = min(required_mw, float(held_mw.sum()))
+    last = LastPeriod(
+        case.period_labels[kept - 1],
+        output_mw * on,
+        reserve_mw,
+        required_mw,
+        shortfall_price,
+        weight,
+        float(ledger.loss_mw[kept - 1]),
+    )
+    is_at_stake = reserve_mw.sum() - at_stake_mw.sum() < required_mw - 1e-9
     # A window starts from a level within the limits. What that rounds away is put back here.
     stores = stores_of(case)
     rounding_mwh = (before.level_mwh - stores.initial_mwh) * stores.kept_share[:, :kept].prod(
@@ -69,9 +82,15 @@ def state_after(before: State, case: Case, schedule: Schedule, ledger: Ledger, k
         initial_h=_signed_hours(case, schedule.on[:, :kept]),
         initial_mw=[float(mw) if running else None for mw, running in zip(output_mw, on)],
         level_mwh=ledger.level_mwh[:, kept - 1] + rounding_mwh,
-        reserve_at_stake_mw=at_stake_mw * (case.reserve_rule == "deliverable"),
-        spare_reserve_mw=max(reserve_mw.sum() - required_mw, 0.0),
+        last_period=last if is_at_stake and case.reserve_rule == "deliverable" else None,
     )
+
+
+def _reserve_if_nothing_stops(case: Case, schedule: Schedule, kept: int) -> Floats:
+    """In the last period kept. The stops that the window planned after it are not yet decided."""
+    on = schedule.on.copy()
+    on[:, kept:] = on[:, kept - 1 : kept]
+    return UnitAudit(case, replace(schedule, on=on)).reserve_mw()[:, kept - 1]
 
 
 def _signed_hours(case: Case, on: Flags) -> list[float | None]:
