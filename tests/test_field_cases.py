@@ -26,6 +26,8 @@ REFUSED = {
 @pytest.mark.parametrize("name", ENTRIES)
 def test_gives_its_right_value(name, tmp_path, monkeypatch, capsys):
     entry = ENTRIES[name]
+    if "pypsa" in name:
+        pytest.importorskip("pypsa")
     monkeypatch.chdir(shutil.copytree(DATA / "field-cases" / name, tmp_path / "case"))
     status = cli.run([*entry["run"].split(), "--json"])
     out, err = capsys.readouterr()

@@ -1,4 +1,8 @@
+import math
+
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 import hotstart
 from hotstart import InputError, InputWarning
@@ -69,12 +73,11 @@ def test_gap_in_a_profile_is_blamed_on_its_own_cell(tmp_path):
         (CASE.replace("];\nmpc.gen =", "] * 2;\nmpc.gen ="), "holds code"),
         (CASE.replace("95", "190/2"), "row 9, mpc.bus, column 3: 190/2 is not a number"),
         (CASE[: CASE.index("mpc.gencost")], "no mpc.gencost"),
-        (CASE.replace("0  2  0  1", "0  2  5  1"), r"phase shifters \(branch 2\)"),
         (CASE.replace("30 0 3", "30 0 4"), "above second order"),
         (CASE.replace("30 0 3", "30 0 5"), "as its N says"),
         (CASE + "mpc.reserves.req = 5;", "zonal reserves"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_refusal(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
@@ -93,3 +96,60 @@ def test_rts_gives_matpowers_cost_and_price():
 def test_200_bus_case_solves():
     case = hotstart.read(shared("formats/matpower/case_ACTIVSg200.m"))
     assert hotstart.solve(case).status == "optimal"
+
+
+def two_buses(tmp_path, branches, gens=((1, 200, 0, 10), (2, 200, 0, 30)), load_mw=100):
+    """A branch is (x, rating, shift, two angles); a generator is (bus, most, least, price)."""
+    tables = {
+        "baseMVA": [[100]],
+        "bus": [[1, 3, 0, 0, 0], [2, 1, load_mw, 0, 0]],
+        "gen": [[bus, 0, 0, 0, 0, 1, 100, 1, most, least] for bus, most, least, _ in gens],
+        "branch": [
+            [1, 2, 0, x, 0, mw, 0, 0, 0, shift, 1, *rest] for x, mw, shift, *rest in branches
+        ],
+        "gencost": [[2, 0, 0, 2, gen[-1], 0] for gen in gens],
+    }
+    text = "".join(
+        f"mpc.{key} = [{';'.join(' '.join(map(str, row)) for row in rows)}];\n"
+        for key, rows in tables.items()
+    )
+    case = read(tmp_path, "function mpc = two\nmpc.version = '2';\n" + text.replace("inf", "Inf"))
+    arrays = {key: np.array(rows, dtype=float) for key, rows in tables.items()}
+    savemat(tmp_path / "case.mat", {"mpc": arrays | {"version": "2"}})
+    assert hotstart.read(tmp_path / "case.mat") == case
+    return case
+
+
+DEGREE_MW = 100 * math.radians(1) / 0.1
+
+
+@pytest.mark.parametrize(
+    ("branches", "crossing_mw"),
+    [
+        # The first line is full at 30 MW, and the shifter carries that less its own angle's worth.
+        ([(0.1, 30, 0, 0, 0), (0.1, 0, 1, 0, 0)], 60 - DEGREE_MW),
+        ([(0.1, 30, 0, 0, 0), (0.1, 0, -1, 0, 0)], 60 + DEGREE_MW),
+        ([(0.1, 0, 0, -360, 2)], 2 * DEGREE_MW),
+        ([(0.1, 0, 0, -2, 360)], 100),
+        ([(0.1, 0, 0, -5, 0)], 0),
+        ([(0.1, 0, 1, -30, 3)], 2 * DEGREE_MW),
+    ],
+)
+def test_shifts_and_angle_limits(tmp_path, branches, crossing_mw):
+    result = hotstart.solve(two_buses(tmp_path, branches), gap=0)
+    assert result.objective == pytest.approx(10 * crossing_mw + 30 * (100 - crossing_mw))
+
+
+@pytest.mark.parametrize(
+    ("second", "cost"),
+    [((2, 50, -40, 30), 140 * 10 - 40 * 30), ((2, math.inf, 0, 5), 500), ((2, 0, -20, 8), 1000)],
+)
+def test_negative_and_endless_limits(tmp_path, second, cost):
+    case = two_buses(tmp_path, [(0.1, 0, 0, 0, 0)], [(1, 200, 0, 10), second])
+    assert hotstart.solve(case, gap=0).objective == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(("name", "cost"), [("300_ieee", 517_585.53), ("2383wp_k", 1_796_340.10)])
+def test_pglib_opf_gives_matpowers_cost(name, cost):
+    case = hotstart.read(shared(f"formats/matpower/pglib_opf_case{name}.m"))
+    assert hotstart.solve(case, gap=1e-9).objective == pytest.approx(cost, abs=0.02)

@@ -1,5 +1,7 @@
 """Against PyPSA's own optimum."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -75,20 +77,111 @@ def network_of(seed, weights=1.0):
 @pytest.mark.parametrize(("seed", "weights"), [(0, 1.0), (1, 3.0), (2, [1, 2, 0.5, 1, 4, 1, 2, 3])])
 def test_objective_is_pypsas(seed, weights):
     network = network_of(seed, weights)
-    network.optimize(
-        solver_name="highs", mip_rel_gap=0, output_flag=False, include_objective_constant=False
-    )
     result = hotstart.solve(hotstart.from_pypsa(network), gap=0)
-    assert result.objective == pytest.approx(network.objective, rel=1e-6)
+    assert result.objective == pytest.approx(optimise(network).objective, rel=1e-6)
     assert hotstart.check(result.case, result.schedule).ledger.headroom_mw.min() < 1e-6
 
 
-@pytest.mark.parametrize("name", ["network.nc", "folder"])
-def test_saved_network_reads_the_same(tmp_path, name):
+def random_network(seed):
+    """Two to four buses, at times in two islands, with attributes drawn one by one."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(2, 6))
+    network = pypsa.Network(snapshots=range(count))
+    network.snapshot_weightings *= rng.choice([0.5, 1, 1, 3])
+    buses = list("abcd")[: rng.integers(2, 5)]
+
+    def some(**options):
+        return {name: value for name, value in options.items() if rng.random() < 0.4}
+
+    def add(kind, number, **attributes):
+        network.add(kind, f"{kind[:6]}{number}", bus=rng.choice(buses), **attributes)
+
+    for bus in buses:
+        network.add("Bus", bus, v_nom=110)
+        network.add("Load", bus, bus=bus, p_set=rng.uniform(10, 60, count))
+        network.add("Generator", bus, bus=bus, p_nom=900, marginal_cost=rng.uniform(200, 300))
+        network.add("Generator", f"dump {bus}", bus=bus, p_nom=900, p_min_pu=-1, p_max_pu=0)
+    for number in range(rng.integers(1, 6)):
+        bus0, bus1 = rng.choice(buses, 2, replace=False)
+        branch = {"bus0": bus0, "bus1": bus1, "s_nom": rng.uniform(20, 80)}
+        branch |= some(s_max_pu=rng.uniform(0.6, 1, count))
+        if rng.random() < 0.3:
+            shaped = some(tap_ratio=1.05, phase_shift=rng.uniform(-1, 1))
+            network.add("Transformer", f"T{number}", x=0.1, **branch, **shaped)
+        else:
+            network.add("Line", f"L{number}", x=rng.uniform(5, 20), **branch)
+    for number in range(rng.integers(2, 5)):
+        plant = {"p_nom": rng.uniform(40, 120), "marginal_cost": rng.uniform(5, 60, count)}
+        plant |= some(p_min_pu=0.3, p_max_pu=rng.uniform(0.5, 1, count))
+        plant |= some(ramp_limit_up=0.4, ramp_limit_down=0.35)
+        if rng.random() < 0.7:
+            is_on = int(rng.integers(2))
+            plant |= {"committable": True, "up_time_before": is_on, "down_time_before": 1 - is_on}
+            plant |= {"ramp_limit_start_up": 0.35, "ramp_limit_shut_down": 0.33}
+            plant |= some(start_up_cost=200, shut_down_cost=70, stand_by_cost=150)
+            plant |= some(min_up_time=3, min_down_time=2)
+        add("Generator", number, **plant)
+    for number in range(rng.integers(3)):
+        losses = some(standing_loss=0.05, marginal_cost=2)
+        if rng.random() < 0.5:
+            add("Store", f"e{number}", e_nom=40, **losses, **some(e_initial=30, e_max_pu=0.8))
+        else:
+            own = some(efficiency_store=0.8, efficiency_dispatch=0.9, state_of_charge_initial=15)
+            add(
+                "StorageUnit", number, p_nom=20, **losses, **own, **some(max_hours=4, p_min_pu=-0.5)
+            )
+    return network
+
+
+def optimise(network):
+    status, _ = network.optimize(
+        solver_name="highs", mip_rel_gap=0, output_flag=False, include_objective_constant=False
+    )
+    assert status == "ok"
+    return network
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_networks_agree(seed):
+    network = random_network(seed)
+    result = hotstart.solve(hotstart.from_pypsa(network), gap=0)
+    assert result.objective == pytest.approx(optimise(network).objective, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("n.nc", "netcdf"), ("n.h5", "hdf5"), ("n.xlsx", "excel"), ("folder", "csv_folder")],
+)
+def test_saved_network_reads_the_same_and_quietly(tmp_path, caplog, name, kind):
     network = network_of(0)
-    (network.export_to_netcdf if "." in name else network.export_to_csv_folder)(tmp_path / name)
-    saved, direct = hotstart.read(tmp_path / name), hotstart.from_pypsa(network)
+    network.add("LineType", "own", x_per_length=0.4, r_per_length=0.1, f_nom=50, i_nom=1)
+    network.lines.loc["ab", ["type", "length"]] = "own", 30
+    getattr(network, f"export_to_{kind}")(tmp_path / name)
+    caplog.clear()
+    with warnings.catch_warnings(action="error"):
+        saved, direct = hotstart.read(tmp_path / name), hotstart.from_pypsa(network)
+    assert not caplog.records
     assert hotstart.solve(saved).objective == pytest.approx(hotstart.solve(direct).objective)
+
+
+def test_an_edited_standard_line_type_is_kept():
+    network, name = network_of(0), "149-AL1/24-ST1A 110.0"
+    network.lines.loc["ab", ["type", "length"]] = name, 10
+    before = hotstart.from_pypsa(network).lines[0].reactance
+    network.line_types.loc[name, "x_per_length"] *= 3
+    assert hotstart.from_pypsa(network).lines[0].reactance == pytest.approx(3 * before)
+
+
+def test_an_optimised_network_runs_with_its_chosen_capacities():
+    network = network_of(0)
+    network.add(
+        "Generator", "new", bus="b", p_nom_extendable=True, capital_cost=90, marginal_cost=3
+    )
+    chosen_mw = optimise(network).generators.p_nom_opt["new"]
+    with warnings.catch_warnings(action="ignore"):
+        result = hotstart.solve(hotstart.from_pypsa(network), gap=0)
+    assert chosen_mw > 1
+    assert result.objective == pytest.approx(network.objective - 90 * chosen_mw, rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,14 @@ from hotstart.formats.building import Fields
 from hotstart.formats.built_in import built_in_case
 from hotstart.formats.case_document import case_from_document
 from hotstart.formats.json_text import Document, looks_like_json, parse_json
-from hotstart.formats.matpower import case_from_matpower, is_matpower
+from hotstart.formats.matpower import (
+    Tables,
+    assignments_of,
+    case_from_matpower,
+    is_mat_file,
+    is_matpower,
+    matrices_of,
+)
 from hotstart.formats.part import Part, Time
 from hotstart.formats.pglib import case_from_pglib, is_pglib
 from hotstart.formats.pypsa import case_from_saved_network, is_saved_network
@@ -115,30 +122,39 @@ def _read_profile(path: PathLike, instructions: Instructions) -> Fields:
 
 
 def _is_matpower_file(path: Path) -> bool:
-    return is_matpower(read_bytes(path).decode("latin-1").replace("\0", ""))
+    content = read_bytes(path)
+    return is_mat_file(content) or is_matpower(content.decode("latin-1").replace("\0", ""))
 
 
 def _from_folder(path: Path, instructions: Instructions) -> Case:
     name = _name_of(path.resolve().name)
     if is_saved_network(path):
-        return _finished(case_from_saved_network(path, name, instructions.unmodelled), instructions)
+        return _finished(
+            case_from_saved_network(path, b"", name, instructions.unmodelled), instructions
+        )
     return case_from_grids(folder_grids(path, instructions), str(path), name, instructions)
 
 
 def _from_file(path: Path, instructions: Instructions, profile: Fields | None) -> Case:
     content, unmodelled = read_bytes(path), instructions.unmodelled
     name = _name_of(Path(path.name.removesuffix(".gz")).stem)
+
+    def from_matpower(tables: Tables) -> Case:
+        case = case_from_matpower(tables, name, unmodelled, profile)
+        return _finished(case, instructions) if profile is None else case
+
+    if is_saved_network(path, content):
+        return _finished(case_from_saved_network(path, content, name, unmodelled), instructions)
     if is_workbook(content):
         grids = workbook_grids(content, str(path), instructions)
         return case_from_grids(grids, str(path), name, instructions)
-    if is_saved_network(path, content):
-        return _finished(case_from_saved_network(path, name, unmodelled), instructions)
+    if is_mat_file(content):
+        return from_matpower(matrices_of(content))
     text = decode(content, str(path))
     if looks_like_json(text):
         return _finished(_from_document(parse_json(text), name, unmodelled), instructions)
     if is_matpower(text):
-        case = case_from_matpower(text, name, unmodelled, profile)
-        return _finished(case, instructions) if profile is None else case
+        return from_matpower(assignments_of(text))
     if table_named(path.name):
         raise InputError(f"is one table of a case; give its folder, {path.parent}")
     fault = "is not in a known format" if text.strip() else "is empty"

@@ -1,74 +1,118 @@
 """A MATPOWER generator and its costs."""
 
+from itertools import pairwise
+
+import numpy as np
+
 from hotstart.formats.building import Fields
+from hotstart.formats.by_period import compact
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import InputError, Problem
-from hotstart.model.curves import cost_at
+from hotstart.model import Floats, InputError, Problem
+from hotstart.model.curves import cost_at, is_convex
 
 # Columns of `gen` and `gencost`, counted from 0.
-_P_MAX, _P_MIN, _RAMP_30 = 8, 9, 18
+P_MAX, P_MIN, _RAMP_30 = 8, 9, 18
 _MODEL, _START, _STOP, _COUNT, _DATA = range(5)
 _PIECEWISE, _POLYNOMIAL = 1.0, 2.0
 _NUMBERS_PER_TERM = {_PIECEWISE: 2, _POLYNOMIAL: 1}
 
+# The table of the case that it belongs in, what follows the generator's name, and its fields.
+Element = tuple[str, str, Fields]
 
-def generator_fields(
-    gen: list[float], cost: tuple[int, list[float]], commits: bool, unmodelled: Unmodelled
+
+def is_load(gen: list[float]) -> bool:
+    return gen[P_MIN] < 0 == gen[P_MAX]
+
+
+def elements_of(
+    gen: list[float], cost: tuple[int, list[float]], scaling: Floats | None, unmodelled: Unmodelled
+) -> list[Element]:
+    """`scaling` is the load in each period of a day to commit, as a share of the case's own."""
+    (line, row), low_mw, high_mw = cost, gen[P_MIN], gen[P_MAX]
+    where = f"gencost row at line {line}"
+    costs = _costs(row, line, (low_mw, high_mw), unmodelled)
+    if low_mw < 0:
+        factors = scaling if scaling is not None and is_load(gen) else np.ones(1)
+        if blocks := _blocks(costs, low_mw, high_mw, factors):
+            return blocks
+        if np.any(factors != 1):
+            unmodelled.note("a profile on dispatchable load with a curved cost", where)
+        return _shifted(costs, low_mw, high_mw)
+    unit = {"p_min_mw": low_mw, "p_max_mw": high_mw, **costs}
+    if scaling is None:
+        return [("units", "", unit | {"must_run": True})]
+    ramp_mw_per_h = 2 * gen[_RAMP_30] if len(gen) > _RAMP_30 and gen[_RAMP_30] else None
+    unit |= dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), ramp_mw_per_h)
+    unit |= {"start_cost": row[_START], "shutdown_cost": row[_STOP], "initial_h": 24}
+    return [("units", "", unit)]
+
+
+def _costs(
+    row: list[float], line: int, limits_mw: tuple[float, float], unmodelled: Unmodelled
 ) -> Fields:
-    """Those of a unit; or, for a dispatchable load, of a resource, which has a `price`."""
-    line, row = cost
-    where, limits = (
-        f"gencost row at line {line}",
-        {"p_min_mw": gen[_P_MIN], "p_max_mw": gen[_P_MAX]},
-    )
     width = _NUMBERS_PER_TERM.get(row[_MODEL], 0) * row[_COUNT]
     if not (1 <= width <= len(row) - _DATA and row[_COUNT].is_integer()):
         message = "needs a model of 1 or 2, and as many coefficients or points as its N says"
         raise InputError(Problem(message, subject="mpc.gencost", row=line))
     data = row[_DATA : _DATA + int(width)]
-    if row[_MODEL] == _POLYNOMIAL:
-        *higher, quadratic, linear, constant = [0.0, 0.0, *data]
-        if any(higher):
-            unmodelled.note("costs above second order", where)
-        costs: Fields = {
-            "cost_constant": constant,
-            "cost_linear": linear,
-            "cost_quadratic": quadratic,
-        }
-    else:
-        costs = {"cost_curve": _spanning(list(dict(zip(data[::2], data[1::2])).items()), limits)}
-    if gen[_P_MIN] < 0:
-        return limits | {"price": _load_price(costs, unmodelled, where)}
-    if not commits:
-        return limits | costs | {"must_run": True}
-    ramp_mw_per_h = 2 * gen[_RAMP_30] if len(gen) > _RAMP_30 and gen[_RAMP_30] else None
-    ramps = dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), ramp_mw_per_h)
-    return (
-        limits
-        | costs
-        | ramps
-        | {"start_cost": row[_START], "shutdown_cost": row[_STOP], "initial_h": 24}
-    )
+    if row[_MODEL] == _PIECEWISE:
+        return {"cost_curve": _spanning(list(dict(zip(data[::2], data[1::2])).items()), *limits_mw)}
+    *higher, quadratic, linear, constant = [0.0, 0.0, *data]
+    if any(higher):
+        unmodelled.note("costs above second order", f"gencost row at line {line}")
+    return {"cost_constant": constant, "cost_linear": linear, "cost_quadratic": quadratic}
 
 
-def _spanning(points: list[tuple[float, float]], limits: Fields) -> list[tuple[float, float]]:
+def _spanning(
+    points: list[tuple[float, float]], low_mw: float, high_mw: float
+) -> list[tuple[float, float]]:
     """MATPOWER extends the end segments to the limits."""
-    low_mw, high_mw = limits["p_min_mw"], limits["p_max_mw"]
     inner = [point for point in points if low_mw < point[0] < high_mw]
     ends = [(output_mw, cost_at(points, output_mw)) for output_mw in (low_mw, high_mw)]
     return [ends[0], *inner, ends[1]] if high_mw > low_mw else ends[:1]
 
 
-def _load_price(costs: Fields, unmodelled: Unmodelled, where: str) -> float:
+def _blocks(costs: Fields, low_mw: float, high_mw: float, factors: Floats) -> list[Element]:
+    """A resource for each price, if the cost is convex, in straight pieces, and nothing at 0 MW."""
     curve = costs.get("cost_curve")
-    if curve is None:
-        price, is_flat = (
-            costs["cost_linear"],
-            not (costs["cost_constant"] or costs["cost_quadratic"]),
-        )
+    if curve is None and not (costs["cost_constant"] or costs["cost_quadratic"]):
+        pieces = [(low_mw, high_mw, costs["cost_linear"])]
+    elif curve and curve[1:] and high_mw >= 0 and is_convex(curve):
+        if abs(cost_at(curve, 0.0)) > 1e-9 * abs(curve[0][1]):
+            return []
+        pieces = [
+            # Each piece is drawn on from 0 MW, so that their sum spans the range.
+            (
+                min(left, 0) - min(right, 0),
+                max(right, 0) - max(left, 0),
+                (top - foot) / (right - left),
+            )
+            for (left, foot), (right, top) in pairwise(curve)
+        ]
     else:
-        price = curve[0][1] / curve[0][0]
-        is_flat = all(abs(cost - price * mw) <= 1e-9 * abs(curve[0][1]) for mw, cost in curve)
-    if not is_flat:
-        unmodelled.note("dispatchable loads with more than one price", where)
-    return price
+        return []
+    return [
+        (
+            "resources",
+            f" block {number}" if pieces[1:] else "",
+            {"p_min_mw": compact(least_mw * factors), "p_max_mw": most_mw, "price": price},
+        )
+        for number, (least_mw, most_mw, price) in enumerate(pieces, start=1)
+    ]
+
+
+def _shifted(costs: Fields, low_mw: float, high_mw: float) -> list[Element]:
+    """A unit's output cannot be negative, so it counts up from a fixed load of the minimum."""
+    if "cost_curve" in costs:
+        costs = {"cost_curve": [(mw - low_mw, cost) for mw, cost in costs["cost_curve"]]}
+    else:
+        constant, linear, quadratic = costs.values()
+        costs = {
+            "cost_constant": constant + (linear + quadratic * low_mw) * low_mw,
+            "cost_linear": linear + 2 * quadratic * low_mw,
+            "cost_quadratic": quadratic,
+        }
+    return [
+        ("units", "", {"p_max_mw": high_mw - low_mw, "must_run": True, **costs}),
+        ("resources", " offset", {"p_min_mw": low_mw, "p_max_mw": low_mw}),
+    ]

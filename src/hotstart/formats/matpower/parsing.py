@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from hotstart.model import InputError, Problem
 
-_MARK = re.compile(r"^[ \t]*(function\s+[^\n=]*=|mpc\.(bus|version|baseMVA)\s*=)", re.MULTILINE)
+_MARK = re.compile(r"^[ \t]*(function\b[^\n=]*=|mpc\.(bus|version|baseMVA)\s*=)", re.MULTILINE)
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n.*?^[ \t]*%\}[ \t]*$", re.MULTILINE | re.DOTALL)
 _TEXT = r"'(?:[^'\n]|'')*'" + r'|"[^"\n]*"'
 _TEXT_OR_COMMENT = re.compile(rf"({_TEXT})|[%#][^\n]*")
-_HEADER = re.compile(r"\s*function\s+(\w+)\s*=[^\n]*")
+_HEADER = re.compile(r"\s*function(?:\s+|\s*\[\s*)(\w+)\s*\]?\s*=[^\n]*")
 _VALUE = rf"\[[^\]]*\]|\{{(?:{_TEXT}|[^'\"}}])*+\}}|{_TEXT}|[-+\w.]+"
 _END = re.compile(r"[\s;]*(?:(?:return|end|endfunction)\b[\s;]*)*\Z")
 

@@ -1,6 +1,5 @@
 """Reads a PyPSA network, or its saved files."""
 
-import logging
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,12 +8,17 @@ import numpy as np
 
 from hotstart.formats.building import Fields, build_case
 from hotstart.formats.by_period import compact
+from hotstart.formats.pypsa.branches import lines_of
 from hotstart.formats.pypsa.components import Component
 from hotstart.formats.pypsa.generators import generator_fields
+from hotstart.formats.pypsa.loading import is_saved_network, load, quietly
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, Floats, InputError
+from hotstart.model.case import remember_warnings
+from hotstart.model.errors import recording_warnings
 
-_SIGNATURES = (b"\x89HDF\r\n", b"CDF\x01", b"CDF\x02")
+__all__ = ["case_from_saved_network", "from_pypsa", "is_saved_network"]
+
 _OUTSIDE = {"links": "links", "processes": "processes", "global_constraints": "global constraints"}
 
 
@@ -24,47 +28,20 @@ def from_pypsa(network: Any, *, ignore: str | Iterable[str] = ()) -> Case:
     What it holds that hotstart does not model is refused by name, unless that is in `ignore`.
     """
     unmodelled = Unmodelled(ignore)
-    try:
-        case = _case_of(network, unmodelled)
-    except InputError as error:
-        raise InputError([*unmodelled.refusals(), *error.problems]) from None
-    unmodelled.settle()
+    with recording_warnings() as heard:
+        try:
+            with quietly():
+                case = _case_of(network, unmodelled)
+        except InputError as error:
+            raise InputError([*unmodelled.refusals(), *error.problems]) from None
+        unmodelled.settle()
+    remember_warnings(case, heard)
     return case
 
 
-def is_saved_network(path: Path, content: bytes = b"") -> bool:
-    return content.startswith(_SIGNATURES) or all(
-        (path / name).is_file() for name in ("network.csv", "buses.csv")
-    )
-
-
-def case_from_saved_network(path: Path, name: str, unmodelled: Unmodelled) -> Case:
-    try:
-        import pypsa
-    except ImportError:
-        raise InputError(
-            "looks like a PyPSA network; install hotstart with its pypsa extra"
-        ) from None
-    # Unless told otherwise, loading asks the internet for a newer release, and logs to the screen.
-    logger = logging.getLogger("pypsa")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        with pypsa.option_context("general.allow_network_requests", False):
-            network = pypsa.Network()
-            kind = (
-                "csv_folder"
-                if path.is_dir()
-                else "hdf5"
-                if path.suffix in (".h5", ".hdf5")
-                else "netcdf"
-            )
-            getattr(network, f"import_from_{kind}")(path.resolve())
-    except Exception as error:
-        raise InputError(f"PyPSA cannot load it ({error}); save it again from PyPSA") from None
-    finally:
-        logger.setLevel(level)
-    return _case_of(network, unmodelled).replace(name=name)
+def case_from_saved_network(path: Path, content: bytes, name: str, unmodelled: Unmodelled) -> Case:
+    with quietly():
+        return _case_of(load(path, content), unmodelled).replace(name=name)
 
 
 def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
@@ -77,8 +54,6 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
     for table, feature in _OUTSIDE.items():
         for member in getattr(network, table).index if hasattr(network, table) else ():
             unmodelled.note(feature, str(member))
-    if (network.buses["carrier"] == "DC").any():
-        unmodelled.note("DC buses")
     hours = network.snapshot_weightings["objective"].to_numpy(dtype=float)
     period_h = hours[0] if hours[0] > 0 and not np.ptp(hours) else 1.0
     fields: Fields = {
@@ -88,13 +63,25 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
         "weight": compact(hours / period_h),
         "units": [],
         "resources": [],
+        "storage": [],
         "buses": _buses(network, unmodelled),
-        "lines": list(_lines(network, unmodelled)),
-        "storage": list(_storage(network, hours, unmodelled)),
+        "lines": lines_of(network, unmodelled),
     }
-    for name in (each := Component(network, "Generator", unmodelled)):
-        own = {"name": name, "bus": each["bus"], **generator_fields(each, period_h)}
+    ample_mw, names = _ample_mw(network, fields["buses"], hours), set()
+    generators = Component(network, "Generator", unmodelled)
+    for name in generators:
+        own = {
+            "name": name,
+            "bus": generators["bus"],
+            **generator_fields(generators, period_h, ample_mw),
+        }
         fields["resources" if "price" in own else "units"].append(own)
+        names.add(name)
+    for kind, store in _storage(network, hours, ample_mw, unmodelled):
+        # PyPSA's names are unique only within a kind.
+        store["name"] += f" ({kind})" * (store["name"] in names)
+        fields["storage"].append(store)
+        names.add(store["name"])
     if fields["storage"] and not np.array_equal(hours, network.snapshot_weightings["stores"]):
         unmodelled.note("store weightings that differ from the objective's")
     return build_case(fields)
@@ -109,56 +96,61 @@ def _buses(network: Any, unmodelled: Unmodelled) -> list[Fields]:
     return [{"name": str(bus), "demand_mw": compact(load_mw)} for bus, load_mw in demand_mw.items()]
 
 
-def _lines(network: Any, unmodelled: Unmodelled) -> Iterator[Fields]:
-    if network.lines.empty and network.transformers.empty:
-        return
-    network = network[:]  # A copy; `copy` itself refuses a network that has been solved.
-    network.calculate_dependent_values()  # Line types and voltages, into reactances per unit.
-    for kind in ("Line", "Transformer"):
-        for name in (each := Component(network, kind, unmodelled)):
-            yield {
-                "name": f"transformer {name}"
-                if kind != "Line" and name in network.lines.index
-                else name,
-                "from_bus": each["bus0"],
-                "to_bus": each["bus1"],
-                "reactance": each["x_pu_eff"],
-                "limit_mw": compact((each["s_nom"] * each.series("s_max_pu")).clip(max=1e12)),
-            }
+def _ample_mw(network: Any, buses: list[Fields], hours: Floats) -> float:
+    """In place of an infinite capacity: far more than all else could take or give."""
+    total_mw = sum(float(np.abs(bus["demand_mw"]).max()) for bus in buses)
+    for table, size, per_h in (
+        ("generators", "p_nom", 1),
+        ("storage_units", "p_nom", 1),
+        ("stores", "e_nom", hours.min()),
+    ):
+        sizes = getattr(network, table)[[size, f"{size}_opt"]].to_numpy(dtype=float)
+        total_mw += np.abs(sizes[np.isfinite(sizes)]).sum() / (per_h or 1.0)
+    return min(1000 * total_mw + 1, 1e10)
 
 
-def _storage(network: Any, hours: Floats, unmodelled: Unmodelled) -> Iterator[Fields]:
+def _storage(
+    network: Any, hours: Floats, ample_mw: float, unmodelled: Unmodelled
+) -> Iterator[tuple[str, Fields]]:
     """PyPSA lets storage charge and discharge at once."""
     for name in (each := Component(network, "StorageUnit", unmodelled)):
-        yield {
-            **_common(name, each),
-            "energy_max_mwh": each["p_nom"] * each["max_hours"],
-            "charge_max_mw": compact(-each["p_nom"] * each.series("p_min_pu")),
-            "discharge_max_mw": compact(each["p_nom"] * each.series("p_max_pu")),
-            "charge_efficiency": compact(each.series("efficiency_store")),
-            "discharge_efficiency": compact(each.series("efficiency_dispatch")),
-            "initial_mwh": each["state_of_charge_initial"],
-        }
+        size_mw, initial_mwh = each.size("p_nom", ample_mw), each["state_of_charge_initial"]
+        top_mwh = np.full(len(hours), min(size_mw * each["max_hours"] if size_mw else 0.0, 1e12))
+        yield (
+            "storage unit",
+            {
+                **_common(name, each, top_mwh, initial_mwh),
+                "charge_max_mw": compact(-size_mw * each.series("p_min_pu")),
+                "discharge_max_mw": compact(size_mw * each.series("p_max_pu")),
+                "charge_efficiency": compact(each.series("efficiency_store")),
+                "discharge_efficiency": compact(each.series("efficiency_dispatch")),
+            },
+        )
     for name in (each := Component(network, "Store", unmodelled)):
-        top_mwh = each["e_nom"] * each.series("e_max_pu")
+        size_mwh = each.size("e_nom", min(ample_mw * hours.sum() + each["e_initial"], 1e11))
+        top_mwh = size_mwh * each.series("e_max_pu")
         # A store has no limit on power; no schedule can pass this one.
-        most_mw = max(top_mwh.max(), each["e_initial"]) / max(hours.min(), 1e-9)
-        yield {
-            **_common(name, each),
-            **dict.fromkeys(("charge_max_mw", "discharge_max_mw"), most_mw),
-            "energy_min_mwh": compact(each["e_nom"] * each.series("e_min_pu")),
-            "energy_max_mwh": compact(top_mwh),
-            "charge_cost": compact(-each.series("marginal_cost")),
-            "initial_mwh": each["e_initial"],
-        }
+        most_mw = min(max(top_mwh.max(), each["e_initial"]) / max(hours.min(), 1e-9), 1e12)
+        yield (
+            "store",
+            {
+                **_common(name, each, top_mwh, each["e_initial"]),
+                **dict.fromkeys(("charge_max_mw", "discharge_max_mw"), most_mw),
+                "energy_min_mwh": compact(size_mwh * each.series("e_min_pu")),
+                "charge_cost": compact(-each.series("marginal_cost")),
+            },
+        )
 
 
-def _common(name: str, each: Component) -> Fields:
+def _common(name: str, each: Component, top_mwh: Floats, initial_mwh: float) -> Fields:
     loss_per_h = each.series("standing_loss").copy()
     loss_per_h[0] = 0.0  # PyPSA takes no standing loss from the initial level.
     return {
         "name": name,
         "bus": each["bus"],
+        # Only a limit that is given by period may be passed by the level before period 1.
+        "energy_max_mwh": compact(top_mwh) if initial_mwh <= top_mwh[0] else top_mwh.tolist(),
+        "initial_mwh": initial_mwh,
         "simultaneous": True,
         "standing_loss_per_h": compact(loss_per_h),
         "discharge_cost": compact(each.series("marginal_cost")),

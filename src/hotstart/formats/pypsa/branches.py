@@ -1,0 +1,84 @@
+"""A PyPSA network's lines and transformers."""
+
+from typing import Any
+
+import numpy as np
+
+from hotstart.formats.building import Fields
+from hotstart.formats.by_period import compact
+from hotstart.formats.pypsa.components import Component
+from hotstart.formats.unmodelled import Unmodelled
+from hotstart.model import InputError
+from hotstart.model.network import bridges, islands
+
+# A line of no reactance in a mesh is given this share of the least that any other has.
+_NEXT_TO_NOTHING = 1e-8
+
+
+def lines_of(network: Any, unmodelled: Unmodelled) -> list[Fields]:
+    if network.lines.empty and network.transformers.empty:
+        return []
+    copy = _with_impedances(network)
+    components = [Component(network, kind, unmodelled, copy) for kind in ("Line", "Transformer")]
+    ends = [(row["bus0"], row["bus1"]) for each in components for row in each.rows.values()]
+    # An island takes the carrier of its first bus, and on any but AC flows go by resistance.
+    island, carriers = islands(ends), {}  # type: ignore[var-annotated]
+    for bus, carrier in network.buses["carrier"].items():
+        carriers.setdefault(island.get(bus), carrier)
+    lines = []
+    for each in components:
+        for name in each:
+            is_taken = each.kind != "Line" and name in network.lines.index
+            is_ac = carriers.get(island[each["bus0"]]) == "AC"
+            lines.append(
+                {"name": f"transformer {name}" if is_taken else name, **_line(each, is_ac)}
+            )
+    _fill_reactances(lines)
+    return lines
+
+
+def _with_impedances(network: Any) -> Any:
+    """A copy in which line types and voltages are worked into impedances per unit."""
+    copy = network[:]  # `copy` itself refuses a network that has been solved.
+    for kind in ("LineType", "TransformerType"):
+        copy.components[kind].static = network.components[kind].static.copy()
+    try:
+        copy.calculate_dependent_values()
+    except ValueError as error:
+        raise InputError(f"PyPSA cannot work out its lines ({error}); mend them there") from None
+    return copy
+
+
+def _line(each: Component, is_ac: bool) -> Fields:
+    reactance = each["x_pu_eff" if is_ac else "r_pu_eff"]
+    size_mw, share = each.size("s_nom"), each.series("s_max_pu")
+    fields = {"from_bus": each["bus0"], "to_bus": each["bus1"], "reactance": reactance}
+    if np.isfinite(size_mw):
+        fields["limit_mw"] = compact((size_mw * share).clip(max=1e12))
+    degrees = each.series("phase_shift") if each.kind == "Transformer" else np.zeros(1)
+    most_degrees, x_pu = each["v_ang_max"], each["x_pu_eff"]
+    if degrees.any() and reactance:
+        fields["shift_mw"] = compact(-np.radians(degrees) / reactance)
+    elif degrees.any():
+        each.note("phase shifters with no reactance")
+    if np.isfinite(most_degrees) and is_ac and x_pu > 0:
+        fields["flow_min_mw"] = compact(np.radians(-most_degrees - degrees) / x_pu)
+        fields["flow_max_mw"] = compact(np.radians(most_degrees - degrees) / x_pu)
+    return fields
+
+
+def _fill_reactances(lines: list[Fields]) -> None:
+    """PyPSA's default is 0. On a line that is in no mesh, any value gives the same flows."""
+    unset = [index for index, line in enumerate(lines) if not line["reactance"]]
+    if not unset:
+        return
+    ends = [(line["from_bus"], line["to_bus"]) for line in lines]
+    if len(bridges([ends[index] for index in unset])) < len(unset):
+        raise InputError(
+            "has a loop of lines with no reactance, whose flows are not settled; give them x, or r "
+            "on a carrier other than AC"
+        )
+    radial = bridges(ends)
+    least = min((abs(line["reactance"]) for line in lines if line["reactance"]), default=1.0)
+    for index in unset:
+        lines[index]["reactance"] = least * (1 if index in radial else _NEXT_TO_NOTHING)
