@@ -11,9 +11,10 @@ MAY_IMPORT = {
     "model": set(),
     "checker": {"model"},
     "formats": {"model"},
-    "kernels": {"model"},
-    "methods": {"model", "checker", "kernels"},
-    "analysis": {"model", "checker", "formats", "kernels", "methods"},
+    "problem": {"model"},
+    "kernels": {"model", "problem"},
+    "methods": {"model", "checker", "problem", "kernels"},
+    "analysis": {"model", "checker", "formats", "problem", "kernels", "methods"},
     "report": {"model", "checker", "formats", "analysis"},
 }
 # A result's `write` and its view in a notebook import the report when they are used.

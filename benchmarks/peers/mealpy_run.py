@@ -6,11 +6,11 @@ import numpy as np
 from mealpy import SHADE, FloatVar
 
 import hotstart
-from hotstart.kernels.fleet import fleet_of
-from hotstart.kernels.heuristics.draws import streams_of
-from hotstart.kernels.heuristics.plant import empty_batch, plant_of
-from hotstart.kernels.heuristics.repair import scratch_of
 from hotstart.methods.evolutionary.erc_lshade.encoding import coding_of, repair_and_score
+from hotstart.methods.evolutionary.heuristics.draws import streams_of
+from hotstart.methods.evolutionary.heuristics.plant import empty_batch, plant_of
+from hotstart.methods.evolutionary.heuristics.repair import scratch_of
+from hotstart.problem.fleet import fleet_of
 
 GENERATIONS = 20
 

@@ -7,8 +7,8 @@ import hotstart
 from hotstart import Bus, Case, Losses, Resource, Run
 from hotstart.analysis.infeasibility import explain, quick_reason
 from hotstart.analysis.infeasibility.reach import reach_of
-from hotstart.kernels.fleet import fleet_of
 from hotstart.methods.milp import Milp
+from hotstart.problem.fleet import fleet_of
 from tests.analysis.systems import battery, triangle, unit, varied_case
 from tests.support import OPTIMA, SMALL_OPTIMA
 

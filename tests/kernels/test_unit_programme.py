@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hotstart import Case, Resource, Schedule, check
-from hotstart.kernels.fleet import fleet_of
 from hotstart.kernels.unit_programme import ramped, respond
 from hotstart.kernels.unit_programme.relaxed import solve_relaxed, value_periods
 from hotstart.kernels.unit_programme.tables import Offers, tables_of, workspace_of
 from hotstart.methods.decomposition import pricing
 from hotstart.methods.decomposition.pricing import Pricer
+from hotstart.problem.fleet import fleet_of
 from tests.enumeration import optimum
 from tests.random_cases import random_unit
 

@@ -10,8 +10,6 @@ from pydantic import Field
 
 from hotstart.analysis.solve import DEFAULT_TIME_LIMIT, solve
 from hotstart.checker import check
-from hotstart.kernels.storage import stores_of
-from hotstart.kernels.system import system_of
 from hotstart.methods.run import Run
 from hotstart.model import (
     Case,
@@ -29,6 +27,8 @@ from hotstart.model import (
     warn,
 )
 from hotstart.model.result import period_frame
+from hotstart.problem.storage import stores_of
+from hotstart.problem.system import system_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,7 +16,7 @@ from hotstart.kernels import clock
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from hotstart\.((?:kernels|methods)[\w.]*) import", re.MULTILINE)
+_IMPORT = re.compile(r"^from hotstart\.((?:kernels|methods|problem)[\w.]*) import", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 from hotstart.methods.milp import Milp
 from hotstart.methods.milp.groups import groups_of
-from hotstart.methods.milp.problem import problem_of
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
+from hotstart.problem.whole import problem_of
 
 # The decomposition needs many distinct units to pay: its master has two dense rows per period.
 _FEWEST_UNITS = 25
@@ -31,7 +31,7 @@ class Auto(BaseMethod):
             if features <= Decomposition.supports:
                 solve_and_prove(case, run)
             else:
-                from hotstart.methods.milp.nonconvex import head_start
+                from hotstart.methods.nonconvex import head_start
 
                 head_start(case, run, Decomposition().solve)
         if not (run.is_proved() or run.infeasible or run.should_stop()):

@@ -1,19 +1,19 @@
 """The exact dispatch of a commitment over the whole horizon, and its marginal prices."""
 
-from hotstart.kernels.storage import keeps_modes
 from hotstart.methods.milp.fixed import dispatch_convex, with_commitment
 from hotstart.methods.milp.method import NONCONVEX
 from hotstart.methods.milp.prices import prices_at
-from hotstart.methods.milp.problem import Problem, Solution, problem_of
 from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Schedule, features_of
+from hotstart.problem.storage import keeps_modes
+from hotstart.problem.whole import Problem, Solution, problem_of
 
 
 def dispatch(case: Case, on: Flags, run: Run) -> Schedule | None:
     """The cheapest schedule with this commitment; None if there is none, or the run stops."""
     if features_of(case) & NONCONVEX:
-        from hotstart.methods.milp import nonconvex
+        from hotstart.methods import nonconvex
 
         return nonconvex.dispatch(case, on, run)
     problem = problem_of(case)

@@ -9,8 +9,8 @@ from functools import cached_property
 
 from hotstart.checker import check
 from hotstart.kernels import clock
-from hotstart.kernels.scale import scale_of
 from hotstart.model import Case, Progress, Schedule, Verdict
+from hotstart.problem.scale import scale_of
 
 # Of every thread that works for a run, so that a command can tell when it need not wait for them.
 THREAD_NAME = "hotstart-solve"

@@ -7,17 +7,17 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, Unit
-from hotstart.kernels.fleet import fleet_of
-from hotstart.kernels.heuristics import costs, draws
-from hotstart.kernels.heuristics.dispatch import WINDOW
-from hotstart.kernels.heuristics.plant import empty_batch, plant_of
-from hotstart.kernels.heuristics.repair import scratch_of
 from hotstart.methods.baselines.annealing import accepts
 from hotstart.methods.baselines.enumeration import patterns_of
 from hotstart.methods.evolutionary import bde, brkga
 from hotstart.methods.evolutionary.erc_lshade import encoding, lshade
 from hotstart.methods.evolutionary.ga_sade import GaSade, ga, hour, sade
+from hotstart.methods.evolutionary.heuristics import costs, draws
+from hotstart.methods.evolutionary.heuristics.dispatch import WINDOW
+from hotstart.methods.evolutionary.heuristics.plant import empty_batch, plant_of
+from hotstart.methods.evolutionary.heuristics.repair import scratch_of
 from hotstart.methods.evolutionary.memetic import operators
+from hotstart.problem.fleet import fleet_of
 
 TEN = hotstart.read("kazarlis-10")
 

@@ -10,10 +10,10 @@ from hotstart.analysis.infeasibility.cures import tested_cures
 from hotstart.analysis.infeasibility.relaxation import attempt, with_penalties, without_costs
 from hotstart.analysis.infeasibility.wording import Part, by_cause, period_name, when_and_how_much
 from hotstart.checker import check
-from hotstart.kernels.network import network_of
 from hotstart.methods.run import Run
 from hotstart.model import Case, Floats, Rule, Schedule, Storage, Unit, Violation
 from hotstart.model.consistency import TABLES
+from hotstart.problem.network import network_of
 
 # A solver may prove a case infeasible by less than the checker's usual tolerance.
 _FINE_TOLERANCE_MW = 1e-6

@@ -10,8 +10,8 @@ import numpy as np
 
 from hotstart.analysis.infeasibility.wording import RULE_WORDS, Part
 from hotstart.checker import TOLERANCE_MW, check
-from hotstart.kernels.fleet import fleet_of
 from hotstart.model import Case, Floats, Rule, Schedule, Unit
+from hotstart.problem.fleet import fleet_of
 
 
 def held_down(case: Case, schedule: Schedule, period: int, *, reserve: bool) -> Iterator[Part]:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hotstart.checker import TOLERANCE_MW
-from hotstart.kernels.fleet import Fleet
 from hotstart.model import Flags, Floats, Integers, Rule
+from hotstart.problem.fleet import Fleet
 
 # The tables hold a rule as its position here, and 0 for none.
 RULES = (None, *Rule)

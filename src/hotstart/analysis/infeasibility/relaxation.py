@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.kernels.system import system_of
 from hotstart.methods import registry
 from hotstart.methods.run import Run
 from hotstart.model import Case, Resource, Unit
+from hotstart.problem.system import system_of
 
 # For each MW, against 1 for a MW of imbalance: reserve gives way before demand does, and lines
 # before either, so that a shortage behind a weak line is laid at the line's door.

@@ -6,8 +6,8 @@ import numpy as np
 
 from hotstart.analysis.infeasibility.wording import figure, period_name
 from hotstart.checker import TOLERANCE_MW
-from hotstart.kernels.storage import stores_of
 from hotstart.model import Case
+from hotstart.problem.storage import stores_of
 
 
 class StorageLimits:

@@ -9,9 +9,9 @@ from hotstart.analysis.infeasibility.storage import StorageLimits
 from hotstart.analysis.infeasibility.units import UnitLimits
 from hotstart.analysis.infeasibility.wording import island_place
 from hotstart.checker import TOLERANCE_MW
-from hotstart.kernels.network import network_of
-from hotstart.kernels.system import system_of
 from hotstart.model import Case, Floats, Integers
+from hotstart.problem.network import network_of
+from hotstart.problem.system import system_of
 
 
 class Range(NamedTuple):

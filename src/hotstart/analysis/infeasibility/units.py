@@ -7,8 +7,8 @@ import numpy as np
 from hotstart.analysis.infeasibility.reach import RULES, reach_of
 from hotstart.analysis.infeasibility.wording import RULE_WORDS, Part, figure, mw, period_name
 from hotstart.checker import TOLERANCE_MW
-from hotstart.kernels.fleet import fleet_of
 from hotstart.model import Case, Rule, Unit
+from hotstart.problem.fleet import fleet_of
 
 
 class UnitLimits:

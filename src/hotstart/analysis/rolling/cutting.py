@@ -3,9 +3,9 @@
 import numpy as np
 
 from hotstart.analysis.rolling.state import State
-from hotstart.kernels.storage import stores_of
 from hotstart.model import Case, Floats, Storage, Unit
 from hotstart.model.cutting import cut, cut_series, cut_unit
+from hotstart.problem.storage import stores_of
 
 
 class Cutter:

@@ -7,9 +7,9 @@ import numpy as np
 
 from hotstart.checker import TOLERANCE_MW
 from hotstart.checker.units import UnitAudit
-from hotstart.kernels.storage import stores_of
 from hotstart.model import Case, Flags, Floats, Ledger, Schedule, by_period
 from hotstart.model.record import LARGEST_NUMBER
+from hotstart.problem.storage import stores_of
 
 
 class LastPeriod(NamedTuple):

@@ -24,6 +24,7 @@ from pydantic import BaseModel
 
 from hotstart.version import __version__
 
+_SOLVERS = ("hotstart.methods.", "hotstart.kernels.", "hotstart.problem.")
 _PACKAGE = Path(__file__).parents[2]
 _INSTALLED = tuple(
     Path(folder).resolve()
@@ -167,7 +168,7 @@ def _our_source(module_name: str | None) -> str:
     waiting = [module_name or ""]
     while waiting:
         name = waiting.pop()
-        if name not in sources and name.startswith(("hotstart.methods.", "hotstart.kernels.")):
+        if name not in sources and name.startswith(_SOLVERS):
             sources[name], imported = _parsed(name)
             waiting += imported
     return hashlib.sha256(repr(sorted(filter(None, sources.values()))).encode()).hexdigest()

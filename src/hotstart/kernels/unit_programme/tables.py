@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
 from hotstart.model import Flags, Floats
+from hotstart.problem.fleet import Fleet
 
 # An array of records, or one record; Numba reads their fields as attributes.
 Records = Any

@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.heuristics.draws import Stream, streams_of, uniform
-from hotstart.kernels.heuristics.plant import Batch, Plant, empty_batch
-from hotstart.kernels.heuristics.repair import Scratch, scratch_of
 from hotstart.methods.evolutionary.evolution import FAULT_PENALTY, Evolution
+from hotstart.methods.evolutionary.heuristics.draws import Stream, streams_of, uniform
+from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch
+from hotstart.methods.evolutionary.heuristics.repair import Scratch, scratch_of
 from hotstart.methods.evolutionary.memetic import PAPER, POPULATION, published_settings
 from hotstart.methods.evolutionary.memetic.operators import (
     copy_chromosome,

@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from hotstart.kernels.fleet import Fleet, fleet_of
 from hotstart.methods.evaluator import Evaluator
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Flags, InputError
+from hotstart.problem.fleet import Fleet, fleet_of
 
 _UNIT_PERIODS_PER_BATCH = 500_000
 

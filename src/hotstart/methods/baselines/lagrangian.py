@@ -9,10 +9,10 @@ from hotstart.methods.decomposition.dual import Dual
 from hotstart.methods.decomposition.warm import merit_order_prices, price_scale
 from hotstart.methods.evaluator import Evaluator
 from hotstart.methods.evolutionary.evolution import Evolution
-from hotstart.methods.milp.problem import problem_of
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature
+from hotstart.problem.whole import problem_of
 
 
 class Lagrangian(BaseMethod):

@@ -8,8 +8,9 @@ from hotstart.methods.decomposition.dual import Holds
 from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.master import Mix
 from hotstart.methods.decomposition.storage import nearest_modes
-from hotstart.methods.milp.problem import Solution, cost_of
 from hotstart.model import Flags, Floats
+from hotstart.problem.cost import cost_of
+from hotstart.problem.whole import Solution
 
 _WHOLE = 1e-7
 _MOST_DEAD_ENDS = 12

@@ -11,9 +11,9 @@ import numpy as np
 from hotstart.kernels.unit_programme.tables import Offers, Responses
 from hotstart.methods.decomposition.pricing import Pricer
 from hotstart.methods.decomposition.storage import StorageResponse
-from hotstart.methods.milp.problem import Problem
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.whole import Problem
 
 # Units times periods squared: the work on flips between two looks at the clock.
 _FLIP_BATCH = 500_000

@@ -6,9 +6,9 @@ from hotstart.methods.decomposition.dive import Plan, dispatch, dive
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.windows import dive_by_windows, window_periods
-from hotstart.methods.milp.problem import Problem
 from hotstart.methods.milp.search import search
 from hotstart.model import Flags
+from hotstart.problem.whole import Problem
 
 # A quick dive, so that a schedule comes early and a wide gap is met at once; then a careful one.
 # With each plan is how closely the masters on its way are solved, as a share of the cost.

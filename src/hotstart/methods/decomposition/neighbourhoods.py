@@ -5,11 +5,11 @@ import numpy as np
 from hotstart.methods.decomposition.dive import dispatch
 from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.subproblem import subproblem_around
-from hotstart.methods.milp.problem import Solution
 from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
+from hotstart.problem.whole import Solution
 
 _WINDOWS_H = (12, 16, 24, 48)
 # Flips are compared as they are, per MW, or between the two; small units win the first way.

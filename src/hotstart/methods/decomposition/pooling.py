@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hotstart.kernels.system import System
 from hotstart.model import Floats
+from hotstart.problem.system import System
 
 
 class ResourcePools:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
 from hotstart.kernels.threads import Team
 from hotstart.kernels.unit_programme.respond import respond, value_flips
 from hotstart.kernels.unit_programme.tables import (
@@ -16,6 +15,7 @@ from hotstart.kernels.unit_programme.tables import (
     workspace_of,
 )
 from hotstart.model import Floats, Integers
+from hotstart.problem.fleet import Fleet
 
 _FIRST_WORKSPACE_SIZE = 96
 # Handing work to a thread takes about as long as pricing this many unit-periods.

@@ -6,9 +6,10 @@ from hotstart.methods.decomposition.dual import Dual, Finished
 from hotstart.methods.decomposition.generation import Generation, warm_prices
 from hotstart.methods.decomposition.master import Mix
 from hotstart.methods.decomposition.pooling import ResourcePools
-from hotstart.methods.milp.problem import Problem, Solution, problem_of, running_cost_per_h
 from hotstart.methods.run import Run
 from hotstart.model import Case
+from hotstart.problem.cost import running_cost_per_h
+from hotstart.problem.whole import Problem, Solution, problem_of
 
 # Prices are scaled up this much to tell a shortage that no schedule can meet from a dear one.
 _RAY_LENGTH = 1e4

@@ -13,10 +13,10 @@ from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.tree import Tree
-from hotstart.methods.milp.problem import Solution
 from hotstart.methods.run import THREAD_NAME
 from hotstart.model import Floats
 from hotstart.model.errors import SolverFailure
+from hotstart.problem.whole import Solution
 
 _NODES_PER_REPORT = 10  # With a dive from the first of them.
 _JOIN_SECONDS = 0.1  # A small MILP under way does not notice a stop; it ends by itself.

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.kernels.storage import Stores, modes_of
 from hotstart.methods.decomposition.linear import new_model, solve_model
 from hotstart.methods.milp.program import Program
 from hotstart.methods.milp.solver import load
 from hotstart.methods.milp.storage import add_storage
 from hotstart.model import Floats, Integers
+from hotstart.problem.storage import Stores, modes_of
 
 # A store's mode in a period is a sum of these. With none it may mix charging and discharging.
 FIXED, CHARGES, DISCHARGES = 1, 2, 4

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet, select_units
-from hotstart.methods.milp.problem import Problem, Solution
-from hotstart.methods.milp.program import shifted
 from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.arrays import shifted
+from hotstart.problem.fleet import Fleet, select_units
+from hotstart.problem.whole import Problem, Solution
 
 # Up to this many running units are kept as they are, with their ramps in full.
 _MOST_KEPT_WHOLE = 60

@@ -10,8 +10,8 @@ from hotstart.methods.decomposition.dive import Plan, dive, split_cells
 from hotstart.methods.decomposition.dual import Holds
 from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.master import Mix
-from hotstart.methods.milp.problem import Solution
 from hotstart.model import Floats
+from hotstart.problem.whole import Solution
 
 # A branching is tried out on the master until its effect has been seen this often nearby.
 _TRIALS_TO_TRUST = 2

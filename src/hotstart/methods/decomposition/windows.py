@@ -7,14 +7,15 @@ import math
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
 from hotstart.methods.decomposition.dive import Plan, dive
 from hotstart.methods.decomposition.dual import Dual, Finished
 from hotstart.methods.decomposition.generation import Generation, warm_prices
 from hotstart.methods.decomposition.relaxation import Relaxation
-from hotstart.methods.milp.problem import Problem, Solution, cost_of
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
+from hotstart.problem.cost import cost_of
+from hotstart.problem.fleet import Fleet
+from hotstart.problem.whole import Problem, Solution
 
 _LEAST_PERIODS, _LEAST_HOURS = 48, 36
 _KEPT_SHARE = 0.75

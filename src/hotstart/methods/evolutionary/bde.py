@@ -6,15 +6,21 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.kernels.compiler import inline_kernel, kernel
-from hotstart.kernels.fleet import fleet_of
-from hotstart.kernels.heuristics.dispatch import dispatch_and_score
-from hotstart.kernels.heuristics.draws import Stream, below, other_than, streams_of, uniform
-from hotstart.kernels.heuristics.plant import Batch, Plant, empty_batch, priority_list
-from hotstart.kernels.heuristics.repair import Scratch, impose_holds, repair_commitment
 from hotstart.methods.evolutionary.evolution import Evolution, Share
+from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_and_score
+from hotstart.methods.evolutionary.heuristics.draws import (
+    Stream,
+    below,
+    other_than,
+    streams_of,
+    uniform,
+)
+from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch, priority_list
+from hotstart.methods.evolutionary.heuristics.repair import Scratch, impose_holds, repair_commitment
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, Integers
+from hotstart.problem.fleet import fleet_of
 
 
 class Controls(NamedTuple):

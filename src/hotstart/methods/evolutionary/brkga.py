@@ -6,17 +6,17 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.fleet import fleet_of
-from hotstart.kernels.heuristics.balance import repair_balance
-from hotstart.kernels.heuristics.costs import limits_mw, score
-from hotstart.kernels.heuristics.dispatch import dispatch_and_score
-from hotstart.kernels.heuristics.draws import Stream, below, streams_of, uniform
-from hotstart.kernels.heuristics.plant import Batch, Plant, empty_batch, priority_list
-from hotstart.kernels.heuristics.repair import Scratch, repair_commitment
 from hotstart.methods.evolutionary.evolution import FAULT_PENALTY, Evolution, Share
+from hotstart.methods.evolutionary.heuristics.balance import repair_balance
+from hotstart.methods.evolutionary.heuristics.costs import limits_mw, score
+from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_and_score
+from hotstart.methods.evolutionary.heuristics.draws import Stream, below, streams_of, uniform
+from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch, priority_list
+from hotstart.methods.evolutionary.heuristics.repair import Scratch, repair_commitment
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Integers
+from hotstart.problem.fleet import fleet_of
 
 
 class Decoder(NamedTuple):

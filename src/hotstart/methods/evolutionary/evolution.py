@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from hotstart.kernels.heuristics.plant import Batch, plant_of
-from hotstart.kernels.heuristics.repair import Scratch, scratch_of
-from hotstart.kernels.system import schedule_of, system_of
 from hotstart.kernels.threads import Team
+from hotstart.methods.evolutionary.heuristics.plant import Batch, plant_of
+from hotstart.methods.evolutionary.heuristics.repair import Scratch, scratch_of
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Schedule
+from hotstart.problem.system import schedule_of, system_of
 
 Share = Annotated[float, Field(ge=0, le=1)]
 

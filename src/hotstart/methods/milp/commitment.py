@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
-from hotstart.methods.milp.program import ABSENT, Program, Term, shifted
+from hotstart.methods.milp.program import ABSENT, Program, Term
 from hotstart.model import Integers
+from hotstart.problem.arrays import shifted
+from hotstart.problem.fleet import Fleet
 
 
 class Commitment(NamedTuple):

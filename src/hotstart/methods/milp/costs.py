@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
 from hotstart.methods.milp.commitment import Commitment
 from hotstart.methods.milp.output import Limits, add_ceilings, limits_of
-from hotstart.methods.milp.problem import bent_curves
-from hotstart.methods.milp.program import ABSENT, Program, ranges
+from hotstart.methods.milp.program import ABSENT, Program
 from hotstart.model import Integers
+from hotstart.problem.arrays import ranges
+from hotstart.problem.cost import bent_curves
+from hotstart.problem.fleet import Fleet
 
 
 def add_running_costs(

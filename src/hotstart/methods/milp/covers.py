@@ -8,8 +8,8 @@ solver that must first find that row among all the others.
 import numpy as np
 
 from hotstart.methods.milp.formulation import Formulation
-from hotstart.methods.milp.problem import Problem
 from hotstart.model import Floats
+from hotstart.problem.whole import Problem
 
 Cut = tuple[Floats, float]  # The coefficients of the units that are on, and their least sum.
 

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from hotstart.kernels.storage import keeps_modes, modes_of
 from hotstart.methods.milp.formulation import Formulation, formulate
 from hotstart.methods.milp.lines import LineRows, Watchlist
-from hotstart.methods.milp.problem import Problem, Solution, cost_of
 from hotstart.methods.milp.program import ABSENT
 from hotstart.methods.milp.quadratic import solve_qp
 from hotstart.methods.milp.solver import Answer, Solver
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
+from hotstart.problem.cost import cost_of
+from hotstart.problem.storage import keeps_modes, modes_of
+from hotstart.problem.whole import Problem, Solution
 
 
 def with_commitment(problem: Problem, on: Flags) -> Problem:

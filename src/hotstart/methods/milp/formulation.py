@@ -8,11 +8,11 @@ import numpy as np
 from hotstart.methods.milp.commitment import Commitment, add_commitment
 from hotstart.methods.milp.costs import add_running_costs
 from hotstart.methods.milp.output import add_output
-from hotstart.methods.milp.problem import Problem, Solution
 from hotstart.methods.milp.program import ABSENT, Program, Term
 from hotstart.methods.milp.startup import add_start_costs
 from hotstart.methods.milp.storage import StorageColumns, add_storage
 from hotstart.model import Floats, Integers
+from hotstart.problem.whole import Problem, Solution
 
 
 class Formulation(NamedTuple):

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet, select_units
 from hotstart.methods.milp.formulation import Formulation
 from hotstart.methods.milp.output import limits_of
-from hotstart.methods.milp.problem import Problem, Solution
-from hotstart.methods.milp.program import Program, shifted
+from hotstart.methods.milp.program import Program
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.arrays import shifted
+from hotstart.problem.fleet import Fleet, select_units
+from hotstart.problem.whole import Problem, Solution
 
 _NEVER = -1  # In place of the period of a stop: the unit has been off all along.
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from hotstart.kernels.network import INTACT, Network, loading_of, shift_factors
 from hotstart.methods.milp.formulation import Formulation
-from hotstart.methods.milp.problem import NOISE_MW, Problem, Solution, injection_mw
 from hotstart.methods.milp.program import ABSENT, Term
 from hotstart.methods.milp.solver import Solver
 from hotstart.model import Floats, Integers
+from hotstart.problem.cost import injection_mw
+from hotstart.problem.network import INTACT, Network, loading_of, shift_factors
+from hotstart.problem.whole import NOISE_MW, Problem, Solution
 
 # Relieving the worst lines of a period most often relieves the others too.
 _MOST_NEW_PER_PERIOD = 8

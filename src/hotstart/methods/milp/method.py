@@ -3,12 +3,12 @@
 from typing import ClassVar
 
 from hotstart.methods.milp.fixed import solve_within_lines
-from hotstart.methods.milp.problem import problem_of
 from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
+from hotstart.problem.whole import problem_of
 
 NONCONVEX = frozenset(
     {Feature.ZONES, Feature.VALVE_POINTS, Feature.NONCONVEX_COSTS, Feature.LOSSES}
@@ -27,7 +27,7 @@ class Milp(BaseMethod):
 
     def solve(self, case: Case, run: Run) -> None:
         if features_of(case) & NONCONVEX:
-            from hotstart.methods.milp import nonconvex
+            from hotstart.methods import nonconvex
 
             nonconvex.solve(case, run)
         else:

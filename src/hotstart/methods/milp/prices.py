@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
 from hotstart.methods.milp.fixed import fix_modes, solve_within_lines, with_commitment
 from hotstart.methods.milp.formulation import Formulation, formulate
 from hotstart.methods.milp.lines import LineRows, Watchlist
-from hotstart.methods.milp.problem import Problem, Solution, bent_curves, running_cost_per_h
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.run import Run
 from hotstart.model import Floats
+from hotstart.problem.cost import bent_curves, running_cost_per_h
+from hotstart.problem.fleet import Fleet
+from hotstart.problem.whole import Problem, Solution
 
 # Further than any solver leaves an output from a kink, and near enough to give the slope there.
 _STEP_MW = 1e-3

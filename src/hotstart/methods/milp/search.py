@@ -6,18 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.storage import keeps_modes
 from hotstart.methods.milp.covers import Covers
 from hotstart.methods.milp.fixed import dispatch_convex, solve_within_lines
 from hotstart.methods.milp.formulation import Formulation, formulate
 from hotstart.methods.milp.groups import groups_of
 from hotstart.methods.milp.lines import LineRows, Watchlist
-from hotstart.methods.milp.problem import Problem, Solution, cost_of, running_cost_per_h
 from hotstart.methods.milp.root import Root, root_of
 from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver, Watch
 from hotstart.methods.milp.tangents import Tangents
 from hotstart.methods.run import Run, rounding_allowance
 from hotstart.model import Flags, Floats
+from hotstart.problem.cost import cost_of, running_cost_per_h
+from hotstart.problem.storage import keeps_modes
+from hotstart.problem.whole import Problem, Solution
 
 _NODES_NEAR_ROOT = 50
 # Work is measured in choices and nodes, never in time, so that a seed fixes the result.

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
 from hotstart.methods.milp.commitment import Commitment
-from hotstart.methods.milp.program import ABSENT, Program, ranges
+from hotstart.methods.milp.program import ABSENT, Program
 from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.arrays import ranges
+from hotstart.problem.fleet import Fleet
 
 
 def add_start_costs(program: Program, fleet: Fleet, commitment: Commitment) -> None:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.storage import Stores
-from hotstart.methods.milp.program import ABSENT, Program, Term, shifted
+from hotstart.methods.milp.program import ABSENT, Program, Term
 from hotstart.model import Floats, Integers
+from hotstart.problem.arrays import shifted
+from hotstart.problem.storage import Stores
 
 
 class StorageColumns(NamedTuple):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
 from hotstart.methods.milp.formulation import Formulation
 from hotstart.methods.milp.program import ABSENT
 from hotstart.model import Floats
+from hotstart.problem.fleet import Fleet
 
 _FIRST_TANGENTS = 5
 _STEEPEST = 1e3

@@ -6,10 +6,6 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.fleet import fleet_of
-from hotstart.kernels.heuristics.draws import streams_of
-from hotstart.kernels.heuristics.plant import Batch, Plant, empty_batch
-from hotstart.kernels.heuristics.repair import Scratch
 from hotstart.methods.evolutionary.erc_lshade.encoding import Coding, coding_of, repair_and_score
 from hotstart.methods.evolutionary.erc_lshade.lshade import (
     Sizes,
@@ -20,9 +16,13 @@ from hotstart.methods.evolutionary.erc_lshade.lshade import (
     update_memory,
 )
 from hotstart.methods.evolutionary.evolution import Evolution, Share
+from hotstart.methods.evolutionary.heuristics.draws import streams_of
+from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch
+from hotstart.methods.evolutionary.heuristics.repair import Scratch
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Floats
+from hotstart.problem.fleet import fleet_of
 
 _LAST_POPULATION = 4
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.fleet import Fleet
-from hotstart.kernels.heuristics.balance import repair_balance
-from hotstart.kernels.heuristics.costs import score
-from hotstart.kernels.heuristics.draws import Stream, uniform
-from hotstart.kernels.heuristics.plant import Batch, Plant, priority_list
-from hotstart.kernels.heuristics.repair import Scratch, repair_commitment
 from hotstart.methods.evolutionary.evolution import FAULT_PENALTY
+from hotstart.methods.evolutionary.heuristics.balance import repair_balance
+from hotstart.methods.evolutionary.heuristics.costs import score
+from hotstart.methods.evolutionary.heuristics.draws import Stream, uniform
+from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, priority_list
+from hotstart.methods.evolutionary.heuristics.repair import Scratch, repair_commitment
 from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.fleet import Fleet
 
 # A minimum of 0 leaves no gene that says "off", so the threshold is then this share of the top.
 _LEAST_THRESHOLD_SHARE = 0.1

@@ -7,7 +7,14 @@ lists of rows, so selection swaps numbers and copies nothing.
 from typing import NamedTuple
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.heuristics.draws import Stream, below, cauchy, normal, other_than, uniform
+from hotstart.methods.evolutionary.heuristics.draws import (
+    Stream,
+    below,
+    cauchy,
+    normal,
+    other_than,
+    uniform,
+)
 from hotstart.model import Floats, Integers
 
 # In the memory of crossover rates: no success had a rate above 0, so all later ones are 0.

@@ -6,10 +6,6 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from hotstart.kernels.fleet import Fleet, fleet_of
-from hotstart.kernels.heuristics.dispatch import WINDOW
-from hotstart.kernels.heuristics.draws import Stream, streams_of
-from hotstart.kernels.heuristics.plant import Plant
 from hotstart.kernels.unit_programme.tables import Records
 from hotstart.methods.evolutionary.evolution import Evolution, Share, schedule_from
 from hotstart.methods.evolutionary.ga_sade.ga import Choices, Genepool, evolve_commitment
@@ -21,9 +17,13 @@ from hotstart.methods.evolutionary.ga_sade.sade import (
     best_balanced,
     evolve_dispatch,
 )
+from hotstart.methods.evolutionary.heuristics.dispatch import WINDOW
+from hotstart.methods.evolutionary.heuristics.draws import Stream, streams_of
+from hotstart.methods.evolutionary.heuristics.plant import Plant
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Flags, Floats, Problem
+from hotstart.problem.fleet import Fleet, fleet_of
 
 _GENERATIONS_PER_CALL = 200
 # With a time limit, passes begin at this share of the paper's effort and double up to all of it.

@@ -4,11 +4,11 @@ from math import inf
 from typing import NamedTuple
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.heuristics.dispatch import lambda_iteration
-from hotstart.kernels.heuristics.draws import Stream, below, uniform
-from hotstart.kernels.heuristics.plant import Plant
 from hotstart.kernels.unit_programme.tables import Records
 from hotstart.methods.evolutionary.ga_sade.hour import Hour, assess, loss_mw
+from hotstart.methods.evolutionary.heuristics.dispatch import lambda_iteration
+from hotstart.methods.evolutionary.heuristics.draws import Stream, below, uniform
+from hotstart.methods.evolutionary.heuristics.plant import Plant
 from hotstart.model import Flags, Floats
 
 # Under this, a mismatch is that of estimating the losses, which the second stage closes.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hotstart.kernels.fleet import Fleet
-from hotstart.kernels.heuristics.dispatch import WINDOW
-from hotstart.kernels.heuristics.plant import NOISE_MW, Plant
 from hotstart.methods.evolutionary.ga_sade.ga import Choices
+from hotstart.methods.evolutionary.heuristics.dispatch import WINDOW
+from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Plant
 from hotstart.model import Flags, Floats
+from hotstart.problem.fleet import Fleet
 
 _LONGEST_LOOK = 24  # Periods.
 

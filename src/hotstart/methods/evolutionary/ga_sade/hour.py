@@ -5,9 +5,9 @@ import math
 from typing import NamedTuple
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.heuristics.costs import running_cost_per_h, settle_period
-from hotstart.kernels.heuristics.plant import NOISE_MW, Plant
 from hotstart.kernels.unit_programme.tables import Records
+from hotstart.methods.evolutionary.heuristics.costs import running_cost_per_h, settle_period
+from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Plant
 from hotstart.model import Floats, Integers
 
 

@@ -4,10 +4,10 @@ from math import inf
 from typing import NamedTuple
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.heuristics.draws import Stream, below, other_than, uniform
-from hotstart.kernels.heuristics.plant import Plant
 from hotstart.kernels.unit_programme.tables import Records
 from hotstart.methods.evolutionary.ga_sade.hour import Hour, close_balance, fitness_of
+from hotstart.methods.evolutionary.heuristics.draws import Stream, below, other_than, uniform
+from hotstart.methods.evolutionary.heuristics.plant import Plant
 from hotstart.model import Floats
 
 _MOST_CLOSING_UNITS = 40

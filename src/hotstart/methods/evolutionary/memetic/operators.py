@@ -4,11 +4,11 @@ Fitness here is to be minimised: it is minus the paper's profit.
 """
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.heuristics.dispatch import dispatch_and_score
-from hotstart.kernels.heuristics.draws import Stream, below, uniform
-from hotstart.kernels.heuristics.plant import Batch, Plant
-from hotstart.kernels.heuristics.repair import Scratch, impose_holds
 from hotstart.kernels.unit_programme.tables import Records
+from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_and_score
+from hotstart.methods.evolutionary.heuristics.draws import Stream, below, uniform
+from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant
+from hotstart.methods.evolutionary.heuristics.repair import Scratch, impose_holds
 from hotstart.model import Flags, Floats, Integers
 
 _TIME_SIGNIFICANCE = 10

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.heuristics.draws import Stream, below, streams_of
-from hotstart.kernels.heuristics.plant import Batch, Plant, empty_batch
-from hotstart.kernels.heuristics.repair import Scratch
 from hotstart.methods.evolutionary.evolution import Evolution, schedule_from
+from hotstart.methods.evolutionary.heuristics.draws import Stream, below, streams_of
+from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch
+from hotstart.methods.evolutionary.heuristics.repair import Scratch
 from hotstart.methods.evolutionary.memetic.operators import (
     initialise,
     mate,

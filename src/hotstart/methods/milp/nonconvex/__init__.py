@@ -1,6 +1,0 @@
-"""Losses, prohibited zones, valve points and other non-convex costs, on the MILP's formulation."""
-
-from hotstart.methods.milp.nonconvex.solving import dispatch, solve
-from hotstart.methods.milp.nonconvex.stand_in import head_start
-
-__all__ = ["dispatch", "head_start", "solve"]

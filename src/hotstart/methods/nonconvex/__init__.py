@@ -1,0 +1,6 @@
+"""Losses, prohibited zones, valve points and other non-convex costs, on the MILP's formulation."""
+
+from hotstart.methods.nonconvex.solving import dispatch, solve
+from hotstart.methods.nonconvex.stand_in import head_start
+
+__all__ = ["dispatch", "head_start", "solve"]
