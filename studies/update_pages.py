@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import hotstart
-from hotstart.analysis.studies import DEFAULT_FOLDER
-from hotstart.analysis.studies.result import StudyResult
 from hotstart.formats.atomic import write_atomically
-from hotstart.report.studies.markdown import sheets_markdown
-from hotstart.report.studies.sections import shortfall
-from hotstart.report.studies.summary import summary_sheets
+from hotstart.studies import DEFAULT_FOLDER
+from hotstart.studies.pages.markdown import sheets_markdown
+from hotstart.studies.pages.sections import shortfall
+from hotstart.studies.pages.summary import summary_sheets
+from hotstart.studies.result import StudyResult
 
 ROOT = Path(__file__).resolve().parent.parent
 END_MARK = "<!-- end of study -->"

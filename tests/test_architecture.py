@@ -2,32 +2,30 @@
 
 import re
 
-import pytest
-
 from tests.support import ROOT
 
 PACKAGE = ROOT / "src" / "hotstart"
-MAY_IMPORT = {
-    "model": set(),
-    "checker": {"model"},
-    "formats": {"model"},
-    "problem": {"model"},
-    "kernels": {"model", "problem"},
-    "methods": {"model", "checker", "problem", "kernels"},
-    "analysis": {"model", "checker", "formats", "problem", "kernels", "methods"},
-    "report": {"model", "checker", "formats", "analysis"},
-}
-# A result's `write` and its view in a notebook import the report when they are used.
-CONVENIENCES = {"model/result.py", "analysis/studies/result.py"}
+# From the bottom up. A part may import those of earlier rows.
+LAYERS = [
+    "version",
+    "model",
+    "checker formats problem",
+    "kernels",
+    "methods",
+    "infeasibility pricing",
+    "report",
+    "solving",
+    "studies",
+    "rolling",
+    "cli",
+    "__main__",
+]
+HEIGHT = {part: height for height, row in enumerate(LAYERS) for part in row.split()}
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_layer_imports_only_those_below_it(layer):
-    for path in (PACKAGE / layer).rglob("*.py"):
-        imported = set(
-            re.findall(r"^\s*from hotstart(?:\.| import )(\w+)", path.read_text("utf-8"), re.M)
-        )
-        allowed = MAY_IMPORT[layer] | {layer, "version"}
-        if path.relative_to(PACKAGE).as_posix() in CONVENIENCES:
-            allowed |= {"report"}
-        assert imported <= allowed, path
+def test_each_part_imports_only_those_below_it():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        text = path.read_text("utf-8")
+        for imported in re.findall(r"^\s*from hotstart(?:\.| import )(\w+)", text, re.M):
+            assert imported == part or HEIGHT[imported] < HEIGHT[part], path

@@ -1,13 +1,7 @@
 # The public names, for type checkers and for the lazy loader alike.
 
-from .analysis.commitment import read_schedule as read_schedule
-from .analysis.prices import prices as prices
-from .analysis.rolling import simulate as simulate
-from .analysis.solve import solve as solve
-from .analysis.studies import study as study
 from .checker import check as check
 from .formats import read as read
-from .formats import read_result as read_result
 from .formats import write as write
 from .formats.pypsa import from_pypsa as from_pypsa
 from .methods.evaluator import Evaluator as Evaluator
@@ -25,8 +19,14 @@ from .model import InputWarning as InputWarning
 from .model import Line as Line
 from .model import Losses as Losses
 from .model import Resource as Resource
-from .model import Result as Result
 from .model import Schedule as Schedule
 from .model import Storage as Storage
 from .model import Unit as Unit
+from .pricing import prices as prices
+from .rolling import simulate as simulate
+from .solving.commitment import read_schedule as read_schedule
+from .solving.result import Result as Result
+from .solving.result import read_result as read_result
+from .solving.solve import solve as solve
+from .studies import study as study
 from .version import __version__ as __version__

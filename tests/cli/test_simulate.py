@@ -9,7 +9,7 @@ import pytest
 import hotstart
 from hotstart import Case
 from hotstart.cli import run
-from tests.analysis.systems import unit
+from tests.solving.systems import unit
 
 UNITS = [unit("Coal", p_min_mw=40, min_up_h=4), unit("Gas", 200, 80)]
 ROLL = ["simulate", "case.json", "--window", "2h", "--step", "2h", "--threads", "1"]

@@ -13,7 +13,7 @@ from hotstart.model import features_of
 from hotstart.model.curves import curve_within_limits, is_convex, lower_hull
 from hotstart.model.network import bridges
 from hotstart.model.result import relative_gap
-from tests.analysis.systems import battery, triangle, unit
+from tests.solving.systems import battery, triangle, unit
 
 CASE = Case(units=[unit("A"), unit("B")], storage=[battery("S")], demand_mw=[50, 60])
 SCHEDULE = Schedule.of(CASE, [[1, 1], [0, 1]], [[55, 40], [0, 20]], charge_mw=[[5, 0]])

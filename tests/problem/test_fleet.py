@@ -9,8 +9,8 @@ from hotstart import Case, Resource, Schedule, check
 from hotstart.model import Rule
 from hotstart.problem.fleet import fleet_of, select_units
 from hotstart.problem.system import schedule_of, system_of
-from tests.analysis.systems import triangle, unit
 from tests.random_cases import random_case
+from tests.solving.systems import triangle, unit
 
 SEEDS = st.integers(0, 10**6)
 STATUS_RULES = (Rule.MIN_UP, Rule.MIN_DOWN, Rule.MUST_RUN, Rule.OUTAGE)

@@ -86,7 +86,7 @@ def main() -> NoReturn:
         sys.stdout.flush()
     except BrokenPipeError:
         os._exit(status)
-    supervisor = sys.modules.get("hotstart.analysis.supervisor")
+    supervisor = sys.modules.get("hotstart.solving.supervisor")
     if supervisor is not None and supervisor.work_is_left_running():
         os._exit(status)  # All is written; a solver that is slow to stop is not waited for.
     sys.exit(status)

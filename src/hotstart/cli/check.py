@@ -26,9 +26,9 @@ def check(
 ) -> None:
     """Price anyone's schedule, and list the rules that it breaks."""
     from hotstart import checker
-    from hotstart.analysis.commitment import read_schedule
     from hotstart.formats.json_text import json_text
     from hotstart.report.summary import print_verdict
+    from hotstart.solving.commitment import read_schedule
 
     problem = options.read_case(
         case,

@@ -14,8 +14,9 @@ from hotstart.cli.options import PriceKind
 from hotstart.cli.terminal import Exit, console, say, status_line
 
 if TYPE_CHECKING:
-    from hotstart.analysis.prices import Prices
-    from hotstart.model import Problem, Result
+    from hotstart.model import Problem
+    from hotstart.pricing import Prices
+    from hotstart.solving.result import Result
 
 
 def check_outputs(paths: Sequence[str] | None, source: str) -> None:
@@ -38,9 +39,9 @@ def refuse_overwriting(source: str, path: str) -> None:
 
 
 def price(result: Result, kind: PriceKind) -> Prices:
-    from hotstart.analysis.prices import prices
-    from hotstart.analysis.supervisor import supervise
     from hotstart.methods.run import Run
+    from hotstart.pricing import prices
+    from hotstart.solving.supervisor import supervise
 
     found = []
     with status_line() as show:

@@ -16,10 +16,10 @@ def prices(
     as_json: options.AsJson = False,
 ) -> None:
     """Show a saved result's prices, and each unit's revenue, cost, profit and uplift."""
-    from hotstart.formats import read_result
     from hotstart.formats.json_text import json_text
     from hotstart.report.output import prices_document
     from hotstart.report.summary import print_prices
+    from hotstart.solving.result import read_result
 
     found = price(read_result(result), kind)
     if as_json:

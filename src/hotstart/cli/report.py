@@ -15,8 +15,8 @@ def report(
     prices: options.WithPrices = None,
 ) -> None:
     """Write a page on a saved result: one file that works offline."""
-    from hotstart.formats import read_result
     from hotstart.report.output import Outputs
+    from hotstart.solving.result import read_result
 
     check_outputs(out, result)
     saved = read_result(result)

@@ -33,7 +33,7 @@ def simulate(
     demand_profile: options.DemandProfile = None,
 ) -> None:
     """Roll a window over weeks or a year. Solving options apply to each window."""
-    from hotstart.analysis import rolling
+    from hotstart import rolling
 
     check_outputs(out, case)
     chosen = options.configured_method(method, settings)

@@ -31,8 +31,8 @@ def solve(
     demand_profile: options.DemandProfile = None,
 ) -> None:
     """Schedule a case, check the schedule, and prove how near the optimum it is."""
-    from hotstart.analysis.solve import solve as solve_case
-    from hotstart.formats import read_result
+    from hotstart.solving.result import read_result
+    from hotstart.solving.solve import solve as solve_case
 
     check_outputs(out, case)
     chosen = options.configured_method(method, settings)

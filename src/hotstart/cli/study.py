@@ -48,9 +48,9 @@ def study(
     ] = None,
 ) -> None:
     """Compare methods over cases, parameters and seeds."""
-    from hotstart.analysis import studies
+    from hotstart import studies
     from hotstart.model import InputError
-    from hotstart.report.studies.output import check_study_path, print_study
+    from hotstart.studies.pages.output import check_study_path, print_study
 
     for path in out or ():
         check_study_path(path)

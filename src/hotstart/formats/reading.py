@@ -17,11 +17,10 @@ from hotstart.formats.tables.periods import fields_from_grid
 from hotstart.formats.tables.schedule_layout import Finder
 from hotstart.formats.tables.schedule_table import schedule_from_grids
 from hotstart.formats.tables.workbooks import grids_from_workbook, is_workbook
-from hotstart.model import Case, Flags, InputError, Result, Schedule
+from hotstart.model import BareResult, Case, Flags, InputError, Schedule
 
 
-def read_result(path: PathLike) -> Result:
-    """A result that was saved as .json, with its case. Its figures are taken as they stand."""
+def read_result(path: PathLike) -> BareResult:
     file = as_path(path)
     with blaming(file):
         content = read_bytes(file)

@@ -15,7 +15,7 @@ from hotstart.formats.schedule_document import (
     schedule_from_document,
     schedule_to_document,
 )
-from hotstart.model import Case, Costs, InputError, Ledger, Problem, Progress, Record, Result
+from hotstart.model import BareResult, Case, Costs, InputError, Ledger, Problem, Progress, Record
 from hotstart.model.case import remember_warnings
 from hotstart.model.result import Status
 
@@ -47,7 +47,7 @@ class ResultFacts(Record):
 
 
 def result_to_document(
-    result: Result, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
+    result: BareResult, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
 ) -> Document:
     """`ledger` adds storage levels, flows and shortfalls; `extras` adds keys such as prices."""
     facts = {name: getattr(result, name) for name in ResultFacts.model_fields}
@@ -81,7 +81,7 @@ def _add_working(document: Document, case: Case, ledger: Ledger) -> None:
 
 
 def result_to_json(
-    result: Result, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
+    result: BareResult, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
 ) -> str:
     """The text of the result file: ASCII, strict JSON, ending in a newline."""
     return json_text(result_to_document(result, extras, ledger=ledger))
@@ -99,7 +99,7 @@ def case_of_result(document: Document) -> Case:
     return case_from_document(document["case"])
 
 
-def result_from_document(document: Document) -> Result:
+def result_from_document(document: Document) -> BareResult:
     case = case_of_result(document)
     try:
         facts = ResultFacts(**document)
@@ -113,7 +113,7 @@ def result_from_document(document: Document) -> Result:
         message = f"is {facts.status}, but the schedule or its objective is missing; solve again"
         raise InputError(Problem(message, ("status",)))
     remember_warnings(case, [*facts.warnings, *case.warnings])
-    return Result(
+    return BareResult(
         case=case,
         schedule=schedule_from_document(document, case) if solved else None,
         alternatives=tuple(schedule_from_document(other, case) for other in others),

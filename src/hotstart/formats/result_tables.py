@@ -11,7 +11,7 @@ from hotstart.formats.tables.delimited import csv_bytes
 from hotstart.formats.tables.grid import Cell, Rows
 from hotstart.formats.tables.headers import squeezed
 from hotstart.formats.tables.workbooks.writing import Sheet, workbook_bytes
-from hotstart.model import Case, Result, Schedule
+from hotstart.model import BareResult, Case, Schedule
 
 SCHEDULE_SHEET = "schedule"
 ON_SHEET = "on"
@@ -19,7 +19,7 @@ ON_SHEET = "on"
 Columns = Mapping[str, Iterable[Any]]
 
 
-def write_result_csv(result: Result, path: PathLike, columns: Columns | None = None) -> None:
+def write_result_csv(result: BareResult, path: PathLike, columns: Columns | None = None) -> None:
     """A row per period: each output, then `columns`, then whether each unit is on."""
     extra = dict(columns or {})
     if schedule := result.schedule:
@@ -28,7 +28,7 @@ def write_result_csv(result: Result, path: PathLike, columns: Columns | None = N
 
 
 def write_result_workbook(
-    result: Result,
+    result: BareResult,
     path: PathLike,
     columns: Columns | None = None,
     sheets: Mapping[str, Rows] | None = None,
@@ -52,7 +52,7 @@ def period_rows(case: Case, names: Iterable[str], table: Iterable[Any]) -> list[
     return [["period", *names], *map(list, zip(case.period_labels, *columns, strict=True))]
 
 
-def _schedule_rows(result: Result, extra: Columns) -> list[list[Cell]]:
+def _schedule_rows(result: BareResult, extra: Columns) -> list[list[Cell]]:
     own = _schedule_columns(result.schedule, {"period", *extra}) if result.schedule else {}
     columns = {**own, **{header: extra[header] for header in extra if header not in own}}
     return period_rows(result.case, columns, columns.values())
@@ -73,7 +73,7 @@ def _schedule_columns(schedule: Schedule, taken: set[str]) -> dict[str, Any]:
     return dict(zip(headers, [*schedule.output_mw, *schedule.resource_mw])) | others
 
 
-def _summary_rows(result: Result) -> list[list[Cell]]:
+def _summary_rows(result: BareResult) -> list[list[Cell]]:
     costs = dataclasses.asdict(result.costs) if result.costs else {}
     facts = {
         "case": result.case.name,

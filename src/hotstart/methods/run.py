@@ -12,6 +12,7 @@ from hotstart.kernels import clock
 from hotstart.model import Case, Progress, Schedule, Verdict
 from hotstart.problem.scale import scale_of
 
+DEFAULT_TIME_LIMIT = 60.0
 # Of every thread that works for a run, so that a command can tell when it need not wait for them.
 THREAD_NAME = "hotstart-solve"
 

@@ -7,13 +7,14 @@ from hotstart.model.features import Feature, features_of
 from hotstart.model.network import Bus, Line, Losses
 from hotstart.model.record import Flags, Floats, Integers, Record, by_period
 from hotstart.model.resource import Resource, Storage
-from hotstart.model.result import Progress, Result
+from hotstart.model.result import BareResult, Progress
 from hotstart.model.schedule import Schedule
 from hotstart.model.unit import Availability, CurvePoint, StartStep, Unit, Zone
 from hotstart.model.verdict import Costs, Ledger, Rule, Verdict, Violation
 
 __all__ = [
     "Availability",
+    "BareResult",
     "Bus",
     "Calendar",
     "Case",
@@ -32,7 +33,6 @@ __all__ = [
     "Progress",
     "Record",
     "Resource",
-    "Result",
     "Rule",
     "Schedule",
     "StartStep",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -43,8 +42,10 @@ class Progress(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """`objective` is the checker's figure, and `bound` is proved or None.
+class BareResult:
+    """A result's contents. The public `Result` adds the ways to save and show them.
+
+    `objective` is the checker's figure, and `bound` is proved or None.
 
     `seconds` leaves out compiling, and for a heuristic method `polish_seconds` and
     `bound_seconds` too. `options` holds the other arguments of the solve.
@@ -98,19 +99,6 @@ class Result:
         """Discharge less charge."""
         charge_mw = self._frame("charge_mw", "storage_names")
         return self._frame("discharge_mw", "storage_names") - charge_mw
-
-    # These two conveniences are the model's only reach upwards, and they import on use.
-
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Save as .json, .csv, .xlsx or .html, by the path's ending."""
-        from hotstart.report.output import write_result
-
-        write_result(self, path)
-
-    def _repr_html_(self) -> str:
-        from hotstart.report.notebook import result_html
-
-        return result_html(self)
 
     def __repr__(self) -> str:
         # As in the reports, the last bit of a sum must not round a half cent down.

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hotstart.model import Floats, Ledger, Result, Schedule, by_period
+from hotstart.model import BareResult, Floats, Ledger, Schedule, by_period
 from hotstart.report.web import ALARM, COLOURS, GREY, INK, Figure, Trace, axis, label
 
 if TYPE_CHECKING:
-    from hotstart.analysis.prices import Prices
+    from hotstart.pricing import Prices
 
 _MOST_POINTS = 750
 _MOST_LAYERS = len(COLOURS)
@@ -20,7 +20,7 @@ _MOST_NAMED_ROWS = 40
 
 
 class Figures:
-    def __init__(self, result: Result, schedule: Schedule, ledger: Ledger) -> None:
+    def __init__(self, result: BareResult, schedule: Schedule, ledger: Ledger) -> None:
         self._result, self._case, self._schedule, self._ledger = (
             result,
             result.case,

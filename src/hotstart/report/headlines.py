@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from hotstart.checker import check
-from hotstart.model import Case, Costs, Ledger, Result
+from hotstart.model import BareResult, Case, Costs, Ledger
 from hotstart.report.text import money, percent
 
 _COST_NAMES = {
@@ -20,7 +20,7 @@ _COST_NAMES = {
 }
 
 
-def ledger_of(result: Result) -> Ledger | None:
+def ledger_of(result: BareResult) -> Ledger | None:
     return None if result.schedule is None else check(result.case, result.schedule).ledger
 
 
@@ -39,7 +39,7 @@ def size_text(case: Case) -> str:
     return f"{', '.join(parts)} of {case.period_minutes:g} min{extent}{zone}"
 
 
-def status_text(result: Result) -> str:
+def status_text(result: BareResult) -> str:
     if result.status in ("infeasible", "unsolved"):
         return "no schedule keeps every rule" if result.status == "infeasible" else "not finished"
     if result.gap is None:
@@ -50,7 +50,7 @@ def status_text(result: Result) -> str:
     return f"{stopped}checked, and proved within {percent(result.gap)} of the best"
 
 
-def headline_figures(result: Result) -> list[tuple[str, str]]:
+def headline_figures(result: BareResult) -> list[tuple[str, str]]:
     figures = []
     if result.objective is not None:
         figures.append((result.case.objective.capitalize(), money(result.objective)))

@@ -1,13 +1,13 @@
 """A result in a notebook: plain HTML, with no script."""
 
-from hotstart.model import Result
+from hotstart.model import BareResult
 from hotstart.report.headlines import ledger_of
 from hotstart.report.page import headline_values
 from hotstart.report.summary import on_off_chart
 from hotstart.report.web import render
 
 
-def result_html(result: Result) -> str:
+def result_html(result: BareResult) -> str:
     schedule = result.schedule
     chart = (
         on_off_chart(result.case, schedule, 110)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from hotstart import formats
 from hotstart.formats.atomic import PathLike, check_writable, write_atomically
-from hotstart.model import InputError, Problem, Result, by_period, warn
+from hotstart.model import BareResult, InputError, Problem, by_period, warn
 from hotstart.model.errors import SolverFailure
 from hotstart.report.headlines import ledger_of
 
 if TYPE_CHECKING:
-    from hotstart.analysis.prices import Prices
+    from hotstart.pricing import Prices
 
 _ENDINGS = (".json", ".csv", ".xlsx", ".html")
 # Prices take a dispatch of the whole horizon. Above this many unit-periods they must be asked for.
@@ -27,7 +27,7 @@ def check_result_path(path: PathLike) -> None:
     check_writable(path)
 
 
-def write_result(result: Result, path: PathLike) -> None:
+def write_result(result: BareResult, path: PathLike) -> None:
     Outputs(result, find_prices=not result.interrupted).write(path)
 
 
@@ -44,7 +44,7 @@ class Outputs:
     """Pages and workbooks hold prices. JSON and CSV hold them if given, or if there are buses."""
 
     def __init__(
-        self, result: Result, prices: Prices | None = None, find_prices: bool = True
+        self, result: BareResult, prices: Prices | None = None, find_prices: bool = True
     ) -> None:
         self._result, self._given, self._find_prices = result, prices, find_prices
         self._ledger = ledger_of(result)
@@ -81,7 +81,7 @@ class Outputs:
         if schedule.on.size > _LARGEST_PRICED_UNASKED:
             warn("prices are left out of a result this large; ask with --prices marginal")
             return None
-        from hotstart.analysis.prices import prices
+        from hotstart.pricing import prices
 
         try:
             return prices(self._result)

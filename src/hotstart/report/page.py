@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hotstart.model import Case, Ledger, Result, Schedule, by_period
+from hotstart.model import BareResult, Case, Ledger, Schedule, by_period
 from hotstart.report import headlines
 from hotstart.report.figures import Figures
 from hotstart.report.sheet import Sheet
@@ -14,12 +14,12 @@ from hotstart.report.text import money
 from hotstart.report.web import render
 
 if TYPE_CHECKING:
-    from hotstart.analysis.prices import Prices
+    from hotstart.pricing import Prices
 
 _MOST_ROWS = 2_000
 
 
-def headline_values(result: Result, ledger: Ledger | None) -> dict[str, Any]:
+def headline_values(result: BareResult, ledger: Ledger | None) -> dict[str, Any]:
     case = result.case
     return {
         "result": result,
@@ -32,7 +32,7 @@ def headline_values(result: Result, ledger: Ledger | None) -> dict[str, Any]:
     }
 
 
-def result_page(result: Result, ledger: Ledger | None, prices: Prices | None) -> str:
+def result_page(result: BareResult, ledger: Ledger | None, prices: Prices | None) -> str:
     charts, sheets = [], []
     if result.schedule is not None and ledger is not None:
         charts = list(Figures(result, result.schedule, ledger).all(prices))

@@ -8,12 +8,12 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 
-from hotstart.model import Case, Result, Schedule, Verdict
+from hotstart.model import BareResult, Case, Schedule, Verdict
 from hotstart.report import headlines
 from hotstart.report.text import money, print_table, printable
 
 if TYPE_CHECKING:
-    from hotstart.analysis.prices import Prices
+    from hotstart.pricing import Prices
 
 _STATUS_STYLES = {"optimal": "green", "feasible": "cyan", "infeasible": "red", "unsolved": "yellow"}
 _MOST_CHART_ROWS = 24
@@ -23,7 +23,7 @@ _LONGEST_NAME = 20
 _SHADES, _PLAIN_SHADES = "·░▒▓█", ".:+*#"
 
 
-def print_summary(console: Console, result: Result) -> None:
+def print_summary(console: Console, result: BareResult) -> None:
     case = result.case
     title = f"{case.name or 'Case'}: {headlines.size_text(case)}; method {result.method}"
     console.print(printable(title), soft_wrap=True)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, Evaluator, InputError, Run, Unit
-from hotstart.analysis.infeasibility import quick_reason
+from hotstart.infeasibility import quick_reason
 from hotstart.methods.dispatch import dispatch
 from hotstart.methods.evolutionary.heuristics import repair
 from hotstart.methods.evolutionary.heuristics.balance import repair_balance

@@ -1,1 +1,0 @@
-"""The solve itself, and what builds on it: prices, explanations, rolling horizons, studies."""

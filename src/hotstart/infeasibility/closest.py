@@ -1,0 +1,172 @@
+"""Explains by the schedule that comes closest: every unit keeps its rules, and the system bends."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from hotstart.checker import check
+from hotstart.infeasibility import obstacles, wording
+from hotstart.infeasibility.cures import tested_cures
+from hotstart.infeasibility.relaxation import attempt, with_penalties, without_costs
+from hotstart.infeasibility.wording import Part, by_cause, period_name, when_and_how_much
+from hotstart.methods.run import Run
+from hotstart.model import Case, Floats, Rule, Schedule, Storage, Unit, Violation
+from hotstart.model.consistency import TABLES
+from hotstart.problem.network import network_of
+
+# A solver may prove a case infeasible by less than the checker's usual tolerance.
+_FINE_TOLERANCE_MW = 1e-6
+# Testing cures takes dozens of solves, which is only worth starting if each is quick.
+_QUICK_SECONDS = 3.0
+
+_NO_TIME = (
+    "No schedule meets every rule, and time ran out in the search for the cause.\n"
+    "Cure: allow more time, or set unserved_price and reserve_shortfall_price to see where the "
+    "case falls short."
+)
+_HAIR = (
+    "No schedule meets every rule, but one misses by under 0.000001 MW.\n"
+    "Cure: look for a demand or a limit that was rounded the wrong way."
+)
+
+
+def closest_reason(case: Case, run: Run) -> str:
+    free = without_costs(case)
+    islands = _islands(case)
+    first_buses = [case.buses[buses[0]].name if case.buses else None for buses in islands]
+    closest = attempt(with_penalties(free, first_buses), run, 0.7 * run.remaining_seconds)
+    is_quick = closest.seconds < _QUICK_SECONDS
+    if closest.best is None:
+        lone = _contradictions(free, run) if closest.infeasible else ()
+        return wording.paragraphs(lone) or _NO_TIME
+    findings = _Findings(free, _without_imbalance(free, closest.best), islands)
+    if not (found := wording.paragraphs(findings)):
+        return _HAIR
+    caveat = "that comes closest" if closest.is_proved() else "that came closest in the time"
+    cures = _cure_lines(tested_cures(free, run) if is_quick else [])
+    return "\n".join([f"No schedule meets every rule. In the one {caveat}:", found, *cures])
+
+
+def _islands(case: Case) -> list[np.ndarray]:
+    network = network_of(case)
+    island = np.zeros(1, int) if network is None else network.island
+    return [np.flatnonzero(island == index) for index in range(island.max() + 1)]
+
+
+def _without_imbalance(case: Case, schedule: Schedule) -> Schedule:
+    return Schedule.of(
+        case,
+        schedule.on,
+        schedule.output_mw,
+        resource_mw=schedule.resource_mw[: len(case.resources)],
+        charge_mw=schedule.charge_mw,
+        discharge_mw=schedule.discharge_mw,
+        unserved_mw=schedule.unserved_mw,
+    )
+
+
+def _cure_lines(cures: list[str]) -> list[str]:
+    if not cures:
+        return []
+    return ["Dropping any one of these limits gives a schedule:", *(f"  - {c}" for c in cures)]
+
+
+def _contradictions(case: Case, run: Run) -> Iterator[str]:
+    """Units and stores that have no schedule even alone. Those with zones or minimum powers,
+    which the quick tests see least of, are tried first."""
+    elements: list[Unit | Storage] = [*case.storage, *sorted(case.units, key=lambda u: not u.zones)]
+    for element in elements:
+        if run.remaining_seconds < 1 or run.should_stop():
+            return
+        tables: dict[str, list[Unit | Storage]] = {table: [] for table in TABLES}
+        tables["units" if isinstance(element, Unit) else "storage"] = [element.replace(bus=None)]
+        alone = case.replace(
+            objective="profit",
+            price=0.0,
+            demand_mw=None,
+            reserve_mw=0.0,
+            unserved_price=None,
+            losses=None,
+            **tables,
+        )
+        if attempt(alone, run, _QUICK_SECONDS).infeasible:
+            cures = _cure_lines(tested_cures(alone, run)) or ["Cure: ease its limits."]
+            fault = "cannot keep its own rules, whatever the demand."
+            yield "\n".join([f"{element.noun.capitalize()} {element.name} {fault}", *cures])
+            return
+
+
+class _Findings:
+    """What the closest schedule breaks, a paragraph for each rule and place."""
+
+    def __init__(self, case: Case, schedule: Schedule, islands: list[np.ndarray]) -> None:
+        self.case, self.schedule, self.islands = case, schedule, islands
+        self.violations = (
+            check(case, schedule).violations or check(case, schedule, _FINE_TOLERANCE_MW).violations
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        for buses in self.islands:
+            yield from self._balance(buses)
+        yield from self._reserve()
+        yield from self._lines()
+
+    def _amounts_mw(self, violations: Iterable[Violation]) -> Floats:
+        amounts_mw = np.zeros(self.case.period_count)
+        for found in violations:
+            amounts_mw[found.period - 1] = max(amounts_mw[found.period - 1], found.amount)
+        return amounts_mw
+
+    def _paragraph(self, fault: str, amounts_mw: Floats, parts: Sequence[Part], cure: str) -> str:
+        lines = [f"{fault} in {when_and_how_much(self.case, amounts_mw, 0.0)}."]
+        if parts:
+            lines[0] += f" In {period_name(self.case, int(amounts_mw.argmax()))}:"
+        return "\n".join([*lines, *by_cause(parts), cure])
+
+    def _balance(self, buses: np.ndarray) -> Iterator[str]:
+        case, schedule = self.case, self.schedule
+        place = wording.island_place(case, buses)
+        # The checker names an island by its first bus, if there are several.
+        island = case.buses[buses[0]].name if place else None
+        bus_names = {case.buses[bus].name for bus in buses} if case.buses else {None}
+        elements: list[Unit | Storage] = [*case.units, *case.storage]
+        local = {each.name for each in elements if each.bus in bus_names}
+        for way in ("short", "over"):
+            key = (Rule.BALANCE, island, way)
+            amounts_mw = self._amounts_mw(
+                found for found in self.violations if (found.rule, found.unit, found.detail) == key
+            )
+            if not amounts_mw.any():
+                continue
+            period = int(amounts_mw.argmax())
+            if way == "short":
+                fault, cure = f"Supply falls short of demand{place}", wording.SHORTAGE_CURE
+                parts = [*obstacles.held_down(case, schedule, period, reserve=False)]
+                parts += obstacles.idle_storage(case, schedule, period, "discharge")
+            else:
+                fault, cure = f"There is too much supply{place}", wording.SURPLUS_CURE
+                parts = [*obstacles.held_up(case, schedule, period)]
+                parts += obstacles.idle_storage(case, schedule, period, "charge")
+            yield self._paragraph(fault, amounts_mw, [p for p in parts if p.name in local], cure)
+
+    def _reserve(self) -> Iterator[str]:
+        amounts_mw = self._amounts_mw(v for v in self.violations if v.rule == Rule.RESERVE)
+        if amounts_mw.any():
+            period = int(amounts_mw.argmax())
+            parts = [*obstacles.held_down(self.case, self.schedule, period, reserve=True)]
+            yield self._paragraph("Reserve falls short", amounts_mw, parts, wording.RESERVE_CURE)
+
+    def _lines(self) -> Iterator[str]:
+        # Flows mean nothing in a period that is out of balance.
+        unbalanced = {found.period for found in self.violations if found.rule == Rule.BALANCE}
+        overloads = defaultdict(list)
+        for found in self.violations:
+            if found.rule in (Rule.LINE_LIMIT, Rule.CONTINGENCY) and found.period not in unbalanced:
+                overloads[found.unit].append(found)
+        for line in self.case.lines:
+            if line.name in overloads:
+                worst = max(overloads[line.name], key=lambda found: found.amount)
+                fault = f"Line {line.name} ({line.from_bus} to {line.to_bus}) is {worst.detail}"
+                amounts_mw = self._amounts_mw(overloads[line.name])
+                yield self._paragraph(fault, amounts_mw, [], wording.LINE_CURE)

@@ -1,0 +1,82 @@
+"""Finds limits whose removal alone gives a schedule, by trying each."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from hotstart.infeasibility.relaxation import attempt
+from hotstart.infeasibility.wording import listed
+from hotstart.methods.run import Run
+from hotstart.model import Case
+
+# A field is dropped by putting it back to its default. The likeliest culprits come first.
+_LIMITS = {
+    "lines": ("contingency", "emergency_limit_mw", "limit_mw", "flow_min_mw", "flow_max_mw"),
+    "storage": (
+        *("final_min_mwh", "final_max_mwh", "energy_min_mwh"),
+        *("charge_min_mw", "discharge_min_mw"),
+    ),
+    "units": (
+        *("min_up_h", "min_down_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h", "must_run"),
+        *("startup_limit_mw", "shutdown_limit_mw", "availability", "zones", "p_min_mw"),
+    ),
+    "resources": ("p_min_mw",),
+}
+_MOST_SECONDS = 8.0
+
+
+def tested_cures(case: Case, run: Run) -> list[str]:
+    """Each as in "min_up_h of G3 and G4". The case is free of costs, and infeasible."""
+    trials = run.side_run()
+    trials.time_limit = min(0.7 * run.remaining_seconds, _MOST_SECONDS)
+    cures = []
+    if np.any(case.reserve_mw) and _has_schedule(case.replace(reserve_mw=0.0), trials):
+        cures.append("reserve_mw")
+    for table, field, rows in _limits_in_use(case):
+        suffices = partial(_dropping_suffices, case, table, field, trials)
+        if suffices(rows):
+            elements = getattr(case, table)
+            names = [elements[row].name for row in sorted(_fewest(suffices, [], rows))]
+            cures.append(f"{field} of {listed(names)}")
+    return cures
+
+
+def _limits_in_use(case: Case) -> Iterator[tuple[str, str, list[int]]]:
+    for table, fields in _LIMITS.items():
+        for field in fields:
+            rows = [
+                row
+                for row, element in enumerate(getattr(case, table))
+                if getattr(element, field) != type(element).model_fields[field].default
+                # Below zero, a resource's minimum is room and not a limit to drop.
+                and (table != "resources" or np.min(element.p_min_mw) >= 0)
+            ]
+            if rows:
+                yield table, field, rows
+
+
+def _dropping_suffices(case: Case, table: str, field: str, run: Run, rows: list[int]) -> bool:
+    if run.should_stop():
+        return False
+    elements = list(getattr(case, table))
+    for row in rows:
+        default = type(elements[row]).model_fields[field].default
+        elements[row] = elements[row].replace(**{field: default})
+    return _has_schedule(case.replace(**{table: elements}), run)
+
+
+def _has_schedule(case: Case, run: Run) -> bool:
+    return attempt(case, run, _MOST_SECONDS / 4).best is not None
+
+
+def _fewest(suffices: Callable[[list[int]], bool], given: list[int], rows: list[int]) -> list[int]:
+    """Those of `rows` that are needed, where `given` suffices with all of them but not alone."""
+    if len(rows) == 1:
+        return rows
+    first, second = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+    for half in (first, second):
+        if suffices(given + half):
+            return _fewest(suffices, given, half)
+    needed = _fewest(suffices, given + second, first)
+    return needed + _fewest(suffices, given + needed, second)

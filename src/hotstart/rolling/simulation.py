@@ -1,0 +1,171 @@
+"""Solves the windows in turn, and joins what is kept of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hotstart.checker import check
+from hotstart.infeasibility import quick_reason
+from hotstart.infeasibility.wording import span_name
+from hotstart.methods import registry
+from hotstart.methods.protocol import Method
+from hotstart.model import Case, Progress, Schedule
+from hotstart.model.result import Status
+from hotstart.rolling.cutting import Cutter
+from hotstart.rolling.lead_in import short_reserve_reason, with_lead_in, without_lead_in
+from hotstart.rolling.saved import SavedWindows
+from hotstart.rolling.state import first_state, state_after
+from hotstart.rolling.windows import Window
+from hotstart.solving.result import Result
+from hotstart.solving.solve import solve
+
+_TABLES = ("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw", "unserved_mw")
+_TOTALS = ("seconds", "polish_seconds", "bound_seconds", "evaluations")
+
+
+class Headway(NamedTuple):
+    """Windows finished so far, of which `resumed` were read from disk, and the one in hand."""
+
+    finished: int
+    total: int
+    resumed: int
+    window: Progress | None = None
+
+
+class Simulation:
+    def __init__(
+        self,
+        case: Case,
+        windows: Sequence[Window],
+        method: Method,
+        options: Mapping[str, Any],
+        saved: SavedWindows | None,
+    ) -> None:
+        self.case, self.windows, self.saved = case, windows, saved
+        self.method, self.options = method, options
+        self.cutter = Cutter(case)
+        self.state = first_state(case)
+        self.pieces: list[dict[str, np.ndarray]] = []
+        self.resumed = 0
+        self.report: Callable[[Headway], object] = lambda _: None
+        # All but the schedule, kept up to date as windows finish.
+        self.outcome = Result(
+            case,
+            "unsolved",
+            method.name,
+            parameters=registry.parameters_of(method),
+            seed=options["seed"],
+        )
+
+    def run(self, report: Callable[[Headway], object]) -> Result:
+        self.report = report
+        try:
+            # A fault on the last day should not have to wait for all the others.
+            if reason := quick_reason(self.case):
+                return replace(self.outcome, status="infeasible", reason=reason)
+            for window in self.windows:
+                self._tell()
+                result = self._solve_window(window)
+                if result.interrupted:
+                    return self._interrupted()
+                if result.schedule is None:
+                    return self._failed(window, result)
+                self._keep(window, result)
+            self._tell()
+        except KeyboardInterrupt:
+            return self._interrupted()
+        return self._joined()
+
+    def _tell(self, progress: Progress | None = None) -> None:
+        self.report(Headway(len(self.pieces), len(self.windows), self.resumed, progress))
+
+    def _solve_window(self, window: Window) -> Result:
+        case = self.cutter.cut(window.first, window.stop, self.state)
+        if self.state.last_period is None:
+            return self._solve(case)
+        result = self._solve(with_lead_in(case, self.state))
+        if result.status == "infeasible":
+            # Its reason would speak of the lead-in's limits, which are none of the user's.
+            alone = solve(case, self.method, **self.options)
+            if alone.schedule is not None:
+                return replace(result, reason=short_reserve_reason(alone, self.state))
+            return alone
+        return replace(
+            result, case=case, schedule=result.schedule and without_lead_in(case, result.schedule)
+        )
+
+    def _solve(self, case: Case) -> Result:
+        number = len(self.pieces) + 1
+        if self.saved and (result := self.saved.load(number, case)):
+            self.resumed += 1
+            return replace(result, case=case)
+        result = solve(case, self.method, progress=self._tell, **self.options)
+        if self.saved and result.schedule is not None and not result.interrupted:
+            self.saved.save(number, result)
+        return result
+
+    def _keep(self, window: Window, result: Result) -> None:
+        schedule = result.schedule
+        assert schedule is not None
+        ledger = check(result.case, schedule).ledger
+        self.state = state_after(self.state, result.case, schedule, ledger, window.kept)
+        totals = {
+            name: getattr(result, name) + (getattr(self.outcome, name) or 0)
+            for name in _TOTALS
+            if getattr(result, name) is not None
+        }
+        first, period_h = self.windows[0], self.case.period_h
+        shape = {"window_h": first.stop * period_h, "step_h": first.kept * period_h}
+        self.outcome = replace(self.outcome, options={**result.options, **shape}, **totals)
+        if len(self.windows) == 1:
+            self.outcome = replace(result, case=self.case, options=self.outcome.options)
+        self.pieces.append({name: getattr(schedule, name)[:, : window.kept] for name in _TABLES})
+
+    def _joined(self, reason: str | None = None) -> Result:
+        """The finished periods, checked as one case. A reason marks the run as unfinished."""
+        if not self.pieces:
+            return replace(self.outcome, reason=reason)
+        tables = {name: np.hstack([piece[name] for piece in self.pieces]) for name in _TABLES}
+        case, count = self.case, tables["on"].shape[1]
+        if count < case.period_count:
+            case = self.cutter.cut(0, count, first_state(case)).replace(
+                periods=case.periods[:count]
+            )
+            reason = f"{reason}\nThe schedule covers only {span_name(case, 0, count - 1)}."
+        schedule = Schedule.of(case, **tables)
+        verdict = check(case, schedule)
+        if not verdict.ok:
+            reason = f"The joined schedule breaks a rule ({verdict.violations[0]})."
+            return replace(self.outcome, status="unsolved", reason=reason)
+        solved: Status = "optimal" if self.outcome.status == "optimal" else "feasible"
+        return replace(
+            self.outcome,
+            case=case,
+            status=solved if reason is None else "unsolved",
+            reason=reason,
+            schedule=schedule,
+            objective=verdict.objective,
+            costs=verdict.costs,
+        )
+
+    def _interrupted(self) -> Result:
+        finished, total = len(self.pieces), len(self.windows)
+        reason = f"Interrupted after {finished} of {total} windows."
+        if self.saved and finished:
+            reason += f" They are saved in {self.saved.folder}; run the same again to go on."
+        return replace(self._joined(reason if finished < total else None), interrupted=True)
+
+    def _failed(self, window: Window, result: Result) -> Result:
+        span = span_name(self.case, window.first, window.stop - 1)
+        which = f"Window {len(self.pieces) + 1} of {len(self.windows)} ({span})"
+        if result.status != "infeasible":
+            return self._joined(f"{which} failed: {result.reason}")
+        if not self.pieces:
+            # Nothing was decided before it, and it asks for nothing that the case does not.
+            return replace(self.outcome, status="infeasible", reason=result.reason)
+        return self._joined(
+            f"{which} has no schedule from the state that the one before it left.\n"
+            f"{result.reason}\nA longer window looks further ahead, and may avoid this."
+        )

@@ -1,0 +1,1 @@
+"""The one pass that every solve takes, and its result."""

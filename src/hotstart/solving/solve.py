@@ -1,0 +1,253 @@
+"""The one pass that every solve takes: validate, run the method, polish, bound, check, return."""
+
+import contextlib
+import math
+import os
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any, cast
+
+from pydantic import BeforeValidator, Field
+
+from hotstart.infeasibility import explain, quick_reason
+from hotstart.infeasibility.relaxation import attempt, without_costs
+from hotstart.methods import registry
+from hotstart.methods.protocol import Method
+from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
+from hotstart.model import Case, InputError, Progress, Record, Schedule
+from hotstart.model.errors import SolverFailure
+from hotstart.model.result import Status
+from hotstart.solving.result import Result
+from hotstart.solving.supervisor import supervise
+from hotstart.solving.warm_start import carry_over
+
+DEFAULT_GAP = 1e-4
+
+# What polishing, bounding or explaining may take when the user set no time limit.
+_AFTERWORK_SECONDS = 30.0
+
+
+def parse_share(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        try:
+            return float(value.strip()[:-1]) / 100
+        except ValueError:
+            raise ValueError("should be a share such as 0.001 or 0.1%") from None
+    return value
+
+
+class Options(Record):
+    gap: Annotated[float, Field(ge=0, lt=1), BeforeValidator(parse_share)]
+    time_limit: float | None = Field(gt=0)
+    max_evaluations: int | None = Field(ge=1)
+    seed: int = Field(ge=0, lt=2**63)
+    threads: int = Field(ge=1, le=1024)
+    polish: bool
+    bound: bool
+
+
+def solve(
+    case: Case,
+    method: str | Method = "auto",
+    *,
+    gap: float | str = DEFAULT_GAP,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    polish: bool = True,
+    bound: bool = True,
+    max_evaluations: int | None = None,
+    start: Result | Schedule | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Schedule a case. Any schedule in the result has passed the checker.
+
+    An exact method stops at a proved `gap` or after `time_limit` seconds (60 unless given).
+    Any other runs its own budget unless `time_limit` or `max_evaluations` is given; `polish` then
+    dispatches its commitment exactly, and `bound` proves how far from the optimum it may be.
+    `progress` is called about ten times a second. Ctrl-C returns the best so far, with
+    `interrupted` set.
+    """
+    if not isinstance(case, Case):
+        raise InputError("solve takes a Case; use hotstart.read for a path or a built-in name")
+    chosen = registry.method(method) if isinstance(method, str) else method
+    if isinstance(chosen, type) or not isinstance(chosen, Method):
+        raise InputError("method must be a name, or an object with a name and solve(case, run)")
+    exact = getattr(chosen, "exact", False)
+    options = Options(
+        gap=cast(float, gap),  # The field turns "0.1%" into a number.
+        time_limit=DEFAULT_TIME_LIMIT if exact and time_limit is None else time_limit,
+        max_evaluations=max_evaluations,
+        seed=seed,
+        threads=usable_cores() if threads is None else threads,
+        polish=polish,
+        bound=bound,
+    )
+    if exact and max_evaluations is not None:
+        raise InputError(f"the method {chosen.name} counts no evaluations; give it a time limit")
+    registry.require_support(chosen, case)
+    earlier = None if start is None else carry_over(start, case)
+    return _Solve(case, chosen, options, earlier, progress).result()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Solve:
+    def __init__(
+        self,
+        case: Case,
+        method: Method,
+        options: Options,
+        start: Schedule | None,
+        progress: Callable[[Progress], object] | None,
+    ) -> None:
+        self.case, self.method, self.options, self.progress = case, method, options, progress
+        self.run = Run(case, start=start, **options.model_dump(exclude={"polish", "bound"}))
+        self.interrupted = False
+        self.quick_reason: str | None = None
+
+    def result(self) -> Result:
+        run = self.run
+        self._supervise(run, self._search)
+        seconds, raw_verdict = run.seconds, run.verdict
+        heuristic = not getattr(self.method, "exact", False)
+        polish_seconds = bound_seconds = 0.0
+        if heuristic and run.best is not None and self.options.polish:
+            polish_seconds = self._afterwork(self._polish)
+        if heuristic and run.best is not None and self.options.bound and not run.is_proved():
+            bound_seconds = self._afterwork(self._bound)
+        run.close()
+        bound = self._checked_bound()
+        status = self._status(bound)
+        return Result(
+            case=self.case,
+            status=status,
+            method=self.method.name,
+            schedule=run.best,
+            objective=run.verdict.objective if run.verdict else None,
+            bound=bound,
+            costs=run.verdict.costs if run.verdict else None,
+            reason=self._reason(status),
+            parameters=registry.parameters_of(self.method),
+            options=self.options.model_dump(exclude={"seed"}),
+            seed=self.options.seed,
+            seconds=seconds,
+            history=tuple(run.history),
+            interrupted=self.interrupted,
+            raw_objective=raw_verdict.objective if heuristic and raw_verdict else None,
+            evaluations=run.evaluations,
+            polish_seconds=polish_seconds,
+            bound_seconds=bound_seconds,
+            alternatives=run.alternatives,
+        )
+
+    def _supervise(self, run: Run, work: Callable[[Run], object]) -> None:
+        def tick() -> None:
+            if self.progress is not None:
+                self.progress(self.run.progress())
+
+        self.interrupted |= supervise(run, lambda: work(run), tick)
+
+    def _search(self, run: Run) -> None:
+        if run.start is not None and not getattr(self.method, "exact", False):
+            raise InputError(
+                f"the method {self.method.name} starts from its own population, not from a "
+                "schedule; drop the start, or use auto"
+            )
+        if (reason := quick_reason(self.case)) is not None:
+            self.quick_reason = reason
+            run.prove_infeasible()
+            return
+        if run.start is not None:
+            run.offer(run.start)
+        try:
+            self._run_method(run)
+            if run.infeasible and run.best is None:
+                self._confirm_infeasible(run)
+        except SolverFailure as error:
+            run.failure = str(error)
+
+    def _run_method(self, run: Run) -> None:
+        schedule = self.method.solve(self.case, run)
+        if schedule is not None:
+            run.offer(schedule)
+
+    def _confirm_infeasible(self, run: Run) -> None:
+        """A solver's word is not enough. Ask again, with no costs to upset it, and no presolve."""
+        run.infeasible = run.presolves = False
+        run.failure = "the method found the case infeasible, but time ran out in confirming that"
+        second = attempt(without_costs(self.case), run, math.inf)
+        if second.best is None:
+            run.infeasible = second.infeasible
+            return
+        # Whatever else it said is in doubt too.
+        run.lower_bound = -math.inf
+        run.offer(second.best)
+        self._run_method(run)
+        run.infeasible = False
+
+    def _afterwork(self, work: Callable[[Run], object]) -> float:
+        """Do a step that follows the search, within the time limit. Returns its time."""
+        if self.interrupted:
+            return 0.0
+        limit, seconds = self.options.time_limit, _AFTERWORK_SECONDS
+        if limit is not None:
+            # A time limit is kept to 10% or 2 s; the steps that follow a search use part of that.
+            seconds = min(seconds, limit + max(0.07 * limit, 1.2) - self.run.seconds)
+        side = Run(self.case, gap=0.0, time_limit=max(seconds, 0.0), threads=self.options.threads)
+        if seconds > 0:
+            with contextlib.suppress(SolverFailure):  # The schedule stands without it.
+                self._supervise(side, work)
+        return side.seconds
+
+    def _polish(self, side: Run) -> None:
+        from hotstart.methods.dispatch import dispatch
+
+        assert self.run.best is not None
+        schedule = dispatch(self.case, self.run.best.on, side)
+        if schedule is not None:
+            self.run.offer(schedule)
+
+    def _bound(self, side: Run) -> None:
+        from hotstart.methods.decomposition import prove_bound
+
+        prove_bound(self.case, side, report=self.run.prove_bound)
+
+    def _checked_bound(self) -> float | None:
+        run = self.run
+        if not math.isfinite(run.lower_bound) or (run.infeasible and run.best is None):
+            return None
+        # A schedule may use the checker's tolerance, and so undercut a true bound by a hair.
+        if run.lower_bound > run.best_cost + 1e-6 * abs(run.best_cost) + 10 * run.rounding(1e4):
+            message = f"{self.method.name} gave a bound that its own schedule passes; it is dropped"
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+            return None
+        cost = run.best_cost if run.is_proved(gap=0.0) else run.lower_bound
+        return (-cost if self.case.objective == "profit" else cost) + 0.0
+
+    def _status(self, bound: float | None) -> Status:
+        if self.run.best is None:
+            return "infeasible" if self.run.infeasible else "unsolved"
+        return "optimal" if bound is not None and self.run.is_proved() else "feasible"
+
+    def _reason(self, status: Status) -> str | None:
+        if self.quick_reason is not None:
+            return self.quick_reason
+        if status == "infeasible":
+            reasons = ["no schedule meets every rule; the search for the cause was cut short"]
+            self._afterwork(lambda side: reasons.append(explain(self.case, side)))
+            return reasons[-1]
+        if status != "unsolved":
+            return None
+        if self.interrupted:
+            return "interrupted before any schedule was found"
+        if self.run.failure is not None:
+            return self.run.failure
+        if self.run.remaining_seconds <= 0:
+            return "no schedule was found within the time limit; allow more time"
+        reason = f"{self.method.name} found no schedule that meets every rule"
+        if self.run.last_rejection is not None:
+            reason += f" (its last breaks {self.run.last_rejection.violations[0]})"
+        return reason + ("" if self.method.name == "auto" else "; auto can tell whether one exists")

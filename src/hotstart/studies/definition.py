@@ -1,0 +1,169 @@
+"""What a study file may say. The Python function and the flags say the same things."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field
+
+from hotstart.model import Problem, Record
+from hotstart.model.record import Amount, Name, Number, Positive
+from hotstart.solving.solve import parse_share
+
+MOST_RUNS = 100_000
+
+Column = Literal[
+    "optimum",
+    "solved",
+    "best",
+    "mean",
+    "worst",
+    "cv",
+    "success",
+    "gap",
+    "best_gap",
+    "best_vs_published",
+    "mean_vs_published",
+    "worst_vs_published",
+    "raw_best",
+    "raw_mean",
+    "raw_worst",
+    "raw_cv",
+    "raw_success",
+    "raw_gap",
+    "raw_best_gap",
+    "raw_best_vs_published",
+    "raw_mean_vs_published",
+    "raw_worst_vs_published",
+    "evaluations",
+    "seconds",
+    "polish_seconds",
+]
+# The columns that sum up a row's own runs. A paper may have published any of them.
+MEASURES = tuple(
+    name
+    for name in get_args(Column)
+    if name not in ("optimum", "solved") and not name.endswith("_vs_published")
+)
+
+
+def _one_or_many(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return value if isinstance(value, list | tuple | range) else [value]
+
+
+def _seeds(value: Any) -> Any:
+    if not isinstance(value, int) or isinstance(value, bool):
+        return value
+    if not 1 <= value <= MOST_RUNS:
+        raise ValueError(f"should be a count from 1 to {MOST_RUNS:,}, or a list of seeds")
+    return range(value)
+
+
+def _short_for(field: str) -> BeforeValidator:
+    """Lets a bare name or object stand for an entry that holds nothing else."""
+    return BeforeValidator(lambda value: value if isinstance(value, dict) else {field: value})
+
+
+_MANY = BeforeValidator(_one_or_many)
+Scales = Annotated[tuple[Amount, ...], Field(min_length=1), _MANY]
+Values = Annotated[tuple[Any, ...], Field(min_length=1), _MANY]
+Share = Annotated[float, Field(ge=0, lt=1), BeforeValidator(parse_share)]
+Evaluations = Annotated[int, Field(ge=1)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+class CaseEntry(Record):
+    """A case and how to vary it. Several scales give a case for each combination."""
+
+    source: Any
+    label: Name | None = None
+    ignore: Annotated[tuple[str, ...], _MANY] = ()
+    series: Any = None
+    # The case validates these three.
+    demand_mw: Any = None
+    reserve_mw: Any = None
+    price: Any = None
+    demand_scale: Scales = (1.0,)
+    reserve_scale: Scales = (1.0,)
+    price_scale: Scales = (1.0,)
+
+
+class MethodEntry(Record):
+    """A method with fixed `parameters`, run for each combination of the values in `grid`."""
+
+    name: Any
+    label: Name | None = None
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    grid: dict[str, Values] = Field(default_factory=dict)
+    cases: Annotated[tuple[str, ...], _MANY] = ()
+
+    def _contradictions(self) -> Iterator[Problem]:
+        for name in sorted(self.grid.keys() & self.parameters.keys()):
+            yield Problem(f"{name} is in parameters too; keep one of the two", ("grid",))
+        if math.prod(map(len, self.grid.values())) > MOST_RUNS:
+            yield Problem(f"has more than {MOST_RUNS:,} combinations; try fewer", ("grid",))
+
+
+class Published(Record):
+    """Figures from a paper: for one of the table's rows, or `quoted` for a method not run."""
+
+    case: Name
+    method: Name | None = None
+    quoted: Name | None = None
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    max_evaluations: Evaluations | None = None
+    time_limit: Positive | None = None
+    figures: dict[str, Number]
+
+    def _contradictions(self) -> Iterator[Problem]:
+        if (self.method is None) == (self.quoted is None):
+            yield Problem("give either method, for a row of the table, or quoted, for any other")
+        if self.quoted and self.parameters:
+            yield Problem("cannot go with quoted; put them in its text", ("parameters",))
+        if not self.figures:
+            yield Problem("holds no figure; add one, such as best or mean")
+        for name in self.figures:
+            if name not in MEASURES:
+                yield Problem(f"{name} is not a figure; choose from {', '.join(MEASURES)}")
+
+
+def _gather_figures(entry: Any) -> Any:
+    """In a file the figures stand among the other keys."""
+    if not isinstance(entry, dict):
+        return entry
+    fields = Published.model_fields.keys() - {"figures"}
+    figures = {name: value for name, value in entry.items() if name not in fields}
+    return {name: entry[name] for name in entry.keys() & fields} | {"figures": figures}
+
+
+class Settings(Record):
+    """One table of a study."""
+
+    title: str = ""
+    cases: Annotated[tuple[Annotated[CaseEntry, _short_for("source")], ...], _MANY] = ()
+    methods: Annotated[tuple[Annotated[MethodEntry, _short_for("name")], ...], _MANY] = ()
+    seeds: Annotated[tuple[Seed, ...], Field(min_length=1), BeforeValidator(_seeds)] | None = None
+    max_evaluations: Annotated[tuple[Evaluations, ...], _MANY] = ()
+    time_limit: Annotated[tuple[Positive, ...], _MANY] = ()
+    gap: Share | None = None
+    polish: bool = True
+    threads: int = Field(1, ge=1, le=1024)
+    timeout: Positive | None = None
+    bound: bool = True
+    bound_time_limit: Positive = 30.0
+    success_gap: Share = 1e-4
+    optima: dict[str, Number] = Field(default_factory=dict)
+    published: tuple[Annotated[Published, BeforeValidator(_gather_figures)], ...] = ()
+    columns: tuple[Column, ...] = ()
+    across: Name | None = None
+
+    def _contradictions(self) -> Iterator[Problem]:
+        for field in ("seeds", "max_evaluations", "time_limit", "columns"):
+            values = getattr(self, field) or ()
+            if len(set(values)) < len(values):
+                yield Problem("holds a value twice; give each once", (field,))
+        shown = {name.removesuffix("_vs_published") for name in self.columns or MEASURES}
+        for name in sorted({name for entry in self.published for name in entry.figures} - shown):
+            yield Problem(f"{name} would not be shown; add it to columns", ("published",))

@@ -1,0 +1,20 @@
+"""What every format shows of a study, in order."""
+
+from hotstart.report.sheet import Section
+from hotstart.studies.pages.significance import significance_sheets
+from hotstart.studies.pages.summary import summary_sheets
+from hotstart.studies.reading import ONLY_TABLE
+from hotstart.studies.result import StudyResult
+from hotstart.studies.tables import Table
+
+
+def section_of(table: Table) -> Section:
+    title = table.settings.title or ("" if table.name == ONLY_TABLE else table.name)
+    return Section(title, summary_sheets(table), table.notes, significance_sheets(table))
+
+
+def shortfall(study: StudyResult) -> str:
+    """A warning for the top of any output that does not rest on every run; else empty."""
+    done, total, _, failed = study.tally
+    parts = [f"Interrupted: only {done:,} of {total:,} runs are done."] * (done < total)
+    return " ".join(parts + [f"{failed:,} of {total:,} runs failed."] * bool(failed))

@@ -1,0 +1,92 @@
+"""Reads a study file, and lays a caller's own settings over it."""
+
+import contextlib
+import dataclasses
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hotstart.formats.building import check_version
+from hotstart.formats.limits import FORMAT_VERSION
+from hotstart.formats.source import decode, read_bytes
+from hotstart.model import InputError, Problem
+from hotstart.studies.definition import Settings
+
+# The name of the table of a study that names none.
+ONLY_TABLE = "results"
+_BUDGETS = ("max_evaluations", "time_limit")
+
+
+class Definition(NamedTuple):
+    title: str
+    tables: dict[str, Settings]
+
+
+@contextlib.contextmanager
+def blame(file: Path | None, table: str = ONLY_TABLE) -> Iterator[None]:
+    """Add the study file, the table and the entry to any fault that names no file of its own."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_placed(problem, file, table) for problem in error.problems) from None
+
+
+def _placed(problem: Problem, file: Path | None, table: str) -> Problem:
+    if problem.file:
+        return problem
+    place = [] if table == ONLY_TABLE else [f"table {table}"]
+    match problem.path:
+        case ("cases" | "methods" | "published" as field, int(position), *rest):
+            place.append(f"entry {position + 1} of {field}")
+            problem = dataclasses.replace(problem, path=tuple(rest))
+    subject = ", ".join(filter(None, [*place, problem.subject]))
+    return dataclasses.replace(problem, file=str(file) if file else None, subject=subject or None)
+
+
+def define(settings: Mapping[str, Any]) -> Definition:
+    """A study of one table, with no file."""
+    with blame(None):
+        table = Settings(**settings)
+    return Definition(table.title or "Study", {ONLY_TABLE: table.model_copy(update={"title": ""})})
+
+
+def read_definition(file: Path) -> Definition:
+    with blame(file):
+        document = _parse(file)
+        check_version(document.pop("format_version", FORMAT_VERSION))
+        tables = document.pop("tables", None) or {ONLY_TABLE: {}}
+        if not isinstance(tables, dict) or not all(isinstance(t, dict) for t in tables.values()):
+            raise InputError("tables: each needs a heading of its own, such as [tables.main]")
+        shared = Settings(**document)
+    settings = {}
+    for name, table in tables.items():
+        with blame(file, name):
+            merged = Settings(**{**document, "title": "", **table})
+        settings[name] = merged.model_copy(update={"optima": shared.optima | merged.optima})
+    return Definition(shared.title or file.stem, settings)
+
+
+def _parse(file: Path) -> dict[str, Any]:
+    if not file.is_file():
+        raise InputError("is not a file; give a study file, or cases and methods without one")
+    try:
+        return tomllib.loads(decode(read_bytes(file), str(file)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"is not valid TOML ({error}); mend it") from None
+
+
+def overridden(table: Settings, given: Settings) -> Settings:
+    """Methods are added to the table's own; any other setting replaces the table's."""
+    changes = {name: getattr(given, name) for name in given.model_fields_set - {"title"}}
+    changes["methods"] = (*table.methods, *given.methods)
+    changes["optima"] = table.optima | given.optima
+    if given.max_evaluations or given.time_limit:
+        changes |= {name: getattr(given, name) for name in _BUDGETS}
+        # A figure that was published for a budget no longer run has no row to stand in.
+        changes["published"] = tuple(
+            entry
+            for entry in changes.get("published", table.published)
+            if all(getattr(entry, name) in (None, *changes[name]) for name in _BUDGETS)
+        )
+    return table.model_copy(update=changes)

@@ -1,0 +1,180 @@
+"""Turns a table's settings into its rows, and each row into jobs."""
+
+import dataclasses
+import difflib
+import itertools
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hotstart.methods import registry
+from hotstart.model import InputError, Problem
+from hotstart.studies.definition import MOST_RUNS, MethodEntry, Published, Settings
+from hotstart.studies.entrants import Entrant, entrants_of, full_label, told_apart
+from hotstart.studies.jobs import Job
+from hotstart.studies.variants import Variant, variants_of
+
+DEFAULT_SEEDS = 10
+_AUTO = MethodEntry(name="auto")
+
+
+class Budget(NamedTuple):
+    max_evaluations: int | None
+    time_limit: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """A row of the table: one method on one case under one budget, with a job for each seed."""
+
+    variant: Variant
+    entrant: Entrant
+    budget: Budget
+    jobs: tuple[Job, ...]
+    published: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`bound_jobs` are by case label."""
+
+    name: str
+    settings: Settings
+    cells: tuple[Cell, ...]
+    bound_jobs: dict[str, Job]
+
+    @property
+    def labels(self) -> set[str]:
+        return {cell.variant.label for cell in self.cells}
+
+    def jobs(self) -> Iterator[Job]:
+        """Seed by seed, so that a study that is stopped early has some runs in every row."""
+        yield from self.bound_jobs.values()
+        for jobs in zip(*(cell.jobs for cell in self.cells)):
+            yield from jobs
+
+    def only(self, labels: Sequence[str]) -> "Plan":
+        return dataclasses.replace(
+            self,
+            cells=tuple(cell for cell in self.cells if cell.variant.label in labels),
+            bound_jobs={label: job for label, job in self.bound_jobs.items() if label in labels},
+        )
+
+
+def plan_table(name: str, settings: Settings, folder: Path) -> Plan:
+    if not settings.cases:
+        raise InputError("a study needs cases; name at least one")
+    variants = _expand("cases", settings.cases, variants_of, folder)
+    entrants = told_apart(_expand("methods", settings.methods or [_AUTO], entrants_of, folder))
+    _check_labels(variants, entrants)
+    _check_across(settings, entrants)
+    limits = (settings.max_evaluations or [None], settings.time_limit or [None])
+    budgets = list(itertools.starmap(Budget, itertools.product(*limits)))
+    seeds = settings.seeds or range(1 if all(e.exact for e in entrants) else DEFAULT_SEEDS)
+    if len(variants) * len(budgets) * len(entrants) * len(seeds) > MOST_RUNS:
+        raise InputError(f"this is more than {MOST_RUNS:,} runs; split the study")
+    cells = tuple(
+        Cell(variant, entrant, budget, _jobs(variant, entrant, budget, seeds, settings))
+        for variant, budget, entrant in itertools.product(variants, budgets, entrants)
+        if variant.label in (entrant.entry.cases or [variant.label])
+    )
+    for position, entry in enumerate(settings.published):
+        _attach(entry, cells, ("published", position))
+    return Plan(name, settings, cells, _bound_jobs(cells, settings))
+
+
+def _expand(
+    field: str, entries: Sequence[Any], expand: Callable[[Any, Path], Iterable[Any]], folder: Path
+) -> list[Any]:
+    found: list[Any] = []
+    problems: list[Problem] = []
+    for position, entry in enumerate(entries):
+        try:
+            found += expand(entry, folder)
+        except InputError as error:
+            problems += [
+                p if p.file else dataclasses.replace(p, path=(field, position, *p.path))
+                for p in error.problems
+            ]
+    if problems:
+        raise InputError(problems)
+    return found
+
+
+def require_known(noun: str, wanted: Iterable[str], known: Iterable[str]) -> None:
+    names = sorted(set(known))
+    for name in wanted:
+        if name not in names:
+            nearest = difflib.get_close_matches(str(name), names, n=1)
+            cure = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(names)}"
+            raise InputError(f"there is no {noun} {name}; {cure}")
+
+
+def _check_labels(variants: Sequence[Variant], entrants: Sequence[Entrant]) -> None:
+    cases = [variant.label for variant in variants]
+    methods = [full_label(entrant.label, entrant.point) for entrant in entrants]
+    for noun, labels in (("case", cases), ("method", methods)):
+        label, count = Counter(labels).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"the {noun} {label} is there twice; drop one, or give each a label")
+    require_known("case labelled", (label for e in entrants for label in e.entry.cases), cases)
+
+
+def _check_across(settings: Settings, entrants: Sequence[Entrant]) -> None:
+    if settings.across:
+        grids = [name for entrant in entrants for name in entrant.point]
+        require_known(
+            "setting to go across named", [settings.across], ["method", *Budget._fields, *grids]
+        )
+
+
+def _jobs(
+    variant: Variant, entrant: Entrant, budget: Budget, seeds: Sequence[int], settings: Settings
+) -> tuple[Job, ...]:
+    # Only what can change the run, so that other settings cost no saved run.
+    options: dict[str, Any] = {"time_limit": budget.time_limit, "threads": settings.threads}
+    if not entrant.exact:
+        options |= {"max_evaluations": budget.max_evaluations, "polish": settings.polish}
+        options["bound"] = False
+    elif settings.gap is not None:
+        options["gap"] = settings.gap
+    return tuple(Job(variant, entrant, {**options, "seed": s}, settings.timeout) for s in seeds)
+
+
+def _bound_jobs(cells: Sequence[Cell], settings: Settings) -> dict[str, Job]:
+    """One exact solve for each case that has a heuristic to judge, and no stated optimum."""
+    variants = {
+        cell.variant.label: cell.variant
+        for cell in cells
+        if settings.bound and not cell.entrant.exact and cell.variant.label not in settings.optima
+    }
+    if not variants:
+        return {}
+    prover = Entrant("auto", {}, registry.method("auto"), _AUTO)
+    options = {"time_limit": settings.bound_time_limit, "threads": 1, "gap": 0.0, "seed": 0}
+    return {label: Job(variant, prover, options) for label, variant in variants.items()}
+
+
+def _attach(entry: Published, cells: Sequence[Cell], path: tuple[str, int]) -> None:
+    matches = [
+        cell
+        for cell in cells
+        if cell.variant.label == entry.case
+        and entry.method in (None, cell.entrant.label)
+        and all(cell.entrant.point.get(k) == value for k, value in entry.parameters.items())
+        and entry.max_evaluations in (None, cell.budget.max_evaluations)
+        and entry.time_limit in (None, cell.budget.time_limit)
+    ]
+    if not matches:
+        cure = "its case and method must be labels, and its parameters a point of the grid"
+        raise InputError(Problem(f"fits no row of the table; {cure}", path))
+    if entry.quoted:
+        return
+    if len({cell.entrant for cell in matches}) > 1:
+        raise InputError(Problem("fits several rows; add the grid's parameters to it", path))
+    for cell in matches:
+        if twice := sorted(cell.published.keys() & entry.figures.keys()):
+            raise InputError(Problem(f"gives {twice[0]} a second time; keep one", path))
+        cell.published.update(entry.figures)

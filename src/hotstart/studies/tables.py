@@ -1,0 +1,155 @@
+"""A finished table: its rows, their figures, and what a reader must know about them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hotstart.studies.definition import Settings
+from hotstart.studies.entrants import full_label
+from hotstart.studies.jobs import Job, Outcome
+from hotstart.studies.statistics import Reference, measure, reference_from
+from hotstart.studies.table_plan import Budget, Cell, Plan
+
+# A method stops between generations, so it may pass its budget by a little.
+_MOST_OVERRUN = 1.05
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A method on a case. A `quoted` row has published figures and no runs."""
+
+    case: str
+    method: str
+    point: Mapping[str, Any]
+    budget: Budget
+    reference: Reference
+    published: Mapping[str, float]
+    figures: Mapping[str, float | None] = field(default_factory=dict)
+    outcomes: tuple[Outcome, ...] = ()
+    exact: bool = False
+    quoted: bool = False
+
+    @property
+    def entrant(self) -> str:
+        return full_label(self.method, self.point)
+
+    @property
+    def solved(self) -> int:
+        return sum(outcome.objective is not None for outcome in self.outcomes)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    settings: Settings
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def is_polished(self) -> bool:
+        """Whether its raw figures can differ from its final ones."""
+        return self.settings.polish and any(row.outcomes and not row.exact for row in self.rows)
+
+    def contests(self) -> dict[tuple[str, Budget], list[Row]]:
+        """The rows that can be compared, because they ran on one case under one budget."""
+        contests: dict[tuple[str, Budget], list[Row]] = {}
+        for row in self.rows:
+            if row.outcomes:
+                contests.setdefault((row.case, row.budget), []).append(row)
+        return contests
+
+
+def tabulate(plan: Plan, outcomes: Mapping[str, Outcome]) -> Table:
+    by_case: dict[str, list[Cell]] = {}
+    for cell in plan.cells:
+        by_case.setdefault(cell.variant.label, []).append(cell)
+    rows: list[Row] = []
+    for label, cells in by_case.items():
+        reference = _reference(plan, cells, outcomes)
+        rows += [_row(cell, outcomes, reference, plan.settings) for cell in cells]
+        rows += _quoted_rows(label, reference, plan.settings)
+    notes = [note for row in rows for note in _row_notes(row, plan.settings)]
+    notes += _bound_notes(plan, outcomes)
+    if plan.settings.gap is not None and not any(row.exact for row in rows):
+        notes.append("gap stops exact methods, and there is none here; see success_gap.")
+    return Table(plan.name, plan.settings, tuple(rows), tuple(dict.fromkeys(notes)))
+
+
+def _reference(plan: Plan, cells: Sequence[Cell], outcomes: Mapping[str, Outcome]) -> Reference:
+    variant = cells[0].variant
+    jobs = [job for cell in cells for job in cell.jobs]
+    jobs += [plan.bound_jobs[variant.label]] if variant.label in plan.bound_jobs else []
+    finished = [(job, outcomes[job.key]) for job in jobs if job.key in outcomes]
+    return reference_from(
+        sign=-1.0 if variant.case.objective == "profit" else 1.0,
+        stated=plan.settings.optima.get(variant.label),
+        objectives=[run.objective for _, run in finished if run.objective is not None],
+        # A schedule has been checked whoever found it, but a bound is only its method's word.
+        bounds=[run.bound for job, run in finished if run.bound is not None and _is_ours(job)],
+    )
+
+
+def _is_ours(job: Job) -> bool:
+    return type(job.entrant.method).__module__.startswith("hotstart.")
+
+
+def _row(
+    cell: Cell, outcomes: Mapping[str, Outcome], reference: Reference, settings: Settings
+) -> Row:
+    finished = tuple(outcomes[job.key] for job in cell.jobs if job.key in outcomes)
+    return Row(
+        case=cell.variant.label,
+        method=cell.entrant.label,
+        point=cell.entrant.point,
+        budget=cell.budget,
+        reference=reference,
+        published=cell.published,
+        figures=measure(finished, reference, settings.success_gap),
+        outcomes=finished,
+        exact=cell.entrant.exact,
+    )
+
+
+def _quoted_rows(case: str, reference: Reference, settings: Settings) -> Iterator[Row]:
+    for entry in settings.published:
+        if entry.quoted and entry.case == case:
+            budget = Budget(entry.max_evaluations, entry.time_limit)
+            yield Row(case, entry.quoted, {}, budget, reference, entry.figures, quoted=True)
+
+
+def _row_notes(row: Row, settings: Settings) -> Iterator[str]:
+    subject = f"{row.entrant} on {row.case}"
+    setbacks: dict[tuple[str, str | None], list[int]] = {}
+    for run in row.outcomes:
+        if run.objective is None:
+            setbacks.setdefault((run.status, run.reason), []).append(run.seed)
+    for (status, reason), seeds in setbacks.items():
+        yield f"{subject}, {_which(seeds, len(row.outcomes))}: {status}: {reason}"
+    stated = settings.optima.get(row.case)
+    if (row.reference.excess(row.figures.get("best"), stated) or 0) < 0:
+        yield f"{subject} beats the stated optimum, {stated:,.2f}, with a checked schedule."
+    if row.budget.max_evaluations is None:
+        return
+    counts = [run.evaluations for run in row.outcomes if not run.failed]
+    if row.exact:
+        yield f"{row.entrant} counts no evaluations; it ran to its gap or its time limit."
+    elif None in counts:
+        yield f"{row.entrant} counted no evaluations, so the budget did not hold it."
+    elif (
+        most := max(filter(None, counts), default=0)
+    ) > _MOST_OVERRUN * row.budget.max_evaluations:
+        yield f"{subject} used up to {most:,} evaluations of {row.budget.max_evaluations:,}."
+
+
+def _which(seeds: Sequence[int], run_count: int) -> str:
+    if len(seeds) == 1:
+        return f"seed {seeds[0]}"
+    return "every seed" if len(seeds) == run_count else f"seeds {', '.join(map(str, seeds))}"
+
+
+def _bound_notes(plan: Plan, outcomes: Mapping[str, Outcome]) -> Iterator[str]:
+    for label, job in plan.bound_jobs.items():
+        run = outcomes.get(job.key)
+        if run is not None and run.bound is None:
+            reason = run.reason or "raise bound_time_limit"
+            yield f"The solve for a bound on {label} gave none: {run.status}: {reason}"
