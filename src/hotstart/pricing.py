@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 Kind = Literal["marginal", "convex-hull"]
 
-_HULL_FEATURES = {Feature.PROFIT, Feature.STORAGE}
+_HULL_FEATURES = {Feature.PROFIT, Feature.STORAGE, Feature.NETWORK}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,16 +84,20 @@ def prices(
         raise InputError("prices takes a Result, from solve, simulate or read_result")
     if result.schedule is None:
         raise InputError(f"the result is {result.status}, and has no schedule to price")
-    case = result.case
-    books = _Books(case, result.schedule.aligned_to(case))
-    if request.kind == "marginal":
+    return prices_within(result.case, result.schedule, kind, request.time_limit)
+
+
+def prices_within(case: Case, schedule: Schedule, kind: Kind, time_limit: float | None) -> Prices:
+    books = _Books(case, schedule.aligned_to(case))
+    if kind == "marginal":
         from hotstart.methods.dispatch import marginal_prices
 
-        rates, converged = _Rates(*marginal_prices(case, books.schedule)), True
+        run = Run(case, gap=0.0, time_limit=time_limit)
+        rates, converged = _Rates(*marginal_prices(case, books.schedule, run)), True
         accounts = books.accounts(rates)
         accounts["uplift"] = (-accounts["profit"]).clip(lower=0.0) + 0.0
     else:
-        rates, best_profit, converged = _convex_hull(case, request.time_limit or DEFAULT_TIME_LIMIT)
+        rates, best_profit, converged = _convex_hull(case, time_limit or DEFAULT_TIME_LIMIT)
         accounts = books.accounts(rates)
         accounts["uplift"] = (best_profit - books.revenue(rates) + books.cost).clip(0.0)
     buses = [bus.name for bus in case.buses] or ["system"]
@@ -115,16 +119,19 @@ def _convex_hull(case: Case, time_limit: float) -> tuple[_Rates, Floats, bool]:
             "the convex-hull prices did not converge, so their uplift is too high; allow more time"
         )
     system, own = system_of(case), slice(len(case.resources))
-    margin = (hull.energy - system.resource_price[own]) * case.counted_h
+    margin = (hull.energy[system.resource_bus[own]] - system.resource_price[own]) * case.counted_h
     resource_mw = np.where(margin > 0, system.resource_max_mw[own], system.resource_min_mw[own])
     best_profit = np.concatenate(
         [
             hull.best_unit_profit,
             (margin * resource_mw).sum(axis=1),
-            [_best_storage_profit(case, row, hull.energy) for row in range(len(case.storage))],
+            [
+                _best_storage_profit(case, row, hull.energy[bus])
+                for row, bus in enumerate(stores_of(case).bus)
+            ],
         ]
     )
-    return _Rates(hull.energy[np.newaxis], hull.reserve), best_profit, hull.converged
+    return _Rates(hull.energy, hull.reserve), best_profit, hull.converged
 
 
 def _best_storage_profit(case: Case, row: int, energy: Floats) -> float:

@@ -36,9 +36,8 @@ def price_taker(seed, period_count):
         period_minutes=float(rng.choice([30, 60, 120])),
     )
     fleet = fleet_of(case)
-    offers = Offers(
-        energy * fleet.hours, reserve * fleet.hours, fleet.must_be_on, fleet.must_be_off
-    )
+    prices = np.array([[energy], [reserve]]) * fleet.hours
+    offers = Offers(*prices, fleet.must_be_on, fleet.must_be_off)
     return case, fleet, offers
 
 
@@ -106,7 +105,7 @@ def test_threads_and_a_small_workspace_change_nothing(monkeypatch):
     rng = np.random.default_rng(0)
     units = [random_unit(rng, f"U{n}", 48) for n in range(200)]
     fleet = fleet_of(Case(units=units, demand_mw=[0] * 48, reserve_rule="deliverable"))
-    prices = rng.uniform(0, 60, 48), rng.uniform(0, 5, 48)
+    prices = rng.uniform(0, 60, (200, 48)), rng.uniform(0, 5, (200, 48))
     offers, everyone = Offers(*prices, fleet.must_be_on, fleet.must_be_off), np.arange(200)
     expected = Pricer(fleet, 1).best_schedules(offers, everyone)
     monkeypatch.setattr(pricing, "_FIRST_WORKSPACE_SIZE", 8)

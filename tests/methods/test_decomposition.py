@@ -173,7 +173,7 @@ def test_merit_order_blocks_promise_no_more_than_the_fleet_can_do(quadratic):
     best = relaxation.best
     free = np.zeros_like(best.on)
     free[:12, 6:18] = True
-    part = subproblem_around(relaxation.problem, best, free)
+    part = subproblem_around(relaxation.problem, best, free, relaxation.generation.root.rates)
     assert len(part.problem.fleet.p_max_mw) < 30
     held = first.without(part.problem, np.stack([part.start_on, ~part.start_on], axis=1))
     before = search(held, Run(case), gap=0.0).best

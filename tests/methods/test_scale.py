@@ -61,12 +61,10 @@ def test_the_same_answer_and_prices_in_any_units(kind, seed, money, power):
         try:
             other = Case(**restated(case.model_dump(), money, power))
         except hotstart.InputError as error:
-            assert "too large" in str(error)
+            assert "less than or equal to 1000000000000" in str(error)
             return
     optimum = enumeration.optimum(case)
     for name in ("auto", "milp", "decomposition"):
-        if name == "decomposition" and case.lines:
-            continue
         result = hotstart.solve(other, registry.method(name), gap=1e-7, threads=1)
         if optimum is None:
             assert result.status == "infeasible"

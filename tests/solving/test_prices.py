@@ -212,7 +212,7 @@ def test_convex_hull_prices_of_reserve_and_of_a_profit_case():
 
 def test_what_cannot_be_priced_is_refused_by_name():
     result = solved(SMALL)
-    on_a_grid = solved(triangle([unit("A", bus="a")], 50))
+    zoned = solved(Case(units=[unit("A", zones=[(10, 20)])], demand_mw=[50]))
     wrong = dataclasses.replace(result, case=SMALL.replace(demand_mw=[50, 131]))
     for arguments, options, phrase in (
         ([SMALL], {}, "takes a Result"),
@@ -220,7 +220,7 @@ def test_what_cannot_be_priced_is_refused_by_name():
         ([result], {"time_limit": 5}, "no time limit"),
         ([result, "convex-hull"], {"time_limit": 0}, "time_limit"),
         ([solved(SMALL.replace(demand_mw=999))], {}, "infeasible, and has no schedule"),
-        ([on_a_grid, "convex-hull"], {}, "cannot handle a network; use marginal"),
+        ([zoned, "convex-hull"], {}, "cannot handle prohibited zones; use marginal"),
         ([wrong], {}, "breaks a rule"),
     ):
         with pytest.raises(InputError, match=phrase):

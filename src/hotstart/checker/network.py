@@ -1,17 +1,11 @@
-"""Balance by island and flows by line.
-
-The solvers use shift factors. The checker solves for bus angles instead, and for each contingency
-solves the network again with the line taken out.
-"""
+"""Balance by island, and the limits of lines."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
+from hotstart.checker.circuit import Circuit, Wiring, circuit_of
 from hotstart.checker.findings import Findings
 from hotstart.checker.resources import table
-from hotstart.model import Case, Floats, InputError, Rule, Schedule
+from hotstart.model import Case, Floats, Rule, Schedule
 
 
 def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[Floats, Floats]:
@@ -26,38 +20,49 @@ def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[F
         buses = np.array([position[element.bus or ""] for element in elements], dtype=int)
         np.add.at(injection_mw, buses, power_mw)
 
-    ends = [position[bus] for line in case.lines for bus in (line.from_bus, line.to_bus)]
-    rows = np.repeat(np.arange(len(case.lines)), 2)
-    incidence = sparse.csr_array(
-        (np.tile([1.0, -1.0], len(case.lines)), (rows, np.array(ends, dtype=int))),
-        shape=(len(case.lines), len(case.buses)),
-    )
-    island_count, island = connected_components(incidence.T @ incidence, directed=False)
-    references = np.unique(island, return_index=True)[1]
-    surplus_mw = np.zeros((island_count, case.period_count))
-    np.add.at(surplus_mw, island, injection_mw)
+    circuit, limit_mw, emergency_mw = _circuit_and_limits(case)
+    surplus_mw = np.zeros((len(circuit.references), case.period_count))
+    np.add.at(surplus_mw, circuit.island, injection_mw)
     # An island goes by the name of its first bus.
-    names = [case.buses[bus].name if island_count > 1 else None for bus in references]
+    names = [case.buses[bus].name if len(surplus_mw) > 1 else None for bus in circuit.references]
     findings.add(Rule.BALANCE, names, surplus_mw, "over")
     findings.add(Rule.BALANCE, names, -surplus_mw, "short")
     if not case.lines:
         return np.zeros((0, case.period_count)), np.zeros((0, case.period_count))
-    others = np.setdiff1d(np.arange(len(case.buses)), references)
-    return _check_lines(case, incidence[:, others], injection_mw[others], findings)
+    flow_mw = circuit.flows_mw(injection_mw, table(case, case.lines, "shift_mw"))
+    return flow_mw, _check_lines(case, circuit, flow_mw, limit_mw, emergency_mw, findings)
 
 
-def _check_lines(
-    case: Case, incidence: sparse.csr_array, injection_mw: Floats, findings: Findings
-) -> tuple[Floats, Floats]:
-    names = [line.name for line in case.lines]
-    susceptance = np.array([1 / line.reactance for line in case.lines])
+def prepare_network(case: Case) -> None:
+    """Do now the part of every check that needs no schedule: seconds, on a large grid."""
+    _ = _circuit_and_limits(case)[0].taken_over
+
+
+def _circuit_and_limits(case: Case) -> tuple[Circuit, Floats, Floats]:
+    position = {bus.name: index for index, bus in enumerate(case.buses)}
     limit_mw = table(case, case.lines, "limit_mw", np.inf)
     emergency_mw = table(case, case.lines, "emergency_limit_mw", np.nan)
     emergency_mw = np.where(np.isnan(emergency_mw), limit_mw, emergency_mw)
-    hard = np.array([[line.overload_price is None] for line in case.lines])
+    wiring = Wiring(
+        bus_count=len(position),
+        ends=tuple(position[bus] for line in case.lines for bus in (line.from_bus, line.to_bus)),
+        reactances=tuple(line.reactance for line in case.lines),
+        lost=tuple(index for index, line in enumerate(case.lines) if line.contingency),
+        limited=tuple(np.flatnonzero((emergency_mw < np.inf).any(axis=1)).tolist()),
+    )
+    return circuit_of(wiring), limit_mw, emergency_mw
 
-    shift_mw = table(case, case.lines, "shift_mw")
-    flow_mw = _flows_mw(incidence, susceptance, shift_mw, injection_mw)
+
+def _check_lines(
+    case: Case,
+    circuit: Circuit,
+    flow_mw: Floats,
+    limit_mw: Floats,
+    emergency_mw: Floats,
+    findings: Findings,
+) -> Floats:
+    names = [line.name for line in case.lines]
+    hard = np.array([[line.overload_price is None] for line in case.lines])
     headroom_mw = np.minimum.reduce(
         [
             limit_mw - np.abs(flow_mw),
@@ -66,28 +71,11 @@ def _check_lines(
         ]
     )
     findings.add(Rule.LINE_LIMIT, names, np.maximum(-headroom_mw, 0.0) * hard, "above the limit")
-    for lost, line in enumerate(case.lines):
-        if line.contingency:
-            remaining = np.where(np.arange(len(names)) == lost, 0.0, susceptance)
-            after_mw = _flows_mw(incidence, remaining, shift_mw, injection_mw)
-            room_mw = emergency_mw - np.abs(after_mw)
-            excess_mw = np.maximum(-room_mw, 0.0)
-            findings.add(Rule.CONTINGENCY, names, excess_mw * hard, f"over if {line.name} is lost")
-            headroom_mw = np.minimum(headroom_mw, room_mw)
-    return flow_mw, headroom_mw
-
-
-def _flows_mw(
-    incidence: sparse.csr_array, susceptance: Floats, shift_mw: Floats, injection_mw: Floats
-) -> Floats:
-    shift_mw = shift_mw * (susceptance != 0)[:, np.newaxis]
-    weighted = sparse.diags_array(susceptance) @ incidence
-    try:
-        angles = splu(sparse.csc_array(incidence.T @ weighted)).solve(
-            injection_mw - incidence.T @ shift_mw
-        )
-    except RuntimeError as error:
-        raise InputError(
-            "the lines' reactances cancel out, so flows have no value; check the negative ones"
-        ) from error
-    return weighted @ angles + shift_mw
+    outages = circuit.after_outages(flow_mw, np.where(hard, emergency_mw, np.inf))
+    for line, lost, after_mw in outages:
+        room_mw = emergency_mw[line] - after_mw
+        headroom_mw[line] = np.minimum(headroom_mw[line], room_mw.min(axis=0))
+        for row in np.flatnonzero(room_mw.min(axis=1) < 0) if hard[line] else ():
+            detail = f"over if {names[lost[row]]} is lost"
+            findings.add(Rule.CONTINGENCY, [names[line]], -room_mw[row], detail)
+    return headroom_mw

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from hotstart.checker.findings import Findings
-from hotstart.model import Case, Floats, Record, Rule, Schedule, by_period
+from hotstart.model import Case, Floats, Record, Rule, Schedule
+from hotstart.model.record import series_table
 
 
 def table(case: Case, elements: Sequence[Record], field: str, missing: float = 0.0) -> Floats:
-    """One field of some elements, with a row for each and a column per period."""
-    count = case.period_count
-    rows = [by_period(getattr(element, field), count, missing) for element in elements]
-    return np.array(rows).reshape(len(elements), count)
+    return series_table(elements, field, case.period_count, missing)
 
 
 def check_resources(case: Case, schedule: Schedule, findings: Findings) -> float:

@@ -1,6 +1,7 @@
 """The command line. Nothing is imported until Ctrl-C can be caught, and each command imports what
 it needs when it runs, so `--help` is quick."""
 
+import os
 import sys
 
 _INTERRUPTED = 130
@@ -14,6 +15,8 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    # Our products of matrices are small, and idle BLAS threads spin on the cores that we need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from hotstart.cli import interrupts
 

@@ -10,6 +10,8 @@ import time
 from types import FrameType
 
 _RETRY_SECONDS = 0.05
+# Pydantic builds its models on their first use, which is as fragile as an import.
+_LOADERS = ("<frozen importlib", "_model_construction.py")
 
 
 def hold_back_during_imports() -> None:
@@ -20,7 +22,7 @@ def hold_back_during_imports() -> None:
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
     while frame is not None:
-        if frame.f_code.co_filename.startswith("<frozen importlib"):
+        if any(part in frame.f_code.co_filename for part in _LOADERS):
             _thread.start_new_thread(_again, ())
             return
         frame = frame.f_back

@@ -23,7 +23,7 @@ class Auto(BaseMethod):
 
     def solve(self, case: Case, run: Run) -> None:
         features = features_of(case)
-        if not features & {Feature.NETWORK, Feature.LOSSES} and _has_large_fleet(case):
+        if Feature.LOSSES not in features and _has_large_fleet(case):
             # Imported here so that small cases need no Numba.
             from hotstart.methods.decomposition import Decomposition
             from hotstart.methods.decomposition.improve import solve_and_prove

@@ -1,13 +1,21 @@
 """The exact dispatch of a commitment over the whole horizon, and its marginal prices."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from hotstart.methods.milp.fixed import dispatch_convex, with_commitment
 from hotstart.methods.milp.method import NONCONVEX
 from hotstart.methods.milp.prices import prices_at
 from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Schedule, features_of
+from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.storage import keeps_modes
 from hotstart.problem.whole import Problem, Solution, problem_of
+
+# A line with this share of its limit in use is taken for one that binds.
+_FULL = 0.999
 
 
 def dispatch(case: Case, on: Flags, run: Run) -> Schedule | None:
@@ -29,7 +37,7 @@ def dispatch_problem(problem: Problem, on: Flags, run: Run) -> Solution | None:
     return search(with_commitment(problem, on), run, gap=run.gap).best
 
 
-def marginal_prices(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
+def marginal_prices(case: Case, schedule: Schedule, run: Run) -> tuple[Floats, Floats]:
     """Energy per MWh, by bus (or in one row) and period, and reserve per MW and hour, by period.
 
     They are the duals of the dispatch with the commitment and the modes of storage fixed. In a
@@ -38,11 +46,34 @@ def marginal_prices(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     schedule's outputs, so the prices hold for small changes around a locally best schedule.
     """
     schedule = schedule.aligned_to(case)
-    problem, run = problem_of(case), Run(case, gap=0.0)
-    point: Solution | None = problem.point_of(schedule)
-    if not features_of(case) & NONCONVEX:
-        point = dispatch_convex(problem, schedule.on, run, modes_like=point)
-    prices = None if point is None else prices_at(problem, point, run)
-    if prices is None:
-        raise InputError("the schedule's commitment has no dispatch, so no prices; check it first")
-    return prices[0] * problem.scale.price, prices[1] * problem.scale.price
+    problem, watchlist = problem_of(case), Watchlist()
+    point = problem.point_of(schedule)
+    while watchlist.anticipate(problem, point.element_mw, _FULL):
+        pass
+    # A linear dispatch is found by the very LP that gives its prices.
+    is_curved = problem.fleet.cost_quadratic.any() or bool(case.storage)
+    dispatches = is_curved and not features_of(case) & NONCONVEX
+    for trial in _shedding_first_as_given(problem, point):
+        best = dispatch_convex(trial, schedule.on, run, point, watchlist) if dispatches else point
+        prices = None if best is None else prices_at(trial, best, run, watchlist)
+        if prices is not None and not _would_shed_more(problem, trial, prices[0]):
+            return prices[0] * problem.scale.price, prices[1] * problem.scale.price
+    if run.should_stop():
+        raise InputError("they take long on this grid; ask for them with --prices marginal")
+    raise InputError("the schedule's commitment has no dispatch, so no prices; check it first")
+
+
+def _shedding_first_as_given(problem: Problem, point: Solution) -> Iterator[Problem]:
+    """Shedding at every bus fills the rows of lines, and is seldom of use."""
+    system = problem.system
+    if problem.network is not None and system.is_shedding.any():
+        unused = system.is_shedding[:, np.newaxis] & ~(point.resource_mw > 0).any(axis=0)
+        most_mw = system.resource_max_mw * ~unused
+        yield problem._replace(system=system._replace(resource_max_mw=most_mw))
+    yield problem
+
+
+def _would_shed_more(problem: Problem, trial: Problem, energy: Floats) -> bool:
+    system = problem.system
+    barred = trial.system.resource_max_mw < system.resource_max_mw
+    return bool((barred & (energy[system.resource_bus] > system.resource_price)).any())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
 from collections.abc import Sequence
@@ -9,10 +10,11 @@ from functools import cached_property
 
 from hotstart.checker import check
 from hotstart.kernels import clock
-from hotstart.model import Case, Progress, Schedule, Verdict
+from hotstart.model import Case, InputError, Progress, Schedule, Verdict
 from hotstart.problem.scale import scale_of
 
 DEFAULT_TIME_LIMIT = 60.0
+_MANY_OUTAGES = 500
 # Of every thread that works for a run, so that a command can tell when it need not wait for them.
 THREAD_NAME = "hotstart-solve"
 
@@ -118,6 +120,17 @@ class Run:
         cost = self.best_cost
         allowed = (self.gap if gap is None else gap) * abs(cost) + self.rounding(cost)
         return self.best is not None and cost - self.lower_bound <= allowed
+
+    def prepare_check(self) -> None:
+        """Have a second core, if there is one, get ready to check schedules on a large grid."""
+        if self.threads > 1 and sum(line.contingency for line in self.case.lines) > _MANY_OUTAGES:
+            from hotstart.checker.network import prepare_network
+
+            def prepare() -> None:
+                with contextlib.suppress(InputError):  # The check itself will say so.
+                    prepare_network(self.case)
+
+            threading.Thread(target=prepare, name=THREAD_NAME).start()
 
     def offer(self, schedule: Schedule) -> float:
         """Check a schedule, and keep it if it is the best. Returns its cost, or infinity."""

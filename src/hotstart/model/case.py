@@ -22,6 +22,7 @@ from hotstart.model.record import (
     Series,
     SeriesWithGaps,
     by_period,
+    series_table,
 )
 from hotstart.model.resource import Resource, Storage
 from hotstart.model.unit import Unit
@@ -135,9 +136,8 @@ class Case(Record):
         shared = by_period(self.demand_mw, count, np.inf if self.objective == "profit" else 0.0)
         if not self.buses:
             return shared[np.newaxis]
-        return np.array(
-            [by_period(bus.demand_mw, count) + bus.demand_share * shared for bus in self.buses]
-        )
+        shares = np.array([bus.demand_share for bus in self.buses])
+        return series_table(self.buses, "demand_mw", count) + np.outer(shares, shared)
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.units)} units, {self.period_count} periods>"

@@ -2,7 +2,7 @@
 
 import dataclasses
 import difflib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -69,6 +69,19 @@ def by_period(
         return np.full(period_count, missing if series is None else series, dtype=float)
     values = np.array(series, dtype=float)
     return np.where(np.isnan(values), missing, values)
+
+
+def series_table(
+    elements: Sequence[object], field: str, period_count: int, missing: float = 0.0
+) -> Floats:
+    """One field of some elements, with a row for each and a column per period."""
+    given = [getattr(element, field) for element in elements]
+    constants = [missing if each is None or isinstance(each, tuple) else each for each in given]
+    table = np.repeat(np.array(constants, dtype=float)[:, np.newaxis], period_count, axis=1)
+    if varying := [row for row, each in enumerate(given) if isinstance(each, tuple)]:
+        values = np.array([given[row] for row in varying], dtype=float)
+        table[varying] = np.where(np.isnan(values), missing, values)
+    return table
 
 
 class Record(BaseModel):

@@ -35,7 +35,9 @@ def cost_of(problem: Problem, solution: Solution) -> float:
         + np.where(np.isfinite(price) & (short_mw > 0), price, 0.0) * short_mw
     )
     if problem.network is not None:
-        excess_mw = loading_of(problem.network, injection_mw(problem, solution)).excess_mw
+        excess_mw = loading_of(
+            problem.network, injection_mw(problem, solution.element_mw)
+        ).excess_mw
         hard = np.isinf(problem.network.overload_price)
         if np.any(excess_mw[hard] > 10 * NOISE_MW):
             return math.inf
@@ -64,13 +66,11 @@ def running_cost_per_h(fleet: Fleet, output_mw: Floats) -> Floats:
     return cost.T
 
 
-def injection_mw(problem: Problem, solution: Solution) -> Floats:
+def injection_mw(problem: Problem, element_mw: Floats) -> Floats:
     """What each bus of the network feeds in, before its demand."""
     assert problem.network is not None
     total_mw = np.zeros_like(problem.network.demand_mw)
-    np.add.at(total_mw, problem.network.unit_bus, solution.output_mw)
-    np.add.at(total_mw, problem.system.resource_bus, solution.resource_mw)
-    np.add.at(total_mw, problem.storage.bus, solution.discharge_mw - solution.charge_mw)
+    np.add.at(total_mw, problem.element_bus, element_mw)
     return total_mw
 
 

@@ -22,6 +22,11 @@ class System(NamedTuple):
     resource_max_mw: Floats
     resource_price: Floats
     resource_bus: Integers
+    is_shedding: Flags
+
+    def during(self, span: slice) -> "System":
+        series = (table[..., span] for table in self[:-2])
+        return System._make([*series, self.resource_bus, self.is_shedding])
 
 
 def system_of(case: Case) -> System:
@@ -60,6 +65,7 @@ def system_of(case: Case) -> System:
         resource_max_mw=high_mw,
         resource_price=prices,
         resource_bus=np.array([row[3] for row in rows], dtype=np.int64),
+        is_shedding=(np.arange(len(rows)) >= len(case.resources)) & (case.objective == "cost"),
     )
 
 

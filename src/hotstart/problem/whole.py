@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.model import Case, Feature, Flags, Floats, Schedule, Unit, features_of
+from hotstart.model import Case, Feature, Flags, Floats, Integers, Schedule, Unit, features_of
 from hotstart.problem.fleet import Fleet, fleet_of
 from hotstart.problem.network import Network, network_of
 from hotstart.problem.scale import Scale, scale_of
@@ -36,13 +36,26 @@ class Problem(NamedTuple):
     losses: LossFormula | None = None
     scale: Scale = Scale()
 
+    @property
+    def element_bus(self) -> Integers:
+        """Of the units, the resources and the stores, in that order."""
+        one_bus = np.zeros(len(self.fleet.p_max_mw), dtype=np.int64)
+        unit_bus = one_bus if self.network is None else self.network.unit_bus
+        return np.concatenate([unit_bus, self.system.resource_bus, self.storage.bus])
+
+    @property
+    def bus_count(self) -> int:
+        return 1 if self.network is None else len(self.network.island)
+
     def schedule(self, solution: "Solution", case: Case) -> Schedule:
         power_mw = (self.scale.power_mw * table for table in solution[2:])
         return schedule_of(case, solution.on, *power_mw)
 
     def point_of(self, schedule: Schedule) -> "Solution":
-        """Enough of a solution to start from: resources are dispatched afresh."""
+        """Enough of a solution to start from: a market's sales are worked out afresh."""
         resource_mw = np.zeros_like(self.system.resource_price)
+        given_mw = np.vstack([schedule.resource_mw, schedule.unserved_mw])[: len(resource_mw)]
+        resource_mw[: len(given_mw)] = given_mw
         tables = schedule.output_mw, resource_mw, schedule.charge_mw, schedule.discharge_mw
         return Solution(math.inf, schedule.on, *(table / self.scale.power_mw for table in tables))
 
@@ -56,6 +69,10 @@ class Solution(NamedTuple):
     resource_mw: Floats
     charge_mw: Floats
     discharge_mw: Floats
+
+    @property
+    def element_mw(self) -> Floats:
+        return np.vstack([self.output_mw, self.resource_mw, self.discharge_mw - self.charge_mw])
 
 
 def problem_of(case: Case, *, trims: bool = True) -> Problem:

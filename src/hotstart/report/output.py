@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _ENDINGS = (".json", ".csv", ".xlsx", ".html")
 # Prices take a dispatch of the whole horizon. Above this many unit-periods they must be asked for.
 _LARGEST_PRICED_UNASKED = 200_000
+_SECONDS_UNASKED = 15.0
 
 
 def check_result_path(path: PathLike) -> None:
@@ -81,10 +82,13 @@ class Outputs:
         if schedule.on.size > _LARGEST_PRICED_UNASKED:
             warn("prices are left out of a result this large; ask with --prices marginal")
             return None
-        from hotstart.pricing import prices
+        from hotstart.pricing import prices_within
 
         try:
-            return prices(self._result)
+            case = self._result.case
+            return prices_within(
+                case, schedule, "marginal", _SECONDS_UNASKED if case.lines else None
+            )
         except (InputError, SolverFailure) as error:
             warn(f"prices are left out: {error}")
             return None

@@ -87,7 +87,16 @@ def solve(
         raise InputError(f"the method {chosen.name} counts no evaluations; give it a time limit")
     registry.require_support(chosen, case)
     earlier = None if start is None else carry_over(start, case)
-    return _Solve(case, chosen, options, earlier, progress).result()
+    with _one_blas_thread() if case.lines else contextlib.nullcontext():
+        return _Solve(case, chosen, options, earlier, progress).result()
+
+
+def _one_blas_thread() -> contextlib.AbstractContextManager[object]:
+    """A grid's products of matrices wake BLAS threads, which then spin on the cores we need."""
+    import scipy.sparse.linalg  # noqa: F401  (It has a BLAS of its own.)
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
 
 
 def usable_cores() -> int:

@@ -1,4 +1,4 @@
-"""Tiny random cases with storage, or on a network."""
+"""Random cases with storage, or on a network."""
 
 import numpy as np
 
@@ -66,3 +66,55 @@ def on_network(seed):
         buses=buses,
         lines=lines,
     )
+
+
+def with_outlets(seed):
+    """Each unit is behind lines of its own, single or double, at times with a load beside it."""
+    rng = np.random.default_rng([seed, 1])
+    case = on_network(seed)
+    units, buses, lines = [], list(case.buses), list(case.lines)
+    for unit in case.units:
+        buses.append(Bus(name=unit.name, demand_mw=rng.uniform(0, 9, 2) * rng.integers(2)))
+        units.append(unit.replace(bus=unit.name))
+        count, price = rng.integers(1, 3), [None, 8.0, 30.0][rng.integers(3)]
+        for number in range(count):
+            ends = rng.permutation([unit.name, unit.bus]).tolist()
+            limit_mw = unit.p_max_mw * rng.uniform(0.2, 0.9, 2) / count
+            line = Line(
+                name=f"{unit.name}-{number}",
+                from_bus=ends[0],
+                to_bus=ends[1],
+                reactance=rng.uniform(0.1, 0.2),
+                limit_mw=limit_mw,
+                emergency_limit_mw=limit_mw * rng.uniform(1, 2.5),
+                overload_price=price,
+                contingency=bool(count > 1 and rng.random() < 0.7),
+            )
+            lines.append(line)
+    return case.replace(units=units, buses=buses, lines=lines)
+
+
+def on_ring(case, seed, bus_count=12, share=0.1, overload_price=None):
+    """A fleet spread over a ring with chords, every line of which may be lost."""
+    rng = np.random.default_rng(seed)
+    ends = [(bus, (bus + 1) % bus_count) for bus in range(bus_count)]
+    ends += [rng.choice(bus_count, 2, replace=False) for _ in range(bus_count // 2)]
+    peak_mw = max(case.demand_mw)
+    lines = [
+        Line(
+            name=f"L{number}",
+            from_bus=str(one),
+            to_bus=str(other),
+            reactance=rng.uniform(0.05, 0.4),
+            limit_mw=share * peak_mw * rng.uniform(0.7, 1.3),
+            overload_price=overload_price,
+            contingency=True,
+        )
+        for number, (one, other) in enumerate(ends)
+    ]
+    placed = {
+        table: [each.replace(bus=str(rng.integers(bus_count))) for each in getattr(case, table)]
+        for table in ("units", "resources", "storage")
+    }
+    buses = [Bus(name=str(bus), demand_share=1 / bus_count) for bus in range(bus_count)]
+    return case.replace(buses=buses, lines=lines, **placed)

@@ -31,9 +31,9 @@ _PIECES_PER_STEP = 6  # The most that a step adds, beyond the unit's segments.
 def _write_period_cost(unit: Records, segments: Records, period: Records, out: Records) -> int:
     """The period's cost less what its output earns, between its limits. Returns the size."""
     size = 0
-    for index in range(len(segments)):
+    for index in range(period.first_segment, period.end_segment):
         segment = segments[index]
-        below = segment.end_mw <= period.lower_mw and index + 1 < len(segments)
+        below = segment.end_mw <= period.lower_mw and index + 1 < period.end_segment
         if below or (size > 0 and segment.start_mw >= period.upper_mw):
             continue
         start_mw = max(segment.start_mw, period.lower_mw)
@@ -191,7 +191,7 @@ def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
         runs[index].slot = _FIRST_RUN_SLOT + index
     runs[0].start = BEFORE_HORIZON
     live = 1 if unit.initially_on else 0
-    largest = len(segments)
+    largest = unit.most_segments
     for now in range(len(periods) - 1):
         period = periods[now]
         value_entry(unit, periods, now)
@@ -199,7 +199,7 @@ def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
         if period.must_be_off or period.run_value == inf:
             live = 0
             continue
-        if live == room or 2 * (largest + len(segments) + _PIECES_PER_STEP) > len(runs):
+        if live == room or 2 * (largest + unit.most_segments + _PIECES_PER_STEP) > len(runs):
             return nan
         if period.entry < inf:
             runs[live].start = now

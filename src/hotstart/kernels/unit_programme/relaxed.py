@@ -17,8 +17,8 @@ from hotstart.kernels.unit_programme.tables import SLACK_MW, Records
 
 @kernel
 def running_cost(unit: Records, segments: Records, period: Records, output_mw: float) -> float:
-    index = len(segments) - 1
-    while index > 0 and output_mw < segments[index].start_mw:
+    index = period.end_segment - 1
+    while index > period.first_segment and output_mw < segments[index].start_mw:
         index -= 1
     segment = segments[index]
     curve = segment.cost + segment.slope * (output_mw - segment.start_mw)
@@ -33,7 +33,7 @@ def _best_output_mw(unit: Records, segments: Records, period: Records) -> float:
     margin = period.net_price / period.hours - period.cost_linear
     bend = 2 * unit.cost_quadratic
     output_mw = period.upper_mw
-    for index in range(len(segments)):
+    for index in range(period.first_segment, period.end_segment):
         segment = segments[index]
         if segment.slope + bend * segment.end_mw > margin:
             inside = segment.slope + bend * segment.start_mw < margin

@@ -31,8 +31,9 @@ def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
         period.reach_mw, period.cost_linear = given.reach_mw, given.cost_linear
         period.first_start_cost, period.start_cost = given.first_start_cost, given.start_cost
         period.startup_limit_mw, period.hours = given.startup_limit_mw, tables.hours[now]
-        period.reserve_price = offers.reserve[now] if gives_reserve else 0.0
-        period.net_price = offers.energy[now] - period.reserve_price
+        period.first_segment, period.end_segment = given.first_segment, given.end_segment
+        period.reserve_price = offers.reserve[index, now] if gives_reserve else 0.0
+        period.net_price = offers.energy[index, now] - period.reserve_price
         period.must_be_on = offers.must_be_on[index, now]
         period.must_be_off = offers.must_be_off[index, now]
 
@@ -98,8 +99,7 @@ def respond(
     """
     periods = work.periods
     for row in range(len(units)):
-        unit = tables.units[units[row]]
-        segments = tables.segments[unit.first_segment : unit.end_segment]
+        unit, segments = tables.units[units[row]], tables.segments
         _load(tables, offers, units[row], periods)
         value_periods(unit, segments, periods)
         out.value[row] = _solve(unit, segments, work, inf)
@@ -124,8 +124,7 @@ def value_flips(
     """
     periods = work.periods
     for row in range(len(units)):
-        unit = tables.units[units[row]]
-        segments = tables.segments[unit.first_segment : unit.end_segment]
+        unit, segments = tables.units[units[row]], tables.segments
         _load(tables, offers, units[row], periods)
         value_periods(unit, segments, periods)
         best = _solve(unit, segments, work, inf)

@@ -1,12 +1,15 @@
 """The records that the programme works on. Numba passes a record as one pointer, which makes for
 short calls and quick compiling."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hotstart.model import Flags, Floats
 from hotstart.problem.fleet import Fleet
+from hotstart.problem.outlets import Outlet, curves_with
 
 # An array of records, or one record; Numba reads their fields as attributes.
 Records = Any
@@ -22,14 +25,14 @@ def record_type(floats: str, integers: str = "", flags: str = "") -> np.dtype:
 # Start costs no longer change after `settled_periods` off.
 UNIT = record_type(
     "cost_quadratic shutdown_cost ramp_up_mw ramp_down_mw shutdown_limit_mw",
-    "min_up_periods min_down_periods settled_periods first_segment end_segment",
+    "min_up_periods min_down_periods settled_periods most_segments",
     "initially_on gives_reserve deliverable",
 )
 SEGMENT = record_type("start_mw end_mw cost slope")
 
 # `reach_mw` is what output plus reserve may come to. In row k, `start_cost` is for k periods off.
 _GIVEN = "lower_mw upper_mw reach_mw startup_limit_mw cost_linear first_start_cost start_cost"
-UNIT_PERIOD = record_type(_GIVEN)
+UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment")
 
 # One unit's working, with a row for each period and one for the end of the horizon. Values are
 # costs less earnings. `entry` is the least value of the periods before a start here, and `stopped`
@@ -37,7 +40,7 @@ UNIT_PERIOD = record_type(_GIVEN)
 PERIOD = record_type(
     f"{_GIVEN} hours net_price reserve_price best_mw run_value start_value stop_value single_value"
     " value_before entry stopped turning_mw output_mw reserve_mw",
-    "entry_from stopped_from earliest_stop best_settled_stop",
+    "first_segment end_segment entry_from stopped_from earliest_stop best_settled_stop",
     "must_be_on must_be_off on",
 )
 
@@ -56,7 +59,7 @@ class Tables(NamedTuple):
 
 
 class Offers(NamedTuple):
-    """Prices per MW for a whole period, and where each unit is held on or off."""
+    """By unit and period: prices per MW for the whole period, and where it is held on or off."""
 
     energy: Floats
     reserve: Floats
@@ -83,12 +86,11 @@ class Workspace(NamedTuple):
     sizes: Any
 
 
-def tables_of(fleet: Fleet) -> Tables:
+def tables_of(fleet: Fleet, outlets: Sequence[Outlet] = ()) -> Tables:
     segments, first_segment = segments_of(fleet)
     units = np.zeros(len(fleet.p_max_mw), UNIT)
     for name in set(UNIT.names or ()) & set(Fleet._fields):
         units[name] = getattr(fleet, name)
-    units["first_segment"], units["end_segment"] = first_segment[:-1], first_segment[1:]
     unsettled = fleet.start_cost != fleet.start_cost[:, -1:]
     last_unsettled = np.where(unsettled, np.arange(unsettled.shape[1]), 0).max(axis=1, initial=0)
     units["settled_periods"] = np.maximum(last_unsettled + 1, fleet.min_down_periods)
@@ -105,7 +107,39 @@ def tables_of(fleet: Fleet) -> Tables:
     periods["reach_mw"][:, :-1] = (
         periods["upper_mw"][:, :-1] if fleet.deliverable else fleet.upper_mw
     )
+    periods["first_segment"] = first_segment[:-1, np.newaxis]
+    periods["end_segment"] = first_segment[1:, np.newaxis]
+    segments = _fold_in(outlets, fleet, segments, periods[:, :-1])
+    units["most_segments"] = (periods["end_segment"] - periods["first_segment"]).max(axis=1)
     return Tables(units, segments, periods, fleet.hours)
+
+
+def _fold_in(
+    outlets: Sequence[Outlet], fleet: Fleet, segments: Records, periods: Records
+) -> Records:
+    """A hard line caps output but not reserve. A priced one gives each period a curve of its own,
+    whose segments are appended."""
+    priced, parts, count = defaultdict(list), [segments], len(segments)
+    for outlet in outlets:
+        if np.isfinite(outlet.price).all():
+            priced[outlet.unit].append(outlet)
+        else:
+            upper_mw = periods["upper_mw"][outlet.unit]
+            np.minimum(upper_mw, outlet.from_mw.min(axis=0), out=upper_mw)
+    for unit, own in priced.items():
+        points_mw, costs = curves_with(fleet, unit, own)
+        width_mw = np.diff(points_mw)
+        kept = width_mw > SLACK_MW
+        kept[:, 0] |= ~kept.any(axis=1)
+        part = np.zeros(np.count_nonzero(kept), SEGMENT)
+        part["start_mw"], part["end_mw"] = points_mw[:, :-1][kept], points_mw[:, 1:][kept]
+        part["cost"] = costs[:, :-1][kept] + fleet.cost_constant[unit]
+        part["slope"] = np.diff(costs)[kept] / np.maximum(width_mw[kept], SLACK_MW)
+        periods["end_segment"][unit] = ends = count + kept.sum(axis=1).cumsum()
+        periods["first_segment"][unit] = ends - kept.sum(axis=1)
+        parts.append(part)
+        count += len(part)
+    return np.concatenate(parts, dtype=SEGMENT)
 
 
 def segments_of(fleet: Fleet) -> tuple[Records, Any]:

@@ -1,9 +1,12 @@
-"""The Lagrangian dual: what the case costs at least, given prices on balance and reserve.
+"""The Lagrangian dual: what the case costs at least, given a price on each coupling row.
 
-Prices are one vector: energy for each period, then reserve for each period, each per MW for the
-whole period. A schedule's *supply* is laid out alike: its output, then its reserve.
+Prices are per MW for the whole period. Rows are only ever appended, so prices from before some
+were found still serve, with nothing for those.
 """
 
+import copy
+from collections.abc import Iterable
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +16,15 @@ from hotstart.methods.decomposition.pricing import Pricer
 from hotstart.methods.decomposition.storage import StorageResponse
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.balance import standing_rows
+from hotstart.problem.line_limits import Limit, Watchlist
+from hotstart.problem.outlets import outlets_of
+from hotstart.problem.rows import Rates
 from hotstart.problem.whole import Problem
 
 # Units times periods squared: the work on flips between two looks at the clock.
 _FLIP_BATCH = 500_000
+_FEW_LIMITS = 2  # To a period.
 
 
 class Finished(Exception):
@@ -38,35 +46,78 @@ class Point(NamedTuple):
     bound: float
     responses: Responses
     shortage_mw: Floats  # What the responses leave unmet: the way in which prices should move.
+    rates: Rates
+    element_mw: Floats
 
 
 class Dual:
-    def __init__(self, problem: Problem, threads: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        threads: int,
+        limits: Iterable[Limit] = (),
+        folds_outlets: bool = True,
+    ) -> None:
         self.problem = problem
         self.fleet, self.system = fleet, system = problem.fleet, problem.system
         self.period_count = len(fleet.hours)
         self.all_units = np.arange(len(fleet.p_max_mw))
         no_modes = np.zeros(problem.storage.kept_share.shape, dtype=np.int64)
         self.own_holds = Holds(fleet.must_be_on, fleet.must_be_off, no_modes)
-        self.need_mw = np.concatenate([system.demand_mw, system.reserve_mw])
         self.resource_cost = system.resource_price * fleet.hours
-        reserve_cap = np.where(system.reserve_mw > 0, system.reserve_shortfall_price, 0.0)
-        unlimited = np.full(self.period_count, np.inf)
-        self.lowest_prices = np.concatenate([-unlimited, np.zeros(self.period_count)])
-        self.highest_prices = np.concatenate([unlimited, reserve_cap * fleet.hours])
-        self._pricer = Pricer(fleet, threads)
+        self.resources = slice(len(self.all_units), len(self.all_units) + len(self.resource_cost))
+        self.outlets, self._screened = outlets_of(problem) if folds_outlets else ([], problem)
+        self._pricer = Pricer(fleet, threads, self.outlets)
         self._storage = StorageResponse(problem.storage, fleet.hours) if no_modes.size else None
+        self.rows, self.watchlist = standing_rows(problem), Watchlist(limits)
+        self.standing_count = len(self.rows.need_mw)
+        self._catch_up()
+
+    @property
+    def is_congested(self) -> bool:
+        """Whether so many limits have been broken that the master's rounds are dear."""
+        return len(self.watchlist.limits) > _FEW_LIMITS * self.period_count
+
+    def under(self, holds: Holds) -> "Dual":
+        """A twin that takes these holds for the case's own."""
+        twin = copy.copy(self)
+        twin.own_holds, twin.watchlist = holds, Watchlist(self.watchlist.limits)
+        return twin
+
+    def screen(self, element_mw: Floats) -> bool:
+        """Add the lazy rows that these outputs break. Returns whether there were any."""
+        if found := self.watchlist.learn(self._screened, element_mw):
+            self._catch_up()
+        return found
+
+    def limits_for(self, units: Integers, prices: Floats) -> list[Limit]:
+        """What a MILP of these units should start with: the priced limits, and their own lines'."""
+        priced = compress(self.watchlist.limits, prices[self.standing_count :])
+        own = (outlet.limits for outlet in self.outlets if outlet.unit in units)
+        return [*priced, *chain.from_iterable(own)]
+
+    def padded(self, by_row: Floats) -> Floats:
+        missing = len(self.rows.need_mw) - len(by_row)
+        return np.pad(by_row, (0, missing)) if missing else by_row
 
     def allowed(self, prices: Floats) -> Floats:
-        return np.clip(prices, self.lowest_prices, self.highest_prices)
+        """Rows that share a shortfall may together be priced at no more than it costs."""
+        prices = np.clip(self.padded(prices), self.lowest_prices, self.highest_prices)
+        total = np.bincount(self._shortfall, prices)[self._shortfall]
+        over = total > self.highest_prices
+        prices[over] *= self.highest_prices[over] / total[over]
+        return prices
 
-    def respond(self, prices: Floats, holds: Holds, units: Integers) -> Responses:
-        return self._pricer.best_schedules(self._offers(prices, holds), units)
+    def rates(self, prices: Floats) -> Rates:
+        return self.rows.rates(self.padded(prices), len(self.all_units))
+
+    def respond(self, rates: Rates, holds: Holds, units: Integers) -> Responses:
+        return self._pricer.best_schedules(Offers(*rates, holds.on, holds.off), units)
 
     def flip_values(self, prices: Floats, enough: float, run: Run) -> Floats:
         """By unit, status (off, on) and period: how much holding that status raises the bound at
         these prices. From `enough` up, the figures may be too low."""
-        offers, parts = self._offers(prices, self.own_holds), []
+        offers, parts = Offers(*self.rates(prices), *self.own_holds[:2]), []
         batches = 1 + self.own_holds.on.size * self.period_count // _FLIP_BATCH
         for units in np.array_split(self.all_units, batches):
             if run.should_stop():
@@ -76,16 +127,23 @@ class Dual:
 
     def evaluate(self, prices: Floats, holds: Holds) -> Point:
         prices = self.allowed(prices)
-        responses = self.respond(prices, holds, self.all_units)
-        margin = self.resource_cost - prices[: self.period_count]
+        rates = self.rates(prices)
+        responses = self.respond(rates, holds, self.all_units)
+        margin = self.resource_cost - rates.energy[self.resources]
         resource_mw = np.where(margin < 0, self.system.resource_max_mw, self.system.resource_min_mw)
-        bound = responses.value.sum() + (margin * resource_mw).sum() + prices @ self.need_mw
-        energy_mw = responses.output_mw.sum(axis=0) + resource_mw.sum(axis=0)
+        bound = responses.value.sum() + (margin * resource_mw).sum() + prices @ self.rows.need_mw
+        outputs_mw = [responses.output_mw, resource_mw]
         if self._storage is not None:
-            value, net_mw = self._storage.respond(prices[: self.period_count], holds.modes)
-            bound, energy_mw = bound + value, energy_mw + net_mw
-        supply_mw = np.concatenate([energy_mw, responses.reserve_mw.sum(axis=0)])
-        return Point(prices, float(bound), responses, self.need_mw - supply_mw)
+            value, net_mw = self._storage.respond(rates.energy[self.resources.stop :], holds.modes)
+            bound, outputs_mw = bound + value, [*outputs_mw, net_mw]
+        element_mw = np.vstack(outputs_mw)
+        shortage_mw = self.rows.need_mw - self.rows.sums(element_mw, responses.reserve_mw)
+        return Point(prices, float(bound), responses, shortage_mw, rates, element_mw)
 
-    def _offers(self, prices: Floats, holds: Holds) -> Offers:
-        return Offers(prices[: self.period_count], prices[self.period_count :], holds.on, holds.off)
+    def _catch_up(self) -> None:
+        known = len(self.rows.need_mw) - self.standing_count
+        if (more := self.watchlist.rows(self.problem, known)) is not None:
+            self.rows = self.rows.joined(more)
+        self.lowest_prices = np.where(self.rows.is_exact, -np.inf, 0.0)
+        self.highest_prices = self.rows.shortfall_cost
+        self._shortfall = np.unique(self.rows.shortfall_key, return_inverse=True)[1]

@@ -5,7 +5,7 @@ import numpy as np
 from hotstart.methods.decomposition.dive import Plan, dispatch, dive
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.relaxation import Relaxation
-from hotstart.methods.decomposition.windows import dive_by_windows, window_periods
+from hotstart.methods.decomposition.windows import dive_by_windows, fits_whole, window_periods
 from hotstart.methods.milp.search import search
 from hotstart.model import Flags
 from hotstart.problem.whole import Problem
@@ -28,10 +28,14 @@ def find_first_schedule(relaxation: Relaxation) -> None:
         share = _DIVES[-1][1]
         if relaxation.solve_root(share) is not None:
             _repair(relaxation, run.start.on, relaxation.money(share))
-    if (length := window_periods(run)) is not None:
-        for plan, share in _DIVES:
-            relaxation.offer(dive_by_windows(relaxation, length, plan, share))
-    for plan, share in _DIVES if length is None or relaxation.best is None else ():
+    length, is_whole = window_periods(relaxation), fits_whole(relaxation)
+    dives = list(_DIVES)
+    while length is not None and dives:
+        plan, share = dives.pop(0)
+        relaxation.offer(dive_by_windows(relaxation, length, plan, share))
+        if is_whole:
+            break
+    for plan, share in _DIVES if relaxation.best is None else dives:
         if (mix := relaxation.solve_root(share)) is None:
             break
         relaxation.offer(dive(generation, mix, relaxation.money(share), plan))
@@ -46,7 +50,7 @@ def _repair(relaxation: Relaxation, on: Flags, tolerance: float) -> None:
         return
     own, generation.centre = dual.own_holds, generation.root.prices
     holds = own._replace(on=own.on | (on & ~own.off))
-    unable = np.isinf(dual.respond(generation.centre, holds, dual.all_units).value)
+    unable = np.isinf(dual.respond(generation.root.rates, holds, dual.all_units).value)
     holds.on[unable] = own.on[unable]
     mix = generation.converge(tolerance) if generation.hold(holds) else None
     if mix is not None:

@@ -2,21 +2,31 @@
 
 from collections import deque
 from collections.abc import Iterable
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from hotstart.kernels.unit_programme.tables import Responses
 from hotstart.methods.decomposition.dual import Dual, Finished, Holds, Point
 from hotstart.methods.decomposition.master import Master, Mix, columns_of
-from hotstart.methods.decomposition.warm import merit_order_prices, price_scale, sign_steps
+from hotstart.methods.decomposition.warm import (
+    merit_order_prices,
+    momentum_steps,
+    price_scale,
+    sign_steps,
+)
 from hotstart.methods.run import Run
 from hotstart.model import Floats, Integers
+from hotstart.problem.rows import Rates
 
 # How many steps, and the first one's share of a usual price: from afar, and from near the end.
 _STEPS_FROM_AFAR, _STEPS_FROM_NEAR = (40, 0.05), (8, 0.005)
-_SEEDING_STEPS = 6  # The last of them give the first columns.
-_BOX_SHARE = 0.01
+_MOMENTUM_FROM_AFAR, _MOMENTUM_FROM_NEAR = (300, 0.1), (40, 0.005)
+_SEEDING_STEPS, _SEEDING_MOMENTUM_STEPS = 6, 30  # The last of them give the first columns.
+_BOX_SHARE, _NEW_ROW_BOX_SHARE = 0.01, 0.05
+_ROUNDS_PER_SCREENING = 4
+_IDLE_SOLVES = 10  # After which a lazy row with no price leaves the master.
+_RESOURCES_PER_ROUND = 8
 # Prices this many times the usual ones mean that the holds leave no way to meet demand.
 _WIDEST_BOX_SHARE = 1e5
 _SLACK_MW = 1e-6
@@ -30,11 +40,22 @@ _ROUND_WORK_PER_UNIT_PERIOD = 4e-4
 
 def warm_prices(dual: Dual, run: Run, near: Floats | None = None) -> list[Point]:
     """Points near the best prices; the first is the best of them."""
-    recent: deque[Point] = deque(maxlen=_SEEDING_STEPS)
-    best = None
     count, first_share = _STEPS_FROM_AFAR if near is None else _STEPS_FROM_NEAR
-    start = merit_order_prices(dual) if near is None else near
-    for point in islice(sign_steps(dual, start, first_share), count):
+    start = merit_order_prices(dual) if near is None else dual.padded(near)
+    points = _follow(islice(sign_steps(dual, start, first_share), count), dual, run, _SEEDING_STEPS)
+    dual.screen(np.mean([point.element_mw for point in points], axis=0))
+    if dual.is_congested:
+        plan = _MOMENTUM_FROM_AFAR if near is None else _MOMENTUM_FROM_NEAR
+        steps = momentum_steps(dual, points[0], *plan)
+        points = _follow(chain(points[:1], steps), dual, run, _SEEDING_MOMENTUM_STEPS)
+    return points
+
+
+def _follow(points: Iterable[Point], dual: Dual, run: Run, kept_count: int) -> list[Point]:
+    """Returns the best of them, and the last few."""
+    recent: deque[Point] = deque(maxlen=kept_count)
+    best = None
+    for point in points:
         if point.bound == np.inf:  # Some unit or store cannot keep its own rules.
             run.prove_infeasible()
         run.prove_bound(dual.problem.scale.money * point.bound)
@@ -56,44 +77,49 @@ class Generation:
     def __init__(self, dual: Dual, run: Run, root: Point, seeds: Iterable[Point] = ()) -> None:
         self.dual, self.root, self._run = dual, root, run
         self.holds, self.centre, self.bound = dual.own_holds, root.prices, root.bound
+        self.master = master = Master(dual, root.responses)
+        first_rows = np.arange(len(dual.rows.need_mw)) < dual.standing_count
+        master.take_in(first_rows | (dual.padded(root.prices) != 0))
         self.scale = price_scale(dual, root.prices)
-        self.master = Master(dual, root.responses)
+        master.add_resources(root.rates, self.scale[0], len(dual.resource_cost))
         self.work = 0.0
         for point in seeds:
-            self._add_better(dual.all_units, point.responses, point.prices)
+            self._add_better(dual.all_units, point.responses, point.rates)
 
     def hold(self, holds: Holds) -> bool:
         """Change the holds. Returns False, and changes nothing, if some unit cannot keep them."""
         changed = (holds.on != self.holds.on) | (holds.off != self.holds.off)
         units = np.flatnonzero(changed.any(axis=1))
-        responses = self.dual.respond(self.centre, holds, units)
+        rates = self.dual.rates(self.centre)
+        responses = self.dual.respond(rates, holds, units)
         if np.isinf(responses.value).any():
             return False
         self.holds, self.bound = holds, -np.inf
         self.master.hold(holds, units)
-        self._add_better(units, responses, self.centre)
+        self._add_better(units, responses, rates)
         return True
 
     def estimate(self, box_share: float) -> Mix | None:
         """Solve the master with the schedules that it has."""
-        self._set_box(box_share * self.scale)
-        return self.master.solve()
+        self._set_box(np.full(len(self.dual.rows.need_mw), box_share))
+        return self.master.solve(self._run.remaining_seconds)
 
     def converge(self, tolerance: float, cutoff: float = np.inf) -> Mix | None:
         """Solve to within `tolerance`, in money.
 
         None means that no mix meets demand, or that none costs less than `cutoff`.
         """
-        dual, width = self.dual, _BOX_SHARE * self.scale
+        dual, master = self.dual, self.master
+        width, rounds = np.full(len(dual.rows.need_mw), _BOX_SHARE), 0
         at_root = self.holds is dual.own_holds
         if at_root:
             self.centre, self.bound = self.root.prices, self.root.bound
-        while (width <= _WIDEST_BOX_SHARE * self.scale).all():
+        while (width <= _WIDEST_BOX_SHARE).all():
             if self._run.should_stop() or self._run.is_proved():
                 raise Finished
             self.work += _ROUND_WORK + _ROUND_WORK_PER_UNIT_PERIOD * self.holds.on.size
             lowest, highest = self._set_box(width)
-            if (mix := self.master.solve()) is None:
+            if (mix := master.solve(self._run.remaining_seconds)) is None:
                 return None
             point = dual.evaluate(mix.prices, self.holds)
             if improved := point.bound > self.bound:
@@ -106,26 +132,43 @@ class Generation:
             # At a price's own limit, slack is spare reserve or a priced shortfall.
             pressed = (mix.slack_mw > _SLACK_MW) & (highest < dual.highest_prices)
             pressed |= (mix.slack_mw < -_SLACK_MW) & (lowest > dual.lowest_prices)
-            gains = self._gains(dual.all_units, point.responses, point.prices)
-            settled = mix.cost - self.bound <= tolerance or not gains.any()
-            if settled and not pressed.any():
+            gains = self._gains(dual.all_units, point.responses, point.rates)
+            is_close = mix.cost - self.bound <= tolerance
+            calls = not is_close and master.add_resources(point.rates, 0.0, _RESOURCES_PER_ROUND)
+            settled = is_close or not (calls or gains.any())
+            rounds += 1
+            screens = (settled and not pressed.any()) or (
+                at_root and rounds % _ROUNDS_PER_SCREENING == 0
+            )
+            breaks = master.take_in_broken(mix, screens)
+            if settled and not (breaks or pressed.any()):
                 return mix
-            self.master.prune(mix, _MOST_COLUMNS * len(width), _SPARE_COLUMNS * len(width))
-            self.master.add(columns_of(dual.all_units, point.responses, gains > 0))
             if improved or settled:
                 width = np.where(pressed, width * (4 if settled else 2), width)
+            width = np.pad(
+                width, (0, len(dual.rows.need_mw) - len(width)), constant_values=_NEW_ROW_BOX_SHARE
+            )
+            row_count = int(master.rows.held.sum())
+            master.prune(mix, point.rates, _MOST_COLUMNS * row_count, _SPARE_COLUMNS * row_count)
+            master.rows.drop_idle(_IDLE_SOLVES, self.centre)
+            master.add(columns_of(dual.all_units, point.responses, gains > 0))
         return None
 
     def _set_box(self, width: Floats) -> tuple[Floats, Floats]:
-        lowest, highest = (self.dual.allowed(self.centre + way * width) for way in (-1, 1))
-        self.master.set_box(lowest, highest)
+        """`width` is by row, as a share of a usual price."""
+        dual = self.dual
+        if len(self.scale) < len(width):
+            self.scale = price_scale(dual, self.root.prices)
+        centre, limits = dual.padded(self.centre), (dual.lowest_prices, dual.highest_prices)
+        lowest, highest = (np.clip(centre + way * width * self.scale, *limits) for way in (-1, 1))
+        self.master.rows.set_box(lowest, highest)
         return lowest, highest
 
-    def _gains(self, units: Integers, responses: Responses, prices: Floats) -> Floats:
+    def _gains(self, units: Integers, responses: Responses, rates: Rates) -> Floats:
         """How much each response beats its unit's known schedules by, beyond rounding."""
-        gains = self.master.least_values(prices)[units] - responses.value
+        gains = self.master.least_values(rates)[units] - responses.value
         rounding = 1e-11 * (np.abs(responses.cost) + np.abs(responses.value)) + 1e-9
         return np.where(gains > rounding, gains, 0.0)
 
-    def _add_better(self, units: Integers, responses: Responses, prices: Floats) -> None:
-        self.master.add(columns_of(units, responses, self._gains(units, responses, prices) > 0))
+    def _add_better(self, units: Integers, responses: Responses, rates: Rates) -> None:
+        self.master.add(columns_of(units, responses, self._gains(units, responses, rates) > 0))

@@ -11,6 +11,7 @@ from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Floats, InputError, features_of
 from hotstart.model.errors import SolverFailure
+from hotstart.problem.balance import reserve_prices
 
 _BOUND_TOLERANCE = 1e-6
 _PRICE_TOLERANCE = 1e-10
@@ -21,7 +22,9 @@ class Decomposition(BaseMethod):
     summary: ClassVar[str] = (
         "Prices each unit by itself for a bound, then dives to one schedule; for large fleets"
     )
-    supports: ClassVar[frozenset[Feature]] = frozenset({Feature.PROFIT, Feature.STORAGE})
+    supports: ClassVar[frozenset[Feature]] = frozenset(
+        {Feature.PROFIT, Feature.STORAGE, Feature.NETWORK}
+    )
     exact: ClassVar[bool] = True
 
     def solve(self, case: Case, run: Run) -> None:
@@ -40,7 +43,7 @@ def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None
 
 
 class HullPrices(NamedTuple):
-    energy: Floats  # Per MWh.
+    energy: Floats  # Per MWh, by bus and period.
     reserve: Floats  # Per MW and hour.
     bound: float  # On the cost; in a profit case, on minus the profit.
     best_unit_profit: Floats  # The most that each unit could earn at these prices.
@@ -50,13 +53,14 @@ class HullPrices(NamedTuple):
 def convex_hull_prices(case: Case, run: Run) -> HullPrices:
     """The prices at which the dual is greatest, or the best found when the run stops."""
     try:
-        relaxation = Relaxation(case, run, trims=False)
+        relaxation = Relaxation(case, run, tightens=False)
     except Finished:
         raise InputError("no convex-hull prices were found in the time; allow more") from None
     converged = False
     with contextlib.suppress(Finished, SolverFailure):
         converged = relaxation.solve_root(_PRICE_TOLERANCE) is not None
     root, scale = relaxation.generation.root, relaxation.problem.scale
-    energy, reserve = scale.price * root.prices.reshape(2, -1) / case.counted_h
+    rows, prices = relaxation.dual.rows, scale.price * relaxation.dual.padded(root.prices)
+    energy, reserve = rows.bus_prices(prices), reserve_prices(rows, prices)
     bound, profit = scale.money * root.bound, -scale.money * root.responses.value
-    return HullPrices(energy, reserve, bound, profit, converged)
+    return HullPrices(energy / case.counted_h, reserve / case.counted_h, bound, profit, converged)

@@ -66,8 +66,9 @@ class Neighbourhoods:
 
     def _solve(self, best: Solution, free: Flags, gap: float) -> tuple[Flags, int]:
         """The best commitment found, and the simplex iterations that it took."""
-        part = subproblem_around(self._generation.dual.problem, best, free)
-        search = Search(part.problem, self._run)
+        dual, root = self._generation.dual, self._generation.root
+        part = subproblem_around(dual.problem, best, free, root.rates)
+        search = Search(part.problem, self._run, limits=dual.limits_for(part.units, root.prices))
         model, _ = search.build()
         solver = Solver(model.program, self._run)
         solver.set(mip_abs_gap=_GAP_SHARE * gap, **LEAN_OPTIONS)

@@ -1,4 +1,4 @@
-"""Resources with the same prices act as one, which keeps every model small."""
+"""Resources with the same bus and prices act as one, which keeps every model small."""
 
 import numpy as np
 
@@ -9,13 +9,19 @@ from hotstart.problem.system import System
 class ResourcePools:
     def __init__(self, system: System) -> None:
         self._members = system
-        prices, self._pool = np.unique(system.resource_price, axis=0, return_inverse=True)
-        self._count = len(prices)
+        works = (system.resource_min_mw != 0) | (system.resource_max_mw != 0)
+        # Those that can do nothing all go into one pool.
+        kinds = np.column_stack([system.resource_bus, system.is_shedding, system.resource_price])
+        kinds, self._pool = np.unique(
+            kinds * works.any(axis=1)[:, None], axis=0, return_inverse=True
+        )
+        self._count = len(kinds)
         self.system = system._replace(
             resource_min_mw=self.gather(system.resource_min_mw),
             resource_max_mw=self.gather(system.resource_max_mw),
-            resource_price=prices,
-            resource_bus=np.zeros(len(prices), dtype=np.int64),
+            resource_price=kinds[:, 2:].copy(),
+            is_shedding=kinds[:, 1] > 0,
+            resource_bus=kinds[:, 0].astype(np.int64),
         )
 
     def gather(self, member_mw: Floats) -> Floats:

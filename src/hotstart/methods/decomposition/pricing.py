@@ -1,6 +1,6 @@
 """Runs the single-unit programme over the fleet, on threads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from hotstart.kernels.unit_programme.tables import (
 )
 from hotstart.model import Floats, Integers
 from hotstart.problem.fleet import Fleet
+from hotstart.problem.outlets import Outlet
 
 _FIRST_WORKSPACE_SIZE = 96
 # Handing work to a thread takes about as long as pricing this many unit-periods.
@@ -25,8 +26,8 @@ _LEAST_SHARED_WORK = 3_000
 class Pricer:
     """Each unit's answer is its own, so the number of threads changes no result."""
 
-    def __init__(self, fleet: Fleet, threads: int) -> None:
-        self._tables = tables_of(fleet)
+    def __init__(self, fleet: Fleet, threads: int, outlets: Sequence[Outlet] = ()) -> None:
+        self._tables = tables_of(fleet, outlets)
         self._period_count = len(fleet.hours)
         self._workspaces = [self._workspace(_FIRST_WORKSPACE_SIZE) for _ in range(threads)]
         self._team = Team(threads)

@@ -9,6 +9,7 @@ from hotstart.methods.decomposition.pooling import ResourcePools
 from hotstart.methods.run import Run
 from hotstart.model import Case
 from hotstart.problem.cost import running_cost_per_h
+from hotstart.problem.rows import Rows
 from hotstart.problem.whole import Problem, Solution, problem_of
 
 # Prices are scaled up this much to tell a shortage that no schedule can meet from a dear one.
@@ -16,14 +17,19 @@ _RAY_LENGTH = 1e4
 
 
 class Relaxation:
-    """Making one warms the prices. Any step raises `Finished` once the run is done with it."""
+    """Making one warms the prices. Any step raises `Finished` once the run is done with it.
 
-    def __init__(self, case: Case, run: Run, trims: bool = True) -> None:
+    One that `tightens` has a better bound, but not the prices of the case's own convex hull.
+    """
+
+    def __init__(self, case: Case, run: Run, tightens: bool = True) -> None:
         self.case, self.run = case, run
-        whole = problem_of(case, trims=trims)
+        if tightens:
+            run.prepare_check()
+        whole = problem_of(case, trims=tightens)
         self._pools = ResourcePools(whole.system)
         self.problem = whole._replace(system=self._pools.system)
-        self.dual = Dual(self.problem, run.threads)
+        self.dual = Dual(self.problem, run.threads, folds_outlets=tightens)
         self.best: Solution | None = None
         self.warm_points = root, *seeds = warm_prices(self.dual, run)
         self.generation = Generation(self.dual, run, root, seeds)
@@ -52,18 +58,20 @@ class Relaxation:
         mix = generation.converge(self.money(share))
         if mix is None:
             far = self.dual.evaluate(_RAY_LENGTH * generation.root.prices, self.dual.own_holds)
-            rounding = 1e-9 * np.abs(far.prices) @ np.abs(self.dual.need_mw)
-            if far.bound > _greatest_cost(self.problem) + rounding:
+            rounding = 1e-9 * np.abs(far.prices) @ np.abs(self.dual.rows.need_mw)
+            if far.bound > _greatest_cost(self.problem, self.dual.rows) + rounding:
                 self.run.prove_infeasible()
                 raise Finished
         return mix
+
+    def shared_out(self, solution: Solution) -> Solution:
+        return solution._replace(resource_mw=self._pools.share_out(solution.resource_mw))
 
     def offer(self, solution: Solution | None) -> bool:
         """Hand a solution to the run, to be checked. Returns whether it is the best so far."""
         if solution is None or (self.best is not None and solution.cost >= self.best.cost):
             return False
-        shared_out = solution._replace(resource_mw=self._pools.share_out(solution.resource_mw))
-        if self.run.offer(self.problem.schedule(shared_out, self.case)) == np.inf:
+        if self.run.offer(self.problem.schedule(self.shared_out(solution), self.case)) == np.inf:
             return False
         self.best = solution
         if self.run.is_proved():
@@ -71,7 +79,7 @@ class Relaxation:
         return True
 
 
-def _greatest_cost(problem: Problem) -> float:
+def _greatest_cost(problem: Problem, rows: Rows) -> float:
     """More than any schedule can cost."""
     fleet, system, stores = problem.fleet, problem.system, problem.storage
     # A convex cost is greatest at one of its ends.
@@ -81,9 +89,18 @@ def _greatest_cost(problem: Problem) -> float:
         (system.resource_price, system.resource_max_mw),
         (stores.charge_cost, stores.charge_max_mw),
         (stores.discharge_cost, stores.discharge_max_mw),
-        (np.nan_to_num(system.reserve_shortfall_price, posinf=0.0), system.reserve_mw),
     ):
         per_h.append(np.abs(price * power_mw))
     start_cost = np.maximum(fleet.start_cost.max(axis=1), fleet.first_start_cost.max(axis=1))
     switching = len(fleet.hours) * (start_cost + fleet.shutdown_cost).sum()
-    return float(sum((table * fleet.hours).sum() for table in per_h) + switching + 1.0)
+    resource_mw = np.maximum(-system.resource_min_mw, system.resource_max_mw)
+    most_mw = np.vstack(
+        [fleet.upper_mw, resource_mw, stores.charge_max_mw + stores.discharge_max_mw]
+    )
+    sizes = rows._replace(
+        terms=rows.terms._replace(factor=np.abs(rows.terms.factor)),
+        patterns=rows.patterns._replace(by_element=np.abs(rows.patterns.by_element)),
+    )
+    short_mw = np.abs(rows.need_mw) + sizes.sums(most_mw, fleet.upper_mw)
+    shortfalls = np.nan_to_num(rows.shortfall_cost, posinf=0.0) @ short_mw
+    return float(sum((table * fleet.hours).sum() for table in per_h) + switching + shortfalls + 1.0)

@@ -41,6 +41,7 @@ class Scout:
 
     def __init__(self, relaxation: Relaxation, flips: Floats) -> None:
         self._problem, self._root = relaxation.problem, relaxation.generation.root
+        self._limits = list(relaxation.dual.watchlist.limits)
         self._run = relaxation.run.side_run(gap=0.0)
         self._reports = self._explore(relaxation.incumbent, flips, relaxation.run.gap)
         self.latest: Report | None = None
@@ -79,7 +80,7 @@ class Scout:
         self._ready.put(None)
 
     def _explore(self, first: Solution, flips: Floats, gap: float) -> Iterator[Report]:
-        generation = Generation(Dual(self._problem, threads=1), self._run, self._root)
+        generation = Generation(Dual(self._problem, 1, self._limits), self._run, self._root)
         tree = Tree(generation, first)
         random = np.random.default_rng([self._run.seed, 1])
         neighbourhoods = Neighbourhoods(generation, flips, self._run, random)

@@ -53,11 +53,10 @@ class StorageBlock:
         self._signs = np.broadcast_to(np.reshape([-1.0, 1.0], (2, 1, 1)), power.shape)
         self._modes = np.zeros(power.shape[1:], dtype=np.int64)
 
-    def join_balance(self) -> None:
-        """Enter in the model's first rows, which are the balance of each period."""
-        periods = np.nonzero(self._free)[2]
-        for period, position, sign in zip(periods, self._positions, self._signs[self._free]):
-            self._highs.changeCoeff(period, position, sign)
+    def supply(self) -> tuple[Integers, Integers, Integers, Floats]:
+        """Of each column of power: its position, its store, its period, and the MW it gives."""
+        _, store, period = np.nonzero(self._free)
+        return self._positions, store, period, self._signs[self._free]
 
     def set_prices(self, energy: Floats) -> Floats:
         costs = self._cost - self._signs * energy
@@ -86,10 +85,10 @@ class StorageResponse:
 
     def respond(self, energy: Floats, modes: Integers) -> tuple[float, Floats]:
         """The stores' least cost less earnings (infinity if they have no schedule), and their
-        net output in each period."""
+        net output. Both prices and output are by store and period."""
         self._block.hold(modes)
         costs = self._block.set_prices(energy)
         if self._block.infeasible or not solve_model(self._highs):
-            return np.inf, np.zeros(len(energy))
+            return np.inf, np.zeros(energy.shape)
         power_mw = self._block.power_mw(np.array(self._highs.getSolution().col_value))
-        return float((costs * power_mw).sum()), (power_mw[1] - power_mw[0]).sum(axis=0)
+        return float((costs * power_mw).sum()), power_mw[1] - power_mw[0]

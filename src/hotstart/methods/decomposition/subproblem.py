@@ -1,7 +1,8 @@
 """A small problem around a solution, in which only some statuses may change.
 
 Most running units keep their commitment. Where they are many, they are replaced by a few blocks
-of their joint merit order, so that the problem's size does not grow with the fleet's.
+of their joint merit order, so that the problem's size does not grow with the fleet's. On a grid
+they have no joint merit order, so those nearest the margin are kept and the rest stand still.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,8 @@ import numpy as np
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import shifted
 from hotstart.problem.fleet import Fleet, select_units
+from hotstart.problem.rows import Rates
+from hotstart.problem.system import System
 from hotstart.problem.whole import Problem, Solution
 
 # Up to this many running units are kept as they are, with their ramps in full.
@@ -28,7 +31,9 @@ class Subproblem(NamedTuple):
     start_on: Flags
 
 
-def subproblem_around(problem: Problem, solution: Solution, free: Flags) -> Subproblem:
+def subproblem_around(
+    problem: Problem, solution: Solution, free: Flags, rates: Rates
+) -> Subproblem:
     fleet, on = problem.fleet, solution.on
     periods = np.flatnonzero(free.any(axis=0))
     every_period = np.arange(on.shape[1])
@@ -37,6 +42,9 @@ def subproblem_around(problem: Problem, solution: Solution, free: Flags) -> Subp
     whole, running = free.sum(axis=1) > 0, on[:, open_periods].sum(axis=1) > 0
     if np.count_nonzero(running & ~whole) <= _MOST_KEPT_WHOLE:
         whole |= running
+    elif problem.network is not None:
+        nearness = (_nearness(fleet, rates) * on)[:, open_periods].sum(axis=1) * ~whole
+        whole[np.argsort(-nearness, kind="stable")[:_MOST_KEPT_WHOLE]] = True
     units, others = np.flatnonzero(whole), np.flatnonzero(~whole & on.any(axis=1))
 
     part = select_units(fleet, units)
@@ -46,6 +54,8 @@ def subproblem_around(problem: Problem, solution: Solution, free: Flags) -> Subp
     )
     rest, rest_mw = select_units(fleet, others), solution.output_mw[others] * on[others]
     down_mw, up_mw, reserve_mw = _room_mw(rest, on[others], rest_mw)
+    if problem.network is not None:
+        return Subproblem(_on_grid(problem, solution, part, units, reserve_mw), units, on[units])
     ends_mw = _BLOCK_ENDS * (fleet.upper_mw * free).sum(axis=0).max()
     lowered_mw, lowered_price = _blocks(rest, rest_mw, -down_mw * open_periods, ends_mw)
     raised_mw, raised_price = _blocks(rest, rest_mw, up_mw * open_periods, ends_mw)
@@ -60,6 +70,45 @@ def subproblem_around(problem: Problem, solution: Solution, free: Flags) -> Subp
     )
     start_on = np.vstack([on[units], part.must_be_on[len(units) :]])
     return Subproblem(problem._replace(fleet=part, system=system), units, start_on)
+
+
+def _nearness(fleet: Fleet, rates: Rates) -> Floats:
+    """By unit and period: the MW that it has to move, over how far their cost is from its price."""
+    unit, left, slope = _segments(fleet)
+    low_mw, high_mw = fleet.curve_mw[left], fleet.curve_mw[left + 1]
+    per_mwh = rates.energy[unit] / fleet.hours
+    cost = (slope + fleet.cost_quadratic[unit] * (low_mw + high_mw))[:, np.newaxis]
+    distance = np.abs(cost + fleet.cost_linear[unit] - per_mwh) + 0.01 * np.abs(per_mwh) + 1e-9
+    nearness = np.zeros(fleet.lower_mw.shape)
+    np.add.at(nearness, unit, np.sqrt(high_mw - low_mw)[:, np.newaxis] / distance)
+    return nearness
+
+
+def _on_grid(
+    problem: Problem, solution: Solution, part: Fleet, units: Integers, held_mw: Floats
+) -> Problem:
+    """The other units' output comes off their buses' demand. No new bus sheds load."""
+    system, network = problem.system, problem.network
+    assert network is not None
+    still_mw, demand_mw = solution.output_mw * solution.on, network.demand_mw.copy()
+    still_mw[units] = 0.0
+    np.subtract.at(demand_mw, network.unit_bus, still_mw)
+    kept = ~system.is_shedding | solution.resource_mw.any(axis=1)
+    system = System(
+        demand_mw.sum(axis=0),
+        np.maximum(system.reserve_mw - held_mw, 0.0),
+        system.reserve_shortfall_price,
+        *(table[kept] for table in system[3:]),
+    )
+    network = network._replace(unit_bus=network.unit_bus[units], demand_mw=demand_mw)
+    return problem._replace(fleet=part, system=system, network=network)
+
+
+def _segments(fleet: Fleet) -> tuple[Integers, Integers, Floats]:
+    """Of each piece of a curve: its unit, its first point, and its slope."""
+    owner = np.repeat(np.arange(len(fleet.p_min_mw)), np.diff(fleet.curve_first))
+    left = np.flatnonzero(owner[:-1] == owner[1:])
+    return owner[left], left, np.diff(fleet.curve_cost)[left] / np.diff(fleet.curve_mw)[left]
 
 
 def _room_mw(fleet: Fleet, on: Flags, output_mw: Floats) -> tuple[Floats, Floats, Floats]:
@@ -101,12 +150,9 @@ def _blocks(
 ) -> tuple[Floats, Floats]:
     """The sizes and mean prices of blocks, by period, in the merit order of moves all one way."""
     sizes_mw, prices = np.zeros((2, len(ends_mw), output_mw.shape[1]))
-    owner = np.repeat(np.arange(len(fleet.p_min_mw)), np.diff(fleet.curve_first))
-    left = np.flatnonzero(owner[:-1] == owner[1:])
-    slope = np.diff(fleet.curve_cost)[left] / np.diff(fleet.curve_mw)[left]
+    unit, left, slope = _segments(fleet)
     parts = _QUADRATIC_PARTS if fleet.cost_quadratic.any() else 1
     edges_mw = np.linspace(fleet.curve_mw[left], fleet.curve_mw[left + 1], parts + 1)
-    unit = owner[left]
     for period in np.flatnonzero(move_mw.any(axis=0)):
         here_mw, there_mw = output_mw[unit, period], (output_mw + move_mw)[unit, period]
         within_mw = edges_mw.clip(np.minimum(here_mw, there_mw), np.maximum(here_mw, there_mw))

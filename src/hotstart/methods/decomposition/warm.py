@@ -7,8 +7,14 @@ import numpy as np
 from hotstart.methods.decomposition.dual import Dual, Point
 from hotstart.model import Floats
 
+# A line passes on only part of what a unit feeds in, so its price moves further to the same end.
+_LAZY_SCALE = 4
 _GROWTH = 1.15
 _SHRINKAGE = 0.6
+_MEMORY, _LONG_MEMORY = 0.9, 0.95
+_LAST_SHARE = 0.002
+_FRESH_SHARE = 0.2
+_STEPS_PER_SCREENING, _SCREENED_SHARE = 10, 0.8
 
 
 def _full_load_prices(dual: Dual) -> Floats:
@@ -21,13 +27,16 @@ def _full_load_prices(dual: Dual) -> Floats:
 
 
 def price_scale(dual: Dual, prices: Floats) -> Floats:
-    """The size of a usual price, laid out as prices are: steps and boxes are shares of it."""
-    hours = dual.fleet.hours
+    """By row, the size of a usual price: steps and boxes are shares of it."""
+    hours, terms = dual.fleet.hours, dual.rows.terms
     per_mwh = np.median(np.abs(prices[: dual.period_count]) / hours)
     if dual.all_units.size:
         # Where free resources set most prices, the cheaper units say what one would be.
         per_mwh = max(per_mwh, np.quantile(np.abs(_full_load_prices(dual)) / hours, 0.1))
-    return np.tile(hours, 2) * (per_mwh or 1.0)
+    scale = np.empty(len(dual.rows.need_mw))
+    scale[terms.row] = hours[terms.slot % len(hours)] * (per_mwh or 1.0)
+    scale[dual.standing_count :] *= _LAZY_SCALE
+    return scale
 
 
 def merit_order_prices(dual: Dual) -> Floats:
@@ -42,7 +51,8 @@ def merit_order_prices(dual: Dual) -> Floats:
     wanted_mw = system.demand_mw - system.resource_min_mw.sum(axis=0)
     marginal = np.minimum((stacked_mw < wanted_mw).sum(axis=0), len(order) - 1)
     periods = np.arange(dual.period_count)
-    return np.concatenate([prices[order[marginal, periods], periods], np.zeros(len(periods))])
+    islands = dual.standing_count // len(periods) - 1
+    return dual.padded(np.tile(prices[order[marginal, periods], periods], islands))
 
 
 def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Iterator[Point]:
@@ -59,3 +69,26 @@ def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Iterator[Point
             [signs * last_signs > 0, signs * last_signs < 0], [_GROWTH, _SHRINKAGE], 1
         )
         prices, last_signs = point.prices + signs * steps, signs
+
+
+def momentum_steps(dual: Dual, start: Point, count: int, first_share: float) -> Iterator[Point]:
+    """Adam (Kingma and Ba, 2015), with lazy rows added as the mean response breaks them.
+
+    Neighbouring lines' prices trade off along narrow valleys, in which sign steps stall.
+    """
+    prices, mean_mw = start.prices, start.element_mw
+    mean = square = age = np.zeros(len(prices))
+    for step in range(count):
+        if step % _STEPS_PER_SCREENING == 0 and step < _SCREENED_SHARE * count:
+            dual.screen(mean_mw)
+            scale = price_scale(dual, start.prices)
+        point = dual.evaluate(prices, dual.own_holds)
+        yield point
+        slope = point.shortage_mw * ((point.prices > dual.lowest_prices) | (point.shortage_mw > 0))
+        age = dual.padded(age) + 1
+        mean = _MEMORY * dual.padded(mean) + (1 - _MEMORY) * slope
+        square = _LONG_MEMORY * dual.padded(square) + (1 - _LONG_MEMORY) * slope**2
+        way = mean / (1 - _MEMORY**age) / (np.sqrt(square / (1 - _LONG_MEMORY**age)) + 1e-9)
+        share = first_share * (_LAST_SHARE / first_share) ** (step / count)
+        prices = point.prices + share * scale * way
+        mean_mw = mean_mw + _FRESH_SHARE * (point.element_mw - mean_mw)

@@ -1,4 +1,4 @@
-"""A first solution for a long horizon, found a window at a time.
+"""A first solution for a long horizon or a congested grid, found a window at a time.
 
 A column spans the whole horizon, so the master of a week takes far more than its days' time.
 """
@@ -8,16 +8,21 @@ import math
 import numpy as np
 
 from hotstart.methods.decomposition.dive import Plan, dive
-from hotstart.methods.decomposition.dual import Dual, Finished
+from hotstart.methods.decomposition.dual import Dual, Finished, Holds
 from hotstart.methods.decomposition.generation import Generation, warm_prices
 from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.decomposition.sketch import sketch_commitment
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
 from hotstart.problem.cost import cost_of
 from hotstart.problem.fleet import Fleet
+from hotstart.problem.line_limits import Limit
 from hotstart.problem.whole import Problem, Solution
 
 _LEAST_PERIODS, _LEAST_HOURS = 48, 36
+# The master's time grows with about the cube of the limits that bind.
+_LINES_PER_WINDOW, _MOST_LINES = 100, 300
+_FEWEST_PERIODS = 4
 _KEPT_SHARE = 0.75
 _BY_PERIOD = (
     "lower_mw",
@@ -29,10 +34,18 @@ _BY_PERIOD = (
 )
 
 
-def window_periods(run: Run) -> int | None:
+def window_periods(relaxation: Relaxation, most_lines: int = _LINES_PER_WINDOW) -> int | None:
     """None if the horizon is short enough to take whole."""
-    length = max(_LEAST_PERIODS, math.ceil(_LEAST_HOURS / run.case.period_h))
-    return length if run.case.period_count > 1.5 * length else None
+    case, dual = relaxation.case, relaxation.dual
+    length = max(_LEAST_PERIODS, math.ceil(_LEAST_HOURS / case.period_h))
+    if priced := np.count_nonzero(relaxation.generation.root.prices[dual.standing_count :]):
+        length = min(length, max(most_lines * case.period_count // int(priced), _FEWEST_PERIODS))
+    return length if case.period_count > 1.5 * length else None
+
+
+def fits_whole(relaxation: Relaxation) -> bool:
+    """Whether one master could take it all, once there is a schedule to fall back on."""
+    return window_periods(relaxation, _MOST_LINES) is None
 
 
 def dive_by_windows(
@@ -40,8 +53,10 @@ def dive_by_windows(
 ) -> Solution | None:
     """Each window overwrites the end of the one before. None if one comes to a dead end."""
     problem, run, points = relaxation.problem, relaxation.run, relaxation.warm_points
-    prices = points[0].prices.reshape(2, -1)
     on_share = np.mean([point.responses.on for point in points], axis=0)
+    step = free_periods = int(_KEPT_SHARE * length)
+    if relaxation.dual.is_congested:
+        on_share, free_periods = sketch_commitment(relaxation.dual, points, run), 0
     count = len(problem.fleet.hours)
     by_unit, by_store = problem.fleet.lower_mw.shape, problem.storage.kept_share.shape
     tables = (
@@ -49,15 +64,14 @@ def dive_by_windows(
         *map(np.zeros, (by_unit, problem.system.resource_price.shape, by_store, by_store)),
     )
     whole = Solution(math.inf, *tables)
-    step = int(_KEPT_SHARE * length)
     for first in range(0, count - length + step, step):
         span = slice(first, min(first + length, count))
-        window, near = _cut(problem, whole, span), prices[:, span].ravel()
-        part = None
-        if span.stop < count:
-            guided = _looking_ahead(window, on_share[:, span], step, near)
+        window, (limits, near) = _cut(problem, whole, span), _priced_in(relaxation, span)
+        dual, part = Dual(window, run.threads, limits), None
+        if span.stop < count or not free_periods:
+            guided = dual.under(_looking_ahead(dual, on_share[:, span], free_periods, step, near))
             part = _solve_window(guided, run.side_run(), near, plan, share)
-        part = part or _solve_window(window, run.side_run(), near, plan, share)
+        part = part or _solve_window(dual, run.side_run(), near, plan, share)
         if part is None:
             return None
         for table, values in zip(whole[1:], part[1:]):
@@ -65,26 +79,37 @@ def dive_by_windows(
     return whole._replace(cost=cost_of(problem, whole))
 
 
-def _looking_ahead(window: Problem, on_share: Floats, kept: int, prices: Floats) -> Problem:
+def _priced_in(relaxation: Relaxation, span: slice) -> tuple[list[Limit], Floats]:
+    """The limits that are known in these periods, and a window's prices with them."""
+    dual = relaxation.dual
+    prices = dual.padded(relaxation.warm_points[0].prices)
+    standing = prices[: dual.standing_count].reshape(-1, dual.period_count)[:, span]
+    lazy = {
+        (line, contingency, sign, period - span.start): price
+        for (line, contingency, sign, period), price in zip(
+            dual.watchlist.limits, prices[dual.standing_count :]
+        )
+        if span.start <= period < span.stop
+    }
+    return list(lazy), np.append(standing, list(lazy.values()))
+
+
+def _looking_ahead(dual: Dual, on_share: Floats, free: int, kept: int, prices: Floats) -> Holds:
     """Hold the window's end as the whole horizon would have it, where that is in no doubt.
 
     Left alone, a window starts units whose minimum time it cannot see the end of, and stops others
     that will be dear to start again.
     """
-    fleet, dual = window.fleet, Dual(window, threads=1)
-    own, in_end = dual.own_holds, np.arange(len(fleet.hours)) >= kept
+    own, periods = dual.own_holds, np.arange(dual.period_count)
     holds = own._replace(
-        on=own.on | (in_end & (on_share == 1)), off=own.off | (in_end & (on_share == 0))
+        on=own.on | ((periods >= free) & (on_share == 1)),
+        off=own.off | ((periods >= kept) & (on_share == 0)),
     )
-    able = np.isfinite(dual.respond(prices, holds, dual.all_units).value)[:, np.newaxis]
-    on, off = np.where(able, holds.on, own.on), np.where(able, holds.off, own.off)
-    return window._replace(fleet=fleet._replace(must_be_on=on, must_be_off=off))
+    able = np.isfinite(dual.respond(dual.rates(prices), holds, dual.all_units).value)[:, np.newaxis]
+    return own._replace(on=np.where(able, holds.on, own.on), off=np.where(able, holds.off, own.off))
 
 
-def _solve_window(
-    problem: Problem, side: Run, near: Floats, plan: Plan, share: float
-) -> Solution | None:
-    dual = Dual(problem, side.threads)
+def _solve_window(dual: Dual, side: Run, near: Floats, plan: Plan, share: float) -> Solution | None:
     try:
         root, *seeds = warm_prices(dual, side, near)
     except Finished:
@@ -110,12 +135,10 @@ def _cut(problem: Problem, so_far: Solution, span: slice) -> Problem:
     gain_mwh = stores.stored_mwh * so_far.charge_mw - stores.drawn_mwh * so_far.discharge_mw
     for period in range(span.start):
         level_mwh = stores.kept_share[:, period] * level_mwh + gain_mwh[:, period]
-    series = {
-        name: table[..., span] for name, table in system._asdict().items() if name != "resource_bus"
-    }
     by_store = {name: table[:, span] for name, table in stores._asdict().items() if table.ndim == 2}
     stores = stores._replace(initial_mwh=level_mwh, **by_store)
-    return problem._replace(fleet=part, system=system._replace(**series), storage=stores)
+    network = problem.network and problem.network.during(span)
+    return Problem(part, system.during(span), stores, network, scale=problem.scale)
 
 
 def _carried_over(fleet: Fleet, part: Fleet, on: Flags, output_mw: Floats) -> Fleet:

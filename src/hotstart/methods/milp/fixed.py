@@ -3,13 +3,14 @@
 import numpy as np
 
 from hotstart.methods.milp.formulation import Formulation, formulate
-from hotstart.methods.milp.lines import LineRows, Watchlist
+from hotstart.methods.milp.lazy import LazyRows
 from hotstart.methods.milp.program import ABSENT
 from hotstart.methods.milp.quadratic import solve_qp
 from hotstart.methods.milp.solver import Answer, Solver
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
 from hotstart.problem.cost import cost_of
+from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.storage import keeps_modes, modes_of
 from hotstart.problem.whole import Problem, Solution
 
@@ -51,7 +52,7 @@ def dispatch_convex(
     return _dispatch(fixed, run, modes_like, watchlist)
 
 
-def solve_within_lines(solver: Solver, lines: LineRows) -> Answer:
+def solve_within_lines(solver: Solver, lines: LazyRows) -> Answer:
     """Solve the LP again until it breaks no limit that it does not hold."""
     while True:
         answer = solver.solve_lp()
@@ -68,13 +69,13 @@ def _dispatch(
         model = formulate(problem)
         if modes_like is not None:
             fix_modes(model, modes_like)
-        lines = LineRows(model, watchlist)
+        lines = LazyRows(model, watchlist)
         if not square_cost.any():
             return _priced(model, solve_within_lines(Solver(model.program, run), lines).values)
         by_column = np.zeros(len(model.program.cost))
         by_column[model.above_min] = square_cost
         values = solve_qp(model.program, by_column, run).values
-        if values is None or not watchlist.learn(problem, model.point(values)):
+        if values is None or not watchlist.learn(problem, model.point(values).element_mw):
             return _priced(model, values)
 
 

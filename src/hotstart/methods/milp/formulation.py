@@ -1,4 +1,4 @@
-"""Puts the families of rules together, and joins them by balance and reserve."""
+"""Puts the families of rules together, and joins them by the coupling rows."""
 
 import math
 from typing import NamedTuple
@@ -7,16 +7,19 @@ import numpy as np
 
 from hotstart.methods.milp.commitment import Commitment, add_commitment
 from hotstart.methods.milp.costs import add_running_costs
+from hotstart.methods.milp.coupling import Coupling, Supply
 from hotstart.methods.milp.output import add_output
-from hotstart.methods.milp.program import ABSENT, Program, Term
+from hotstart.methods.milp.program import Program
 from hotstart.methods.milp.startup import add_start_costs
 from hotstart.methods.milp.storage import StorageColumns, add_storage
 from hotstart.model import Floats, Integers
+from hotstart.problem.balance import standing_rows
+from hotstart.problem.rows import OUTPUT, RESERVE
 from hotstart.problem.whole import Problem, Solution
 
 
 class Formulation(NamedTuple):
-    """Every linear rule but the lines' limits. A unit's output is p_min × `on` + `above_min`."""
+    """Every linear rule but the lazy ones. A unit's output is p_min × `on` + `above_min`."""
 
     problem: Problem
     program: Program
@@ -25,25 +28,11 @@ class Formulation(NamedTuple):
     resources: Integers
     storage: StorageColumns
     loss: Integers  # By period: free columns that an extension must tie to the outputs.
-    balance: Integers  # Rows by island and period.
-    reserve: Integers  # Rows by period.
+    coupling: Coupling
 
     @property
     def on(self) -> Integers:
         return self.commitment.on
-
-    def supply(self) -> list[tuple[Integers, Integers, Floats]]:
-        """All that feeds power in: buses, columns by period, and each one's MW as a column."""
-        fleet, system, stores, network, *_ = self.problem
-        unit_bus = np.zeros(len(self.on), dtype=np.int64) if network is None else network.unit_bus
-        one = np.ones((1, 1))
-        return [
-            (unit_bus, self.on, fleet.p_min_mw[:, np.newaxis]),
-            (unit_bus, self.above_min, one),
-            (system.resource_bus, self.resources, one),
-            (stores.bus, self.storage.discharge, one),
-            (stores.bus, self.storage.charge, -one),
-        ]
 
     def point(self, values: Floats) -> Solution:
         """The values as they stand, unpriced. For a group, the output of all its units."""
@@ -60,7 +49,7 @@ class Formulation(NamedTuple):
 
 def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     """Each unit of the problem stands for `sizes` identical ones."""
-    fleet, system, stores, network, losses, _ = problem
+    fleet, system, stores, _, losses, _ = problem
     program = Program()
     sizes = np.ones(len(fleet.p_min_mw), dtype=np.int64) if sizes is None else sizes
     commitment = add_commitment(program, fleet, sizes)
@@ -76,29 +65,15 @@ def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     storage = add_storage(program, stores, fleet.hours)
     loss = program.add_columns(np.full(len(fleet.hours), losses is not None), lower=-np.inf)
 
-    island, demand_mw = np.zeros(1, dtype=np.int64), system.demand_mw[np.newaxis]
-    if network is not None:
-        island, demand_mw = network.island, np.zeros((network.island.max() + 1, len(fleet.hours)))
-        np.add.at(demand_mw, island, network.demand_mw)
-    every = np.ones(demand_mw.shape, dtype=bool)
-    balance = program.add_rows(every, [(loss, -1)], lower=demand_mw, upper=demand_mw, priced=True)
-    reserve = _add_reserve(program, problem, reserve_terms)
-    model = Formulation(
-        problem, program, commitment, above_min, resources, storage, loss, balance, reserve
-    )
-    for bus, columns, power_mw in model.supply():
-        program.add_entries(balance[island[bus]], columns, power_mw)
-    return model
-
-
-def _add_reserve(program: Program, problem: Problem, held: list[Term]) -> Integers:
-    system = problem.system
-    wanted = system.reserve_mw > 0
-    shortfall = program.add_columns(
-        wanted & np.isfinite(system.reserve_shortfall_price),
-        upper=system.reserve_mw,
-        cost=system.reserve_shortfall_price * problem.fleet.hours,
-    )
-    rows = program.add_rows(wanted, held, lower=system.reserve_mw, priced=True)
-    program.add_entries(rows, shortfall, shortfall != ABSENT)
-    return rows
+    first_resource, first_store = np.cumsum([len(above_min), len(resources)])
+    supplies: list[Supply] = [
+        (0, OUTPUT, commitment.on, fleet.p_min_mw[:, np.newaxis]),
+        (0, OUTPUT, above_min, 1.0),
+        *((0, RESERVE, *term) for term in reserve_terms),
+        (first_resource, OUTPUT, resources, 1.0),
+        (first_store, OUTPUT, storage.discharge, 1.0),
+        (first_store, OUTPUT, storage.charge, -1.0),
+    ]
+    coupling = Coupling(program, supplies, standing_rows(problem))
+    program.add_entries(coupling.numbers[: len(loss)], loss, -1.0)
+    return Formulation(problem, program, commitment, above_min, resources, storage, loss, coupling)

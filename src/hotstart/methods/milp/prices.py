@@ -4,19 +4,23 @@ import numpy as np
 
 from hotstart.methods.milp.fixed import fix_modes, solve_within_lines, with_commitment
 from hotstart.methods.milp.formulation import Formulation, formulate
-from hotstart.methods.milp.lines import LineRows, Watchlist
+from hotstart.methods.milp.lazy import LazyRows
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.run import Run
 from hotstart.model import Floats
+from hotstart.problem.balance import reserve_prices
 from hotstart.problem.cost import bent_curves, running_cost_per_h
 from hotstart.problem.fleet import Fleet
+from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.whole import Problem, Solution
 
 # Further than any solver leaves an output from a kink, and near enough to give the slope there.
 _STEP_MW = 1e-3
 
 
-def prices_at(problem: Problem, point: Solution, run: Run) -> tuple[Floats, Floats] | None:
+def prices_at(
+    problem: Problem, point: Solution, run: Run, watchlist: Watchlist
+) -> tuple[Floats, Floats] | None:
     """Energy by bus and period, and reserve by period. None if the commitment has no dispatch.
 
     Curved costs and losses are replaced by their slopes at the point, which leaves an LP with
@@ -27,14 +31,12 @@ def prices_at(problem: Problem, point: Solution, run: Run) -> tuple[Floats, Floa
     _add_slopes(model, point)
     _hold_to_zone_pieces(model, point)
     _add_linear_losses(model, point)
-    solver, lines = Solver(model.program, run), LineRows(model, Watchlist())
+    solver, lines = Solver(model.program, run), LazyRows(model, watchlist)
     if solve_within_lines(solver, lines).values is None:
         return None
-    energy = solver.duals(model.balance)
-    if problem.network is not None:
-        energy = energy[problem.network.island] + lines.congestion_duals(solver)
-    hours = problem.fleet.hours
-    return energy / hours + 0.0, solver.duals(model.reserve) / hours + 0.0
+    rows, hours = model.coupling.rows, problem.fleet.hours
+    duals = solver.duals(model.coupling.numbers)
+    return rows.bus_prices(duals) / hours + 0.0, reserve_prices(rows, duals) / hours + 0.0
 
 
 def _add_slopes(model: Formulation, point: Solution) -> None:

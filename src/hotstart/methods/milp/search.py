@@ -1,7 +1,7 @@
 """The one loop: solve, look at the solution, refine the model where it was wrong, solve again."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,17 +10,19 @@ from hotstart.methods.milp.covers import Covers
 from hotstart.methods.milp.fixed import dispatch_convex, solve_within_lines
 from hotstart.methods.milp.formulation import Formulation, formulate
 from hotstart.methods.milp.groups import groups_of
-from hotstart.methods.milp.lines import LineRows, Watchlist
+from hotstart.methods.milp.lazy import LazyRows
 from hotstart.methods.milp.root import Root, root_of
 from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver, Watch
 from hotstart.methods.milp.tangents import Tangents
 from hotstart.methods.run import Run, rounding_allowance
 from hotstart.model import Flags, Floats
 from hotstart.problem.cost import cost_of, running_cost_per_h
+from hotstart.problem.line_limits import Limit, Watchlist
 from hotstart.problem.storage import keeps_modes
 from hotstart.problem.whole import Problem, Solution
 
 _NODES_NEAR_ROOT = 50
+_NEARLY_FULL = 0.85  # Whole units are apt to break a limit that the relaxation uses so much of.
 # Work is measured in choices and nodes, never in time, so that a seed fixes the result.
 _MOST_OPEN_TO_POLISH, _NODES_TO_POLISH = 300, 80
 _MOST_OPEN_TO_CLOSE, _NODES_TO_CLOSE = 130, 500
@@ -59,12 +61,14 @@ def search(
 class Search:
     """Every model is a relaxation, so its bound holds; every solution kept has its true cost."""
 
-    def __init__(self, problem: Problem, run: Run, cutoff: float = math.inf) -> None:
+    def __init__(
+        self, problem: Problem, run: Run, cutoff: float = math.inf, limits: Iterable[Limit] = ()
+    ) -> None:
         self.problem, self.run, self.cutoff = problem, run, cutoff
         self.found: Callable[[Solution], object] | None = None
         self.bounded: Callable[[float], object] | None = None
         self.groups = groups_of(problem)
-        self.tangents, self.watchlist = Tangents(self.groups.merged.fleet), Watchlist()
+        self.tangents, self.watchlist = Tangents(self.groups.merged.fleet), Watchlist(limits)
         self.best: Solution | None = None
         self.bound = -math.inf
         self.nodes = 0
@@ -136,10 +140,10 @@ class Search:
         if values is not None:
             self._consider(model, values, exactly=True)
 
-    def build(self) -> tuple[Formulation, LineRows]:
+    def build(self) -> tuple[Formulation, LazyRows]:
         model = formulate(self.groups.merged, self.groups.sizes)
         self.tangents.add_to(model)
-        return model, LineRows(model, self.watchlist)
+        return model, LazyRows(model, self.watchlist)
 
     def _prepare(self, gap: float) -> None:
         if self._root is None:
@@ -172,7 +176,7 @@ class Search:
                 break
         point, count = model.point(answer.values), answer.values[model.on]
         self.tangents.learn(point.output_mw / np.maximum(count, 1e-3))
-        self.watchlist.anticipate(model.problem, point)
+        self.watchlist.anticipate(model.problem, point.element_mw, _NEARLY_FULL)
 
     def _search_near_root(self, gap: float) -> None:
         """These rounds are cheap, so they also find the limits of lines that the root missed."""
@@ -258,7 +262,7 @@ class Search:
 
     def _learn(self, point: Solution) -> None:
         self._refined |= self.tangents.learn(self.groups.output_each_mw(point))
-        self._refined |= self.watchlist.learn(self.problem, point)
+        self._refined |= self.watchlist.learn(self.problem, point.element_mw)
 
     def _keep(self, solution: Solution) -> None:
         if solution.cost < self.cost:

@@ -47,7 +47,15 @@ def _one_period(problem: Problem, period: int) -> Problem:
     fleet, system, stores, network, losses, scale = problem
     count = len(fleet.p_min_mw)
     fleet = fleet._replace(
-        **cut(fleet, "hours", "lower_mw", "upper_mw", "must_be_on", "must_be_off", "cost_linear"),
+        **cut(
+            fleet,
+            "hours",
+            "lower_mw",
+            "upper_mw",
+            "must_be_on",
+            "must_be_off",
+            "cost_linear",
+        ),
         min_up_periods=np.ones(count, dtype=np.int64),
         min_down_periods=np.ones(count, dtype=np.int64),
         start_cost=np.zeros((count, 2)),
@@ -56,17 +64,8 @@ def _one_period(problem: Problem, period: int) -> Problem:
         first_startup_limit_mw=fleet.startup_limits_mw[:, period],
         initial_mw=np.full(count, np.nan) if period else fleet.initial_mw,
     )
-    system = system._replace(**cut(system, *set(system._fields) - {"resource_bus"}))
+    system = system.during(slice(period, period + 1))
     tables = [name for name, values in stores._asdict().items() if np.ndim(values) == 2]
     stores = stores._replace(**cut(stores, *tables))
-    if network is not None:
-        tables = [
-            "demand_mw",
-            "flow_min_mw",
-            "flow_max_mw",
-            "idle_flow_mw",
-            "emergency_limit_mw",
-            "overload_price",
-        ]
-        network = network._replace(**cut(network, *tables))
+    network = network and network.during(slice(period, period + 1))
     return Problem(fleet, system, stores, network, losses, scale)

@@ -11,7 +11,7 @@ import numpy as np
 
 from hotstart.methods.milp.fixed import fix_modes, solve_within_lines, with_commitment
 from hotstart.methods.milp.formulation import formulate
-from hotstart.methods.milp.lines import LineRows, Watchlist
+from hotstart.methods.milp.lazy import LazyRows
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.nonconvex.curves import Curves, without_curves
 from hotstart.methods.nonconvex.losses import LossTerms
@@ -21,6 +21,7 @@ from hotstart.methods.nonconvex.relaxation import Errors, Relaxation
 from hotstart.methods.run import Run
 from hotstart.model import Floats
 from hotstart.problem.cost import cost_of
+from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.whole import Problem, Solution
 
 _MOST_BOXES = 24
@@ -84,7 +85,7 @@ class Polisher:
         fix_modes(model, like)
         relaxation = Relaxation(fixed, box, self.terms)
         envelope = relaxation.add_to(model)
-        lines = LineRows(model, self.watchlist)
+        lines = LazyRows(model, self.watchlist)
         values = solve_within_lines(Solver(model.program, self.run), lines).values
         if values is None:
             return None

@@ -6,7 +6,7 @@ from hotstart.methods.milp.covers import Covers
 from hotstart.methods.milp.fixed import solve_within_lines
 from hotstart.methods.milp.formulation import Formulation
 from hotstart.methods.milp.groups import groups_of
-from hotstart.methods.milp.lines import LineRows
+from hotstart.methods.milp.lazy import LazyRows
 from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.milp.tangents import Tangents
@@ -83,7 +83,7 @@ class NonconvexSearch(Search):
             self._anneal()
         return self._refined or self.rounds == 1
 
-    def build(self) -> tuple[Formulation, LineRows]:
+    def build(self) -> tuple[Formulation, LazyRows]:
         model, lines = super().build()
         self._envelope = self.relaxation.add_to(model)
         add_order(model, self._twins)
@@ -124,7 +124,7 @@ class NonconvexSearch(Search):
         size = self.relaxation.size
         self.relaxation.learn(errors, tolerance / errors.cost.size)
         self._refined |= self.relaxation.size != size
-        self._refined |= self.watchlist.learn(self.problem, point)
+        self._refined |= self.watchlist.learn(self.problem, point.element_mw)
 
         whole = values[model.program.integer]
         holds = errors.balanced and np.abs(whole - np.rint(whole)).max(initial=0.0) < 1e-9

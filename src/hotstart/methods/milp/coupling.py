@@ -1,0 +1,50 @@
+"""Coupling rows in a linear programme."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hotstart.methods.milp.program import ABSENT, Program
+from hotstart.model import Floats, Integers
+from hotstart.problem.rows import Rows
+
+# The first element, the quantity, columns by element and period, and what each column supplies.
+Supply = tuple[int, int, Integers, ArrayLike]
+
+
+class Coupling:
+    """`rows` are all that were added, and `numbers` what the programme calls each of them."""
+
+    def __init__(self, program: Program, supplies: Iterable[Supply], rows: Rows) -> None:
+        self._program, parts = program, []
+        for first, quantity, columns, amount_mw in supplies:
+            amounts_mw = np.broadcast_to(amount_mw, columns.shape)
+            cells = element, period = np.nonzero((columns != ABSENT) & (amounts_mw != 0))
+            slot = quantity * rows.period_count + period
+            parts.append((first + element, slot, columns[cells], amounts_mw[cells]))
+        self._element, self._slot, self._column, self._amount_mw = map(np.concatenate, zip(*parts))
+        self._shortfalls: dict[int, int] = {}
+        self.rows, self.numbers = rows, self._write(rows)
+
+    def add(self, rows: Rows) -> None:
+        self.rows = self.rows.joined(rows)
+        self.numbers = np.concatenate([self.numbers, self._write(rows)])
+
+    def _write(self, rows: Rows) -> Integers:
+        program = self._program
+        most_mw: Floats = np.where(rows.is_exact, rows.need_mw, np.inf)
+        numbers = program.add_rows(
+            rows.shortfall_cost > 0, lower=rows.need_mw, upper=most_mw, priced=True
+        )
+        which, row, weight = rows.entries(self._element, self._slot)
+        program.add_entries(numbers[row], self._column[which], weight * self._amount_mw[which])
+        priced = np.flatnonzero((numbers != ABSENT) & np.isfinite(rows.shortfall_cost))
+        keys = rows.shortfall_key[priced].tolist()
+        costs = dict(zip(keys, rows.shortfall_cost[priced]))
+        new = [key for key in costs if key not in self._shortfalls]
+        columns = program.add_columns(np.ones(len(new), bool), cost=[costs[key] for key in new])
+        self._shortfalls.update(zip(new, columns))
+        shortfalls = np.array([self._shortfalls[key] for key in keys], dtype=np.int64)
+        program.add_entries(numbers[priced], shortfalls, 1.0)
+        return numbers

@@ -1,0 +1,156 @@
+"""Networks through the decomposition."""
+
+import csv
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hotstart
+from hotstart import Bus, Case, Line, Resource, Run, Storage, Unit
+from hotstart.methods.decomposition import dual, first, improve, subproblem, windows
+from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
+from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.milp import formulation
+from hotstart.problem.balance import standing_rows
+from hotstart.problem.rows import Patterns, Rows, Terms
+from tests.enumeration import optimum
+from tests.methods.milp.random_grids import on_network, on_ring, with_outlets
+from tests.methods.test_decomposition import SEEDS, assert_brackets, fleet_case, improved
+from tests.support import shared
+
+BATTERY = Storage(
+    name="B", energy_max_mwh=60, charge_max_mw=30, discharge_max_mw=25, charge_efficiency=0.8
+)
+
+
+@given(SEEDS, st.sampled_from([on_network, with_outlets]), st.booleans())
+@settings(max_examples=60)
+def test_small_grids_agree_with_a_model_by_angles(seed, kind, stores):
+    case = kind(seed).replace(storage=[BATTERY.replace(bus="c")] * stores)
+    expected = optimum(case)
+    assert_brackets(hotstart.solve(case, "decomposition"), expected)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(improve, "_STEPS_WITHOUT_GAIN", 1)
+        run = improved(case, gap=0.0)
+    if expected is None:
+        assert run.infeasible
+    else:
+        assert (run.best_cost, run.lower_bound) == pytest.approx((expected, expected), abs=0.01)
+
+
+@pytest.mark.parametrize(("price", "cost"), [(None, 40 * 50), (100, 40 * 50), (5, 600 + 5 * 30)])
+def test_a_units_own_line_leaves_no_gap(price, cost):
+    """Half of the unit at full output would fit its line, and the whole at its minimum does not."""
+    case = Case(
+        units=[Unit(name="A", p_min_mw=40, p_max_mw=40, cost_linear=15, bus="plant")],
+        resources=[Resource(name="dear", p_max_mw=99, price=50, bus="town")],
+        buses=[Bus(name="plant", demand_mw=[2]), Bus(name="town", demand_mw=[38])],
+        lines=[
+            Line(
+                name="L",
+                from_bus="town",
+                to_bus="plant",
+                reactance=1,
+                limit_mw=8,
+                overload_price=price,
+            )
+        ],
+    )
+    result = hotstart.solve(case, "decomposition", gap=0)
+    assert (result.objective, result.bound) == pytest.approx((cost, cost))
+
+
+@pytest.fixture(scope="module", params=[None, 400.0])
+def congested(request):
+    fleet = fleet_case(60, unserved_price=900, storage=[BATTERY])
+    return on_ring(fleet, seed=3, share=0.05, overload_price=request.param)
+
+
+def test_windows_on_a_congested_grid_come_near_the_bound(congested, monkeypatch):
+    monkeypatch.setattr(windows, "_LINES_PER_WINDOW", 10)
+    monkeypatch.setattr(first, "dive", lambda *_: pytest.fail("the windows were enough"))
+    result = hotstart.solve(congested, gap=0.05)
+    assert result.status == "optimal"
+    reference = hotstart.solve(congested, "milp", gap=0.05)
+    assert result.bound <= reference.objective and reference.bound <= result.objective
+
+
+def test_a_neighbourhood_on_a_grid_improves_a_poor_schedule(congested, monkeypatch):
+    monkeypatch.setattr(subproblem, "_MOST_KEPT_WHOLE", 15)
+    run = Run(congested, gap=0.0)
+    relaxation = Relaxation(congested, run)
+    generation, problem = relaxation.generation, relaxation.problem
+    first.find_first_schedule(relaxation)
+    on = relaxation.best.on.copy()
+    on[np.argsort(problem.fleet.p_max_mw + 1e6 * on.any(axis=1))[:3]] = True
+    poor = improve.dispatch(generation, on, 1e-6 * relaxation.best.cost)
+    flips = relaxation.dual.flip_values(generation.root.prices, np.inf, run)
+    search = Neighbourhoods(generation, flips, run, np.random.default_rng(0))
+    better = next(filter(None, (search.improve(poor, None) for _ in range(5))))
+    assert run.offer(problem.schedule(relaxation.shared_out(better), congested)) < poor.cost
+
+
+def test_a_start_and_a_rolling_horizon_on_a_grid(congested, monkeypatch):
+    rolled = hotstart.simulate(congested, "20h", "12h", gap=0.05, save_to=None)
+    assert hotstart.check(congested, rolled.schedule).ok
+    monkeypatch.setattr(first, "dive", lambda *_: pytest.fail("the start was good enough"))
+    monkeypatch.setattr(first, "dive_by_windows", first.dive)
+    assert hotstart.solve(congested, gap=0.1, start=rolled).objective <= rolled.objective * 1.0001
+
+
+@given(SEEDS)
+@settings(max_examples=15)
+def test_convex_hull_bus_prices_of_a_convex_grid_are_its_marginal_ones(seed):
+    rng = np.random.default_rng(seed)
+    units = [Unit(name=f"U{n}", p_max_mw=60, cost_linear=rng.uniform(10, 60)) for n in range(9)]
+    case = on_ring(Case(units=units, demand_mw=[200, 310], unserved_price=500), seed, 6, 0.2)
+    result = hotstart.solve(case.replace(units=[u.replace(must_run=True) for u in case.units]))
+    marginal, hull = (hotstart.prices(result, kind) for kind in ("marginal", "convex-hull"))
+    assert hull.accounts["uplift"].sum() == pytest.approx(0, abs=1e-4)
+    assert hull.energy.to_numpy() == pytest.approx(marginal.energy.to_numpy(), abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["milp", "decomposition"])
+def test_a_row_that_spans_periods_needs_nothing_more_of_either_method(method, monkeypatch):
+    """The cheap unit may make 70 MWh in all, and is worth most where the other is dearest."""
+
+    def with_budget(problem):
+        budget = Rows(
+            need_mw=np.array([-70.0]),
+            is_exact=np.array([False]),
+            shortfall_cost=np.array([np.inf]),
+            shortfall_key=np.array([0]),
+            terms=Terms(np.zeros(2, int), np.arange(2), np.zeros(2, int), -np.ones(2)),
+            patterns=Patterns(np.array([0]), np.array([[1.0, 0.0]]), np.zeros((1, 1))),
+            period_count=2,
+        )
+        return standing_rows(problem).joined(budget)
+
+    for module in (formulation, dual):
+        monkeypatch.setattr(module, "standing_rows", with_budget)
+    other = Resource(name="B", p_max_mw=99, price=[20, 30])
+    cheap = Unit(name="A", p_max_mw=60, cost_linear=10)
+    result = hotstart.solve(Case(units=[cheap], resources=[other], demand_mw=[50, 50]), method)
+    assert result.output_mw["A"].tolist() == pytest.approx([20, 50])
+    assert result.bound == pytest.approx(700 + 30 * 20)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "case1888rte-2017-08-01",
+        pytest.param("case1354pegase-2017-02-01", marks=pytest.mark.slow),
+        pytest.param("case2848rte-2017-02-01", marks=pytest.mark.slow),
+        pytest.param("case3375wp-2017-02-01", marks=pytest.mark.slow),
+    ],
+)
+def test_real_grid_agrees_with_the_published_figures(name):
+    with shared("benchmarks/reference.csv").open(newline="") as file:
+        reference = {row["case"]: row for row in csv.DictReader(file)}[f"matpower/{name}"]
+    case = hotstart.read(shared(f"benchmarks/matpower/{name}.json.gz"))
+    result = hotstart.solve(case, gap=1e-3, time_limit=600)
+    assert result.status == "optimal"
+    assert result.bound <= 1.001 * float(reference["best_known"])
+    assert result.objective >= 0.999 * float(reference["best_bound"])
