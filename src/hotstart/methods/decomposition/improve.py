@@ -19,6 +19,7 @@ _TOLERANCE = 1e-6
 _STEPS_WITHOUT_GAIN = 60
 # In unit-periods. Beyond this the whole MILP takes gigabytes and minutes for its first LP.
 _LARGEST_WHOLE_MILP = 8_000
+_SMALL_GRID = 3_000
 
 
 def solve_and_prove(case: Case, run: Run) -> None:
@@ -32,7 +33,9 @@ def solve_and_prove(case: Case, run: Run) -> None:
         flips = relaxation.dual.flip_values(prices, relaxation.root_gap, run)
         with Scout(relaxation, flips) as scout:
             try:
-                _search_until_stalled(relaxation, scout, flips)
+                # On a small congested grid, the MILP's cuts gain far more than the tree does.
+                if not (relaxation.dual.is_congested and flips[:, 0].size <= _SMALL_GRID):
+                    _search_until_stalled(relaxation, scout, flips)
                 _solve_whole(relaxation, too_dear=flips > relaxation.root_gap)
             finally:
                 if run.should_stop():
@@ -78,12 +81,13 @@ def _search_until_stalled(relaxation: Relaxation, scout: Scout, flips: Floats) -
 def _solve_whole(relaxation: Relaxation, too_dear: Flags) -> None:
     """A schedule with a status that is too dear costs more than the best one, so the least of
     that cost and a bound on the rest is a bound on all."""
-    run, best = relaxation.run, relaxation.incumbent
+    run, dual, best = relaxation.run, relaxation.dual, relaxation.incumbent
     outcome = search(
         without(relaxation.problem, too_dear),
         run,
         gap=run.gap,
         start_on=best.on,
+        limits=dual.limits_for(dual.all_units, relaxation.generation.root.prices),
         found=relaxation.offer,
         bounded=lambda bound: relaxation.prove(min(bound, best.cost)),
     )

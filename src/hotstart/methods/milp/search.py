@@ -42,6 +42,7 @@ def search(
     node_limit: int | None = None,
     start_on: Flags | None = None,
     cutoff: float = math.inf,
+    limits: Iterable[Limit] = (),
     found: Callable[[Solution], object] | None = None,
     bounded: Callable[[float], object] | None = None,
 ) -> Outcome:
@@ -50,7 +51,7 @@ def search(
     `found` hears of each better solution and `bounded` of each better bound. Nothing is reported
     to `run`, and nothing is shared between calls, so several may go on at once.
     """
-    state = Search(problem, run, cutoff)
+    state = Search(problem, run, cutoff, limits)
     state.found, state.bounded = found, bounded
     if start_on is not None:
         state.start_from(start_on)
