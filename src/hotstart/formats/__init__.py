@@ -1,33 +1,5 @@
-"""Readers and writers, each to and from the model alone."""
+"""Readers and writers, each to and from the model alone. The names in __init__.pyi load on use."""
 
-from hotstart.formats.built_in import built_in_cases
-from hotstart.formats.case_document import case_from_document, case_to_document
-from hotstart.formats.reading import read_result, read_schedule, read_series
-from hotstart.formats.recognition import read
-from hotstart.formats.result_document import (
-    result_from_document,
-    result_to_document,
-    result_to_json,
-)
-from hotstart.formats.result_tables import period_rows, write_result_csv, write_result_workbook
-from hotstart.formats.tables.delimited import csv_bytes
-from hotstart.formats.writing import WRITE_FORMATS, write
+import lazy_loader
 
-__all__ = [
-    "WRITE_FORMATS",
-    "built_in_cases",
-    "case_from_document",
-    "case_to_document",
-    "csv_bytes",
-    "period_rows",
-    "read",
-    "read_result",
-    "read_schedule",
-    "read_series",
-    "result_from_document",
-    "result_to_document",
-    "result_to_json",
-    "write",
-    "write_result_csv",
-    "write_result_workbook",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,9 +5,9 @@ import re
 import warnings
 from pathlib import Path
 
+from hotstart.formats import tables
 from hotstart.formats.tables.gathering import folder_grids
 from hotstart.formats.tables.instructions import Instructions
-from hotstart.formats.tables.reader import case_from_grids
 from hotstart.model import Case, InputError, InputWarning, by_period
 from hotstart.model.consistency import MOST_UNITS
 
@@ -51,7 +51,7 @@ def _names() -> list[str]:
 
 def _stored(name: str) -> Case:
     plain = Instructions()
-    return case_from_grids(folder_grids(_FOLDER / name, plain), name, name, plain)
+    return tables.case_from_grids(folder_grids(_FOLDER / name, plain), name, name, plain)
 
 
 def _copies(base: Case, count: int, name: str) -> Case:

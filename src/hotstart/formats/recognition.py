@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from hotstart.formats import tables
 from hotstart.formats.atomic import PathLike
 from hotstart.formats.building import Fields
 from hotstart.formats.built_in import built_in_case
@@ -32,8 +33,6 @@ from hotstart.formats.tables.gathering import (
     workbook_grids,
 )
 from hotstart.formats.tables.instructions import Instructions
-from hotstart.formats.tables.periods import fields_from_grid
-from hotstart.formats.tables.reader import case_from_grids
 from hotstart.formats.tables.workbooks import is_workbook
 from hotstart.formats.ucjl import case_from_ucjl, is_ucjl
 from hotstart.formats.unmodelled import Unmodelled
@@ -115,7 +114,7 @@ def _finished(case: Case, instructions: Instructions) -> Case:
 
 
 def _read_profile(path: PathLike, instructions: Instructions) -> Fields:
-    fields = fields_from_grid(grid_from_file(as_path(path)), "cost", instructions)
+    fields = tables.fields_from_grid(grid_from_file(as_path(path)), "cost", instructions)
     if "demand_mw" not in fields:
         raise InputError(Problem("a demand profile needs a column demand_mw", file=str(path)))
     return fields
@@ -132,7 +131,7 @@ def _from_folder(path: Path, instructions: Instructions) -> Case:
         return _finished(
             case_from_saved_network(path, b"", name, instructions.unmodelled), instructions
         )
-    return case_from_grids(folder_grids(path, instructions), str(path), name, instructions)
+    return tables.case_from_grids(folder_grids(path, instructions), str(path), name, instructions)
 
 
 def _from_file(path: Path, instructions: Instructions, profile: Fields | None) -> Case:
@@ -147,7 +146,7 @@ def _from_file(path: Path, instructions: Instructions, profile: Fields | None) -
         return _finished(case_from_saved_network(path, content, name, unmodelled), instructions)
     if is_workbook(content):
         grids = workbook_grids(content, str(path), instructions)
-        return case_from_grids(grids, str(path), name, instructions)
+        return tables.case_from_grids(grids, str(path), name, instructions)
     if is_mat_file(content):
         return from_matpower(matrices_of(content))
     text = decode(content, str(path))

@@ -7,7 +7,7 @@ from hotstart.methods.milp.groups import groups_of
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
-from hotstart.problem.whole import problem_of
+from hotstart.problem.whole import Problem, problem_of
 
 # The decomposition needs many distinct units to pay: its master has two dense rows per period.
 _FEWEST_UNITS = 25
@@ -23,13 +23,13 @@ class Auto(BaseMethod):
 
     def solve(self, case: Case, run: Run) -> None:
         features = features_of(case)
-        if Feature.LOSSES not in features and _has_large_fleet(case):
+        if Feature.LOSSES not in features and (problem := _with_large_fleet(case)):
             # Imported here so that small cases need no Numba.
             from hotstart.methods.decomposition import Decomposition
             from hotstart.methods.decomposition.improve import solve_and_prove
 
             if features <= Decomposition.supports:
-                solve_and_prove(case, run)
+                solve_and_prove(case, run, problem)
             else:
                 from hotstart.methods.nonconvex import head_start
 
@@ -46,8 +46,9 @@ def _is_large(unit_count: int, period_count: int) -> bool:
     )
 
 
-def _has_large_fleet(case: Case) -> bool:
+def _with_large_fleet(case: Case) -> Problem | None:
     if not _is_large(len(case.units), case.period_count):
-        return False
+        return None
+    problem = problem_of(case)
     # The MILP counts identical units as one.
-    return _is_large(len(groups_of(problem_of(case)).sizes), case.period_count)
+    return problem if _is_large(len(groups_of(problem).sizes), case.period_count) else None

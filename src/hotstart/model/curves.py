@@ -1,7 +1,8 @@
 """The shape of piecewise-linear cost curves."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import pairwise
+from operator import itemgetter
 
 from hotstart.model.unit import Unit
 
@@ -15,7 +16,8 @@ def cost_at(points: Sequence[Point], output_mw: float) -> float:
     """Beyond the points, the end segments run on."""
     if len(points) == 1:
         return points[0][1]
-    left, right = next((pair for pair in pairwise(points) if pair[1][0] >= output_mw), points[-2:])
+    end = bisect_left(points, output_mw, 1, len(points) - 1, key=itemgetter(0))
+    left, right = points[end - 1], points[end]
     return left[1] + (right[1] - left[1]) * (output_mw - left[0]) / (right[0] - left[0])
 
 

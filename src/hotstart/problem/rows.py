@@ -110,4 +110,4 @@ class Rows(NamedTuple):
         used, pattern = np.unique(terms.pattern[priced], return_inverse=True)
         by_period = np.zeros((len(used), count))
         np.add.at(by_period, (pattern, terms.slot[priced] % count), each[priced])
-        return weights[used].T @ by_period
+        return np.dot(weights[used].T, by_period)

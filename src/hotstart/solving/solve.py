@@ -17,6 +17,7 @@ from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
 from hotstart.model import Case, InputError, Progress, Record, Schedule
 from hotstart.model.errors import SolverFailure
 from hotstart.model.result import Status
+from hotstart.solving.quiet import undisturbed
 from hotstart.solving.result import Result
 from hotstart.solving.supervisor import supervise
 from hotstart.solving.warm_start import carry_over
@@ -87,16 +88,8 @@ def solve(
         raise InputError(f"the method {chosen.name} counts no evaluations; give it a time limit")
     registry.require_support(chosen, case)
     earlier = None if start is None else carry_over(start, case)
-    with _one_blas_thread() if case.lines else contextlib.nullcontext():
+    with undisturbed(has_grid=bool(case.lines)):
         return _Solve(case, chosen, options, earlier, progress).result()
-
-
-def _one_blas_thread() -> contextlib.AbstractContextManager[object]:
-    """A grid's products of matrices wake BLAS threads, which then spin on the cores we need."""
-    import scipy.sparse.linalg  # noqa: F401  (It has a BLAS of its own.)
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1, "blas")
 
 
 def usable_cores() -> int:

@@ -19,7 +19,7 @@ from hotstart.kernels.unit_programme.convex import (
     set_piece,
     spread,
 )
-from hotstart.kernels.unit_programme.relaxed import running_cost
+from hotstart.kernels.unit_programme.relaxed import segment_cost
 from hotstart.kernels.unit_programme.tables import Records, Workspace
 
 # The first rows of `pieces` are for working; each live run has one of the others.
@@ -31,13 +31,14 @@ _PIECES_PER_STEP = 6  # The most that a step adds, beyond the unit's segments.
 def _write_period_cost(unit: Records, segments: Records, period: Records, out: Records) -> int:
     """The period's cost less what its output earns, between its limits. Returns the size."""
     size = 0
-    for index in range(period.first_segment, period.end_segment):
-        segment = segments[index]
-        below = segment.end_mw <= period.lower_mw and index + 1 < period.end_segment
+    own = segments[period.first_segment : period.end_segment]
+    for index in range(len(own)):
+        segment = own[index]
+        below = segment.end_mw <= period.lower_mw and index + 1 < len(own)
         if below or (size > 0 and segment.start_mw >= period.upper_mw):
             continue
         start_mw = max(segment.start_mw, period.lower_mw)
-        value = running_cost(unit, segments, period, start_mw) - period.net_price * start_mw
+        value = segment_cost(unit, segment, period, start_mw) - period.net_price * start_mw
         per_mwh = segment.slope + period.cost_linear + 2 * unit.cost_quadratic * start_mw
         slope = period.hours * per_mwh - period.net_price
         set_piece(out[size], start_mw, value, slope, period.hours * unit.cost_quadratic)

@@ -17,10 +17,15 @@ from hotstart.kernels.unit_programme.tables import SLACK_MW, Records
 
 @kernel
 def running_cost(unit: Records, segments: Records, period: Records, output_mw: float) -> float:
-    index = period.end_segment - 1
-    while index > period.first_segment and output_mw < segments[index].start_mw:
+    segments = segments[period.first_segment : period.end_segment]
+    index = len(segments) - 1
+    while index > 0 and output_mw < segments[index].start_mw:
         index -= 1
-    segment = segments[index]
+    return segment_cost(unit, segments[index], period, output_mw)
+
+
+@kernel
+def segment_cost(unit: Records, segment: Records, period: Records, output_mw: float) -> float:
     curve = segment.cost + segment.slope * (output_mw - segment.start_mw)
     return period.hours * (
         curve + output_mw * (period.cost_linear + unit.cost_quadratic * output_mw)
@@ -33,7 +38,8 @@ def _best_output_mw(unit: Records, segments: Records, period: Records) -> float:
     margin = period.net_price / period.hours - period.cost_linear
     bend = 2 * unit.cost_quadratic
     output_mw = period.upper_mw
-    for index in range(period.first_segment, period.end_segment):
+    segments = segments[period.first_segment : period.end_segment]
+    for index in range(len(segments)):
         segment = segments[index]
         if segment.slope + bend * segment.end_mw > margin:
             inside = segment.slope + bend * segment.start_mw < margin

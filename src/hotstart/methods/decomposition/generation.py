@@ -121,6 +121,7 @@ class Generation:
             lowest, highest = self._set_box(width)
             if (mix := master.solve(self._run.remaining_seconds)) is None:
                 return None
+            self.work += dual.is_congested * master.iterations
             point = dual.evaluate(mix.prices, self.holds)
             if improved := point.bound > self.bound:
                 self.centre, self.bound = point.prices, point.bound

@@ -14,6 +14,7 @@ from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats
 from hotstart.model.errors import SolverFailure
+from hotstart.problem.whole import Problem
 
 _TOLERANCE = 1e-6
 _STEPS_WITHOUT_GAIN = 60
@@ -22,10 +23,10 @@ _LARGEST_WHOLE_MILP = 8_000
 _SMALL_GRID = 3_000
 
 
-def solve_and_prove(case: Case, run: Run) -> None:
+def solve_and_prove(case: Case, run: Run, whole: Problem | None = None) -> None:
     """Go on until the gap is proved or the run stops, or else HiGHS fails on a master."""
     with contextlib.suppress(Finished, SolverFailure):
-        relaxation = Relaxation(case, run)
+        relaxation = Relaxation(case, run, whole)
         find_first_schedule(relaxation)
         _offer_commitment(relaxation, relaxation.incumbent.on)
         relaxation.solve_root(_TOLERANCE)
@@ -63,7 +64,8 @@ def _search_until_stalled(relaxation: Relaxation, scout: Scout, flips: Floats) -
     """Returns when nothing has been gained for long, if the whole MILP is small enough to go on."""
     run, generation = relaxation.run, relaxation.generation
     neighbourhoods = Neighbourhoods(generation, flips, run, np.random.default_rng([run.seed, 0]))
-    idle_steps, report, due_work = 0, None, 0.0
+    # On a congested grid the tree's first report takes as long as several dives.
+    idle_steps, report, due_work = 0, None, generation.work * relaxation.dual.is_congested
     while idle_steps < _STEPS_WITHOUT_GAIN or relaxation.incumbent.on.size > _LARGEST_WHOLE_MILP:
         if run.should_stop():
             raise Finished

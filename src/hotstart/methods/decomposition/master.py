@@ -201,6 +201,11 @@ class Master:
             weights=values[position[self._numbers]],
         )
 
+    @property
+    def iterations(self) -> int:
+        """Of the last solve."""
+        return max(self._model.highs.getInfo().simplex_iteration_count, 0)
+
     def blend(self, mix: Mix) -> tuple[Floats, Floats]:
         """By unit and period: the share of the mix that is on, and its output."""
         return self._blended(mix, "on"), np.hsplit(self._blended(mix, "supply_mw"), 2)[0]

@@ -22,11 +22,13 @@ class Relaxation:
     One that `tightens` has a better bound, but not the prices of the case's own convex hull.
     """
 
-    def __init__(self, case: Case, run: Run, tightens: bool = True) -> None:
+    def __init__(
+        self, case: Case, run: Run, whole: Problem | None = None, tightens: bool = True
+    ) -> None:
         self.case, self.run = case, run
         if tightens:
             run.prepare_check()
-        whole = problem_of(case, trims=tightens)
+        whole = whole or problem_of(case, trims=tightens)
         self._pools = ResourcePools(whole.system)
         self.problem = whole._replace(system=self._pools.system)
         self.dual = Dual(self.problem, run.threads, folds_outlets=tightens)

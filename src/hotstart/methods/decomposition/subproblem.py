@@ -13,7 +13,6 @@ from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import shifted
 from hotstart.problem.fleet import Fleet, select_units
 from hotstart.problem.rows import Rates
-from hotstart.problem.system import System
 from hotstart.problem.whole import Problem, Solution
 
 # Up to this many running units are kept as they are, with their ramps in full.
@@ -94,11 +93,10 @@ def _on_grid(
     still_mw[units] = 0.0
     np.subtract.at(demand_mw, network.unit_bus, still_mw)
     kept = ~system.is_shedding | solution.resource_mw.any(axis=1)
-    system = System(
-        demand_mw.sum(axis=0),
-        np.maximum(system.reserve_mw - held_mw, 0.0),
-        system.reserve_shortfall_price,
-        *(table[kept] for table in system[3:]),
+    system = system._replace(
+        demand_mw=demand_mw.sum(axis=0),
+        reserve_mw=np.maximum(system.reserve_mw - held_mw, 0.0),
+        **{name: getattr(system, name)[kept] for name in system._fields[3:]},
     )
     network = network._replace(unit_bus=network.unit_bus[units], demand_mw=demand_mw)
     return problem._replace(fleet=part, system=system, network=network)

@@ -1,0 +1,16 @@
+from .built_in import built_in_cases as built_in_cases
+from .case_document import case_from_document as case_from_document
+from .case_document import case_to_document as case_to_document
+from .reading import read_result as read_result
+from .reading import read_schedule as read_schedule
+from .reading import read_series as read_series
+from .recognition import read as read
+from .result_document import result_from_document as result_from_document
+from .result_document import result_to_document as result_to_document
+from .result_document import result_to_json as result_to_json
+from .result_tables import period_rows as period_rows
+from .result_tables import write_result_csv as write_result_csv
+from .result_tables import write_result_workbook as write_result_workbook
+from .tables.delimited import csv_bytes as csv_bytes
+from .writing import WRITE_FORMATS as WRITE_FORMATS
+from .writing import write as write
