@@ -1,6 +1,6 @@
 """Time to the same proved gap on a committable network of 100 buses, beside PyPSA on HiGHS.
 
-python benchmarks/network.py [--gap 0.005] [--cap 120]
+python benchmarks/network.py [--gap 0.001] [--cap 60]
 """
 
 import argparse
@@ -81,8 +81,8 @@ def row(seed, gap, cap_seconds):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--gap", type=float, default=0.005)
-    parser.add_argument("--cap", type=float, default=120)
+    parser.add_argument("--gap", type=float, default=0.001)
+    parser.add_argument("--cap", type=float, default=60)
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     headers = [

@@ -12,11 +12,13 @@ PGLIB = Path(__file__).resolve().parents[2] / "shared" / "pglib-uc"
 ROUNDS = 3
 
 
-def timed(path, gap, time_limit=60.0, environment=None):
+def timed(path, gap, time_limit=60.0, environment=None, cap_seconds=None):
     """Seconds from file to checked schedule, the history on that clock, and peak memory."""
     command = [sys.executable, __file__, str(path), str(gap), str(time_limit)]
     return json.loads(
-        subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment).stdout
+        subprocess.run(
+            command, check=True, stdout=subprocess.PIPE, env=environment, timeout=cap_seconds
+        ).stdout
     )
 
 

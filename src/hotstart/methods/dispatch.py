@@ -67,7 +67,8 @@ def _shedding_first_as_given(problem: Problem, point: Solution) -> Iterator[Prob
     """Shedding at every bus fills the rows of lines, and is seldom of use."""
     system = problem.system
     if problem.network is not None and system.is_shedding.any():
-        unused = system.is_shedding[:, np.newaxis] & ~(point.resource_mw > 0).any(axis=0)
+        sheds = point.resource_mw[system.is_shedding].any(axis=0)
+        unused = system.is_shedding[:, np.newaxis] & ~sheds
         most_mw = system.resource_max_mw * ~unused
         yield problem._replace(system=system._replace(resource_max_mw=most_mw))
     yield problem
