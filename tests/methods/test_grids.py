@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Bus, Case, Line, Resource, Run, Storage, Unit
-from hotstart.methods.decomposition import dual, first, improve, subproblem, windows
+from hotstart.methods.decomposition import dual, first, improve, subproblem
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.milp import formulation
@@ -69,7 +69,7 @@ def congested(request):
 
 
 def test_windows_on_a_congested_grid_come_near_the_bound(congested, monkeypatch):
-    monkeypatch.setattr(windows, "_LINES_PER_WINDOW", 10)
+    monkeypatch.setattr(first, "window_periods", lambda _: 4)
     monkeypatch.setattr(first, "dive", lambda *_: pytest.fail("the windows were enough"))
     result = hotstart.solve(congested, gap=0.05)
     assert result.status == "optimal"
