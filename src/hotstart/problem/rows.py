@@ -9,6 +9,7 @@ and a term weighs one slot of every element by a *pattern*. Rows share patterns,
 in all periods share its shift factors, so sums and prices are small products of matrices.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -111,3 +112,21 @@ class Rows(NamedTuple):
         by_period = np.zeros((len(used), count))
         np.add.at(by_period, (pattern, terms.slot[priced] % count), each[priced])
         return np.dot(weights[used].T, by_period)
+
+
+class Shortfalls:
+    """A model's columns for falling short: one for all the rows that share a key."""
+
+    def __init__(self, add_columns: Callable[[Floats], Integers]) -> None:
+        """`add_columns` makes a column at each cost, and returns their numbers."""
+        self._add_columns = add_columns
+        self._columns: dict[int, int] = {}
+
+    def of(self, rows: Rows, chosen: Integers) -> tuple[Integers, Integers]:
+        """Which of the chosen rows may fall short, and the column of each."""
+        priced = np.flatnonzero(np.isfinite(rows.shortfall_cost[chosen]))
+        keys = rows.shortfall_key[chosen[priced]].tolist()
+        costs = dict(zip(keys, rows.shortfall_cost[chosen[priced]]))
+        new = [key for key in costs if key not in self._columns]
+        self._columns.update(zip(new, self._add_columns(np.array([costs[key] for key in new]))))
+        return priced, np.array([self._columns[key] for key in keys], dtype=np.int64)

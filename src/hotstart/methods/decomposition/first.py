@@ -28,14 +28,13 @@ def find_first_schedule(relaxation: Relaxation) -> None:
         share = _DIVES[-1][1]
         if relaxation.solve_root(share) is not None:
             _repair(relaxation, run.start.on, relaxation.money(share))
-    length, is_whole = window_periods(relaxation), fits_whole(relaxation)
-    dives = list(_DIVES)
-    while length is not None and dives:
-        plan, share = dives.pop(0)
-        relaxation.offer(dive_by_windows(relaxation, length, plan, share))
-        if is_whole:
-            break
-    for plan, share in _DIVES if relaxation.best is None else dives:
+    by_windows = 0
+    if (length := window_periods(relaxation)) is not None:
+        # Windows give the early schedule. The careful dive takes the whole horizon if it can.
+        by_windows = 1 if fits_whole(relaxation) else len(_DIVES)
+        for plan, share in _DIVES[:by_windows]:
+            relaxation.offer(dive_by_windows(relaxation, length, plan, share))
+    for plan, share in _DIVES if relaxation.best is None else _DIVES[by_windows:]:
         if (mix := relaxation.solve_root(share)) is None:
             break
         relaxation.offer(dive(generation, mix, relaxation.money(share), plan))

@@ -7,6 +7,7 @@ import numpy as np
 from hotstart.methods.decomposition.dual import Dual
 from hotstart.methods.decomposition.linear import Entries, Model
 from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.rows import Shortfalls
 
 _OUT = -1
 
@@ -28,7 +29,7 @@ class MasterRows:
         # The row's number in the model, and those of the columns that supply it and take from it.
         self._numbers = np.zeros((3, 0), dtype=np.int64)
         self._idle_solves = np.zeros(0, dtype=np.int64)
-        self._shortfalls: dict[int, int] = {}
+        self._shortfalls = Shortfalls(lambda cost: model.add_columns(cost, cost + np.inf))
 
     @property
     def held(self) -> Flags:
@@ -53,7 +54,9 @@ class MasterRows:
             np.searchsorted(new, row), supply.column[which], weight * supply.amount_mw[which]
         )
         most_mw = np.where(rows.is_exact, left_mw, np.inf)
-        numbers = model.add_rows(left_mw[new], most_mw[new], given, self._shortfalls_of(new))
+        priced, shortfalls = self._shortfalls.of(rows, new)
+        short = Entries(priced, shortfalls, np.ones(len(priced)))
+        numbers = model.add_rows(left_mw[new], most_mw[new], given, short)
         signs = np.repeat([1.0, -1.0], len(new))
         box = Entries(np.arange(len(signs)), np.tile(numbers, 2), signs)
         columns = model.add_columns(0 * signs, np.full(len(signs), np.inf), box)
@@ -80,14 +83,3 @@ class MasterRows:
         given_mw, taken_mw = values[model.columns.position[self._numbers[1:]]]
         self._idle_solves = (self._idle_solves + 1) * (prices == 0)
         return prices, (given_mw - taken_mw) * held
-
-    def _shortfalls_of(self, new: Integers) -> Entries:
-        rows = self._dual.rows
-        priced = np.flatnonzero(np.isfinite(rows.shortfall_cost[new]))
-        keys = rows.shortfall_key[new[priced]].tolist()
-        costs = dict(zip(keys, rows.shortfall_cost[new[priced]]))
-        fresh = [key for key in costs if key not in self._shortfalls]
-        cost = np.array([costs[key] for key in fresh])
-        self._shortfalls.update(zip(fresh, self._model.add_columns(cost, cost + np.inf)))
-        columns = np.array([self._shortfalls[key] for key in keys], dtype=np.int64)
-        return Entries(priced, columns, np.ones(len(keys)))

@@ -54,9 +54,10 @@ def dive_by_windows(
     """Each window overwrites the end of the one before. None if one comes to a dead end."""
     problem, run, points = relaxation.problem, relaxation.run, relaxation.warm_points
     on_share = np.mean([point.responses.on for point in points], axis=0)
-    step = free_periods = int(_KEPT_SHARE * length)
+    step = on_from = int(_KEPT_SHARE * length)
     if relaxation.dual.is_congested:
-        on_share, free_periods = sketch_commitment(relaxation.dual, points, run), 0
+        # These windows are too short to judge a start, so they follow the sketch throughout.
+        on_share, on_from = sketch_commitment(relaxation.dual, points, run), 0
     count = len(problem.fleet.hours)
     by_unit, by_store = problem.fleet.lower_mw.shape, problem.storage.kept_share.shape
     tables = (
@@ -68,8 +69,8 @@ def dive_by_windows(
         span = slice(first, min(first + length, count))
         window, (limits, near) = _cut(problem, whole, span), _priced_in(relaxation, span)
         dual, part = Dual(window, run.threads, limits), None
-        if span.stop < count or not free_periods:
-            guided = dual.under(_looking_ahead(dual, on_share[:, span], free_periods, step, near))
+        if span.stop < count or on_from == 0:
+            guided = dual.under(_looking_ahead(dual, on_share[:, span], on_from, step, near))
             part = _solve_window(guided, run.side_run(), near, plan, share)
         part = part or _solve_window(dual, run.side_run(), near, plan, share)
         if part is None:
@@ -94,16 +95,18 @@ def _priced_in(relaxation: Relaxation, span: slice) -> tuple[list[Limit], Floats
     return list(lazy), np.append(standing, list(lazy.values()))
 
 
-def _looking_ahead(dual: Dual, on_share: Floats, free: int, kept: int, prices: Floats) -> Holds:
-    """Hold the window's end as the whole horizon would have it, where that is in no doubt.
+def _looking_ahead(
+    dual: Dual, on_share: Floats, on_from: int, off_from: int, prices: Floats
+) -> Holds:
+    """From these periods, hold units on and off as the whole horizon would, where it has no doubt.
 
     Left alone, a window starts units whose minimum time it cannot see the end of, and stops others
     that will be dear to start again.
     """
     own, periods = dual.own_holds, np.arange(dual.period_count)
     holds = own._replace(
-        on=own.on | ((periods >= free) & (on_share == 1)),
-        off=own.off | ((periods >= kept) & (on_share == 0)),
+        on=own.on | ((periods >= on_from) & (on_share == 1)),
+        off=own.off | ((periods >= off_from) & (on_share == 0)),
     )
     able = np.isfinite(dual.respond(dual.rates(prices), holds, dual.all_units).value)[:, np.newaxis]
     return own._replace(on=np.where(able, holds.on, own.on), off=np.where(able, holds.off, own.off))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hotstart.methods.milp.program import ABSENT, Program
 from hotstart.model import Floats, Integers
-from hotstart.problem.rows import Rows
+from hotstart.problem.rows import Rows, Shortfalls
 
 # The first element, the quantity, columns by element and period, and what each column supplies.
 Supply = tuple[int, int, Integers, ArrayLike]
@@ -24,7 +24,7 @@ class Coupling:
             slot = quantity * rows.period_count + period
             parts.append((first + element, slot, columns[cells], amounts_mw[cells]))
         self._element, self._slot, self._column, self._amount_mw = map(np.concatenate, zip(*parts))
-        self._shortfalls: dict[int, int] = {}
+        self._shortfalls = Shortfalls(lambda cost: program.add_columns(cost < np.inf, cost=cost))
         self.rows, self.numbers = rows, self._write(rows)
 
     def add(self, rows: Rows) -> None:
@@ -39,12 +39,7 @@ class Coupling:
         )
         which, row, weight = rows.entries(self._element, self._slot)
         program.add_entries(numbers[row], self._column[which], weight * self._amount_mw[which])
-        priced = np.flatnonzero((numbers != ABSENT) & np.isfinite(rows.shortfall_cost))
-        keys = rows.shortfall_key[priced].tolist()
-        costs = dict(zip(keys, rows.shortfall_cost[priced]))
-        new = [key for key in costs if key not in self._shortfalls]
-        columns = program.add_columns(np.ones(len(new), bool), cost=[costs[key] for key in new])
-        self._shortfalls.update(zip(new, columns))
-        shortfalls = np.array([self._shortfalls[key] for key in keys], dtype=np.int64)
-        program.add_entries(numbers[priced], shortfalls, 1.0)
+        present = np.flatnonzero(numbers != ABSENT)
+        priced, shortfalls = self._shortfalls.of(rows, present)
+        program.add_entries(numbers[present[priced]], shortfalls, 1.0)
         return numbers
