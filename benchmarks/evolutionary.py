@@ -20,7 +20,7 @@ from timed_solve import ROUNDS, print_table
 import hotstart
 from hotstart.methods.evolutionary.brkga import decode
 from hotstart.methods.evolutionary.heuristics.plant import empty_batch, plant_of
-from hotstart.methods.evolutionary.heuristics.repair import scratch_of
+from hotstart.methods.evolutionary.heuristics.scratch import scratch_of
 
 
 def our_rate(case, method, threads, budget):

@@ -9,7 +9,7 @@ import hotstart
 from hotstart.methods.evolutionary.erc_lshade.encoding import coding_of, repair_and_score
 from hotstart.methods.evolutionary.heuristics.draws import streams_of
 from hotstart.methods.evolutionary.heuristics.plant import empty_batch, plant_of
-from hotstart.methods.evolutionary.heuristics.repair import scratch_of
+from hotstart.methods.evolutionary.heuristics.scratch import scratch_of
 from hotstart.problem.fleet import fleet_of
 
 GENERATIONS = 20
@@ -22,7 +22,7 @@ stream, calls = streams_of(0, 1)[0], []
 
 def fitness(genes):
     calls.append(None)
-    return repair_and_score(plant, coding, genes.reshape(plant.cells.shape), batch, 0, stream, work)
+    return repair_and_score(plant, coding, genes.reshape(plant.shape), batch, 0, stream, work)
 
 
 tops = np.tile(fleet.p_max_mw, case.period_count)

@@ -13,7 +13,13 @@ from hotstart.model.consistency import MOST_UNITS
 
 _FOLDER = Path(__file__).parent.parent / "cases"
 _PUBLISHED_SIZES = (20, 40, 60, 80, 100)
-_PROFIT_COPIES = {"profit-60-ramps": 6, "profit-110-ramps": 11}
+# Stand-ins for the memetic algorithm's lost systems: a fleet, and how many copies of it.
+_PROFIT_COPIES = {
+    "profit-10-ramps": ("kazarlis-10-ramps", 1),
+    "profit-60-ramps": ("kazarlis-10-ramps", 6),
+    "profit-110": ("kazarlis-10", 11),
+    "profit-110-ramps": ("kazarlis-10-ramps", 11),
+}
 
 
 def built_in_cases() -> dict[str, Case]:
@@ -28,7 +34,7 @@ def built_in_case(name: str) -> Case:
     if name in _stored_names():
         return _stored(name)
     if name in _PROFIT_COPIES:
-        return _profit_with_ramps(name)
+        return _sold_at_a_price(name)
     if size := re.fullmatch(r"kazarlis-([0-9]+)", name):
         count = int(size[1][:20])
         if count % 10 or not 0 < count <= MOST_UNITS:
@@ -59,15 +65,16 @@ def _copies(base: Case, count: int, name: str) -> Case:
     units = enumerate(base.units * count, start=1)
     return base.replace(
         name=name,
-        source=f"{count} copies of {base.name}: {base.source}",
+        source=f"{count} copies of {base.name}: {base.source}" if count > 1 else base.source,
         units=[unit.model_copy(update={"name": f"G{number}"}) for number, unit in units],
         demand_mw=count * by_period(base.demand_mw, base.period_count),
         reserve_mw=count * by_period(base.reserve_mw, base.period_count),
     )
 
 
-def _profit_with_ramps(name: str) -> Case:
-    fleet = _copies(_stored("kazarlis-10-ramps"), _PROFIT_COPIES[name], name)
+def _sold_at_a_price(name: str) -> Case:
+    base, count = _PROFIT_COPIES[name]
+    fleet = _copies(_stored(base), count, name)
     return fleet.replace(
         source=f"{fleet.source}. Prices: those of profit-10. No reserve",
         objective="profit",

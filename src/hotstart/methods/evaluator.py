@@ -9,7 +9,8 @@ from hotstart.kernels.compiler import kernel
 from hotstart.methods.evolutionary.evolution import Evolution, schedule_from
 from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_and_score
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch, priority_list
-from hotstart.methods.evolutionary.heuristics.repair import Scratch, impose_holds, repair_commitment
+from hotstart.methods.evolutionary.heuristics.repair import impose_holds, repair_commitment
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Flags, Floats, InputError, Integers, Schedule, features_of
 from hotstart.problem.fleet import fleet_of

@@ -74,22 +74,57 @@ def test_memetic_offers_distinct_checked_alternatives():
 
 
 @pytest.mark.parametrize(
-    ("name", "case", "parameters", "most"),
+    ("name", "case", "most"),
     [
-        ("erc-lshade", "kazarlis-10", {}, 563_975 * 1.0005),
-        (
-            "brkga",
-            "kazarlis-10",
-            {"minimum_times": "fill", "balance": "economic"},
-            563_996 * 1.0005,
-        ),
-        ("bde", "wood-4", {"time_penalty": 600}, 74_676.10),
-        ("ga-sade", "surekha-10", {}, 966_857),
-        ("ga-sade", "zones-6", {}, OPTIMA["zones-6"] * 1.005),
+        ("erc-lshade", "kazarlis-10", 563_975 * 1.0005),
+        ("brkga", "kazarlis-10", 563_996 * 1.0005),
+        ("bde", "wood-4", 74_676.10),
+        ("bde", "turkey-8", 532_142),
+        pytest.param("bde", "kazarlis-10-cold", 566_166, marks=pytest.mark.slow),
+        ("ga-sade", "surekha-10", OPTIMA["surekha-10"] * 1.002),
+        ("ga-sade", "zones-6", OPTIMA["zones-6"] * 1.0001),
     ],
 )
-def test_published_figure_is_reached(name, case, parameters, most):
-    assert run(name, case, parameters, **RAW).objective <= most
+def test_defaults_reach_the_published_figure(name, case, most):
+    assert run(name, case, {}, **RAW).objective <= most
+
+
+def mean_gap(name, case, parameters, seed_count=3, **options):
+    """A run with no schedule counts as 100% off."""
+    runs = [run(name, case, parameters, seed=s, **options, **RAW) for s in range(seed_count)]
+    return np.mean([abs((r.objective or 0) / OPTIMA[case] - 1) for r in runs])
+
+
+def test_memetic_comes_near_the_optimum_at_the_papers_budget():
+    assert mean_gap("memetic", "profit-10", {}, seed_count=10) < 0.0015
+
+
+@pytest.mark.parametrize(
+    ("name", "case", "first_generation"),
+    [
+        ("erc-lshade", "kazarlis-10", {"evaluations": 400}),
+        ("memetic", "profit-10", {"generations": 1}),
+        ("bde", "turkey-8", {"generations": 1}),
+        ("brkga", "kazarlis-20", {"generations": 1}),
+        ("ga-sade", "surekha-10", {"ga_generations": 1}),
+        ("ga-sade", "surekha-10", {"de_iterations": 1}),
+        ("ga-sade", "zones-6", {"de_iterations": 1}),
+    ],
+)
+def test_search_clearly_beats_its_first_generation(name, case, first_generation):
+    assert mean_gap(name, case, {}) < mean_gap(name, case, first_generation) / 2
+
+
+@pytest.mark.parametrize(("rounding", "differ"), [("random", True), ("nearest", False)])
+def test_scale_matters_to_bde_unless_it_is_rounded_away(rounding, differ):
+    histories = [
+        run(
+            "bde", "wood-4", {"scale": scale, "rounding": rounding, "generations": 100}, **RAW
+        ).history
+        for scale in (0.5, 0.9)
+    ]
+    first, second = ([point.best for point in history] for history in histories)
+    assert (first != second) == differ
 
 
 def test_enumeration_finds_the_optimum_and_refuses_what_is_too_large():

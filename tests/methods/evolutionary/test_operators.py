@@ -11,11 +11,12 @@ from hotstart.methods.baselines.annealing import accepts
 from hotstart.methods.baselines.enumeration import patterns_of
 from hotstart.methods.evolutionary import bde, brkga
 from hotstart.methods.evolutionary.erc_lshade import encoding, lshade
-from hotstart.methods.evolutionary.ga_sade import GaSade, ga, hour, sade
+from hotstart.methods.evolutionary.ga_sade import GaSade, closing, ga, hour, sade
+from hotstart.methods.evolutionary.ga_sade.history import History
+from hotstart.methods.evolutionary.ga_sade.hour import Committed
 from hotstart.methods.evolutionary.heuristics import costs, draws
-from hotstart.methods.evolutionary.heuristics.dispatch import WINDOW
-from hotstart.methods.evolutionary.heuristics.plant import empty_batch, plant_of
-from hotstart.methods.evolutionary.heuristics.repair import scratch_of
+from hotstart.methods.evolutionary.heuristics.plant import INDEX, empty_batch, plant_of
+from hotstart.methods.evolutionary.heuristics.scratch import empty_windows, scratch_of
 from hotstart.methods.evolutionary.memetic import operators
 from hotstart.problem.fleet import fleet_of
 
@@ -51,6 +52,16 @@ def test_draws_have_their_distributions():
     assert {draws.other_than(source, 5, 0, 2, 4) for _ in range(50)} == {1, 3}
 
 
+@pytest.mark.parametrize("chance", [0.0, 0.3, 1.0])
+def test_flags_are_set_with_their_chance_and_independently(chance):
+    source, tables = stream(), np.zeros((200, 24, 10), bool)
+    for table in tables:
+        draws.draw_flags(source, chance, table)
+    assert tables.mean() == pytest.approx(chance, abs=0.01 * (0 < chance < 1))
+    for axis in range(3):
+        assert (tables & np.roll(tables, 1, axis)).mean() == pytest.approx(chance**2, abs=0.01)
+
+
 class TestErcLshade:
     coding = encoding.coding_of(fleet_of(TEN), k1=0.05, k2=0.5)
 
@@ -59,18 +70,18 @@ class TestErcLshade:
         assert self.coding.balance_order[:5].tolist() == [0, 1, 3, 2, 4]
 
     def test_minimum_is_the_threshold(self):
-        genes, on = self.coding.threshold * np.array([[0.999], [1.0]]), np.zeros((2, 10), bool)
+        genes, on = self.coding.threshold * np.float32([[0.999], [1.0]]), np.zeros((2, 10), bool)
         encoding.read_status(self.coding, genes, on)
         assert on.sum(axis=1).tolist() == [0, 10]
 
     def test_unit_with_no_minimum_can_be_off_and_can_give_any_output(self):
         case = Case(units=[Unit(name="A", p_max_mw=100, cost_linear=1)], demand_mw=[0, 0])
         coding, output_mw = encoding.coding_of(fleet_of(case), 0.0, 0.5), np.zeros((2, 1))
-        encoding.read_output(plant_of(case), coding, np.array([[10.0], [100.0]]), output_mw)
+        encoding.read_output(coding, np.float32([[10.0], [100.0]]), output_mw)
         assert output_mw.ravel() == pytest.approx([0, 100])
 
     def test_switched_genes_follow_k1_and_k2(self):
-        genes, on = np.full((200, 10), -1.0), np.zeros((200, 10), bool)
+        genes, on = np.full((200, 10), -1, np.float32), np.zeros((200, 10), bool)
         on[:100], touched = True, np.ones((200, 10), bool)
         touched[0] = False
         encoding.redraw_switched(self.coding, genes, on, touched, stream())
@@ -81,18 +92,22 @@ class TestErcLshade:
 
     def test_repaired_genes_say_the_schedule(self):
         plant = plant_of(TEN)
-        genes, batch = np.random.default_rng(0).random((24, 10)) * 100, empty_batch(plant, 1)
+        genes, batch = (
+            np.random.default_rng(0).random((24, 10), np.float32) * 100,
+            empty_batch(plant, 1),
+        )
         fitness = encoding.repair_and_score(
             plant, self.coding, genes, batch, 0, stream(), scratch_of(plant)
         )
         on = genes >= self.coding.threshold
-        verdict = hotstart.check(TEN, hotstart.Schedule.of(TEN, on.T, (genes * on).T))
+        assert genes * on == pytest.approx(batch.output_mw[0], abs=1e-4)
+        verdict = hotstart.check(TEN, hotstart.Schedule.of(TEN, on.T, batch.output_mw[0].T))
         assert verdict.ok
         assert fitness == pytest.approx(verdict.objective)
 
     def swarm(self, fitness, controls=((0.5, 0.5),) * 4):
         rows = np.arange(10)
-        genes = np.arange(10.0).reshape(10, 1, 1) * np.ones((10, 2, 3))
+        genes = np.arange(10, dtype=np.float32).repeat(6).reshape(10, 2, 3)
         parts = rows[:4], rows[4:8], rows[8:], np.array(controls), np.full((2, 2), 0.5)
         return lshade.Swarm(genes, np.array(fitness, float), *parts, draws.streams_of(0, 5))
 
@@ -100,9 +115,11 @@ class TestErcLshade:
         swarm, seconds = self.swarm([0] * 10), set()
         swarm.genes[:4] = np.reshape([10, 20, 20, 20], (4, 1, 1))
         for _ in range(60):
-            lshade.make_trial(swarm, lshade.Sizes(4, 1, 1), np.full(3, 100.0), 3)
+            lshade.make_trial(
+                swarm, lshade.Sizes(4, 1, 1), np.float32([100] * 3), 3, np.zeros((2, 3), bool)
+            )
             crossed = swarm.genes[7][swarm.genes[7] != 20]
-            seconds |= set(np.round((crossed - 20) / swarm.controls[3, 0], 6))
+            seconds |= set(np.round((crossed - 20) / swarm.controls[3, 0], 2))
         # (best − own) + (r1 − r2), with r2 from the members or the archived gene of 8.
         assert seconds == {-10, -20, -10 + 12, -10 + 2}
 
@@ -124,6 +141,15 @@ class TestErcLshade:
         assert (swarm.members.tolist(), swarm.archive.tolist()) == ([4, 5, 6, 3], [0, 1])
         assert sorted([*swarm.members, *swarm.trials, *swarm.archive]) == list(range(10))
 
+    def test_archive_shrinks_at_random_and_loses_no_row(self):
+        swarm, kept = self.swarm([0] * 10)._replace(archive=np.arange(6)), np.zeros(6)
+        for _ in range(900):
+            swarm.archive.sort()
+            assert lshade.shrink_archive(swarm, 6, 2) == 2
+            kept[swarm.archive[:2]] += 1
+        assert sorted(swarm.archive) == list(range(6))
+        assert kept == pytest.approx(300, abs=45)
+
     def test_population_shrinks_in_a_line(self):
         assert [lshade.population_size(400, 4, spent) for spent in (0, 0.5, 1)] == [400, 202, 4]
 
@@ -131,13 +157,15 @@ class TestErcLshade:
 class TestBrkga:
     @given(st.lists(st.floats(0, 1), min_size=1, max_size=40, unique=True))
     def test_units_rank_by_falling_key(self, keys):
-        order = np.zeros(len(keys), dtype=np.int64)
+        order = np.zeros(len(keys), dtype=INDEX)
         brkga.rank_units(np.array(keys), order)
         assert order.tolist() == np.argsort(keys)[::-1].tolist()
 
     def test_algorithm_1(self):
         keys, output_mw = np.array([0.9, 0.6, 0.5, 0.4, *[0.1] * 6]), np.zeros((24, 10))
-        brkga.initial_output(plant_of(TEN), np.arange(10) < 2, keys, np.arange(10), output_mw)
+        brkga.initial_output(
+            plant_of(TEN), np.arange(10) < 2, keys, np.arange(10, dtype=INDEX), output_mw
+        )
         assert output_mw[0] == pytest.approx([420, 280, *[0] * 8])  # The base suffices for 700.
         assert output_mw[5] == pytest.approx([455, 455, 1100 / 6, 190 - 1100 / 6, *[0] * 6])
 
@@ -156,6 +184,22 @@ class TestBrkga:
         brkga.hold_minimum_times(plant_with(8, {"min_up_h": 2, "min_down_h": 3}), on)
         assert text(on) == ["11000110"]
 
+    @pytest.mark.parametrize(
+        ("limits", "demand_mw", "first_mw"),
+        [(True, 100, [70, 30]), (False, 100, [100, 0]), (True, 190, [100, 90])],
+    )
+    def test_balance_keeps_the_next_output_in_reach_unless_demand_is_then_unmet(
+        self, limits, demand_mw, first_mw
+    ):
+        slow = Unit(name="A", p_max_mw=100, cost_linear=1, ramp_down_mw_per_h=20, initial_h=1)
+        case = Case(
+            units=[slow, Unit(name="B", p_max_mw=100, cost_linear=9)], demand_mw=[demand_mw, 100]
+        )
+        plant, output_mw = plant_of(case), np.full((2, 2), 50.0)
+        decoder = hotstart.method("brkga", balance_limits=limits).decoder(case)
+        brkga.repair_balance(plant, decoder, bits("11", "11"), output_mw, scratch_of(plant))
+        assert output_mw[0] == pytest.approx(first_mw)
+
     def test_next_generation_is_elite_mutants_and_biased_children(self):
         parents, children = np.tile(np.arange(10.0)[:, None] + 2, 500), np.zeros((10, 500))
         brkga.breed(parents, 2, 2, 0.7, stream(), children)
@@ -165,20 +209,26 @@ class TestBrkga:
 
 
 class TestBde:
-    def test_table_1(self):
-        pairs = zip(bits("01000").ravel(), bits("11010").ravel())
-        assert [bde.donor_bit(False, *pair, 0.8) for pair in pairs] == [1, 0, 0, 1, 0]
+    def donor(self, base, first, second, flip_chance):
+        donor = np.zeros_like(bits(base))
+        bde.mutate(bits(base), bits(first), bits(second), flip_chance, stream(), donor)
+        return text(donor)[0]
 
-    def test_addition_is_hamming_too_and_a_small_scale_rounds_away(self):
-        assert [bde.donor_bit(True, True, False, scale) for scale in (0.8, 0.4)] == [False, True]
+    def test_table_1_and_addition_is_hamming_too(self):
+        assert self.donor("00000", "01000", "11010", 1.0) == "10010"
+        assert self.donor("11111", "01000", "11010", 1.0) == "01101"
+
+    def test_difference_is_kept_with_the_chance_f(self):
+        donor = self.donor("0" * 4000, "0" * 4000, "01" * 2000, 0.8)
+        assert "1" not in donor[::2]
+        assert donor.count("1") == pytest.approx(1600, abs=60)
 
     @pytest.mark.parametrize("exponential", [False, True])
     def test_crossover(self, exponential):
         targets, trial = np.ones((4, 1000, 1), bool), np.zeros((1000, 1), bool)
         targets[0] = False
-        bde.make_trial(
-            targets, 0, bde.Controls(0.8, 0.3, exponential, np.arange(0)), stream(), trial
-        )
+        controls = bde.Controls(0.8, 0.3, exponential, np.arange(0, dtype=INDEX))
+        assert bde.make_trial(targets, 0, controls, stream(), trial, trial.copy())
         assert trial[trial.argmax() :].mean() == pytest.approx(1 if exponential else 0.3, abs=0.04)
 
     def test_selection_counts_both_penalties_and_takes_ties(self):
@@ -272,20 +322,33 @@ class TestMemetic:
         before = bits("0001111110", "1111000001")
         for _ in range(2000):
             after = before.copy()
-            operators.mutate_elite(self.figure_3, before, 1, False, source, after)
+            operators.mutate_elite(
+                self.figure_3, before, 1, operators.Mutation(True, False), source, after
+            )
             assert (after != before).any(axis=0).sum() == 1
             seen |= set(enumerate(text(after)))
         assert {(0, "0001000010"), (1, "1111011101")} <= seen
         assert (0, "0001011110") not in seen  # Narrower than the minimum down time.
+
+    @pytest.mark.parametrize("either_way", [True, False])
+    def test_overrun_moves_a_start_later_by_one_period(self, either_way):
+        source, seen, before = stream(), set(), bits("0001111110", "1111000001")
+        for _ in range(1000):
+            after, mutation = before.copy(), operators.Mutation(either_way, False)
+            operators.mutate_elite(self.figure_3, before, 1, mutation, source, after)
+            seen.add(text(after)[0])
+        assert "0001111100" in seen
+        assert ("0000111110" in seen) == either_way
 
 
 class TestGaSade:
     case = hotstart.read("zones-6")
     plant = plant_of(case)
     hour = GaSade()._hour(case, fleet_of(case))
-    windows = np.zeros(6, WINDOW)
-    windows["unit"], windows["lower_mw"] = range(6), plant.units["p_min_mw"]
-    windows["upper_mw"] = windows["reach_mw"] = plant.units["p_max_mw"]
+    windows = empty_windows(6)
+    windows.lower_mw[:] = plant.units["p_min_mw"]
+    windows.upper_mw[:] = windows.reach_mw[:] = plant.units["p_max_mw"]
+    committed = Committed(np.ones(6, bool), windows)
 
     def verdict(self, output_mw):
         return hotstart.check(
@@ -296,14 +359,42 @@ class TestGaSade:
         output_mw = np.array([447.0, 150, 263, 139, 165, 87])  # The second is in a zone.
         verdict = self.verdict(output_mw)
         missed_mw = 1263 - verdict.ledger.delivered_mw[0]
-        fitness = hour.fitness_of(self.plant, self.hour, self.windows, output_mw)
+        fitness = hour.fitness_of(self.plant, self.hour, self.committed, output_mw)
         assert fitness == pytest.approx(verdict.objective + missed_mw**2 + 5 * 6)
 
-    def test_closing_meets_the_balance_with_losses(self):
-        output_mw = np.array([447.0, 173, 263, 139, 165, 87])
-        cost = hour.close_balance(self.plant, self.hour, self.windows, 0, output_mw)
-        assert self.verdict(output_mw).ok
-        assert cost == pytest.approx(self.verdict(output_mw).objective)
+    def test_first_stage_counts_the_zones_too(self):
+        case = self.case.replace(demand_mw=[1100])
+        plant, on = plant_of(case), np.ones(6, bool)
+        pool = ga.Genepool(
+            np.zeros((2, 1, 6), bool),
+            np.zeros((2, 1)),
+            ~on,
+            np.zeros(1),
+            empty_windows(6),
+            np.zeros(6),
+        )
+        choices = History(fleet_of(case), plant).choices()
+        free, fined = (
+            ga.rate(plant, self.hour._replace(zone_penalty=k2), choices, on, pool)
+            for k2 in (0.0, 30.0)
+        )
+        zoned = [
+            low < mw < high for u, mw in zip(case.units, pool.output_mw) for low, high in u.zones
+        ]
+        assert fined - free == pytest.approx(30 * sum(zoned))
+        assert any(zoned)
+
+    def test_closing_meets_the_balance_outside_the_zones_and_looks_at_no_cost(self):
+        reversed_costs = [unit.cost_linear for unit in self.case.units][::-1]
+        other = self.case.replace(
+            units=[u.replace(cost_linear=cost) for u, cost in zip(self.case.units, reversed_costs)]
+        )
+        closed = [np.array([447.0, 155, 263, 150, 165, 87]) for _ in range(2)]
+        for case, output_mw in zip((self.case, other), closed):
+            assert closing.close_balance(plant_of(case), self.hour, self.committed, output_mw)
+        assert self.verdict(closed[0]).ok
+        assert closed[0].tolist() == closed[1].tolist()
+        assert closed[0][[1, 3]].tolist() == [160, 150]  # A zone's nearer edge, and a maximum.
 
     def test_roulette_is_inverse_to_fitness(self):
         source = stream()
@@ -327,7 +418,7 @@ class TestGaSade:
         output_mw = np.repeat([[200.0], [300], [260]], 6, axis=1)
         vectors = sade.Vectors(output_mw, np.zeros(3), np.zeros(3), np.zeros(6))
         controls = sade.Controls(1.0, 0.5, 0.1, 0.9, 0.8)
-        sade.make_trial(vectors, self.windows, (0, 1), 0.25, controls, stream())
+        sade.make_trial(vectors, self.committed, (0, 1), 0.25, controls, stream())
         assert vectors.trial_mw[0] in (200 + 50 + 10, 200 + 50 - 10)
         assert vectors.trial_mw[5] == 120  # Its maximum.
 

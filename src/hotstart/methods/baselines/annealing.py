@@ -10,9 +10,10 @@ from hotstart.kernels.compiler import kernel
 from hotstart.methods.evolutionary.evolution import FAULT_PENALTY, Evolution
 from hotstart.methods.evolutionary.heuristics.draws import Stream, streams_of, uniform
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch
-from hotstart.methods.evolutionary.heuristics.repair import Scratch, scratch_of
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch, scratch_of
 from hotstart.methods.evolutionary.memetic import PAPER, POPULATION, published_settings
 from hotstart.methods.evolutionary.memetic.operators import (
+    Mutation,
     copy_chromosome,
     initialise,
     mutate_elite,
@@ -43,7 +44,9 @@ def _walk(
     """Try a move for each row of `steps`, and return the fitness of where the walk ends."""
     on, stream, look_ahead = walker
     for row in range(len(steps.cost)):
-        mutate_elite(plant, on, 1 + (uniform(stream) < 0.5), False, stream, steps.on[row])
+        mutate_elite(
+            plant, on, 1 + (uniform(stream) < 0.5), Mutation(True, False), stream, steps.on[row]
+        )
         tried = penalised_cost(plant, steps, row, FAULT_PENALTY, look_ahead, work)
         if accepts(tried - fitness, temperature, stream):
             copy_chromosome(steps.on[row], on)
@@ -70,7 +73,7 @@ class Annealing(BaseMethod):
         # A usual marginal cost, on a unit of the mean size.
         per_mw = np.median(np.abs(plant.kinks).mean(axis=1) * plant.periods["hours"])
         scale = per_mw * plant.units["p_max_mw"].mean() or 1.0
-        on, fitness = np.zeros(plant.cells.shape, dtype=bool), math.inf
+        on, fitness = np.zeros(plant.shape, dtype=bool), math.inf
         initialise(plant, on, stream)
         steps, work = empty_batch(plant, _STEPS_PER_TEMPERATURE), scratch_of(plant)
         while (spent := evolution.spent(run.evaluations or 0, budget)) < 1:

@@ -5,62 +5,77 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from hotstart.kernels.compiler import inline_kernel, kernel
+from hotstart.kernels.compiler import kernel
 from hotstart.methods.evolutionary.evolution import Evolution, Share
 from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_and_score
 from hotstart.methods.evolutionary.heuristics.draws import (
     Stream,
     below,
+    draw_flags,
     other_than,
     streams_of,
-    uniform,
 )
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch, priority_list
-from hotstart.methods.evolutionary.heuristics.repair import Scratch, impose_holds, repair_commitment
+from hotstart.methods.evolutionary.heuristics.repair import impose_holds, repair_commitment
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, Integers
 from hotstart.problem.fleet import fleet_of
 
+# The paper gives no run length. This is what it takes to reach its costs.
+_GENERATIONS_PER_BIT = 150
+_MOST_GENERATIONS = 40_000
+
 
 class Controls(NamedTuple):
-    scale: float
+    flip_chance: float  # That F times a difference of 1 is rounded to 1.
     crossover_rate: float
     exponential: bool
     repair_order: Integers  # Empty for no repair.
 
 
 @kernel
-def donor_bit(base: bool, first: bool, second: bool, scale: float) -> bool:
-    """The Hamming difference of two bits, times F and rounded, added to a third."""
-    return base != (scale * (first != second) >= 0.5)
+def mutate(
+    base: Flags, first: Flags, second: Flags, flip_chance: float, stream: Stream, donor: Flags
+) -> None:
+    """DE/rand/1: the Hamming difference of two vectors, times F and rounded, added to a third."""
+    draw_flags(stream, flip_chance, donor)
+    for now in range(len(donor)):
+        for unit in range(donor.shape[1]):
+            difference = first[now, unit] ^ second[now, unit]
+            donor[now, unit] = base[now, unit] ^ (donor[now, unit] & difference)
 
 
-@inline_kernel
-def takes_donor(controls: Controls, already: bool, is_sure: bool, stream: Stream) -> bool:
-    """Binomial crossover decides bit by bit. Exponential takes all that follow the first."""
-    if controls.exponential and already:
-        return True
-    return (uniform(stream) <= controls.crossover_rate) | is_sure
+@kernel
+def choose_from_donor(controls: Controls, stream: Stream, taken: Flags) -> None:
+    """Binomial crossover decides bit by bit. Exponential takes all that follow the first, where
+    the bits run through each unit's periods in turn."""
+    draw_flags(stream, controls.crossover_rate, taken)
+    taken[below(stream, len(taken)), below(stream, taken.shape[1])] = True
+    already = False
+    for unit in range(taken.shape[1] if controls.exponential else 0):
+        for now in range(len(taken)):
+            already = taken[now, unit] = already or taken[now, unit]
 
 
 @kernel
 def make_trial(
-    targets: Flags, member: int, controls: Controls, stream: Stream, trial: Flags
-) -> None:
-    """DE/rand/1 and crossover. The bits run through each unit's periods in turn."""
+    targets: Flags, member: int, controls: Controls, stream: Stream, trial: Flags, taken: Flags
+) -> bool:
+    """Returns whether the trial differs from its target. `taken` is working room."""
     base = other_than(stream, len(targets), member, member, member)
     first = other_than(stream, len(targets), member, base, base)
     second = other_than(stream, len(targets), member, base, first)
-    sure, taken = below(stream, trial.size), False
-    for unit in range(trial.shape[1]):
-        for now in range(len(trial)):
-            taken = takes_donor(controls, taken, unit * len(trial) + now == sure, stream)
-            bit = targets[member, now, unit]
-            if taken:
-                plus, minus = targets[first, now, unit], targets[second, now, unit]
-                bit = donor_bit(targets[base, now, unit], plus, minus, controls.scale)
-            trial[now, unit] = bit
+    mutate(targets[base], targets[first], targets[second], controls.flip_chance, stream, trial)
+    choose_from_donor(controls, stream, taken)
+    target, differs = targets[member], False
+    for now in range(len(trial)):
+        for unit in range(trial.shape[1]):
+            flips = taken[now, unit] & (trial[now, unit] ^ target[now, unit])
+            trial[now, unit] = target[now, unit] ^ flips
+            differs |= flips
+    return differs
 
 
 @kernel
@@ -89,12 +104,14 @@ def _try_members(
     targets, streams, trials = population
     first, end, work = part
     for member in range(first, end):
-        if breeds:
-            make_trial(targets, member, controls, streams[member], trials.on[member])
+        trial, stream = trials.on[member], streams[member]
+        if breeds and not make_trial(targets, member, controls, stream, trial, work.touched):
+            trials.cost[member] = np.inf  # Scoring its target again would change nothing.
+            continue
         if len(controls.repair_order):
-            repair_commitment(plant, trials.on[member], controls.repair_order, work)
+            repair_commitment(plant, trial, controls.repair_order, work)
         else:
-            impose_holds(plant, trials.on[member], work.touched)
+            impose_holds(plant, trial, work.touched)
         dispatch_and_score(plant, trials, member, True, work.windows)
 
 
@@ -107,13 +124,16 @@ class Bde(BaseMethod):
     )
 
     population: int = Field(100, ge=4, description="Individuals")
-    generations: int = Field(1_000, ge=1, description="The budget")
+    generations: int | None = Field(None, ge=1, description="The budget; else 150 for each bit")
     scale: Share = Field(0.8, description="F, which multiplies the difference")
+    rounding: Literal["random", "nearest"] = Field(
+        "random", description="Of F times a difference; random gives 1 with the chance F"
+    )
     crossover_rate: Share = Field(0.3, description="Cr")
     crossover: Literal["binomial", "exponential"] = Field("binomial", description="Its kind")
     power_penalty: float = Field(200, ge=0, description="M, per MW of demand or reserve missed")
     time_penalty: float = Field(
-        150, ge=0, description="K, per period of a minimum time missed and MW of a mean unit"
+        6, ge=0, description="K, per period of a minimum time missed and MW of a mean unit"
     )
     repair: bool = Field(False, description="Mend each trial by priority list, as erc-lshade does")
 
@@ -126,11 +146,15 @@ class Bde(BaseMethod):
         population = targets, streams_of(run.seed, size), trials
         fleet = fleet_of(case)
         order = priority_list(fleet, fleet.p_max_mw)[: len(case.units) * self.repair]
-        controls = Controls(self.scale, self.crossover_rate, self.crossover == "exponential", order)
+        chance = self.scale if self.rounding == "random" else self.scale >= 0.5
+        controls = Controls(
+            float(chance), self.crossover_rate, self.crossover == "exponential", order
+        )
         # The paper gives no form; per MW, K is on the same footing as M.
         time_penalty = self.time_penalty * plant.units["p_max_mw"].mean()
+        usual = min(_GENERATIONS_PER_BIT * targets[0].size, _MOST_GENERATIONS)
         generation = 0
-        while evolution.spent(generation, 1 + self.generations) < 1:
+        while evolution.spent(generation, 1 + (self.generations or usual)) < 1:
             breeds = generation > 0
             evolution.share(
                 lambda *part, breeds=breeds: _try_members(

@@ -5,14 +5,17 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from hotstart.kernels.compiler import kernel
+from hotstart.kernels.compiler import inline_kernel, kernel
 from hotstart.methods.evolutionary.evolution import FAULT_PENALTY, Evolution, Share
-from hotstart.methods.evolutionary.heuristics.balance import repair_balance
-from hotstart.methods.evolutionary.heuristics.costs import limits_mw, score
-from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_and_score
+from hotstart.methods.evolutionary.heuristics.balance import balance_in_order
+from hotstart.methods.evolutionary.heuristics.costs import score
+from hotstart.methods.evolutionary.heuristics.dispatch import lambda_iteration
 from hotstart.methods.evolutionary.heuristics.draws import Stream, below, streams_of, uniform
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch, priority_list
-from hotstart.methods.evolutionary.heuristics.repair import Scratch, repair_commitment
+from hotstart.methods.evolutionary.heuristics.repair import repair_commitment
+from hotstart.methods.evolutionary.heuristics.rows import clip, greater, lesser, total
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch, Windows
+from hotstart.methods.evolutionary.heuristics.windows import open_windows, ramp_limits_mw
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Integers
@@ -26,6 +29,7 @@ class Decoder(NamedTuple):
     holds_status: bool
     raises_highest_keys: bool
     dispatches_economically: bool
+    limits_balance: bool
 
 
 @kernel
@@ -56,7 +60,7 @@ def initial_output(
         base_mw += plant.units[index].p_max_mw * is_base[index]
     for now in range(len(output_mw)):
         period = plant.periods[now]
-        demand_mw = left_mw = plant.cells[now, order[-1]].need_mw - period.reserve_mw
+        demand_mw = left_mw = plant.cells.need_mw[now, order[-1]] - period.reserve_mw
         base_suffices = demand_mw + period.reserve_mw <= base_mw
         for index in order:
             p_max_mw, own_mw = plant.units[index].p_max_mw, 0.0
@@ -68,38 +72,80 @@ def initial_output(
             left_mw -= own_mw
 
 
-@kernel
+@inline_kernel
 def within_range(output_mw: float, lower_mw: float, upper_mw: float, share: float) -> float:
     """Equations 9 and 10: output under `share` of the lower limit becomes 0, for off."""
-    return 0.0 if output_mw < share * lower_mw else min(max(output_mw, lower_mw), upper_mw)
+    return 0.0 if output_mw < share * lower_mw else lesser(greater(output_mw, lower_mw), upper_mw)
 
 
 @kernel
 def repair_range_and_ramps(plant: Plant, decoder: Decoder, on: Flags, output_mw: Floats) -> None:
     """Equations 9 to 11. What is left above 0 is on."""
     for now in range(len(on)):
+        lower_mw, upper_mw = plant.cells.lower_mw[now], plant.cells.upper_mw[now]
+        own_mw = output_mw[now]
         for index in range(on.shape[1]):
-            unit, cell = plant.units[index], plant.cells[now, index]
-            own_mw = within_range(output_mw[now, index], cell.lower_mw, cell.upper_mw, decoder.chi)
-            if own_mw > 0 and unit.is_slow:
-                lower_mw, upper_mw = limits_mw(unit, cell, on[: now + 1], output_mw, now, index)
-                own_mw = within_range(own_mw, lower_mw, upper_mw, decoder.mu)
-            on[now, index], output_mw[now, index] = own_mw > 0, own_mw
+            own_mw[index] = within_range(
+                own_mw[index], lower_mw[index], upper_mw[index], decoder.chi
+            )
+        for index in plant.slow_units:
+            if own_mw[index] > 0:
+                least_mw, most_mw = ramp_limits_mw(plant, on, output_mw, now, index)
+                own_mw[index] = within_range(own_mw[index], least_mw, most_mw, decoder.mu)
+        for index in range(on.shape[1]):
+            on[now, index] = own_mw[index] > 0
 
 
 @kernel
 def hold_minimum_times(plant: Plant, on: Flags) -> None:
     """A unit's status may change only once it has lasted its minimum time."""
+    cells = plant.cells
     for index in range(on.shape[1]):
-        unit = plant.units[index]
-        state, free_from = unit.initially_on, 0
+        state, free_from = plant.units[index].initially_on, 0
         for now in range(len(on)):
-            cell = plant.cells[now, index]
-            wanted = (on[now, index] or cell.must_be_on) and not cell.must_be_off
-            if wanted != state and now >= free_from:
-                state = wanted
-                free_from = now + (unit.min_up_periods if state else unit.min_down_periods)
+            wanted = on[now, index] or cells.must_be_on[now, index]
+            if (wanted and not cells.must_be_off[now, index]) != state and now >= free_from:
+                state = not state
+                least = plant.min_up_periods[index] if state else plant.min_down_periods[index]
+                free_from = now + least
             on[now, index] = state
+
+
+@inline_kernel
+def keep_next_output_in_reach(
+    plant: Plant, on: Flags, output_mw: Floats, now: int, windows: Windows
+) -> bool:
+    """The limits on the balance: a unit stays within a ramp of its output in the next period.
+
+    Returns whether demand can be met within them.
+    """
+    for index in plant.slow_units:
+        if now + 1 < len(on) and on[now, index] and on[now + 1, index]:
+            unit, cells = plant.units[index], plant.cells
+            next_mw = max(output_mw[now + 1, index], cells.lower_mw[now + 1, index])
+            lower_mw, upper_mw = windows.lower_mw[index], windows.upper_mw[index]
+            windows.lower_mw[index] = clip(next_mw - unit.ramp_up_mw, lower_mw, upper_mw)
+            windows.upper_mw[index] = clip(next_mw + unit.ramp_down_mw, lower_mw, upper_mw)
+    period = plant.periods[now]
+    least_mw = total(windows.lower_mw) + period.resource_min_mw
+    return least_mw <= period.demand_mw <= total(windows.upper_mw) + period.resource_max_mw
+
+
+@kernel
+def repair_balance(
+    plant: Plant, decoder: Decoder, on: Flags, output_mw: Floats, work: Scratch
+) -> None:
+    """The last stage of section 3.1. A shortage is made up from the front of `work.order`."""
+    windows, is_limited = work.windows, decoder.limits_balance and len(plant.slow_units) > 0
+    for now in range(len(on)):
+        for limited in (is_limited, False):  # Where the limits leave demand unmet, they give way.
+            open_windows(plant, on, output_mw, now, True, windows)
+            if not limited or keep_next_output_in_reach(plant, on, output_mw, now, windows):
+                break
+        if decoder.dispatches_economically:
+            lambda_iteration(plant, now, windows, plant.periods[now].demand_mw, output_mw[now])
+        else:
+            balance_in_order(plant, now, windows, work.order, output_mw[now])
 
 
 @kernel
@@ -114,13 +160,10 @@ def decode(
     if decoder.holds_status:
         hold_minimum_times(plant, on)
     repair_commitment(plant, on, order, work)  # Reserve, the gaps that it leaves, and its excess.
-    if decoder.dispatches_economically:
-        dispatch_and_score(plant, batch, row, True, work.windows)
-    else:
-        for front in range(0 if decoder.raises_highest_keys else len(order) // 2):
-            order[front], order[-1 - front] = order[-1 - front], order[front]
-        repair_balance(plant, on, output_mw, order, work)
-        score(plant, batch, row)
+    for front in range(0 if decoder.raises_highest_keys else len(order) // 2):
+        order[front], order[-1 - front] = order[-1 - front], order[front]
+    repair_balance(plant, decoder, on, output_mw, work)
+    score(plant, batch, row, work.windows.terms)
     return batch.cost[row] + FAULT_PENALTY * (batch.power_fault_mw[row] + batch.time_fault[row])
 
 
@@ -177,11 +220,12 @@ class Brkga(BaseMethod):
     mu: Share = Field(0.4, description="The same, of the minimum that the ramp allows")
     base_units: int | None = Field(None, ge=0, description="Else the cheapest fifth of the units")
     minimum_times: Literal["hold", "fill"] = Field(
-        "hold", description="hold delays any early change; fill only ever keeps a unit on"
+        "fill", description="fill only ever keeps a unit on; hold delays any early change"
     )
     balance: Literal["lowest-key", "highest-key", "economic"] = Field(
-        "lowest-key", description="Who makes up a shortage first; economic is equal marginal cost"
+        "economic", description="Equal marginal cost, or else who makes up a shortage first"
     )
+    balance_limits: bool = Field(True, description="Keep the next period's outputs within a ramp")
 
     def decoder(self, case: Case) -> Decoder:
         fleet = fleet_of(case)
@@ -193,6 +237,7 @@ class Brkga(BaseMethod):
             self.minimum_times == "hold",
             self.balance == "highest-key",
             self.balance == "economic",
+            self.balance_limits,
         )
         return Decoder(is_base, self.chi, self.mu, *ways)
 

@@ -6,9 +6,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from hotstart.kernels.compiler import kernel
 from hotstart.kernels.threads import Team
 from hotstart.methods.evolutionary.heuristics.plant import Batch, plant_of
-from hotstart.methods.evolutionary.heuristics.repair import Scratch, scratch_of
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch, scratch_of
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Schedule
 from hotstart.problem.system import schedule_of, system_of
@@ -21,6 +22,7 @@ FAULT_PENALTY = 1e7
 _LARGEST_POPULATION = 400_000_000  # In unit-periods, each of which takes some 30 bytes.
 _LEAST_SHARED_WORK = 10_000  # In unit-periods: less takes no longer than handing it over.
 _OFFER_SECONDS = 0.3
+_CHECKING_SHARE = 0.02  # Of the time, at most, where offering a schedule is slow.
 
 
 def schedule_from(case: Case, on: Flags, output_mw: Floats) -> Schedule:
@@ -38,6 +40,16 @@ def schedule_from(case: Case, on: Flags, output_mw: Floats) -> Schedule:
     return schedule_of(case, on.T, output_mw.T, resource_mw)
 
 
+@kernel
+def _best_feasible(batch: Batch, first: int, end: int, cost_to_beat: float) -> int:
+    """Its row, or -1 if none beats that cost."""
+    best = -1
+    for row in range(first, end):
+        if batch.cost[row] < cost_to_beat and not batch.power_fault_mw[row] + batch.time_fault[row]:
+            best, cost_to_beat = row, batch.cost[row]
+    return best
+
+
 class Evolution:
     def __init__(self, case: Case, run: Run, population: int = 1) -> None:
         if not case.units:
@@ -45,9 +57,9 @@ class Evolution:
         if population * len(case.units) * case.period_count > _LARGEST_POPULATION:
             raise InputError(f"a population of {population:,} is too large for this case; lower it")
         self.case, self.run, self.plant = case, run, plant_of(case)
-        self.best_cost = np.inf
+        self.best_cost: float = np.inf
         self._best: tuple[Flags, Floats] | None = None
-        self._offered_at = -np.inf
+        self._offer_due = 0.0
         self._scratch = [scratch_of(self.plant) for _ in range(run.threads)]
         self._team = Team(run.threads)
 
@@ -65,24 +77,23 @@ class Evolution:
             lambda start, stop, thread: work(start, stop, self._scratch[thread]),
             first,
             end,
-            most_parts=(end - first) * self.plant.cells.size // _LEAST_SHARED_WORK,
+            most_parts=(end - first) * self.plant.cells.lower_mw.size // _LEAST_SHARED_WORK,
         )
 
     def tally(self, batch: Batch, first: int, end: int, evaluations: int | None = None) -> None:
         """Count these individuals as evaluated, and keep the best that is feasible."""
-        rows = slice(first, end)
-        faults = batch.power_fault_mw[rows] + batch.time_fault[rows]
-        costs = np.where(faults == 0, batch.cost[rows], np.inf)
-        best = costs.argmin()
-        if costs[best] < self.best_cost:
-            self.best_cost = costs[best]
-            self._best = batch.on[first + best].copy(), batch.output_mw[first + best].copy()
+        best = _best_feasible(batch, first, end, self.best_cost)
+        if best >= 0:
+            self.best_cost = batch.cost[best]
+            self._best = batch.on[best].copy(), batch.output_mw[best].copy()
         self.run.count(end - first if evaluations is None else evaluations, self.best_cost)
         # Now and then, so that a run that is cut short has something to return.
-        if self._best is not None and self.run.seconds > self._offered_at + _OFFER_SECONDS:
+        if self._best is not None and self.run.seconds >= self._offer_due:
             self.finish()
 
     def finish(self) -> None:
+        began = self.run.seconds
         if self._best is not None:
             self.run.offer(schedule_from(self.case, *self._best))
-        self._best, self._offered_at = None, self.run.seconds
+        pause = max((self.run.seconds - began) / _CHECKING_SHARE, _OFFER_SECONDS)
+        self._best, self._offer_due = None, began + pause

@@ -6,19 +6,25 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.kernels.compiler import kernel
-from hotstart.methods.evolutionary.erc_lshade.encoding import Coding, coding_of, repair_and_score
+from hotstart.methods.evolutionary.erc_lshade.encoding import (
+    GENE,
+    Coding,
+    coding_of,
+    repair_and_score,
+)
 from hotstart.methods.evolutionary.erc_lshade.lshade import (
     Sizes,
     Swarm,
     make_trial,
     population_size,
     select,
+    shrink_archive,
     update_memory,
 )
 from hotstart.methods.evolutionary.evolution import Evolution, Share
 from hotstart.methods.evolutionary.heuristics.draws import streams_of
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch
-from hotstart.methods.evolutionary.heuristics.repair import Scratch
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Floats
@@ -40,7 +46,7 @@ def _try_members(
     first, end, work = part
     for member in range(first, end):
         if sizes.best:
-            make_trial(swarm, sizes, tops, member)
+            make_trial(swarm, sizes, tops, member, work.touched)
         row, stream = swarm.trials[member], swarm.streams[member]
         swarm.fitness[row] = repair_and_score(
             plant, coding, swarm.genes[row], batch, member, stream, work
@@ -65,7 +71,7 @@ class ErcLshade(BaseMethod):
 
     def solve(self, case: Case, run: Run) -> None:
         evolution, fleet = Evolution(case, run, self.population), fleet_of(case)
-        problem = evolution.plant, coding_of(fleet, self.k1, self.k2), fleet.p_max_mw
+        problem = evolution.plant, coding_of(fleet, self.k1, self.k2), fleet.p_max_mw.astype(GENE)
         swarm, batch = (
             self._first_swarm(problem, run.seed),
             empty_batch(evolution.plant, self.population),
@@ -74,7 +80,7 @@ class ErcLshade(BaseMethod):
         while (spent := evolution.spent(run.evaluations or 0, self.evaluations)) < 1:
             count = population_size(self.population, _LAST_POPULATION, spent) if best else count
             archive_size = round(self.archive_rate * count)
-            sizes = Sizes(count, min(best, count), min(archived, archive_size))
+            sizes = Sizes(count, min(best, count), shrink_archive(swarm, archived, archive_size))
             evolution.share(
                 lambda *part, sizes=sizes: _try_members(problem, swarm, sizes, batch, part),
                 0,
@@ -94,8 +100,9 @@ class ErcLshade(BaseMethod):
         plant, _, tops = problem
         count = self.population
         rows = np.arange(2 * count + round(self.archive_rate * count))
-        genes = np.zeros((len(rows), *plant.cells.shape))
-        genes[:count] = np.random.default_rng(seed).random(genes[:count].shape) * tops
+        genes = np.zeros((len(rows), *plant.shape), GENE)
+        np.random.default_rng(seed).random(dtype=GENE, out=genes[:count])
+        genes[:count] *= tops
         return Swarm(
             genes=genes,
             fitness=np.full(len(rows), np.inf),

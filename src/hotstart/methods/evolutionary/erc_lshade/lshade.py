@@ -6,16 +6,18 @@ lists of rows, so selection swaps numbers and copies nothing.
 
 from typing import NamedTuple
 
-from hotstart.kernels.compiler import kernel
+from hotstart.kernels.compiler import inline_kernel, kernel
+from hotstart.methods.evolutionary.erc_lshade.encoding import GENE
 from hotstart.methods.evolutionary.heuristics.draws import (
     Stream,
     below,
     cauchy,
+    draw_flags,
     normal,
     other_than,
-    uniform,
 )
-from hotstart.model import Floats, Integers
+from hotstart.methods.evolutionary.heuristics.rows import clip
+from hotstart.model import Flags, Floats, Integers
 
 # In the memory of crossover rates: no success had a rate above 0, so all later ones are 0.
 TERMINAL = -1.0
@@ -49,17 +51,16 @@ def draw_controls(memory: Floats, stream: Stream) -> tuple[float, float]:
     return min(scale, 1.0), min(max(rate, 0.0), 1.0)
 
 
-@kernel
+@inline_kernel
 def within_bounds(gene: float, parent: float, top: float) -> float:
     """A gene outside its range goes halfway from its parent to the limit."""
-    if gene < 0:
-        return parent / 2
-    return (parent + top) / 2 if gene > top else gene
+    limit = clip(gene, GENE(0), top)
+    return gene if gene == limit else (parent + limit) * GENE(0.5)
 
 
 @kernel
-def make_trial(swarm: Swarm, sizes: Sizes, tops: Floats, member: int) -> None:
-    """current-to-pbest/1 with the archive, and binomial crossover."""
+def make_trial(swarm: Swarm, sizes: Sizes, tops: Floats, member: int, crosses: Flags) -> None:
+    """current-to-pbest/1 with the archive, and binomial crossover. `crosses` is working room."""
     stream, genes, count = swarm.streams[member], swarm.genes, sizes.population
     scale, rate = draw_controls(swarm.memory, stream)
     swarm.controls[member, 0], swarm.controls[member, 1] = scale, rate
@@ -68,15 +69,14 @@ def make_trial(swarm: Swarm, sizes: Sizes, tops: Floats, member: int) -> None:
     own, best = genes[swarm.members[member]], genes[swarm.members[below(stream, sizes.best)]]
     plus, trial = genes[swarm.members[first]], genes[swarm.trials[member]]
     minus = genes[swarm.members[second] if second < count else swarm.archive[second - count]]
-    sure_period, sure_unit = below(stream, len(own)), below(stream, len(tops))
+    draw_flags(stream, rate, crosses)
+    crosses[below(stream, len(own)), below(stream, len(tops))] = True
     for now in range(len(own)):
         for unit in range(len(tops)):
             parent = own[now, unit]
-            mutant = parent + scale * (
-                best[now, unit] - parent + plus[now, unit] - minus[now, unit]
-            )
-            crosses = (uniform(stream) < rate) | ((now == sure_period) & (unit == sure_unit))
-            trial[now, unit] = within_bounds(mutant if crosses else parent, parent, tops[unit])
+            step = best[now, unit] - parent + plus[now, unit] - minus[now, unit]
+            gene = parent + GENE(scale) * step if crosses[now, unit] else parent
+            trial[now, unit] = within_bounds(gene, parent, tops[unit])
 
 
 @kernel
@@ -113,6 +113,16 @@ def select(swarm: Swarm, count: int, archived: int, archive_size: int) -> int:
             swarm.trials[member], swarm.archive[place] = swarm.archive[place], parent
             archived = min(archived + 1, archive_size)
     return archived
+
+
+@kernel
+def shrink_archive(swarm: Swarm, archived: int, archive_size: int) -> int:
+    """Drop entries at random until the archive fits its size. Returns how many it holds."""
+    archive = swarm.archive
+    for last in range(archived - 1, archive_size - 1, -1):
+        place = below(swarm.streams[-1], last + 1)
+        archive[place], archive[last] = archive[last], archive[place]
+    return min(archived, archive_size)
 
 
 def population_size(first: int, last: int, spent: float) -> int:

@@ -6,23 +6,22 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from hotstart.kernels.unit_programme.tables import Records
 from hotstart.methods.evolutionary.evolution import Evolution, Share, schedule_from
-from hotstart.methods.evolutionary.ga_sade.ga import Choices, Genepool, evolve_commitment
+from hotstart.methods.evolutionary.ga_sade.closing import close_balance
+from hotstart.methods.evolutionary.ga_sade.ga import Choices, Genepool, commit, evolve_commitment
 from hotstart.methods.evolutionary.ga_sade.history import History
-from hotstart.methods.evolutionary.ga_sade.hour import Hour
+from hotstart.methods.evolutionary.ga_sade.hour import Committed, Hour
 from hotstart.methods.evolutionary.ga_sade.sade import (
     Controls,
     Vectors,
-    best_balanced,
     evolve_dispatch,
 )
-from hotstart.methods.evolutionary.heuristics.dispatch import WINDOW
 from hotstart.methods.evolutionary.heuristics.draws import Stream, streams_of
 from hotstart.methods.evolutionary.heuristics.plant import Plant
+from hotstart.methods.evolutionary.heuristics.scratch import empty_windows
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
-from hotstart.model import Case, Feature, Flags, Floats, Problem
+from hotstart.model import Case, Feature, Floats, Problem
 from hotstart.problem.fleet import Fleet, fleet_of
 
 _GENERATIONS_PER_CALL = 200
@@ -48,7 +47,7 @@ class GaSade(BaseMethod):
     de_population: int = Field(20, ge=3, le=10**5, description="Vectors")
     de_iterations: int = Field(400, ge=1, le=10**6, description="For each hour")
     de_crossover_rate: Share = Field(0.8, description="CR")
-    greediness: Share = Field(0.5, description="λ, the pull towards the best vector")
+    greediness: Share = Field(0.1, description="λ, the pull towards the best vector")
     least_scale: Share = Field(0.1, description="The lowest F")
     most_scale: Share = Field(0.9, description="The highest F")
     adjust_probability: Share = Field(0.8, description="Chance that F is drawn afresh")
@@ -78,21 +77,21 @@ class GaSade(BaseMethod):
     def _pass(self, case: Case, plant: Plant, effort: float, stream: Stream, run: Run) -> None:
         fleet = fleet_of(case)
         history, hour = History(fleet, plant), self._hour(case, fleet)
-        on, output_mw = np.zeros(plant.cells.shape, dtype=bool), np.zeros(plant.cells.shape)
+        on, output_mw = np.zeros(plant.shape, dtype=bool), np.zeros(plant.shape)
         generations = max(int(effort * self.ga_generations), 1)
         iterations = max(int(effort * self.de_iterations) - 1, 0)
         for now in range(case.period_count):
             hour, choices = hour._replace(now=now), history.choices()
-            bits = self._commit((plant, hour, choices), generations, stream, run)
-            balanced = bits is not None and self._dispatch(
-                (plant, hour, choices.windows[bits]), iterations, stream, output_mw[now]
+            committed = self._commit((plant, hour, choices), generations, stream, run)
+            balanced = committed is not None and self._dispatch(
+                (plant, hour, committed), iterations, stream, output_mw[now]
             )
             # An evaluation is of a whole schedule, as for other methods, so an hour's is a part.
             tried = self.ga_population * generations + self.de_population * (iterations + 1)
             run.count(-(-tried // case.period_count))
-            if not balanced:
+            if committed is None or not balanced:
                 return
-            on[now] = bits
+            on[now] = committed.on
             history.advance(on[now], output_mw[now])
         run.offer(schedule_from(case, on, output_mw))
 
@@ -105,14 +104,14 @@ class GaSade(BaseMethod):
 
     def _commit(
         self, problem: tuple[Plant, Hour, Choices], generations: int, stream: Stream, run: Run
-    ) -> Flags | None:
+    ) -> Committed | None:
         count = len(problem[0].units)
         pool = Genepool(
             bits=np.zeros((2, self.ga_population, count), dtype=bool),
             fitness=np.zeros((2, self.ga_population)),
             best=np.zeros(count, dtype=bool),
             best_cost=np.full(1, np.inf),
-            windows=np.zeros(count, WINDOW),
+            windows=empty_windows(count),
             output_mw=np.zeros(count),
         )
         rates = float(self.ga_crossover_rate), float(self.mutation_rate)
@@ -121,11 +120,12 @@ class GaSade(BaseMethod):
                 return None
             span = first, min(first + _GENERATIONS_PER_CALL, generations)
             evolve_commitment(problem, pool, rates, span, stream)
-        return pool.best if pool.best_cost[0] < np.inf else None
+        commit(problem[2], pool.best, pool.windows)
+        return Committed(pool.best, pool.windows) if pool.best_cost[0] < np.inf else None
 
     def _dispatch(
         self,
-        problem: tuple[Plant, Hour, Records],
+        problem: tuple[Plant, Hour, Committed],
         iterations: int,
         stream: Stream,
         output_mw: Floats,
@@ -141,4 +141,9 @@ class GaSade(BaseMethod):
             self.de_crossover_rate, self.greediness, *scales, self.adjust_probability
         )
         evolve_dispatch(problem, vectors, controls, iterations, stream)
-        return best_balanced(problem, vectors, output_mw) < np.inf
+        # The fittest vector is the answer, unless its balance cannot be mended.
+        for member in np.argsort(vectors.fitness, kind="stable"):
+            output_mw[:] = vectors.output_mw[member]
+            if close_balance(*problem, output_mw):
+                return True
+        return False

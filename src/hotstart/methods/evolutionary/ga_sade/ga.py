@@ -4,11 +4,11 @@ from math import inf
 from typing import NamedTuple
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.unit_programme.tables import Records
-from hotstart.methods.evolutionary.ga_sade.hour import Hour, assess, loss_mw
+from hotstart.methods.evolutionary.ga_sade.hour import Committed, Hour, assess, loss_mw
 from hotstart.methods.evolutionary.heuristics.dispatch import lambda_iteration
 from hotstart.methods.evolutionary.heuristics.draws import Stream, below, uniform
 from hotstart.methods.evolutionary.heuristics.plant import Plant
+from hotstart.methods.evolutionary.heuristics.scratch import Windows
 from hotstart.model import Flags, Floats
 
 # Under this, a mismatch is that of estimating the losses, which the second stage closes.
@@ -18,7 +18,7 @@ _LOSS_ERROR_MW = 0.05
 class Choices(NamedTuple):
     """What each unit's status in this hour entails. Tables are by unit, then off and on."""
 
-    windows: Records  # By unit, if it is on.
+    windows: Windows  # By unit, if it is on.
     allowed: Flags
     switching_cost: Floats  # Per hour of this period.
     later_capacity_mw: Floats  # Then by period to come: the most that the unit could give.
@@ -30,18 +30,17 @@ class Genepool(NamedTuple):
     fitness: Floats  # Likewise.
     best: Flags  # The best commitment that can keep the rules.
     best_cost: Floats  # One element.
-    windows: Records  # Working room.
+    windows: Windows  # Working room.
     output_mw: Floats
 
 
 @kernel
-def gather_windows(choices: Choices, bits: Flags, windows: Records) -> int:
-    count = 0
+def commit(choices: Choices, bits: Flags, windows: Windows) -> None:
+    """Open the windows of the units that are on."""
     for unit in range(len(bits)):
-        if bits[unit]:
-            windows[count] = choices.windows[unit]
-            count += 1
-    return count
+        windows.lower_mw[unit] = bits[unit] * choices.windows.lower_mw[unit]
+        windows.upper_mw[unit] = bits[unit] * choices.windows.upper_mw[unit]
+        windows.reach_mw[unit] = bits[unit] * choices.windows.reach_mw[unit]
 
 
 @kernel
@@ -63,11 +62,12 @@ def rate(plant: Plant, hour: Hour, choices: Choices, bits: Flags, pool: Genepool
         bits[unit] ^= not choices.allowed[unit, int(bits[unit])]
         cost += choices.switching_cost[unit, int(bits[unit])]
         pool.output_mw[unit] = 0.0
-    windows = pool.windows[: gather_windows(choices, bits, pool.windows)]
+    windows = pool.windows
+    commit(choices, bits, windows)
     for _ in range(5 if len(hour.loss_matrix) else 1):
         demand_mw = plant.periods[hour.now].demand_mw + loss_mw(hour, pool.output_mw)
         lambda_iteration(plant, hour.now, windows, demand_mw, pool.output_mw)
-    running_cost, missed_mw, _ = assess(plant, hour, windows, pool.output_mw)
+    running_cost, missed_mw = assess(plant, hour, Committed(bits, windows), pool.output_mw)
     cost += running_cost
     missed_mw += _later_shortage_mw(choices, bits)
     if (

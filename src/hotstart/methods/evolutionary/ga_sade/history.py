@@ -3,8 +3,8 @@
 import numpy as np
 
 from hotstart.methods.evolutionary.ga_sade.ga import Choices
-from hotstart.methods.evolutionary.heuristics.dispatch import WINDOW
 from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Plant
+from hotstart.methods.evolutionary.heuristics.scratch import Windows
 from hotstart.model import Flags, Floats
 from hotstart.problem.fleet import Fleet
 
@@ -24,12 +24,11 @@ class History:
 
     def choices(self) -> Choices:
         fleet, now, was_on = self._fleet, self._now, self._on
-        windows = np.zeros(len(was_on), WINDOW)
-        windows["unit"] = np.arange(len(was_on))
-        windows["lower_mw"] = np.fmax(fleet.lower_mw[:, now], self._output_mw - fleet.ramp_down_mw)
+        lower_mw = np.fmax(fleet.lower_mw[:, now], self._output_mw - fleet.ramp_down_mw)
         entry_mw = np.where(was_on, self._output_mw + fleet.ramp_up_mw, fleet.startup_limit_mw)
-        windows["upper_mw"] = np.fmin(fleet.upper_mw[:, now], entry_mw)
-        windows["reach_mw"] = windows["upper_mw"] if fleet.deliverable else fleet.upper_mw[:, now]
+        upper_mw = np.fmin(fleet.upper_mw[:, now], entry_mw)
+        beyond_ramp = fleet.gives_reserve & (not fleet.deliverable)
+        reach_mw = np.where(beyond_ramp, fleet.upper_mw[:, now], upper_mw)
 
         switched, held = self._switched_at >= 0, now - self._switched_at
         owed = switched * (np.where(was_on, fleet.min_up_periods, fleet.min_down_periods) - held)
@@ -39,16 +38,16 @@ class History:
             too_high |= was_on & (fleet.shutdown_limit_mw < fleet.p_max_mw) & fleet.gives_reserve
         may_stop = ~(fleet.must_be_on[:, now] | too_high | (was_on & (owed > 0)))
         may_run = ~(fleet.must_be_off[:, now] | (~was_on & (owed > 0)))
-        may_run &= windows["lower_mw"] <= windows["upper_mw"]
-        restart_cost = fleet.start_cost[windows["unit"], np.minimum(held, now)]
+        may_run &= lower_mw <= upper_mw
+        restart_cost = fleet.start_cost[np.arange(len(held)), np.minimum(held, now)]
         start_cost = np.where(switched, restart_cost, fleet.first_start_cost[:, now])
         costs = np.column_stack([was_on * fleet.shutdown_cost, ~was_on * start_cost])
         first_start = np.where(was_on, fleet.min_down_periods, np.maximum(owed, 1))
         return Choices(
-            windows,
+            Windows(lower_mw, upper_mw, reach_mw, np.zeros(len(was_on))),
             np.column_stack([may_stop | ~may_run, may_run]),
             costs / fleet.hours[now],
-            *self._outlook(windows["upper_mw"], first_start),
+            *self._outlook(upper_mw, first_start),
         )
 
     def _outlook(self, upper_mw: Floats, first_start: np.ndarray) -> tuple[Floats, Floats]:

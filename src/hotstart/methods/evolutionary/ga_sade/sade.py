@@ -1,16 +1,12 @@
 """Steps 9 to 15: self-adaptive differential evolution shares the hour's load among its units."""
 
-from math import inf
 from typing import NamedTuple
 
 from hotstart.kernels.compiler import kernel
-from hotstart.kernels.unit_programme.tables import Records
-from hotstart.methods.evolutionary.ga_sade.hour import Hour, close_balance, fitness_of
+from hotstart.methods.evolutionary.ga_sade.hour import Committed, Hour, fitness_of
 from hotstart.methods.evolutionary.heuristics.draws import Stream, below, other_than, uniform
 from hotstart.methods.evolutionary.heuristics.plant import Plant
 from hotstart.model import Floats
-
-_MOST_CLOSING_UNITS = 40
 
 
 class Controls(NamedTuple):
@@ -39,7 +35,7 @@ def adapt_scale(scale: float, controls: Controls, stream: Stream) -> float:
 @kernel
 def make_trial(
     vectors: Vectors,
-    windows: Records,
+    committed: Committed,
     rows: tuple[int, int],
     scale: float,
     controls: Controls,
@@ -50,15 +46,18 @@ def make_trial(
     output_mw, count = vectors.output_mw, len(vectors.output_mw)
     first = other_than(stream, count, member, member, member)
     second = other_than(stream, count, member, first, first)
-    sure = below(stream, len(windows))
-    for position in range(len(windows)):
-        window = windows[position]
-        unit = window.unit
+    on, windows = committed
+    running = 0
+    for state in on:
+        running += state
+    to_sure = below(stream, running)  # Counts down to the gene that always crosses.
+    for unit in range(len(on)):
         own_mw = output_mw[member, unit]
-        if uniform(stream) <= controls.crossover_rate or position == sure:
+        if on[unit] and (uniform(stream) <= controls.crossover_rate or to_sure == 0):
             own_mw += controls.greediness * (output_mw[best, unit] - own_mw)
             own_mw += scale * (output_mw[first, unit] - output_mw[second, unit])
-        vectors.trial_mw[unit] = min(max(own_mw, window.lower_mw), window.upper_mw)
+        vectors.trial_mw[unit] = min(max(own_mw, windows.lower_mw[unit]), windows.upper_mw[unit])
+        to_sure -= on[unit]
 
 
 @kernel
@@ -69,46 +68,28 @@ def _copy(source: Floats, target: Floats) -> None:
 
 @kernel
 def evolve_dispatch(
-    problem: tuple[Plant, Hour, Records],
+    problem: tuple[Plant, Hour, Committed],
     vectors: Vectors,
     controls: Controls,
     iterations: int,
     stream: Stream,
 ) -> None:
     """Iteration 0 draws the population evenly within the units' limits (steps 10 and 11)."""
-    plant, hour, windows = problem
+    plant, hour, committed = problem
+    lower_mw, upper_mw = committed.windows.lower_mw, committed.windows.upper_mw
     best = 0
     for iteration in range(iterations + 1):
         for member in range(len(vectors.fitness)):
             scale = adapt_scale(vectors.scales[member], controls, stream)
             if iteration:
-                make_trial(vectors, windows, (member, best), scale, controls, stream)
-            for position in range(0 if iteration else len(windows)):
-                window = windows[position]
-                span_mw = window.upper_mw - window.lower_mw
-                vectors.trial_mw[window.unit] = window.lower_mw + uniform(stream) * span_mw
-            fitness = fitness_of(plant, hour, windows, vectors.trial_mw)
+                make_trial(vectors, committed, (member, best), scale, controls, stream)
+            for unit in range(0 if iteration else len(lower_mw)):
+                span_mw = upper_mw[unit] - lower_mw[unit]
+                vectors.trial_mw[unit] = lower_mw[unit] + uniform(stream) * span_mw
+            fitness = fitness_of(plant, hour, committed, vectors.trial_mw)
             if fitness <= vectors.fitness[member]:  # Step 14.
                 vectors.fitness[member], vectors.scales[member] = fitness, scale
                 _copy(vectors.trial_mw, vectors.output_mw[member])
         for member in range(len(vectors.fitness)):
             if vectors.fitness[member] < vectors.fitness[best]:
                 best = member
-
-
-@kernel
-def best_balanced(
-    problem: tuple[Plant, Hour, Records], vectors: Vectors, output_mw: Floats
-) -> float:
-    """A squared penalty always leaves a mismatch, which the paper leaves too. Close it in each
-    vector, beginning with each unit in turn; write the cheapest outcome, and return its cost."""
-    plant, hour, windows = problem
-    least = inf
-    for member in range(len(vectors.fitness)):
-        for first in range(min(max(len(windows), 1), _MOST_CLOSING_UNITS)):
-            _copy(vectors.output_mw[member], vectors.trial_mw)
-            cost = close_balance(plant, hour, windows, first, vectors.trial_mw)
-            if cost < least:
-                least = cost
-                _copy(vectors.trial_mw, output_mw)
-    return least

@@ -3,86 +3,49 @@
 from math import inf
 
 from hotstart.kernels.compiler import inline_kernel, kernel
-from hotstart.kernels.unit_programme.tables import Records, record_type
-from hotstart.methods.evolutionary.heuristics.costs import limits_mw, score
-from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Batch, Plant
+from hotstart.methods.evolutionary.heuristics.costs import score
+from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Batch, Curves, Plant
+from hotstart.methods.evolutionary.heuristics.rows import clip, greater, lesser, total
+from hotstart.methods.evolutionary.heuristics.scratch import Windows
+from hotstart.methods.evolutionary.heuristics.windows import (
+    open_windows,
+    resource_floor_mw,
+)
 from hotstart.model import Flags, Floats
-
-# A unit that is on in the period in hand, and how far it may move. `reach_mw` is what its output
-# and its reserve may come to.
-WINDOW = record_type("lower_mw upper_mw reach_mw", "unit")
 
 _PRICE_NUDGE = 1e-9
 _MOST_SECANT_STEPS = 12
 _BALANCE_MW = 1e-4
 
 
-@kernel
-def open_windows(
-    plant: Plant, on: Flags, output_mw: Floats, now: int, look_ahead: bool, windows: Records
-) -> int:
-    """Fill a window for each unit that is on, and return how many there are.
+@inline_kernel
+def _respond(curves: Curves, now: int, windows: Windows, price: float, output_mw: Floats) -> None:
+    """Where each unit's marginal cost meets the price, within its window.
 
-    With `look_ahead`, a unit keeps low enough to ramp down in time for its next stop.
+    On a convex curve that is the highest of the places where it would stop on each segment.
     """
-    count = 0
-    for index in range(on.shape[1]):
-        if not on[now, index]:
-            output_mw[now, index] = 0.0
-            continue
-        unit, cell, window = plant.units[index], plant.cells[now, index], windows[count]
-        lower_mw, upper_mw = limits_mw(unit, cell, on, output_mw, now, index)
-        window.reach_mw = upper_mw if unit.deliverable or not unit.gives_reserve else cell.upper_mw
-        for ahead in range(1, min(unit.lag_periods if look_ahead else 0, len(on) - now - 1)):
-            if not on[now + ahead + 1, index]:
-                upper_mw = min(upper_mw, unit.shutdown_limit_mw + ahead * unit.ramp_down_mw)
-                break
-        window.unit, window.lower_mw, window.upper_mw = index, lower_mw, max(upper_mw, lower_mw)
-        count += 1
-    return count
+    for segment in range(len(curves.end_mw)):
+        slope, end_mw = curves.slope[now, segment], curves.end_mw[segment]
+        for index in range(len(output_mw)):
+            own_mw = lesser((price - slope[index]) * curves.mw_per_price[index], end_mw[index])
+            least_mw = output_mw[index] if segment else windows.lower_mw[index]
+            output_mw[index] = clip(own_mw, least_mw, windows.upper_mw[index])
 
 
 @inline_kernel
-def _output_at(plant: Plant, now: int, window: Records, price: float) -> float:
-    """Where the unit's marginal cost meets the price, within its window."""
-    unit = plant.units[window.unit]
-    margin, bend = price - plant.cells[now, window.unit].cost_linear, 2 * unit.cost_quadratic
-    output_mw = window.upper_mw
-    for index in range(unit.first_segment, unit.end_segment):
-        segment = plant.segments[index]
-        if segment.slope + bend * segment.end_mw > margin:
-            inside = segment.slope + bend * segment.start_mw < margin
-            output_mw = (margin - segment.slope) / bend if inside else segment.start_mw
-            break
-    return max(min(output_mw, window.upper_mw), window.lower_mw)
-
-
-@inline_kernel
-def _supply_mw(plant: Plant, now: int, windows: Records, floor_mw: float, price: float) -> float:
+def _supply_mw(plant: Plant, now: int, windows: Windows, floor_mw: float, price: float) -> float:
     """What units and resources give at a price; resources give at least `floor_mw`."""
-    total_mw = plant.periods[now].resource_min_mw
+    resource_mw = plant.periods[now].resource_min_mw
     for index in range(plant.blocks.shape[1]):
         if plant.blocks[now, index].price <= price:
-            total_mw += plant.blocks[now, index].width_mw
-    total_mw = max(total_mw, floor_mw)
-    for index in range(len(windows)):
-        total_mw += _output_at(plant, now, windows[index], price)
-    return total_mw
+            resource_mw += plant.blocks[now, index].width_mw
+    _respond(plant.curves, now, windows, price, windows.terms)
+    return greater(resource_mw, floor_mw) + total(windows.terms)
 
 
-@kernel
-def resource_floor_mw(plant: Plant, now: int, windows: Records) -> float:
-    """The least that resources must give, as far as they can, for the units to hold reserve."""
-    period = plant.periods[now]
-    floor_mw = period.demand_mw + (period.reserve_mw if period.shortfall_price == inf else 0.0)
-    for index in range(len(windows)):
-        floor_mw -= windows[index].reach_mw
-    return min(max(floor_mw, period.resource_min_mw), period.resource_max_mw)
-
-
-@kernel
+@inline_kernel
 def lambda_iteration(
-    plant: Plant, now: int, windows: Records, demand_mw: float, output_mw: Floats
+    plant: Plant, now: int, windows: Windows, demand_mw: float, output_mw: Floats
 ) -> None:
     """Find the marginal cost at which supply meets demand, and write each unit's output.
 
@@ -111,27 +74,25 @@ def lambda_iteration(
         if narrow or low_mw == -inf or abs(supply_mw - demand_mw) < _BALANCE_MW:
             break
         price = low_price + (high_price - low_price) * (demand_mw - low_mw) / (high_mw - low_mw)
-    bracketed = low_mw > -inf and high_mw < inf
-    share = (demand_mw - low_mw) / (high_mw - low_mw) if bracketed else 0.0
-    for index in range(len(windows)):
-        window = windows[index]
-        own_mw = _output_at(plant, now, window, low_price)
-        if share > 0:
-            own_mw += share * (_output_at(plant, now, window, high_price) - own_mw)
-        output_mw[window.unit] = own_mw
+    _respond(plant.curves, now, windows, low_price, output_mw)
+    if low_mw > -inf and high_mw < inf:
+        share = (demand_mw - low_mw) / (high_mw - low_mw)
+        _respond(plant.curves, now, windows, high_price, windows.terms)
+        for index in range(len(output_mw)):
+            output_mw[index] += share * (windows.terms[index] - output_mw[index])
 
 
-@kernel
+@inline_kernel
 def _keep_on_those_too_high_to_stop(plant: Plant, on: Flags, output_mw: Floats, now: int) -> None:
-    for index in range(on.shape[1]):
+    for index in plant.slow_units:
         too_high = output_mw[now, index] > plant.units[index].shutdown_limit_mw + NOISE_MW
-        if too_high and not plant.cells[now + 1, index].must_be_off:
+        if too_high and not plant.cells.must_be_off[now + 1, index]:
             on[now + 1, index] = True
 
 
 @kernel
 def dispatch_and_score(
-    plant: Plant, batch: Batch, row: int, look_ahead: bool, windows: Records
+    plant: Plant, batch: Batch, row: int, look_ahead: bool, windows: Windows
 ) -> None:
     """Dispatch one commitment of the batch, period by period, and score it.
 
@@ -140,22 +101,8 @@ def dispatch_and_score(
     """
     on, output_mw = batch.on[row], batch.output_mw[row]
     for now in range(len(on)):
-        count = open_windows(plant, on, output_mw, now, look_ahead, windows)
-        if not look_ahead:
-            _forget_stops(plant, on, output_mw, now, windows[:count])
-        lambda_iteration(plant, now, windows[:count], plant.periods[now].demand_mw, output_mw[now])
+        open_windows(plant, on, output_mw, now, look_ahead, windows)
+        lambda_iteration(plant, now, windows, plant.periods[now].demand_mw, output_mw[now])
         if not look_ahead and now + 1 < len(on):
             _keep_on_those_too_high_to_stop(plant, on, output_mw, now)
-    score(plant, batch, row)
-
-
-@kernel
-def _forget_stops(plant: Plant, on: Flags, output_mw: Floats, now: int, windows: Records) -> None:
-    """Widen the windows of units that stop next to what they would be if they did not."""
-    for position in range(len(windows)):
-        window = windows[position]
-        unit, cell = plant.units[window.unit], plant.cells[now, window.unit]
-        if unit.is_slow:
-            # With the horizon cut after this period, no stop is in sight.
-            upper_mw = limits_mw(unit, cell, on[: now + 1], output_mw, now, window.unit)[1]
-            window.upper_mw = max(upper_mw, window.lower_mw)
+    score(plant, batch, row, windows.terms)

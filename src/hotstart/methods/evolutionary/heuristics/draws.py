@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hotstart.kernels.compiler import inline_kernel, kernel
+from hotstart.model import Flags
 
 # An array whose first element is the state. A table of streams has one in each row.
 Stream = NDArray[np.uint64]
@@ -33,6 +34,22 @@ def uniform(stream: Stream) -> float:
     word = (word ^ (word >> np.uint64(30))) * _FIRST_MIX
     word = (word ^ (word >> np.uint64(27))) * _SECOND_MIX
     return np.int64((word ^ (word >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def draw_flags(stream: Stream, chance: float, flags: Flags) -> None:
+    """Set each flag of a table with this chance.
+
+    Each is a 32-bit hash of its place and one draw (the finaliser of Appleby's MurmurHash3), so
+    that none waits for the one before, and eight are made at a time.
+    """
+    start, threshold = np.uint32(uniform(stream) * 2.0**32), np.int32(chance * 2.0**30)
+    for row in range(len(flags)):
+        for column in range(flags.shape[1]):
+            word = np.uint32(start + (row * flags.shape[1] + column) * 0x9E3779B9)
+            word = np.uint32((word ^ (word >> 16)) * 0x85EBCA6B)
+            word = np.uint32((word ^ (word >> 13)) * 0xC2B2AE35)
+            flags[row, column] = np.int32(word >> 2) < threshold
 
 
 @kernel

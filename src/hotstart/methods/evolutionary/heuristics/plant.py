@@ -1,4 +1,4 @@
-"""A case as the records that the heuristic kernels read."""
+"""A case as the tables that the heuristic kernels read."""
 
 from typing import NamedTuple
 
@@ -11,35 +11,71 @@ from hotstart.problem.system import System, system_of
 
 # Under this, a miss is the rounding of a sum.
 NOISE_MW = 1e-6
+# For lists of units. With no sign, compiled code need not test for counting from the end.
+INDEX = np.uint32
 
 # A slow unit has a ramp, or a start-up or shut-down limit, that can bind. It reaches its maximum
 # `lead_periods` after a start, and must leave it `lag_periods` before its last period on.
 UNIT = record_type(
-    "p_min_mw p_max_mw cost_quadratic valve_amplitude valve_frequency shutdown_cost ramp_up_mw"
-    " ramp_down_mw startup_limit_mw shutdown_limit_mw initial_mw",
-    "min_up_periods min_down_periods first_segment end_segment lead_periods lag_periods",
-    "initially_on gives_reserve deliverable is_slow",
+    "p_min_mw p_max_mw valve_amplitude valve_frequency shutdown_cost ramp_up_mw ramp_down_mw"
+    " startup_limit_mw shutdown_limit_mw initial_mw",
+    "lead_periods lag_periods",
+    "initially_on deliverable is_slow",
 )
-# `need_mw` is the capacity to commit if resources dearer than this unit are not to be used.
-CELL = record_type("lower_mw upper_mw cost_linear need_mw", flags="must_be_on must_be_off")
-# `resource_cost` is per hour, with every resource at its minimum. The needs of the period's cells
-# lie between `least_need_mw` and `most_need_mw`, which lets a pass over the units end early.
+# `resource_cost` is per hour, with every resource at its minimum. The rest let a pass over the
+# units end early: the needs of the period's cells lie between `least_need_mw` and `most_need_mw`,
+# and no running unit counts for less than `least_capacity_mw`.
 PERIOD = record_type(
     "hours demand_mw reserve_mw shortfall_price resource_min_mw resource_max_mw resource_cost"
-    " least_need_mw most_need_mw"
+    " least_need_mw most_need_mw least_capacity_mw"
 )
 BLOCK = record_type("price width_mw")
+
+# Stands for the MW that a unit with no quadratic cost adds per unit of price: all that it has.
+_UNBENT_MW_PER_PRICE = 1e100
+
+
+class Cells(NamedTuple):
+    """By period and unit."""
+
+    lower_mw: Floats
+    upper_mw: Floats
+    need_mw: Floats  # The capacity to commit if resources dearer than this unit are not to be used.
+    must_be_on: Flags
+    must_be_off: Flags
+
+
+class Curves(NamedTuple):
+    """A unit's cost per hour is the highest of its segments' lines, plus its quadratic term. One
+    with fewer segments than the others repeats its last."""
+
+    intercept: Floats  # By period, segment and unit.
+    slope: Floats
+    end_mw: Floats  # By segment and unit.
+    quadratic: Floats  # By unit.
+    mw_per_price: Floats
 
 
 class Plant(NamedTuple):
     units: Records
-    segments: Records
-    cells: Records  # By period and unit.
+    gives_reserve: Flags
+    min_up_periods: Integers
+    min_down_periods: Integers
+    stays_off: Flags  # Whether a stop lasts more than one period.
+    slow_units: Integers
+    valve_units: Integers
+    cells: Cells
+    curves: Curves
     periods: Records
     blocks: Records  # By period: the resources above their minima, cheapest first.
     kinks: Floats  # By period: the marginal costs at which supply bends or jumps, in order.
     # By unit: start costs by periods off, and then by period for a unit that was off all along.
     start_costs: Floats
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Periods and units."""
+        return self.cells.lower_mw.shape
 
 
 class Batch(NamedTuple):
@@ -53,7 +89,7 @@ class Batch(NamedTuple):
 
 
 def empty_batch(plant: Plant, size: int) -> Batch:
-    shape = (size, *plant.cells.shape)
+    shape = (size, *plant.shape)
     return Batch(np.zeros(shape, bool), np.zeros(shape), *(np.full(size, np.inf) for _ in range(3)))
 
 
@@ -67,51 +103,38 @@ def average_cost(fleet: Fleet, output_mw: Floats) -> Floats:
 
 def priority_list(fleet: Fleet, output_mw: Floats) -> Integers:
     """The units in order of their average cost at this output."""
-    return np.argsort(average_cost(fleet, output_mw), kind="stable")
+    return np.argsort(average_cost(fleet, output_mw), kind="stable").astype(INDEX)
 
 
 def plant_of(case: Case) -> Plant:
     fleet, system = fleet_of(case), system_of(case)
-    segments, first_segment = segments_of(fleet)
     blocks = np.zeros(system.resource_price.T.shape, BLOCK)
     order = np.argsort(system.resource_price.T, axis=1, kind="stable")
     blocks["price"] = np.take_along_axis(system.resource_price.T, order, axis=1)
     widths_mw = (system.resource_max_mw - system.resource_min_mw).T
     blocks["width_mw"] = np.take_along_axis(widths_mw, order, axis=1)
-
-    periods = np.zeros(len(fleet.hours), PERIOD)
-    periods["hours"], periods["shortfall_price"] = fleet.hours, system.reserve_shortfall_price
-    periods["demand_mw"], periods["reserve_mw"] = system.demand_mw, system.reserve_mw
-    periods["resource_min_mw"] = system.resource_min_mw.sum(axis=0)
-    periods["resource_max_mw"] = system.resource_max_mw.sum(axis=0)
-    periods["resource_cost"] = (system.resource_price * system.resource_min_mw).sum(axis=0)
-    cells = _cells(fleet, system)
-    periods["least_need_mw"] = cells["need_mw"].min(axis=1, initial=np.inf)
-    periods["most_need_mw"] = cells["need_mw"].max(axis=1, initial=-np.inf)
-
-    owner = np.repeat(np.arange(len(fleet.p_max_mw)), np.diff(first_segment))
-    kinks = [blocks["price"]]
-    for end in ("start_mw", "end_mw"):
-        marginal = segments["slope"] + 2 * fleet.cost_quadratic[owner] * segments[end]
-        kinks.append(marginal + fleet.cost_linear[owner].T)
-    # Identical units bend together, and a shorter list is a shorter search.
-    distinct = np.sort(np.unique(np.hstack(kinks), axis=1), axis=1)
+    units, cells, curves = _units(fleet), _cells(fleet, system), _curves(fleet)
     return Plant(
-        _units(fleet, first_segment),
-        segments,
-        cells,
-        periods,
-        blocks,
-        np.ascontiguousarray(distinct),
-        np.hstack([fleet.start_cost, fleet.first_start_cost]),
+        units=units,
+        gives_reserve=fleet.gives_reserve,
+        min_up_periods=fleet.min_up_periods,
+        min_down_periods=fleet.min_down_periods,
+        stays_off=fleet.min_down_periods > 1,
+        slow_units=np.flatnonzero(units["is_slow"]).astype(INDEX),
+        valve_units=np.flatnonzero(units["valve_amplitude"]),
+        cells=cells,
+        curves=curves,
+        periods=_periods(fleet, system, cells, units["is_slow"]),
+        blocks=blocks,
+        kinks=_kinks(fleet, curves, blocks["price"]),
+        start_costs=np.hstack([fleet.start_cost, fleet.first_start_cost]),
     )
 
 
-def _units(fleet: Fleet, first_segment: Integers) -> Records:
+def _units(fleet: Fleet) -> Records:
     units = np.zeros(len(fleet.p_max_mw), UNIT)
     for name in set(UNIT.names or ()) & set(Fleet._fields):
         units[name] = getattr(fleet, name)
-    units["first_segment"], units["end_segment"] = first_segment[:-1], first_segment[1:]
     for name, limit_mw, ramp_mw in (
         ("lead_periods", fleet.startup_limit_mw, fleet.ramp_up_mw),
         ("lag_periods", fleet.shutdown_limit_mw, fleet.ramp_down_mw),
@@ -123,15 +146,50 @@ def _units(fleet: Fleet, first_segment: Integers) -> Records:
     return units
 
 
-def _cells(fleet: Fleet, system: System) -> Records:
-    cells = np.zeros(fleet.lower_mw.T.shape, CELL)
-    for name in set(CELL.names or ()) & set(Fleet._fields):
-        cells[name] = getattr(fleet, name).T
-    cost = average_cost(fleet, fleet.p_max_mw)
+def _cells(fleet: Fleet, system: System) -> Cells:
+    cost = average_cost(fleet, fleet.p_max_mw)[:, np.newaxis]
     need_mw = system.demand_mw + system.reserve_mw - system.resource_min_mw.sum(axis=0)
-    cells["need_mw"] = need_mw[:, np.newaxis]
-    for price, width_mw in zip(
-        system.resource_price, system.resource_max_mw - system.resource_min_mw
-    ):
-        cells["need_mw"] -= width_mw[:, np.newaxis] * (price[:, np.newaxis] <= cost)
-    return cells
+    need_mw = np.tile(need_mw, (len(cost), 1))
+    widths_mw = system.resource_max_mw - system.resource_min_mw
+    for price, width_mw in zip(system.resource_price, widths_mw):
+        need_mw -= width_mw * (price <= cost)
+    tables = fleet.lower_mw, fleet.upper_mw, need_mw, fleet.must_be_on, fleet.must_be_off
+    return Cells._make(table.T.copy() for table in tables)
+
+
+def _curves(fleet: Fleet) -> Curves:
+    segments, first = segments_of(fleet)
+    ranks = np.arange(np.diff(first).max(initial=1))[:, np.newaxis]
+    segments = segments[np.minimum(first[:-1] + ranks, first[1:] - 1)]
+    slope = np.ascontiguousarray(segments["slope"] + fleet.cost_linear.T[:, np.newaxis])
+    intercept = segments["cost"] - segments["slope"] * segments["start_mw"]
+    return Curves(
+        intercept=np.broadcast_to(intercept, slope.shape).copy(),
+        slope=slope,
+        end_mw=segments["end_mw"].copy(),
+        quadratic=fleet.cost_quadratic,
+        mw_per_price=1 / np.maximum(2 * fleet.cost_quadratic, 1 / _UNBENT_MW_PER_PRICE),
+    )
+
+
+def _periods(fleet: Fleet, system: System, cells: Cells, is_slow: Flags) -> Records:
+    periods = np.zeros(len(fleet.hours), PERIOD)
+    periods["hours"], periods["shortfall_price"] = fleet.hours, system.reserve_shortfall_price
+    periods["demand_mw"], periods["reserve_mw"] = system.demand_mw, system.reserve_mw
+    periods["resource_min_mw"] = system.resource_min_mw.sum(axis=0)
+    periods["resource_max_mw"] = system.resource_max_mw.sum(axis=0)
+    periods["resource_cost"] = (system.resource_price * system.resource_min_mw).sum(axis=0)
+    periods["least_need_mw"] = cells.need_mw.min(axis=1, initial=np.inf)
+    periods["most_need_mw"] = cells.need_mw.max(axis=1, initial=-np.inf)
+    periods["least_capacity_mw"] = (cells.upper_mw * ~is_slow).min(axis=1, initial=np.inf)
+    return periods
+
+
+def _kinks(fleet: Fleet, curves: Curves, resource_prices: Floats) -> Floats:
+    start_mw = np.vstack([fleet.p_min_mw, curves.end_mw[:-1]])
+    kinks = [resource_prices]
+    for output_mw in (start_mw, curves.end_mw):
+        marginal = curves.slope + 2 * curves.quadratic * output_mw
+        kinks.append(marginal.reshape(len(marginal), -1))
+    # Identical units bend together, and a shorter list is a shorter search.
+    return np.ascontiguousarray(np.sort(np.unique(np.hstack(kinks), axis=1), axis=1))

@@ -1,12 +1,13 @@
 """The memetic algorithm of Dimitroulas and Georgilakis, and the same without its local search."""
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from hotstart.methods.evolutionary.evolution import Evolution, Share
+from hotstart.methods.evolutionary.memetic.operators import Mutation
 from hotstart.methods.evolutionary.memetic.population import Population, Variant
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
@@ -27,10 +28,11 @@ class Settings(NamedTuple):
     elite_mutations: int
 
 
-# Table 6, by the number of units in the system that each row is for.
+# Table 6, by the number of units in the system that each row is for. The paper tuned each row on
+# its own system. Its ten units are lost, and on their stand-in the best NEM is 1 and not its 5.
 _PUBLISHED = {
     4: Settings(300, 200, 0.25, 100, 4),
-    10: Settings(300, 25, 0.25, 100, 5),
+    10: Settings(300, 25, 0.25, 100, 1),
     60: Settings(1000, 50, 0.40, 150, 2),
     110: Settings(1000, 6000, 0.40, 150, 2),
 }
@@ -52,6 +54,9 @@ class WindowGa(BaseMethod):
     generations: int | None = Field(None, ge=1, description=f"The budget{_BY_SIZE}")
     mutations: int | None = Field(None, ge=0, le=10**7, description=f"NM, per generation{_BY_SIZE}")
     look_ahead: bool = Field(False, description="Ramp down for a stop, instead of putting it off")
+    overrun: Literal["either-way", "later"] = Field(
+        "either-way", description="Which way an inner window runs from its first point"
+    )
     edge_windows: bool = Field(False, description="Let a mutation move the edge of a window")
     alternatives: int = Field(4, ge=0, le=1000, description="Other good schedules to return")
 
@@ -72,7 +77,11 @@ class WindowGa(BaseMethod):
             evolution,
             self.population,
             settings.elite_scenarios,
-            Variant(float(self.penalty), self.look_ahead, self.edge_windows),
+            Variant(
+                float(self.penalty),
+                self.look_ahead,
+                Mutation(self.overrun == "either-way", self.edge_windows),
+            ),
             keep=self.alternatives and self.alternatives + 1,
         )
         random, generation = np.random.default_rng(run.seed), 0

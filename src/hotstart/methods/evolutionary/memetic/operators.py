@@ -3,20 +3,27 @@
 Fitness here is to be minimised: it is minus the paper's profit.
 """
 
-from hotstart.kernels.compiler import kernel
-from hotstart.kernels.unit_programme.tables import Records
+from typing import NamedTuple
+
+from hotstart.kernels.compiler import inline_kernel, kernel
 from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_and_score
 from hotstart.methods.evolutionary.heuristics.draws import Stream, below, uniform
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant
-from hotstart.methods.evolutionary.heuristics.repair import Scratch, impose_holds
+from hotstart.methods.evolutionary.heuristics.repair import impose_holds
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch
 from hotstart.model import Flags, Floats, Integers
 
 _TIME_SIGNIFICANCE = 10
 
 
+class Mutation(NamedTuple):
+    either_way: bool
+    at_edges: bool
+
+
 @kernel
 def write_window(on: Flags, unit: int, first: int, width: int, state: bool) -> None:
-    for now in range(first, min(first + width, len(on))):
+    for now in range(max(first, 0), min(first + width, len(on))):
         on[now, unit] = state
 
 
@@ -27,9 +34,9 @@ def copy_chromosome(source: Flags, target: Flags) -> None:
             target[now, unit] = source[now, unit]
 
 
-@kernel
-def _minimum_periods(unit: Records, state: bool) -> int:
-    return unit.min_up_periods if state else unit.min_down_periods
+@inline_kernel
+def _minimum_periods(plant: Plant, unit: int, state: bool) -> int:
+    return plant.min_up_periods[unit] if state else plant.min_down_periods[unit]
 
 
 @kernel
@@ -39,19 +46,15 @@ def initialise(plant: Plant, on: Flags, stream: Stream) -> None:
     count = len(on)
     for index in range(on.shape[1]):
         unit, state = plant.units[index], uniform(stream) < 0.5
+        held = plant.cells.must_be_on if unit.initially_on else plant.cells.must_be_off
         owed = 0
-        while owed < count and (
-            plant.cells[owed, index].must_be_on
-            if unit.initially_on
-            else plant.cells[owed, index].must_be_off
-        ):
+        while owed < count and held[owed, index]:
             owed += 1
         first = owed + below(stream, count - owed)
-        if state == unit.initially_on and first - owed < _minimum_periods(unit, not state):
-            first = (
-                owed  # No room for a spell in the other state, so the window continues this one.
-            )
-        least = _minimum_periods(unit, state)
+        if state == unit.initially_on and first - owed < _minimum_periods(plant, index, not state):
+            # No room for a spell in the other state, so the window continues this one.
+            first = owed
+        least = _minimum_periods(plant, index, state)
         write_window(on, index, 0, count, not state)
         write_window(on, index, 0, owed, unit.initially_on)
         write_window(
@@ -125,10 +128,13 @@ def mate(on: Flags, places: Integers, back: int, chosen: Flags, stream: Stream) 
             multiple_window_crossover(mother, elite, periods, units, on[places[pair + 1]])
 
 
-@kernel
-def window_in_window(plant: Plant, on: Flags, at_edges: bool, stream: Stream) -> None:
+@inline_kernel
+def window_in_window(plant: Plant, on: Flags, mutation: Mutation, stream: Stream) -> None:
     """Section 3.9: inside a random window of a random unit, write one of the other state, at least
     as wide as that state's minimum time.
+
+    It runs from a random point, and may overrun the outer window: that is how a start or a stop
+    moves by less than a minimum time. The paper does not say in which direction.
 
     `at_edges` is not the paper's: four times in five it writes one of any width at an end of the
     window instead, where it joins its neighbour.
@@ -142,19 +148,22 @@ def window_in_window(plant: Plant, on: Flags, at_edges: bool, stream: Stream) ->
                 first, end = opened, now
             opened = now
     state = not on[first, unit]
-    if at_edges and seen > 1 and uniform(stream) < 0.8:
+    if mutation.at_edges and seen > 1 and uniform(stream) < 0.8:
         width = 1 + int(uniform(stream) ** 2 * (end - first))
         write_window(on, unit, first if uniform(stream) < 0.5 else end - width, width, state)
         return
-    start, least = first + below(stream, end - first), _minimum_periods(plant.units[unit], state)
-    write_window(on, unit, start, least + below(stream, max(end - start - least, 0) + 1), state)
+    point, least = first + below(stream, end - first), _minimum_periods(plant, unit, state)
+    backwards = mutation.either_way and uniform(stream) < 0.5
+    room = point + 1 - first if backwards else end - point
+    width = least + below(stream, max(room - least, 0) + 1)
+    write_window(on, unit, point + 1 - width if backwards else point, width, state)
 
 
 @kernel
 def mutate_elite(
-    plant: Plant, elite: Flags, times: int, at_edges: bool, stream: Stream, scenario: Flags
+    plant: Plant, elite: Flags, times: int, mutation: Mutation, stream: Stream, scenario: Flags
 ) -> None:
     """Section 3.10: one mutated version of the elite."""
     copy_chromosome(elite, scenario)
     for _ in range(times):
-        window_in_window(plant, scenario, at_edges, stream)
+        window_in_window(plant, scenario, mutation, stream)

@@ -8,8 +8,9 @@ from hotstart.kernels.compiler import kernel
 from hotstart.methods.evolutionary.evolution import Evolution, schedule_from
 from hotstart.methods.evolutionary.heuristics.draws import Stream, below, streams_of
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch
-from hotstart.methods.evolutionary.heuristics.repair import Scratch
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch
 from hotstart.methods.evolutionary.memetic.operators import (
+    Mutation,
     initialise,
     mate,
     mutate_elite,
@@ -23,7 +24,7 @@ from hotstart.model import Flags, Floats, Integers, Schedule
 class Variant(NamedTuple):
     penalty: float
     look_ahead: bool
-    edge_windows: bool
+    mutation: Mutation
 
 
 class Pool(NamedTuple):
@@ -36,7 +37,7 @@ class Pool(NamedTuple):
 
 @kernel
 def _breed(
-    plant: Plant, pool: Pool, places: Integers, mutations: int, at_edges: bool, chosen: Flags
+    plant: Plant, pool: Pool, places: Integers, mutations: int, mutation: Mutation, chosen: Flags
 ) -> None:
     on, stream = pool.batch.on, pool.streams[0]
     back = two_level_tournament(pool.fitness, places)
@@ -46,7 +47,7 @@ def _breed(
         return
     mate(on, places, back, chosen, stream)
     for _ in range(mutations):
-        window_in_window(plant, on[1 + below(stream, len(places) - 1)], at_edges, stream)
+        window_in_window(plant, on[1 + below(stream, len(places) - 1)], mutation, stream)
 
 
 @kernel
@@ -60,7 +61,7 @@ def _score_rows(
                 plant,
                 pool.batch.on[0],
                 elite_mutations,
-                variant.edge_windows,
+                variant.mutation,
                 pool.streams[row],
                 pool.batch.on[row],
             )
@@ -77,7 +78,7 @@ class Population:
         plant, rows = evolution.plant, size + scenarios
         streams = streams_of(evolution.run.seed, rows)
         self._pool = Pool(empty_batch(plant, rows), np.full(rows, np.inf), streams)
-        self._chosen = np.zeros(sum(plant.cells.shape), dtype=bool)
+        self._chosen = np.zeros(sum(plant.shape), dtype=bool)
         self._good: dict[bytes, tuple[float, Flags, Floats]] = {}
         for row in range(size):
             initialise(plant, self._pool.batch.on[row], streams[0])
@@ -90,7 +91,7 @@ class Population:
             self._pool,
             np.arange(self._size),
             mutations,
-            self._variant.edge_windows,
+            self._variant.mutation,
             self._chosen,
         )
         self._score(1, self._size)
