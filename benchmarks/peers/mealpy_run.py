@@ -6,7 +6,7 @@ import numpy as np
 from mealpy import SHADE, FloatVar
 
 import hotstart
-from hotstart.methods.evolutionary.erc_lshade.encoding import coding_of, repair_and_score
+from hotstart.methods.evolutionary.erc_lshade.encoding import GENE, coding_of, repair_and_score
 from hotstart.methods.evolutionary.heuristics.draws import streams_of
 from hotstart.methods.evolutionary.heuristics.plant import empty_batch, plant_of
 from hotstart.methods.evolutionary.heuristics.scratch import scratch_of
@@ -22,7 +22,10 @@ stream, calls = streams_of(0, 1)[0], []
 
 def fitness(genes):
     calls.append(None)
-    return repair_and_score(plant, coding, genes.reshape(plant.shape), batch, 0, stream, work)
+    table = genes.reshape(plant.shape).astype(GENE)
+    value = repair_and_score(plant, coding, table, batch, 0, stream, work)
+    genes[:] = table.ravel()  # The repaired individual replaces the trial.
+    return value
 
 
 tops = np.tile(fleet.p_max_mw, case.period_count)

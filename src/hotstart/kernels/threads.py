@@ -4,9 +4,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
-# Parts are taken in turn, because neither items nor cores are all equally quick.
-_PARTS_PER_THREAD = 4
-
 
 class Team:
     """The calling thread, and helpers that start when they are first needed."""
@@ -23,8 +20,11 @@ class Team:
         if threads < 2:
             work(first, end, 0)
             return
-        count = min(most_parts, _PARTS_PER_THREAD * threads)
-        edges = [first + (end - first) * part // count for part in range(count + 1)]
+        # Parts are taken in turn, because neither items nor cores are all equally quick. Each is a
+        # share of what is left, so that the threads end together on small ones.
+        edges, least = [first], max((end - first) // (most_parts), 1)
+        while (left := end - edges[-1]) > 0:
+            edges.append(min(edges[-1] + max(left // (threads + 1), least), end))
         parts = iter(list(pairwise(edges)))
 
         def take_parts(thread: int) -> None:

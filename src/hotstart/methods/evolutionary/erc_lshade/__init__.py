@@ -44,13 +44,18 @@ def _try_members(
     """Make, repair and score the trials of some members. With no p-best, they are already made."""
     plant, coding, tops = problem
     first, end, work = part
+    # Only the best schedule is wanted, so one row of the batch serves until a better one fills it.
+    # That keeps the row in the processor's cache.
+    place, least = first, np.inf
     for member in range(first, end):
+        batch.cost[member] = np.inf
         if sizes.best:
             make_trial(swarm, sizes, tops, member, work.touched)
         row, stream = swarm.trials[member], swarm.streams[member]
-        swarm.fitness[row] = repair_and_score(
-            plant, coding, swarm.genes[row], batch, member, stream, work
-        )
+        fitness = repair_and_score(plant, coding, swarm.genes[row], batch, place, stream, work)
+        swarm.fitness[row] = fitness
+        if fitness < least and fitness == batch.cost[place]:
+            place, least = place + 1, fitness
 
 
 class ErcLshade(BaseMethod):

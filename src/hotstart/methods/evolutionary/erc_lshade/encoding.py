@@ -1,6 +1,6 @@
 """The enhanced real coding: one gene per unit and period is both its status and its output."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from hotstart.problem.fleet import Fleet
 _LEAST_THRESHOLD_SHARE = 0.1
 # Fetching genes from memory is what making a trial costs. These keep a 500 MW output to 0.00003 MW,
 # and the schedule itself is balanced and priced in double precision.
-GENE = np.float32
+GENE: Any = np.float32
 
 
 class Coding(NamedTuple):
