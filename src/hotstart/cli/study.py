@@ -1,14 +1,28 @@
-from typing import Annotated, Any
+import math
+import sys
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from hotstart.cli import options, terminal
 
+if TYPE_CHECKING:
+    from hotstart.studies.progress import Tally
+
 Texts = list[str] | None
+_LOG_SECONDS = 10
 
 
 def study(
-    file: Annotated[str | None, Argument(metavar="[STUDY.toml]", help="A study file.")] = None,
+    file: Annotated[
+        str | None,
+        Argument(
+            metavar="[STUDY]",
+            help="A study file; or erc-lshade, memetic, bde, brkga, ga-sade or all-methods.",
+        ),
+    ] = None,
     cases: Annotated[Texts, Option("--case", metavar="CASE", help="May be repeated.")] = None,
     methods: Annotated[
         Texts, Option("--method", metavar="NAME", help="A name, or FILE.py:CLASS; may be repeated.")
@@ -47,11 +61,14 @@ def study(
         Texts, Option(metavar="FILE", help="Save as .html, .md, .tex or .csv; may be repeated.")
     ] = None,
 ) -> None:
-    """Compare methods over cases, parameters and seeds."""
+    """Reproduce a paper, or compare methods over cases, parameters and seeds."""
     from hotstart import studies
     from hotstart.model import InputError
     from hotstart.studies.pages.output import check_study_path, print_study
+    from hotstart.studies.reading import built_in_studies, study_file
 
+    if file and not out and study_file(file) == built_in_studies().get(file):
+        out = [f"{file}.html"]
     for path in out or ():
         check_study_path(path)
     if settings and not methods:
@@ -65,9 +82,7 @@ def study(
             workers=workers,
             scheduler=scheduler,
             save_to=save_to,
-            progress=lambda tally: show(
-                f"{tally.done} of {tally.total} runs, {tally.failed} failed"
-            ),
+            progress=_Reporter(show),
             cases=[{"source": case, "demand_scale": demand_scale} for case in cases or ()]
             if demand_scale
             else cases,
@@ -80,13 +95,37 @@ def study(
         )
     for path in out or ():
         result.write(path)
-        terminal.say(f"Wrote {path}")
     if result.tally.reused:
         terminal.say(f"{result.tally.reused} of {result.tally.total} runs came from {save_to}")
     print_study(terminal.console(), result)
+    for path in out or ():
+        terminal.say(f"Wrote {path}")
     if result.interrupted:
         raise Exit(terminal.Exit.INTERRUPTED)
     raise Exit(terminal.Exit.FAILED if result.tally.failed else terminal.Exit.DONE)
+
+
+class _Reporter:
+    """Shows progress in place on a terminal. A log gets a line of it now and then."""
+
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show, self._logged_at = show, time.monotonic()
+
+    def __call__(self, tally: "Tally") -> None:
+        line = f"{tally.done:,} of {tally.total:,} runs"
+        line += f", {tally.failed:,} failed" * bool(tally.failed)
+        if tally.seconds_left:
+            line += f", about {_duration(tally.seconds_left)} left"
+        self._show(line)
+        if not sys.stderr.isatty() and time.monotonic() > self._logged_at + _LOG_SECONDS:
+            terminal.say(line)
+            self._logged_at = time.monotonic()
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{math.ceil(seconds)} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
 def _method_entry(name: str, settings: Texts) -> dict[str, Any]:

@@ -19,6 +19,16 @@ class Section(NamedTuple):
     """All that is shown of one table of a study."""
 
     title: str
+    about: str
     figures: list[Sheet]
     notes: tuple[str, ...]
     tests: list[Sheet]
+    schedules: list[Sheet]
+
+
+class Statement(NamedTuple):
+    """A claim, whether it holds, and the grounds for saying so."""
+
+    answer: str
+    claim: str
+    grounds: str

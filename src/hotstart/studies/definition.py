@@ -1,7 +1,7 @@
 """What a study file may say. The Python function and the flags say the same things."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
@@ -19,6 +19,8 @@ Column = Literal[
     "mean",
     "worst",
     "cv",
+    "range",
+    "mean_over_best",
     "success",
     "gap",
     "best_gap",
@@ -29,6 +31,8 @@ Column = Literal[
     "raw_mean",
     "raw_worst",
     "raw_cv",
+    "raw_range",
+    "raw_mean_over_best",
     "raw_success",
     "raw_gap",
     "raw_best_gap",
@@ -45,6 +49,8 @@ MEASURES = tuple(
     for name in get_args(Column)
     if name not in ("optimum", "solved") and not name.endswith("_vs_published")
 )
+OBJECTIVES = ("best", "mean", "worst")
+Chart = Literal["spread", "convergence", "seconds", "sweep"]
 
 
 def _one_or_many(value: Any) -> Any:
@@ -98,6 +104,7 @@ class MethodEntry(Record):
     parameters: dict[str, Any] = Field(default_factory=dict)
     grid: dict[str, Values] = Field(default_factory=dict)
     cases: Annotated[tuple[str, ...], _MANY] = ()
+    most_seeds: int | None = Field(default=None, ge=1)  # Such as 1, for a method with no luck.
 
     def _contradictions(self) -> Iterator[Problem]:
         for name in sorted(self.grid.keys() & self.parameters.keys()):
@@ -138,10 +145,53 @@ def _gather_figures(entry: Any) -> Any:
     return {name: entry[name] for name in entry.keys() & fields} | {"figures": figures}
 
 
+class Claim(Record):
+    """What a paper says. It holds for a row whose `figure` is no worse than the `target`, or than
+    that of the `rivals`, or else than the published one. With no figure it is not tested."""
+
+    says: Name
+    why: str = ""
+    figure: str | None = None
+    within: Share | None = None
+    target: Number | None = None
+    rivals: Annotated[tuple[str, ...], _MANY] = ()
+    method: Name | None = None
+    cases: Annotated[tuple[str, ...], _MANY] = ()
+    parameters: dict[str, Any] = Field(default_factory=dict)
+
+    def _contradictions(self) -> Iterator[Problem]:
+        if self.figure not in (None, *MEASURES):
+            yield Problem(f"is not a figure; choose from {', '.join(MEASURES)}", ("figure",))
+        if self.figure is None and (self.rivals or (self.target, self.within) != (None, None)):
+            yield Problem("say which figure is to be compared, such as best or mean")
+        if self.rivals and self.target is not None:
+            yield Problem("cannot go with rivals; make two claims", ("target",))
+        if self.within and (self.figure or "").removeprefix("raw_") not in OBJECTIVES:
+            yield Problem(f"applies only to {', '.join(OBJECTIVES)}; give a target", ("within",))
+
+    def is_about(self, case: str, method: str, point: Mapping[str, Any]) -> bool:
+        return (
+            case in (self.cases or [case])
+            and self.method in (None, method)
+            and all(point.get(name) == value for name, value in self.parameters.items())
+        )
+
+
+class ScheduleEntry(Record):
+    """The best run on a case, to be shown by period, and what a paper prints of its own."""
+
+    case: Name
+    title: str = ""
+    method: Name | None = None
+    output_mw: tuple[tuple[Amount, ...], ...] = ()
+    by_period: tuple[Number, ...] = ()
+
+
 class Settings(Record):
     """One table of a study."""
 
     title: str = ""
+    about: str = ""
     cases: Annotated[tuple[Annotated[CaseEntry, _short_for("source")], ...], _MANY] = ()
     methods: Annotated[tuple[Annotated[MethodEntry, _short_for("name")], ...], _MANY] = ()
     seeds: Annotated[tuple[Seed, ...], Field(min_length=1), BeforeValidator(_seeds)] | None = None
@@ -158,6 +208,10 @@ class Settings(Record):
     published: tuple[Annotated[Published, BeforeValidator(_gather_figures)], ...] = ()
     columns: tuple[Column, ...] = ()
     across: Name | None = None
+    rank_tests: bool = True
+    charts: Annotated[tuple[Chart, ...], _MANY] = ("spread", "convergence")
+    schedules: Annotated[tuple[Annotated[ScheduleEntry, _short_for("case")], ...], _MANY] = ()
+    claims: tuple[Claim, ...] = ()
 
     def _contradictions(self) -> Iterator[Problem]:
         for field in ("seeds", "max_evaluations", "time_limit", "columns"):

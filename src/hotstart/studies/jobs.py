@@ -3,13 +3,13 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hotstart.model import Progress
+from hotstart.model import Progress, Schedule
 from hotstart.studies.entrants import Entrant
 from hotstart.studies.variants import Variant
 
@@ -52,6 +52,12 @@ class Job:
         method = re.sub(r"[^A-Za-z0-9]+", "-", self.entrant.method.name)[:40].strip("-")
         return f"{method or 'method'}-seed{self.options['seed']}-{digest[:24]}"
 
+    @cached_property
+    def row(self) -> Hashable:
+        """The same for jobs that differ only in their seed."""
+        options = sorted(item for item in self.options.items() if item[0] != "seed")
+        return self.variant.digest, self.entrant.packed.digest, *options
+
     def order(self) -> Order:
         limit = self.options.get("time_limit")
         usual = 2 * limit + _TIMEOUT_MARGIN_SECONDS if limit else _TIMEOUT_WITHOUT_LIMIT_SECONDS
@@ -74,6 +80,7 @@ class Outcome:
     reason: str | None = None
     history: tuple[Progress, ...] = ()
     file: Path | None = None
+    schedule: Schedule | None = None  # Only where a table may show it.
 
     @property
     def failed(self) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -16,11 +17,28 @@ from hotstart.studies.definition import Settings
 # The name of the table of a study that names none.
 ONLY_TABLE = "results"
 _BUDGETS = ("max_evaluations", "time_limit")
+# At the top of a file these are the study's, and not each table's.
+_NOT_HANDED_DOWN = {"title": "", "about": ""}
+_PAPERS = Path(__file__).parent / "papers"
 
 
 class Definition(NamedTuple):
     title: str
+    about: str
     tables: dict[str, Settings]
+
+
+def built_in_studies() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(_PAPERS.glob("*.toml"))}
+
+
+def study_file(source: str | os.PathLike[str]) -> Path:
+    """A file of the user's own comes before a built-in study of the same name."""
+    return (
+        Path(source)
+        if os.path.isfile(source)
+        else built_in_studies().get(str(source), Path(source))
+    )
 
 
 @contextlib.contextmanager
@@ -37,7 +55,11 @@ def _placed(problem: Problem, file: Path | None, table: str) -> Problem:
         return problem
     place = [] if table == ONLY_TABLE else [f"table {table}"]
     match problem.path:
-        case ("cases" | "methods" | "published" as field, int(position), *rest):
+        case (
+            "cases" | "methods" | "published" | "claims" | "schedules" as field,
+            int(position),
+            *rest,
+        ):
             place.append(f"entry {position + 1} of {field}")
             problem = dataclasses.replace(problem, path=tuple(rest))
     subject = ", ".join(filter(None, [*place, problem.subject]))
@@ -48,7 +70,8 @@ def define(settings: Mapping[str, Any]) -> Definition:
     """A study of one table, with no file."""
     with blame(None):
         table = Settings(**settings)
-    return Definition(table.title or "Study", {ONLY_TABLE: table.model_copy(update={"title": ""})})
+    tables = {ONLY_TABLE: table.model_copy(update=_NOT_HANDED_DOWN)}
+    return Definition(table.title or "Study", table.about, tables)
 
 
 def read_definition(file: Path) -> Definition:
@@ -62,14 +85,17 @@ def read_definition(file: Path) -> Definition:
     settings = {}
     for name, table in tables.items():
         with blame(file, name):
-            merged = Settings(**{**document, "title": "", **table})
+            merged = Settings(**{**document, **_NOT_HANDED_DOWN, **table})
         settings[name] = merged.model_copy(update={"optima": shared.optima | merged.optima})
-    return Definition(shared.title or file.stem, settings)
+    return Definition(shared.title or file.stem, shared.about, settings)
 
 
 def _parse(file: Path) -> dict[str, Any]:
     if not file.is_file():
-        raise InputError("is not a file; give a study file, or cases and methods without one")
+        raise InputError(
+            f"is not a file; give a study file, one of {', '.join(built_in_studies())}, or cases "
+            "and methods without either"
+        )
     try:
         return tomllib.loads(decode(read_bytes(file), str(file)))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -78,7 +104,9 @@ def _parse(file: Path) -> dict[str, Any]:
 
 def overridden(table: Settings, given: Settings) -> Settings:
     """Methods are added to the table's own; any other setting replaces the table's."""
-    changes = {name: getattr(given, name) for name in given.model_fields_set - {"title"}}
+    changes = {
+        name: getattr(given, name) for name in given.model_fields_set - _NOT_HANDED_DOWN.keys()
+    }
     changes["methods"] = (*table.methods, *given.methods)
     changes["optima"] = table.optima | given.optima
     if given.max_evaluations or given.time_limit:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from hotstart.studies import ranking
+from hotstart.studies.claims import Finding, findings_of
 from hotstart.studies.jobs import Outcome
-from hotstart.studies.runner import Tally
+from hotstart.studies.progress import Tally
 from hotstart.studies.tables import Row, Table
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class StudyResult:
     tables: tuple[Table, ...]
     tally: Tally
     interrupted: bool = False
+    about: str = ""
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -51,6 +53,11 @@ class StudyResult:
             for test in ranking.comparisons(table)
         ]
         return _frame([{k: v for k, v in record.items() if k != "budget"} for record in records])
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Each `claim` of the study's tables, with the `answer` that the runs give to it."""
+        return tuple(finding for table in self.tables for finding in findings_of(table))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -97,7 +104,11 @@ def _summary(table: Table, row: Row) -> dict[str, Any]:
 
 
 def _run(outcome: Outcome) -> dict[str, Any]:
-    names = [field.name for field in dataclasses.fields(outcome) if field.name != "history"]
+    names = [
+        field.name
+        for field in dataclasses.fields(outcome)
+        if field.name not in ("history", "schedule")
+    ]
     file = outcome.file and str(outcome.file)
     return {name: getattr(outcome, name) for name in names} | {"file": file}
 

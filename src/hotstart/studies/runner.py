@@ -2,8 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 
 from pydantic import Field
 
@@ -11,6 +10,7 @@ from hotstart.model import Problem, Record, warn
 from hotstart.solving.solve import usable_cores
 from hotstart.studies.jobs import Answer, Job, Outcome
 from hotstart.studies.local import run_locally
+from hotstart.studies.progress import Forecast, Tally
 from hotstart.studies.store import Store
 
 
@@ -28,18 +28,12 @@ class Venue(Record):
             )
 
 
-class Tally(NamedTuple):
-    """Counts of runs, bounds included. `done` takes in those that `failed` or were `reused`."""
-
-    done: int
-    total: int
-    reused: int
-    failed: int
-
-
 class Runner:
-    def __init__(self, jobs: Mapping[str, Job], store: Store) -> None:
+    """`shown` holds the keys of the jobs whose schedules are to be kept."""
+
+    def __init__(self, jobs: Mapping[str, Job], shown: Collection[str], store: Store) -> None:
         self.jobs = jobs
+        self._cases = {key: jobs[key].variant.case for key in shown}
         self.store = store
         self.outcomes: dict[str, Outcome] = {}
         self.interrupted = False
@@ -57,15 +51,19 @@ class Runner:
             if not missing:
                 return
             self.store.check_writable(missing[0].key)
+            forecast = Forecast(missing)
             with contextlib.closing(_answers(missing, venue)) as answers:
                 for job, answer in answers:
                     self._record(job, answer)
-                    progress(self.tally)
+                    forecast.note(job, self.outcomes[job.key])
+                    tally = self.tally
+                    tally.seconds_left = forecast.seconds_left()
+                    progress(tally)
         except KeyboardInterrupt:
             self.interrupted = True
 
     def _is_settled(self, job: Job) -> bool:
-        if saved := self.store.load(job.key):
+        if saved := self.store.load(job.key, self._cases.get(job.key)):
             self.outcomes[job.key] = saved
             self._reused += 1
         return saved is not None
@@ -76,7 +74,9 @@ class Runner:
             self.outcomes[job.key] = Outcome(job.options["seed"], "failed", reason=answer.failure)
             self._failed += 1
         else:
-            self.outcomes[job.key] = self.store.save(job.key, answer.result)
+            self.outcomes[job.key] = self.store.save(
+                job.key, answer.result, self._cases.get(job.key)
+            )
         for message in answer.warnings:
             if (text := f"{job.entrant.label}: {message}") not in self._warned:
                 self._warned.add(text)

@@ -79,6 +79,8 @@ def _spread(
         "mean": mean,
         "worst": worst,
         "cv": 100 * statistics.stdev(found) / abs(mean) if mean and len(found) > 1 else None,
+        "range": reference.excess(worst, best),
+        "mean_over_best": reference.excess(mean, best),
         "success": 100 * successes / len(objectives) if objectives else None,
         "gap": reference.excess(mean, reference.limit),
         "best_gap": reference.excess(best, reference.limit),

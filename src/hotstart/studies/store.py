@@ -6,15 +6,19 @@ from hotstart.formats.atomic import cannot_write, check_writable, write_atomical
 from hotstart.formats.building import check_version
 from hotstart.formats.json_text import parse_json
 from hotstart.formats.result_document import ResultFacts
-from hotstart.model import Progress, warn
+from hotstart.formats.schedule_document import holds_schedule, schedule_from_document
+from hotstart.model import Case, Progress, warn
 from hotstart.studies.jobs import Outcome
 
 # Enough for a smooth curve. The file keeps every point.
 _MOST_POINTS = 200
 
 
-def outcome_of(result_text: str, file: Path | None = None) -> Outcome:
-    """Sums up a result file without building its case, which would take most of the time."""
+def outcome_of(result_text: str, file: Path | None = None, case: Case | None = None) -> Outcome:
+    """Sums up a result file without building its case, which would take most of the time.
+
+    Given the case, it keeps the schedule too.
+    """
     document = parse_json(result_text)
     check_version(document["format_version"])
     facts = ResultFacts(**document)
@@ -33,6 +37,9 @@ def outcome_of(result_text: str, file: Path | None = None) -> Outcome:
             [p for p in facts.history if p.best is not None and p.seconds <= facts.seconds]
         ),
         file=file,
+        schedule=schedule_from_document(document, case)
+        if case and holds_schedule(document)
+        else None,
     )
 
 
@@ -62,17 +69,17 @@ class Store:
         if file := self._file(key):
             check_writable(file)
 
-    def load(self, key: str) -> Outcome | None:
+    def load(self, key: str, case: Case | None) -> Outcome | None:
         file = self._file(key)
         if file is None or not file.exists():
             return None
         try:
-            return outcome_of(file.read_text(encoding="utf-8"), file)
+            return outcome_of(file.read_text(encoding="utf-8"), file, case)
         except (OSError, ValueError, KeyError, TypeError):
             warn(f"{file}: this saved run is damaged, so it is run again")
             return None
 
-    def save(self, key: str, result_text: str) -> Outcome:
+    def save(self, key: str, result_text: str, case: Case | None) -> Outcome:
         if file := self._file(key):
             write_atomically(file, result_text)
-        return outcome_of(result_text, file)
+        return outcome_of(result_text, file, case)

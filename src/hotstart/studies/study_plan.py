@@ -19,8 +19,8 @@ from hotstart.studies.table_plan import Plan, plan_table, require_known
 
 def plan_study(
     file: Path | None, tables: str | Sequence[str], settings: Mapping[str, Any]
-) -> tuple[str, list[Plan]]:
-    """The study's title, and a plan for each of its tables that is asked for."""
+) -> tuple[Definition, list[Plan]]:
+    """The study, and a plan for each of its tables that is asked for."""
     settings = {name: value for name, value in settings.items() if value is not None}
     cases = [] if file is None else _names(settings.pop("cases", ()))
     definition = define(settings) if file is None else _amended(read_definition(file), settings)
@@ -33,7 +33,7 @@ def plan_study(
         require_known("case for the optimum of", stated, _labels(plans))
         plans = _picked(plans, _names(tables), cases)
     _require_something_to_run(plans)
-    return definition.title, plans
+    return definition, plans
 
 
 def _names(names: Any) -> list[str]:
@@ -56,7 +56,7 @@ def _amended(definition: Definition, settings: Mapping[str, Any]) -> Definition:
     )
     given = given.model_copy(update={"methods": methods})
     tables = {name: overridden(table, given) for name, table in definition.tables.items()}
-    return Definition(given.title or definition.title, tables)
+    return Definition(given.title or definition.title, given.about or definition.about, tables)
 
 
 def _picked(plans: list[Plan], tables: Sequence[str], cases: Sequence[str]) -> list[Plan]:

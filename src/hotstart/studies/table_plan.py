@@ -11,13 +11,18 @@ from typing import Any, NamedTuple
 
 from hotstart.methods import registry
 from hotstart.model import InputError, Problem
-from hotstart.studies.definition import MOST_RUNS, MethodEntry, Published, Settings
+from hotstart.studies.definition import MOST_RUNS, MethodEntry, Published, ScheduleEntry, Settings
 from hotstart.studies.entrants import Entrant, entrants_of, full_label, told_apart
+from hotstart.studies.exhibits import printed_schedule
 from hotstart.studies.jobs import Job
 from hotstart.studies.variants import Variant, variants_of
 
 DEFAULT_SEEDS = 10
 _AUTO = MethodEntry(name="auto")
+_NO_ROW = (
+    "fits no row of the table; its case and method must be labels, and its parameters a point of "
+    "the grid"
+)
 
 
 class Budget(NamedTuple):
@@ -49,11 +54,15 @@ class Plan:
     def labels(self) -> set[str]:
         return {cell.variant.label for cell in self.cells}
 
-    def jobs(self) -> Iterator[Job]:
-        """Seed by seed, so that a study that is stopped early has some runs in every row."""
-        yield from self.bound_jobs.values()
-        for jobs in zip(*(cell.jobs for cell in self.cells)):
-            yield from jobs
+    def shown_cells(self, entry: ScheduleEntry) -> list[Cell]:
+        cells = [cell for cell in self.cells if cell.variant.label == entry.case]
+        return [cell for cell in cells if entry.method in (None, cell.entrant.label)]
+
+    def shown_jobs(self) -> Iterator[Job]:
+        """Those whose schedules may be shown."""
+        for entry in self.settings.schedules:
+            yield from (job for cell in self.shown_cells(entry) for job in cell.jobs)
+            yield from filter(None, [self.bound_jobs.get(entry.case)])
 
     def only(self, labels: Sequence[str]) -> "Plan":
         return dataclasses.replace(
@@ -61,6 +70,14 @@ class Plan:
             cells=tuple(cell for cell in self.cells if cell.variant.label in labels),
             bound_jobs={label: job for label, job in self.bound_jobs.items() if label in labels},
         )
+
+
+def jobs_of(plans: Sequence[Plan]) -> Iterator[Job]:
+    """Seed by seed, so that a study that is stopped early has some runs in every row."""
+    rows = [cell.jobs for plan in plans for cell in plan.cells]
+    rows += [(job,) for plan in plans for job in plan.bound_jobs.values()]
+    for jobs in itertools.zip_longest(*rows):
+        yield from filter(None, jobs)
 
 
 def plan_table(name: str, settings: Settings, folder: Path) -> Plan:
@@ -82,7 +99,10 @@ def plan_table(name: str, settings: Settings, folder: Path) -> Plan:
     )
     for position, entry in enumerate(settings.published):
         _attach(entry, cells, ("published", position))
-    return Plan(name, settings, cells, _bound_jobs(cells, settings))
+    plan = Plan(name, settings, cells, _bound_jobs(cells, settings))
+    _check_claims(plan)
+    _check_schedules(plan)
+    return plan
 
 
 def _expand(
@@ -130,6 +150,32 @@ def _check_across(settings: Settings, entrants: Sequence[Entrant]) -> None:
         )
 
 
+def _check_claims(plan: Plan) -> None:
+    rows = [(c.variant.label, c.entrant.label, c.entrant.point) for c in plan.cells]
+    rivals = [full_label(label, point) for _, label, point in rows]
+    rivals += [entry.quoted for entry in plan.settings.published if entry.quoted]
+    for position, claim in enumerate(plan.settings.claims):
+        require_known("rival labelled", claim.rivals, rivals)
+        require_known("case labelled", claim.cases, plan.labels)
+        if not any(claim.is_about(*row) for row in rows):
+            raise InputError(Problem(_NO_ROW, ("claims", position)))
+
+
+def _check_schedules(plan: Plan) -> None:
+    for position, entry in enumerate(plan.settings.schedules):
+        path = ("schedules", position)
+        if not (cells := plan.shown_cells(entry)):
+            raise InputError(Problem(_NO_ROW, path))
+        case = cells[0].variant.case
+        if len(entry.by_period) not in (0, case.period_count):
+            raise InputError(Problem(f"needs {case.period_count} figures", (*path, "by_period")))
+        if entry.output_mw:
+            try:
+                printed_schedule(case, entry.output_mw)
+            except InputError as error:
+                raise InputError(Problem(str(error), path)) from None
+
+
 def _jobs(
     variant: Variant, entrant: Entrant, budget: Budget, seeds: Sequence[int], settings: Settings
 ) -> tuple[Job, ...]:
@@ -140,15 +186,18 @@ def _jobs(
         options["bound"] = False
     elif settings.gap is not None:
         options["gap"] = settings.gap
+    seeds = seeds[: entrant.entry.most_seeds]
     return tuple(Job(variant, entrant, {**options, "seed": s}, settings.timeout) for s in seeds)
 
 
 def _bound_jobs(cells: Sequence[Cell], settings: Settings) -> dict[str, Job]:
-    """One exact solve for each case that has a heuristic to judge, and no stated optimum."""
+    """One exact solve for each case that has a heuristic to judge, and either no stated optimum or
+    a schedule to set beside the optimal one."""
+    known = settings.optima.keys() - {entry.case for entry in settings.schedules}
     variants = {
         cell.variant.label: cell.variant
         for cell in cells
-        if settings.bound and not cell.entrant.exact and cell.variant.label not in settings.optima
+        if settings.bound and not cell.entrant.exact and cell.variant.label not in known
     }
     if not variants:
         return {}
@@ -168,8 +217,7 @@ def _attach(entry: Published, cells: Sequence[Cell], path: tuple[str, int]) -> N
         and entry.time_limit in (None, cell.budget.time_limit)
     ]
     if not matches:
-        cure = "its case and method must be labels, and its parameters a point of the grid"
-        raise InputError(Problem(f"fits no row of the table; {cure}", path))
+        raise InputError(Problem(_NO_ROW, path))
     if entry.quoted:
         return
     if len({cell.entrant for cell in matches}) > 1:

@@ -6,6 +6,7 @@ from typing import Any
 
 from hotstart.studies.definition import Settings
 from hotstart.studies.entrants import full_label
+from hotstart.studies.exhibits import Exhibit, printed_schedule, shown
 from hotstart.studies.jobs import Job, Outcome
 from hotstart.studies.statistics import Reference, measure, reference_from
 from hotstart.studies.table_plan import Budget, Cell, Plan
@@ -23,6 +24,7 @@ class Row:
     point: Mapping[str, Any]
     budget: Budget
     reference: Reference
+    unit_count: int
     published: Mapping[str, float]
     figures: Mapping[str, float | None] = field(default_factory=dict)
     outcomes: tuple[Outcome, ...] = ()
@@ -44,6 +46,7 @@ class Table:
     settings: Settings
     rows: tuple[Row, ...]
     notes: tuple[str, ...]
+    exhibits: tuple[Exhibit, ...] = ()
 
     @property
     def is_polished(self) -> bool:
@@ -64,15 +67,16 @@ def tabulate(plan: Plan, outcomes: Mapping[str, Outcome]) -> Table:
     for cell in plan.cells:
         by_case.setdefault(cell.variant.label, []).append(cell)
     rows: list[Row] = []
-    for label, cells in by_case.items():
+    for cells in by_case.values():
         reference = _reference(plan, cells, outcomes)
         rows += [_row(cell, outcomes, reference, plan.settings) for cell in cells]
-        rows += _quoted_rows(label, reference, plan.settings)
+        rows += _quoted_rows(rows[-1], plan.settings)
     notes = [note for row in rows for note in _row_notes(row, plan.settings)]
     notes += _bound_notes(plan, outcomes)
     if plan.settings.gap is not None and not any(row.exact for row in rows):
         notes.append("gap stops exact methods, and there is none here; see success_gap.")
-    return Table(plan.name, plan.settings, tuple(rows), tuple(dict.fromkeys(notes)))
+    exhibits = tuple(_exhibits(plan, outcomes))
+    return Table(plan.name, plan.settings, tuple(rows), tuple(dict.fromkeys(notes)), exhibits)
 
 
 def _reference(plan: Plan, cells: Sequence[Cell], outcomes: Mapping[str, Outcome]) -> Reference:
@@ -103,6 +107,7 @@ def _row(
         point=cell.entrant.point,
         budget=cell.budget,
         reference=reference,
+        unit_count=len(cell.variant.case.units),
         published=cell.published,
         figures=measure(finished, reference, settings.success_gap),
         outcomes=finished,
@@ -110,11 +115,34 @@ def _row(
     )
 
 
-def _quoted_rows(case: str, reference: Reference, settings: Settings) -> Iterator[Row]:
+def _quoted_rows(ours: Row, settings: Settings) -> Iterator[Row]:
     for entry in settings.published:
-        if entry.quoted and entry.case == case:
+        if entry.quoted and entry.case == ours.case:
             budget = Budget(entry.max_evaluations, entry.time_limit)
-            yield Row(case, entry.quoted, {}, budget, reference, entry.figures, quoted=True)
+            known = ours.reference, ours.unit_count
+            yield Row(ours.case, entry.quoted, {}, budget, *known, entry.figures, quoted=True)
+
+
+def _exhibits(plan: Plan, outcomes: Mapping[str, Outcome]) -> Iterator[Exhibit]:
+    for entry in plan.settings.schedules:
+        jobs = [job for cell in plan.shown_cells(entry) for job in cell.jobs]
+        runs = [outcomes[job.key] for job in jobs if job.key in outcomes]
+        solved = [(run.objective or 0.0, run.schedule) for run in runs if run.schedule]
+        if not solved:
+            continue
+        case = jobs[0].variant.case
+        _, best = (max if case.objective == "profit" else min)(solved, key=lambda run: run[0])
+        published = optimum = None
+        if entry.output_mw:
+            published = shown("published", case, printed_schedule(case, entry.output_mw))
+        prover = plan.bound_jobs.get(entry.case)
+        if prover and (exact := outcomes.get(prover.key)) and exact.schedule:
+            optimum = shown(
+                "optimum" if exact.status == "optimal" else "auto", case, exact.schedule
+            )
+        ours = shown("best run", case, best)
+        title = f"{entry.title} ({entry.case})" if entry.title else entry.case
+        yield Exhibit(title, case, ours, published, optimum, entry.by_period)
 
 
 def _row_notes(row: Row, settings: Settings) -> Iterator[str]:

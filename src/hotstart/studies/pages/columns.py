@@ -13,6 +13,8 @@ _MEASURES = {
     "mean": ("mean", _MONEY),
     "worst": ("worst", _MONEY),
     "cv": ("CV %", ".4f"),
+    "range": ("worst over best %", ".4f"),
+    "mean_over_best": ("mean over best %", ".4f"),
     "success": ("success %", ".0f"),
     "gap": ("gap %", "z.4f"),
     "best_gap": ("best's gap %", "z.4f"),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hotstart.report.sheet import Sheet
+from hotstart.studies.pages.findings import statements_of
 from hotstart.studies.pages.sections import section_of, shortfall
 from hotstart.studies.result import StudyResult
 
@@ -36,8 +37,15 @@ def study_latex(study: StudyResult) -> str:
     for section in map(section_of, study.tables):
         title = section.title or study.title
         notes = [*filter(None, [shortfall(study)]), *section.notes]
+        notes += [section.about] * bool(section.about)
         blocks += ["\n".join(_lines(sheet, title, notes)) for sheet in section.figures]
-        blocks += ["\n".join(_lines(sheet, title, ())) for sheet in section.tests]
+        others = section.tests + section.schedules
+        blocks += ["\n".join(_lines(sheet, title, ())) for sheet in others]
+    if items := [
+        rf"\item {_text(s.claim)} \textbf{{{s.answer}.}} {_text(s.grounds)}"
+        for s in statements_of(study)
+    ]:
+        blocks.append("\n".join([r"\begin{itemize}", *items, r"\end{itemize}"]))
     return "\n\n".join(blocks) + "\n"
 
 

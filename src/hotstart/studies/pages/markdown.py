@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from hotstart.report.sheet import Sheet
+from hotstart.report.sheet import Sheet, Statement
+from hotstart.studies.pages import findings
 from hotstart.studies.pages.sections import section_of, shortfall
 from hotstart.studies.result import StudyResult
 
@@ -16,12 +17,20 @@ def _text(text: str) -> str:
 
 
 def study_markdown(study: StudyResult) -> str:
-    blocks = [f"# {_text(study.title)}", shortfall(study)]
+    blocks = [f"# {_text(study.title)}", shortfall(study), _text(study.about)]
     for section in map(section_of, study.tables):
         blocks += [f"## {_text(section.title)}"] * bool(section.title)
+        blocks.append(_text(section.about))
         blocks.append(sheets_markdown(section.figures, section.notes))
-        blocks.append(sheets_markdown(section.tests))
+        blocks.append(sheets_markdown(section.tests + section.schedules))
+    if statements := findings.statements_of(study):
+        blocks += [f"## {findings.TITLE}", statements_markdown(statements)]
     return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def statements_markdown(statements: Sequence[Statement]) -> str:
+    lines = (f"- {_text(s.claim)} **{s.answer}.** {_text(s.grounds)}" for s in statements)
+    return "\n".join(map(str.rstrip, lines))
 
 
 def sheets_markdown(sheets: Sequence[Sheet], notes: Sequence[str] = ()) -> str:

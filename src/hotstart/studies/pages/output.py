@@ -8,6 +8,7 @@ from hotstart.formats import csv_bytes
 from hotstart.formats.atomic import PathLike, check_writable, write_atomically
 from hotstart.model import InputError, Problem
 from hotstart.report.text import print_table, printable
+from hotstart.studies.pages import findings
 from hotstart.studies.pages.latex import study_latex
 from hotstart.studies.pages.markdown import study_markdown
 from hotstart.studies.pages.page import study_page
@@ -49,3 +50,7 @@ def print_study(console: Console, study: StudyResult) -> None:
             console.print(printable(sheet.caption), style="dim")
         for note in section.notes:
             console.print(f"Note: {printable(note)}", soft_wrap=True)
+    if statements := findings.statements_of(study):
+        console.print(f"\n{findings.TITLE}", style="bold")
+        rows = [[s.answer, f"{s.claim} {s.grounds}"] for s in statements]
+        print_table(console, ["", ""], rows, "lw")

@@ -1,6 +1,7 @@
 """What every format shows of a study, in order."""
 
 from hotstart.report.sheet import Section
+from hotstart.studies.pages.schedules import schedule_sheets
 from hotstart.studies.pages.significance import significance_sheets
 from hotstart.studies.pages.summary import summary_sheets
 from hotstart.studies.reading import ONLY_TABLE
@@ -10,7 +11,10 @@ from hotstart.studies.tables import Table
 
 def section_of(table: Table) -> Section:
     title = table.settings.title or ("" if table.name == ONLY_TABLE else table.name)
-    return Section(title, summary_sheets(table), table.notes, significance_sheets(table))
+    tests = significance_sheets(table) if table.settings.rank_tests else []
+    schedules = [sheet for exhibit in table.exhibits for sheet in schedule_sheets(exhibit)]
+    figures = summary_sheets(table)
+    return Section(title, table.settings.about, figures, table.notes, tests, schedules)
 
 
 def shortfall(study: StudyResult) -> str:

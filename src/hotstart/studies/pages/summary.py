@@ -50,6 +50,14 @@ def _sheet(table: Table, title: str, names: Sequence[str]) -> Sheet:
         line[_label(row, across) if across else ""] = row
     levels = dict.fromkeys(level for line in lines.values() for level in line)
     spread = [(level, name) for level in levels for name in shown if name not in once]
+    # A column that is blank all the way down, such as the runs of a rival that is only quoted.
+    spread = [
+        (level, name)
+        for level, name in spread
+        if any(
+            level in line and columns.cell(line[level], name) != BLANK for line in lines.values()
+        )
+    ]
     headers = [name if kind == _GRID else _HEADINGS[name] for kind, name in down]
     headers += [columns.heading(name) for name in once]
     headers += [f"{columns.heading(name)}, {_level(across, level)}" for level, name in spread]

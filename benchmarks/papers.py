@@ -9,9 +9,11 @@ from pathlib import Path
 import hotstart
 from hotstart.formats.atomic import write_atomically
 from hotstart.studies import DEFAULT_FOLDER
-from hotstart.studies.pages.markdown import sheets_markdown
+from hotstart.studies.pages.findings import statements_of
+from hotstart.studies.pages.markdown import sheets_markdown, statements_markdown
 from hotstart.studies.pages.sections import shortfall
 from hotstart.studies.pages.summary import summary_sheets
+from hotstart.studies.reading import built_in_studies
 from hotstart.studies.result import StudyResult
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -35,34 +37,33 @@ def rewrite(docs: Path, name: str, table: str) -> Iterator[Path]:
 
 
 def publish(study: StudyResult, stem: str, docs: Path | None) -> None:
-    for table in study.tables:
-        name = f"{stem}/{table.name}"
-        text = sheets_markdown(summary_sheets(table), table.notes)
+    texts = {
+        table.name: sheets_markdown(summary_sheets(table), table.notes) for table in study.tables
+    }
+    for part, text in {**texts, "findings": statements_markdown(statements_of(study))}.items():
+        name = f"{stem}/{part}"
         print(f"\n{name}\n\n{text}\n", flush=True)
-        if docs is not None:
-            pages = [str(page.relative_to(docs.parent)) for page in rewrite(docs, name, text)]
-            print(f"Written to {', '.join(pages)}." if pages else "No page shows this table.")
+        for page in rewrite(docs, name, text) if docs else ():
+            print(f"Written to {page.relative_to(ROOT)}.")
 
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="STUDY[/TABLE]", help="all, unless given")
+    parser.add_argument("names", nargs="*", metavar="STUDY", help="all, unless given")
     parser.add_argument("--workers", type=int, help="local processes; one per core unless given")
     parser.add_argument("--scheduler", help="the address of a Dask scheduler")
-    parser.add_argument("--seeds", type=int, help="take a quick look, and leave the pages alone")
+    parser.add_argument("--seeds", type=int, help="fewer than the paper's; the tables say how many")
     return parser.parse_args()
 
 
 def main() -> int:
     options = vars(_arguments())
-    names = options.pop("names") or sorted(file.stem for file in ROOT.glob("studies/*.toml"))
+    names = options.pop("names") or built_in_studies()
     status = 0
     for name in names:
-        stem, *tables = name.split("/")
-        file = ROOT / "studies" / f"{stem}.toml"
-        study = hotstart.study(file, tables=tables, save_to=ROOT / DEFAULT_FOLDER, **options)
+        study = hotstart.study(name, save_to=ROOT / DEFAULT_FOLDER, **options)
         fault = shortfall(study)
-        publish(study, stem, None if fault or options["seeds"] else ROOT / "docs")
+        publish(study, name, None if fault else ROOT / "docs")
         if fault:
             print(f"{fault} The pages of {name} are left as they were.", file=sys.stderr)
             status = 1
