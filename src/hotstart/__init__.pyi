@@ -14,10 +14,14 @@ from .model import Bus as Bus
 from .model import Calendar as Calendar
 from .model import Case as Case
 from .model import Feature as Feature
+from .model import Fuel as Fuel
 from .model import InputError as InputError
 from .model import InputWarning as InputWarning
+from .model import Limit as Limit
 from .model import Line as Line
+from .model import Link as Link
 from .model import Losses as Losses
+from .model import Reserve as Reserve
 from .model import Resource as Resource
 from .model import Schedule as Schedule
 from .model import Storage as Storage

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, Schedule, Unit
+from hotstart.problem.building import problem_of
 from hotstart.problem.cost import injection_mw
 from hotstart.problem.network import loading_of
-from hotstart.problem.whole import problem_of
 from tests.methods.milp.random_grids import on_ring
 
 
@@ -57,6 +57,6 @@ def test_room_and_violations_are_those_of_solving_each_outage(seed):
     assert {(each.unit, each.period, each.detail) for each in found} == expected
 
     problem = problem_of(case)
-    fed_mw = injection_mw(problem, problem.point_of(schedule).element_mw)
+    fed_mw = injection_mw(problem, problem.point_of(schedule, case).element_mw)
     excess_mw = loading_of(problem.network, fed_mw).excess_mw
     assert excess_mw.clip(0) == pytest.approx((-room_mw).clip(0), abs=1e-7)

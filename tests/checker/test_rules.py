@@ -199,8 +199,58 @@ def test_a_rule_of_the_network_is_named(arguments, violations):
     assert [(v.rule, v.unit, round(v.amount, 6)) for v in found] == violations
 
 
+SPIN = {"name": "spin", "requirement_mw": 20}
+OF_PLANTS = [
+    ({"max_up_h": 2}, {}, (Rule.MAX_UP, "U", 3, 1)),
+    ({"max_energy_mwh": 200}, {}, (Rule.LIMIT, "max_energy_mwh of U", 1, 10)),
+    ({"max_starts": 0}, {}, (Rule.LIMIT, "max_starts of U", 1, 1)),
+    (
+        {},
+        {"limits": [{"name": "gas", "quantity": "fuel", "min": 2000}]},
+        (Rule.LIMIT, "gas", 1, 320),
+    ),
+    (
+        {},
+        {
+            "reserves": [
+                SPIN,
+                SPIN | {"name": "slow", "requirement_mw": [0, 4, 0], "shortfall_price": 1},
+            ]
+        },
+        (Rule.RESERVE, "spin", 2, 10),
+    ),
+    (
+        {"ramp_down_mw_per_h": 60},
+        {
+            "reserves": [
+                SPIN | {"direction": "down", "response_minutes": 15, "requirement_mw": [0, 0, 20]}
+            ]
+        },
+        (Rule.RESERVE, "spin", 3, 5),
+    ),
+    (
+        {},
+        {"links": [{"name": "K", "from_bus": "a", "to_bus": "b", "p_max_mw": 82}]},
+        (Rule.LINK_LIMIT, "K", 2, 8),
+    ),
+]
+
+
+@pytest.mark.parametrize(("unit", "changes", "violation"), OF_PLANTS)
+def test_a_rule_of_plants_is_named(unit, changes, violation):
+    output_mw = [[60, 90, 60]]
+    case = Case(
+        demand_mw=output_mw[0],
+        units=[{"name": "U", "p_max_mw": 100, "heat_rate": 8, "fuel_price": 2, "bus": "a"} | unit],
+        buses=[{"name": "a"}, {"name": "b", "demand_share": 1}],
+        links=[{"name": "K", "from_bus": "a", "to_bus": "b", "p_max_mw": 100}],
+    ).replace(**changes)
+    (found,) = check(case, Schedule.of(case, [[1, 1, 1]], output_mw, link_mw=output_mw)).violations
+    assert (found.rule, found.unit, found.period, round(found.amount, 6)) == violation
+
+
 def test_every_rule_is_broken_by_some_test_here():
-    named = {violation[0] for _, violation in TIGHTENED + CHANGED}
+    named = {violation[0] for *_, violation in TIGHTENED + CHANGED + OF_PLANTS}
     assert named | {violations[0][0] for _, violations in ON_A_GRID} == set(Rule)
 
 

@@ -155,14 +155,68 @@ MARKET_SCHEDULE = Schedule.of(MARKET, [[0, 1, 1], [1, 1, 1]], [[0, 300, 280], [1
 CASES = {"grid": GRID, "market": MARKET}
 SCHEDULES = {"grid": GRID_SCHEDULE, "market": MARKET_SCHEDULE}
 _MILL, _GAS = GRID.units
+_PEAKER = {
+    "name": "Peaker",
+    "count": 1,
+    "p_min_mw": 10,
+    "p_max_mw": 60,
+    "bus": "South",
+    "fuel": "oil",
+    "fuel_price": [9, 9, 11, 11],
+    "heat_rate": 1.5,
+    "no_load_fuel_per_h": 20,
+    "fuel_curve": [(10, 90), (30, 260), (60, 560.5)],
+    "start_fuel": 15,
+    "start_fuel_steps": [(6, 25)],
+    "start_cost": [100, 100, 150, 150],
+    "group": "fast; south",
+    "quick_start": True,
+    "max_up_h": 1.5,
+    "max_starts": 1,
+    "max_energy_mwh": 70,
+}
+_LAKE = {
+    "name": "Lake",
+    "energy_max_mwh": 500,
+    "charge_max_mw": 0,
+    "discharge_max_mw": 30,
+    "bus": "North",
+    "inflow_mw": [10, 12, 14, 9],
+    "cyclic": True,
+    "final_value_per_mwh": 5,
+    "reserve_minutes": 30,
+    "group": "fast",
+}
+_CABLE = {"name": "Cable", "from_bus": "North", "to_bus": "South", "p_max_mw": [80, 80, 60, 60]}
+_SPIN = {"name": "spin", "requirement_mw": [20, 20, 10, 10], "response_minutes": 10, "of": "fast"}
+_CAP = {"name": "cap", "quantity": "co2_t", "of": "Mühle 1; 0.5*oil", "per": "day", "max": 9000}
 NEWEST = {
     "grid": GRID.replace(
         time_zone="Europe/Berlin",
-        units=[_MILL.replace(first_startup_limit_mw=500), _GAS],
+        currency="EUR",
+        initial_state="free",
+        co2_price=[20, 20, 25, 25],
+        units=[_MILL.replace(first_startup_limit_mw=500, co2_t_per_mwh=0.9), _GAS, _PEAKER],
+        resources=[GRID.resources[0], GRID.resources[1].replace(co2_t_per_mwh=0.2, group="ties")],
+        storage=[*GRID.storage, _LAKE],
+        buses=[*GRID.buses[:2], GRID.buses[2].replace(group="coast")],
+        fuels=[{"name": "oil", "price": [8, 8, 9, 9], "co2_t": 0.074}],
+        links=[_CABLE | {"p_min_mw": -40, "efficiency": 0.97, "price": 0.5, "group": "south"}],
+        reserves=[
+            _SPIN | {"spinning": True, "counts_towards": "loss"},
+            {"name": "loss", "covers_largest_unit": True, "shortfall_price": 3},
+        ],
+        limits=[
+            _CAP | {"price": 80, "first_period": 2, "last_period": 4},
+            {"name": "cut", "quantity": "flow_mw", "of": "south; -1*N-E", "per": "period"}
+            | {"min": [-500, -500, -450, -450]},
+        ],
         lines=[
             *GRID.lines[:2],
-            GRID.lines[2].replace(flow_min_mw=-350, flow_max_mw=380, shift_mw=[0, 5, -5, 0]),
+            GRID.lines[2].replace(
+                flow_min_mw=-350, flow_max_mw=380, group="south", shift_mw=[0, 5, -5, 0]
+            ),
         ],
     ),
-    "market": MARKET,
+    "market": MARKET.replace(reserves=[{"name": "down", "direction": "down", "price": [4, 2, 3]}]),
 }

@@ -45,7 +45,6 @@ def test_capacity(tmp_path, header, cell):
         ("Variable cost", "$45/MWh"),
         ("Fuel cost (EUR/MWh),VOM,CO2 cost ($/MWh)", "30,5,10"),
         ("Marginal cost,Fuel cost ($/MWh),Variable O&M ($/MWh)", "45,40,5"),
-        ("cost_linear,Heat rate (Btu/kWh),Fuel price ($/MMBtu)", "45,9000,5"),
     ],
 )
 def test_running_cost(tmp_path, header, cell):
@@ -163,13 +162,10 @@ def test_reserve_as_a_share_of_demand(tmp_path, header, cells, settings):
 @pytest.mark.parametrize(
     ("header", "cell"),
     [
-        ("Max up time", "8"),
         ("Warm start cost", "900"),
         ("Start cost (warm)", "900"),
         ("Fixed cost", "70"),
         ("Max starts per day", "2"),
-        ("Number of units", "3"),
-        ("num_units", "3"),
         ("Anfahrkosten", "900"),
         ("Zusatz (€/MWh)", "3"),
         ("In service", "no"),
@@ -186,11 +182,6 @@ def test_what_bears_on_the_answer_gets_one_error_and_a_cure(tmp_path, header, ce
     assert unit_with(tmp_path, header, cell, {"ignore": [title]}).units[0].p_max_mw == 400
 
 
-def test_heat_rates_never_solve_to_a_cost_of_nothing(tmp_path):
-    error = refusal(unit_with, tmp_path, "Heat rate,Fuel price", "9,4", giving="Cost")
-    assert [problem.column for problem in error.problems] == ["Heat rate", "Fuel price"]
-
-
 def test_spare_columns_share_one_line(tmp_path):
     spare = {
         "Owner": "North",
@@ -200,8 +191,7 @@ def test_spare_columns_share_one_line(tmp_path):
         "Cost centre": "4711",
         "Forced outage rate": "0.05",
         "QMax MVAR": "80",
-        "Heat rate": "9.5",
-        "CO2 (t/MWh)": "0.4",
+        "NOx (kg/MWh)": "0.4",
         "Bus ID": "7",
         "Status": "operating",
         "Installed capacity": "420",

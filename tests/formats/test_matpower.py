@@ -75,7 +75,7 @@ def test_gap_in_a_profile_is_blamed_on_its_own_cell(tmp_path):
         (CASE[: CASE.index("mpc.gencost")], "no mpc.gencost"),
         (CASE.replace("30 0 3", "30 0 4"), "above second order"),
         (CASE.replace("30 0 3", "30 0 5"), "as its N says"),
-        (CASE + "mpc.reserves.req = 5;", "zonal reserves"),
+        (CASE + "mpc.reserves.req = 5;", "no mpc.reserves.zones"),
     ],
     ids=range(7),
 )
@@ -153,3 +153,31 @@ def test_negative_and_endless_limits(tmp_path, second, cost):
 def test_pglib_opf_gives_matpowers_cost(name, cost):
     case = hotstart.read(shared(f"formats/matpower/pglib_opf_case{name}.m"))
     assert hotstart.solve(case, gap=1e-9).objective == pytest.approx(cost, abs=0.02)
+
+
+ZONES = "mpc.reserves.zones = [1 1 1; 0 1 0];\nmpc.reserves.req = [{}; {}];\n"
+
+
+@pytest.mark.parametrize(
+    ("extra", "first_mw", "reserve_cost"),
+    [
+        # Alone, the first unit gives the 60 MW that the lines take, and the second 40 of its 100.
+        ("mpc.if.map = [1 -1; 1 -2; 1 3];\nmpc.if.lims = [1 -45 0];", 45, 0),
+        (ZONES.format(200, 60), 60, 0),
+        (ZONES.format(100, 20) + "mpc.reserves.cost = [1; 4; 9];", 60, 80 + 20 * 4),
+        (
+            ZONES.format(100, 20) + "mpc.reserves.cost = [1 4 9];\nmpc.reserves.qty = [50 70 9];",
+            60,
+            250,
+        ),
+    ],
+)
+def test_interfaces_and_zonal_reserves(tmp_path, extra, first_mw, reserve_cost):
+    result = hotstart.solve(read(tmp_path, CASE + extra))
+    running_cost = 0.01 * first_mw**2 + 10 * first_mw + 5 + 30 * (100 - first_mw)
+    assert result.objective == pytest.approx(running_cost + reserve_cost)
+
+
+@pytest.mark.parametrize("required_mw", [(201, 60), (100, 61)])
+def test_a_zone_cannot_hold_more_than_its_room(tmp_path, required_mw):
+    assert hotstart.solve(read(tmp_path, CASE + ZONES.format(*required_mw))).status == "infeasible"

@@ -124,12 +124,27 @@ def random_network(seed):
     for number in range(rng.integers(3)):
         losses = some(standing_loss=0.05, marginal_cost=2)
         if rng.random() < 0.5:
-            add("Store", f"e{number}", e_nom=40, **losses, **some(e_initial=30, e_max_pu=0.8))
+            own = some(e_initial=30, e_max_pu=0.8, e_cyclic=True)
+            add("Store", f"e{number}", e_nom=40, **losses, **own)
         else:
             own = some(efficiency_store=0.8, efficiency_dispatch=0.9, state_of_charge_initial=15)
+            own |= some(cyclic_state_of_charge=True, inflow=rng.uniform(0, 40, count))
             add(
                 "StorageUnit", number, p_nom=20, **losses, **own, **some(max_hours=4, p_min_pu=-0.5)
             )
+    for number in range(rng.integers(3)):
+        bus0, bus1 = rng.choice(buses, 2, replace=False)
+        own = some(p_min_pu=-1, efficiency=0.9, marginal_cost=3, p_max_pu=rng.random(count))
+        network.add("Link", f"L{number}", bus0=bus0, bus1=bus1, p_nom=40, **own)
+    network.add("Carrier", "coal", co2_emissions=0.3)
+    for number in range(2):
+        own = some(e_sum_max=40, e_sum_min=10, efficiency=0.4)
+        add("Generator", f"c{number}", p_nom=60, marginal_cost=3, carrier="coal", **own)
+    if rng.random() < 0.5:
+        network.add("GlobalConstraint", "cap", sense="<=", constant=25)
+    if rng.random() < 0.3:
+        own = {"type": "operational_limit", "carrier_attribute": "coal", "sense": "<="}
+        network.add("GlobalConstraint", "mine", constant=45, **own)
     return network
 
 
@@ -188,11 +203,10 @@ def test_an_optimised_network_runs_with_its_chosen_capacities():
     ("feature", "component", "attributes"),
     [
         ("extendable capacity", "Generator", {"bus": "a", "p_nom_extendable": True}),
-        ("links", "Link", {"bus0": "a", "bus1": "b"}),
-        ("global constraints", "GlobalConstraint", {"constant": 5}),
-        ("cyclic storage", "StorageUnit", {"bus": "a", "cyclic_state_of_charge": True}),
-        ("inflow", "StorageUnit", {"bus": "a", "inflow": np.ones(8)}),
-        ("e_sum_max", "Generator", {"bus": "a", "e_sum_max": 9}),
+        ("links between more than two buses", "Link", {"bus0": "a", "bus1": "b", "bus2": "c"}),
+        ("committable links", "Link", {"bus0": "a", "bus1": "b", "committable": True}),
+        ("global constraints", "GlobalConstraint", {"type": "custom"}),
+        ("spill_cost", "StorageUnit", {"bus": "a", "inflow": np.ones(8), "spill_cost": 2}),
     ],
 )
 def test_what_is_not_modelled_is_refused_by_name(feature, component, attributes):

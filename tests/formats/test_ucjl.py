@@ -75,8 +75,8 @@ def test_storage_loss_is_per_step(tmp_path):
 
 
 def test_what_is_not_modelled_is_refused_unless_ignored(tmp_path):
-    content = document(**{"Maximum daily starts": 2})
-    with pytest.raises(InputError, match=r"Maximum daily starts \(generator g\)"):
+    content = document(**{"Maximum weekly starts": 2})
+    with pytest.raises(InputError, match=r"Maximum weekly starts \(generator g\)"):
         read(tmp_path, content)
     with pytest.warns(InputWarning, match="going on without"):
         read(tmp_path, content, ignore="all")
@@ -162,3 +162,20 @@ def test_version_5_has_branches_with_impedances(tmp_path):
     }
     one, two = read(tmp_path, content).lines
     assert (one.reactance, two.reactance, two.limit_mw) == pytest.approx((0.625, 0.25, 7))
+
+
+def test_several_reserves_take_room_of_their_own(tmp_path):
+    content = document(**{"Reserve eligibility": ["r1", "r2"]})
+    content["Buses"]["a"]["Load (MW)"] = 65
+    spinning = {"Type": "Spinning", "Amount (MW)": 20}
+    content["Reserves"] = {"r1": spinning, "r2": spinning | {"Shortfall penalty ($/MW)": 3}}
+    assert hotstart.solve(read(tmp_path, content)).objective == pytest.approx(2 * (900 + 10 * 3))
+
+
+def test_daily_energy_and_interfaces_are_limits(tmp_path):
+    result = hotstart.solve(read(tmp_path, document(**{"Maximum daily energy (MWh)": 50})))
+    assert result.output_mw["g"].sum() == pytest.approx(100)
+    content = document()
+    content["Branches"] = {"l": {"Source bus": "b", "Target bus": "a", "Susceptance (S)": 1}}
+    content["Interfaces"] = {"i": {"Branches": {"l": -1}, "Net flow upper limit (MW)": 2}}
+    assert hotstart.solve(read(tmp_path, content)).limits["amount"][0] == pytest.approx(2)

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 from hotstart import Case, Resource, Schedule, check
 from hotstart.kernels.unit_programme import ramped, respond
 from hotstart.kernels.unit_programme.relaxed import solve_relaxed, value_periods
-from hotstart.kernels.unit_programme.tables import Offers, tables_of, workspace_of
+from hotstart.kernels.unit_programme.tables import workspace_of
 from hotstart.methods.decomposition import pricing
 from hotstart.methods.decomposition.pricing import Pricer
+from hotstart.problem.building import problem_of
 from hotstart.problem.fleet import fleet_of
+from hotstart.problem.rows import OUTPUT, RESERVE, Rates
 from tests.enumeration import optimum
 from tests.random_cases import random_unit
 
@@ -19,6 +21,11 @@ SEEDS = st.integers(0, 10**6)
 ONLY = np.array([0])
 # More reserve than any one unit has, so that each MW of it saves the shortfall's price.
 PLENTY_MW = 1000.0
+
+
+def pricer_of(case, threads=1):
+    """In the case's own MW and money."""
+    return Pricer(problem_of(case)._replace(fleet=fleet_of(case)), [OUTPUT, RESERVE], threads)
 
 
 def price_taker(seed, period_count):
@@ -37,66 +44,67 @@ def price_taker(seed, period_count):
     )
     fleet = fleet_of(case)
     prices = np.array([[energy], [reserve]]) * fleet.hours
-    offers = Offers(*prices, fleet.must_be_on, fleet.must_be_off)
-    return case, fleet, offers
+    return case, Rates(enumerate(prices)), (fleet.must_be_on, fleet.must_be_off)
 
 
 @given(SEEDS)
 @settings(max_examples=100)
 def test_value_is_the_optimum_by_enumeration(seed):
-    case, fleet, offers = price_taker(seed, period_count=4)
-    value = Pricer(fleet, 1).best_schedules(offers, ONLY).value[0]
+    case, rates, held = price_taker(seed, period_count=4)
+    value = pricer_of(case).best_schedules(rates, held, ONLY).value[0]
     expected = optimum(case)
     if expected is None:
         assert value == np.inf
     else:
-        assert value == pytest.approx(expected - PLENTY_MW * offers.reserve.sum(), abs=0.02)
+        assert value == pytest.approx(expected - PLENTY_MW * rates[RESERVE].sum(), abs=0.02)
 
 
 @given(SEEDS)
 @settings(max_examples=200)
 def test_checker_agrees_with_the_schedule_and_its_value(seed):
-    case, fleet, offers = price_taker(seed, period_count=24)
-    best = Pricer(fleet, 1).best_schedules(offers, ONLY)
+    case, rates, held = price_taker(seed, period_count=24)
+    best = pricer_of(case).best_schedules(rates, held, ONLY)
     if best.value[0] == np.inf:
         return
     verdict = check(case, Schedule.of(case, best.on, best.output_mw, resource_mw=-best.output_mw))
     assert verdict.violations == ()
     costs = verdict.costs
     assert best.cost[0] == pytest.approx(costs.fuel + costs.startup + costs.shutdown, abs=1e-6)
-    assert best.reserve_mw == pytest.approx(verdict.ledger.unit_reserve_mw, abs=1e-7)
-    earned = PLENTY_MW * offers.reserve.sum()
+    assert best.supplies[RESERVE] == pytest.approx(verdict.ledger.unit_reserve_mw, abs=1e-7)
+    earned = PLENTY_MW * rates[RESERVE].sum()
     assert best.value[0] == pytest.approx(verdict.objective - earned, abs=1e-5)
 
 
 @given(SEEDS)
 @settings(max_examples=300)
 def test_fast_path_gives_what_the_general_one_does(seed):
-    _, fleet, offers = price_taker(seed, period_count=24)
-    tables, work = tables_of(fleet), workspace_of(24, 200)
+    case, rates, held = price_taker(seed, period_count=24)
+    pricer, work = pricer_of(case), workspace_of(24, 200)
+    tables, offers = pricer._tables, pricer._offers(rates, held)
     unit = tables.units[0]
     respond._load(tables, offers, 0, work.periods)
     value_periods(unit, tables.segments, work.periods)
-    relaxed = solve_relaxed(unit, work.periods)
+    relaxed = solve_relaxed(unit, tables.segments, work.periods)
     general = ramped.solve_ramped(unit, tables.segments, work)
     assert relaxed <= general + 1e-6
-    assert Pricer(fleet, 1).best_schedules(offers, ONLY).value[0] == pytest.approx(
+    assert pricer_of(case).best_schedules(rates, held, ONLY).value[0] == pytest.approx(
         general, abs=1e-6
     )
 
 
 @given(SEEDS, st.sampled_from([50.0, np.inf]))
 def test_flip_values_are_those_of_holding_each_status(seed, enough):
-    _, fleet, offers = price_taker(seed, period_count=8)
-    pricer = Pricer(fleet, 1)
-    free = pricer.best_schedules(offers, ONLY).value[0]
+    case, rates, held = price_taker(seed, period_count=8)
+    pricer = pricer_of(case)
+    free = pricer.best_schedules(rates, held, ONLY).value[0]
     if free == np.inf:
         return
-    flips = pricer.flip_values(offers, ONLY, enough)[0]
+    flips = pricer.flip_values(rates, held, ONLY, enough)[0]
     for period in range(8):
-        for status, field in enumerate(["must_be_off", "must_be_on"]):
-            held = getattr(offers, field) | (np.arange(8) == period)
-            rise = pricer.best_schedules(offers._replace(**{field: held}), ONLY).value[0] - free
+        for status in (0, 1):
+            holds = list(held)
+            holds[1 - status] = holds[1 - status] | (np.arange(8) == period)
+            rise = pricer.best_schedules(rates, holds, ONLY).value[0] - free
             assert flips[status, period] <= rise + 1e-6
             assert min(flips[status, period], enough) == pytest.approx(min(rise, enough), abs=1e-6)
 
@@ -104,10 +112,9 @@ def test_flip_values_are_those_of_holding_each_status(seed, enough):
 def test_threads_and_a_small_workspace_change_nothing(monkeypatch):
     rng = np.random.default_rng(0)
     units = [random_unit(rng, f"U{n}", 48) for n in range(200)]
-    fleet = fleet_of(Case(units=units, demand_mw=[0] * 48, reserve_rule="deliverable"))
-    prices = rng.uniform(0, 60, (200, 48)), rng.uniform(0, 5, (200, 48))
-    offers, everyone = Offers(*prices, fleet.must_be_on, fleet.must_be_off), np.arange(200)
-    expected = Pricer(fleet, 1).best_schedules(offers, everyone)
+    case = Case(units=units, demand_mw=[0] * 48, reserve_rule="deliverable")
+    rates = Rates(enumerate([rng.uniform(0, 60, (200, 48)), rng.uniform(0, 5, (200, 48))]))
+    asked = rates, (fleet_of(case).must_be_on, fleet_of(case).must_be_off), np.arange(200)
+    expected = pricer_of(case).best_schedules(*asked)
     monkeypatch.setattr(pricing, "_FIRST_WORKSPACE_SIZE", 8)
-    for table, same in zip(Pricer(fleet, 2).best_schedules(offers, everyone), expected):
-        np.testing.assert_array_equal(table, same)
+    np.testing.assert_equal(tuple(pricer_of(case, 2).best_schedules(*asked)), tuple(expected))

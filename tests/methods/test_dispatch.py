@@ -36,7 +36,7 @@ def test_prices_lie_between_the_finite_differences(seed):
     schedule = hotstart.solve(case, "milp").schedule
     if schedule is None:
         return
-    energy, reserve = marginal_prices(case, schedule, hotstart.Run(case))
+    energy, reserve, *_ = marginal_prices(case, schedule, hotstart.Run(case))
     bus, step_mw = seed % 4, np.array([0.0, 0.1])
 
     def with_demand(extra_mw):
@@ -57,7 +57,7 @@ def test_a_unit_at_the_edge_of_a_zone_leaves_the_price_to_another():
     zoned = hotstart.Unit(name="A", p_max_mw=100, cost_linear=10, zones=[(40, 90)])
     other = hotstart.Unit(name="B", p_max_mw=100, cost_linear=20, cost_quadratic=0.1)
     case = hotstart.Case(units=[zoned, other], demand_mw=[70], period_minutes=30)
-    energy, _ = marginal_prices(
+    energy, *_ = marginal_prices(
         case, hotstart.Schedule.of(case, [[1], [1]], [[40], [30]]), hotstart.Run(case)
     )
     assert energy[0, 0] == pytest.approx(20 + 2 * 0.1 * 30)

@@ -9,12 +9,9 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Bus, Case, Line, Resource, Run, Storage, Unit
-from hotstart.methods.decomposition import dual, first, improve, subproblem
+from hotstart.methods.decomposition import first, improve, subproblem
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
-from hotstart.methods.milp import formulation
-from hotstart.problem.balance import standing_rows
-from hotstart.problem.rows import Patterns, Rows, Terms
 from tests.enumeration import optimum
 from tests.methods.milp.random_grids import on_network, on_ring, with_outlets
 from tests.methods.test_decomposition import SEEDS, assert_brackets, fleet_case, improved
@@ -113,25 +110,9 @@ def test_convex_hull_bus_prices_of_a_convex_grid_are_its_marginal_ones(seed):
 
 
 @pytest.mark.parametrize("method", ["milp", "decomposition"])
-def test_a_row_that_spans_periods_needs_nothing_more_of_either_method(method, monkeypatch):
-    """The cheap unit may make 70 MWh in all, and is worth most where the other is dearest."""
-
-    def with_budget(problem):
-        budget = Rows(
-            need_mw=np.array([-70.0]),
-            is_exact=np.array([False]),
-            shortfall_cost=np.array([np.inf]),
-            shortfall_key=np.array([0]),
-            terms=Terms(np.zeros(2, int), np.arange(2), np.zeros(2, int), -np.ones(2)),
-            patterns=Patterns(np.array([0]), np.array([[1.0, 0.0]]), np.zeros((1, 1))),
-            period_count=2,
-        )
-        return standing_rows(problem).joined(budget)
-
-    for module in (formulation, dual):
-        monkeypatch.setattr(module, "standing_rows", with_budget)
+def test_a_budget_goes_where_it_is_worth_most(method):
     other = Resource(name="B", p_max_mw=99, price=[20, 30])
-    cheap = Unit(name="A", p_max_mw=60, cost_linear=10)
+    cheap = Unit(name="A", p_max_mw=60, cost_linear=10, max_energy_mwh=70)
     result = hotstart.solve(Case(units=[cheap], resources=[other], demand_mw=[50, 50]), method)
     assert result.output_mw["A"].tolist() == pytest.approx([20, 50])
     assert result.bound == pytest.approx(700 + 30 * 20)

@@ -19,6 +19,9 @@ def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[F
     ):
         buses = np.array([position[element.bus or ""] for element in elements], dtype=int)
         np.add.at(injection_mw, buses, power_mw)
+    for link, flow_mw in zip(case.links, schedule.link_mw):
+        for bus, sent_mw in ((link.from_bus, flow_mw), (link.to_bus, -flow_mw)):
+            injection_mw[position[bus]] -= np.where(sent_mw > 0, sent_mw, link.efficiency * sent_mw)
 
     circuit, limit_mw, emergency_mw = _circuit_and_limits(case)
     surplus_mw = np.zeros((len(circuit.references), case.period_count))

@@ -23,10 +23,20 @@ def check_resources(case: Case, schedule: Schedule, findings: Findings) -> float
     return float((table(case, case.resources, "price") * output_mw * case.counted_h).sum())
 
 
-def check_storage(case: Case, schedule: Schedule, findings: Findings) -> tuple[float, Floats]:
-    """Returns its cost, and its level at the end of each period."""
+def check_links(case: Case, schedule: Schedule, findings: Findings) -> float:
+    """Returns their cost."""
+    names, flow_mw = schedule.link_names, schedule.link_mw
+    findings.add(Rule.LINK_LIMIT, names, table(case, case.links, "p_min_mw") - flow_mw, "too low")
+    findings.add(Rule.LINK_LIMIT, names, flow_mw - table(case, case.links, "p_max_mw"), "too high")
+    return float((table(case, case.links, "price") * np.abs(flow_mw) * case.counted_h).sum())
+
+
+def check_storage(
+    case: Case, schedule: Schedule, findings: Findings
+) -> tuple[float, Floats, Floats]:
+    """Returns its cost, its level at the end of each period, and what it spills."""
     if not case.storage:
-        return 0.0, np.zeros_like(schedule.charge_mw)
+        return 0.0, schedule.charge_mw, schedule.charge_mw
     names = schedule.storage_names
     cost = 0.0
     for way, power_mw in (("charge", schedule.charge_mw), ("discharge", schedule.discharge_mw)):
@@ -41,7 +51,10 @@ def check_storage(case: Case, schedule: Schedule, findings: Findings) -> tuple[f
     both_mw = both_mw * (table(case, case.storage, "simultaneous") == 0)
     findings.add(Rule.STORAGE_SIMULTANEOUS, names, both_mw, "charged and discharged at once")
 
-    level_mwh = _levels_mwh(case, schedule)
+    level_mwh, spill_mwh = _levels_and_spill_mwh(case, schedule)
+    inflow_mwh = table(case, case.storage, "inflow_mw") * case.counted_h
+    findings.add(Rule.STORAGE_LEVEL, names, -spill_mwh, "more than flowed in or was carried over")
+    findings.add(Rule.STORAGE_LEVEL, names, spill_mwh - inflow_mwh, "lost, beyond any spill")
     is_last = np.arange(case.period_count) == case.period_count - 1
     for rule, applies, low, high in (
         (Rule.STORAGE_LEVEL, True, "energy_min_mwh", "energy_max_mwh"),
@@ -51,17 +64,65 @@ def check_storage(case: Case, schedule: Schedule, findings: Findings) -> tuple[f
         over_mwh = level_mwh - table(case, case.storage, high, np.inf)
         findings.add(rule, names, np.where(applies, under_mwh, 0.0), "too low")
         findings.add(rule, names, np.where(applies, over_mwh, 0.0), "too high")
-    return cost, level_mwh
+    return cost, level_mwh, spill_mwh.clip(0.0) / case.counted_h
 
 
-def _levels_mwh(case: Case, schedule: Schedule) -> Floats:
-    kept = (1 - table(case, case.storage, "standing_loss_per_h")) ** case.counted_h
-    gain_mwh = case.counted_h * (
-        schedule.charge_mw * table(case, case.storage, "charge_efficiency")
-        - schedule.discharge_mw / table(case, case.storage, "discharge_efficiency")
+def _levels_and_spill_mwh(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
+    """Where a level is a choice, the spill is whatever it leaves unaccounted for."""
+    stores, hours = case.storage, case.counted_h
+    kept = (1 - table(case, stores, "standing_loss_per_h")) ** hours
+    inflow_mwh = table(case, stores, "inflow_mw") * hours
+    gain_mwh = inflow_mwh + hours * (
+        schedule.charge_mw * table(case, stores, "charge_efficiency")
+        - schedule.discharge_mw / table(case, stores, "discharge_efficiency")
     )
-    level_mwh = np.empty_like(gain_mwh)
-    current_mwh = np.array([store.initial_mwh for store in case.storage])
-    for period in range(case.period_count):
-        current_mwh = level_mwh[:, period] = current_mwh * kept[:, period] + gain_mwh[:, period]
-    return level_mwh
+    top_mwh = table(case, stores, "energy_max_mwh")
+    top_mwh[:, -1] = np.minimum(top_mwh, table(case, stores, "final_max_mwh", np.inf))[:, -1]
+    first_mwh = np.array([store.initial_mwh for store in stores])
+    cyclic = np.array([store.cyclic for store in stores])
+    chosen = np.array([store.chooses_level for store in stores])
+    flows = kept, gain_mwh, inflow_mwh, top_mwh
+    if cyclic.any() and schedule.level_mwh is None:
+        first_mwh = np.where(cyclic, _highest_cyclic_mwh(*flows), first_mwh)
+    level_mwh = _spilling_least(first_mwh, *flows)
+    if schedule.level_mwh is not None:
+        level_mwh[chosen] = schedule.level_mwh[chosen]
+    before_mwh = np.column_stack([np.where(cyclic, level_mwh[:, -1], first_mwh), level_mwh[:, :-1]])
+    return level_mwh, (before_mwh * kept + gain_mwh - level_mwh) * chosen[:, np.newaxis]
+
+
+def _spilling_least(
+    level_mwh: Floats, kept: Floats, gain_mwh: Floats, inflow_mwh: Floats, top_mwh: Floats
+) -> Floats:
+    """The levels that follow from a first one, if inflow is spilled only to leave room later."""
+    top_mwh = (
+        _highest_mwh(kept, gain_mwh - inflow_mwh, top_mwh)[:, 1:] if inflow_mwh.any() else top_mwh
+    )
+    levels_mwh = np.empty_like(gain_mwh)
+    for period in range(gain_mwh.shape[1]):
+        level_mwh = level_mwh * kept[:, period] + gain_mwh[:, period]
+        level_mwh -= np.clip(level_mwh - top_mwh[:, period], 0.0, inflow_mwh[:, period])
+        levels_mwh[:, period] = level_mwh
+    return levels_mwh
+
+
+def _highest_mwh(kept: Floats, least_gain_mwh: Floats, top_mwh: Floats) -> Floats:
+    """Before period 1 and after each: the highest level from which no later one is too high."""
+    highest_mwh = np.column_stack([top_mwh[:, -1], top_mwh])
+    for period in reversed(range(kept.shape[1])):
+        leading_on_mwh = (highest_mwh[:, period + 1] - least_gain_mwh[:, period]) / kept[:, period]
+        highest_mwh[:, period] = np.minimum(highest_mwh[:, period], leading_on_mwh)
+    return highest_mwh
+
+
+def _highest_cyclic_mwh(
+    kept: Floats, gain_mwh: Floats, inflow_mwh: Floats, top_mwh: Floats
+) -> Floats:
+    first_mwh = _highest_mwh(kept, gain_mwh - inflow_mwh, top_mwh)[:, 0]
+    first_mwh = np.minimum(
+        first_mwh, _spilling_least(first_mwh, kept, gain_mwh, inflow_mwh, top_mwh)[:, -1]
+    )
+    # With a standing loss, no higher level comes back than that at which the gains make it good.
+    gained_mwh = _spilling_least(0 * first_mwh, kept, gain_mwh, 0 * inflow_mwh, top_mwh)[:, -1]
+    lost = 1 - kept.prod(axis=1)
+    return np.minimum(first_mwh, np.where(lost > 1e-12, gained_mwh / lost.clip(1e-12), np.inf))

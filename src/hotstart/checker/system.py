@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from hotstart.checker.findings import Findings
-from hotstart.checker.resources import check_resources, check_storage, table
+from hotstart.checker.limits import check_limits
+from hotstart.checker.reserves import check_reserves
+from hotstart.checker.resources import check_links, check_resources, check_storage, table
 from hotstart.checker.units import UnitAudit
 from hotstart.model import (
     Case,
@@ -18,6 +20,7 @@ from hotstart.model import (
     Verdict,
     by_period,
 )
+from hotstart.model.burning import fuel_co2_t, fuel_prices
 
 TOLERANCE_MW = 1e-4
 # Beside a billion MW no solver is as exact as that, so this share of the peak is always allowed.
@@ -41,9 +44,12 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
     units.check_status(findings)
     units.check_output(findings)
     resource_cost = check_resources(case, schedule, findings)
-    storage_cost, level_mwh = check_storage(case, schedule, findings)
+    link_cost = check_links(case, schedule, findings)
+    storage_cost, level_mwh, spill_mw = check_storage(case, schedule, findings)
 
     loss_mw = _loss_mw(case, schedule.output_mw)
+    for link, flow_mw in zip(case.links, schedule.link_mw):
+        loss_mw += (1 - link.efficiency) * np.abs(flow_mw)
     delivered_mw = (
         schedule.output_mw.sum(axis=0)
         + schedule.resource_mw.sum(axis=0)
@@ -60,9 +66,19 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         unserved_mw = _check_balance(case, delivered_mw, findings)
     is_priced = np.isfinite(table(case, case.lines, "overload_price", np.inf))
     unit_reserve_mw = units.reserve_mw()
+    reserves = check_reserves(case, schedule, units, level_mwh, findings)
+    shortfall_mw = reserves.short_mw.sum(axis=0)
+    if not case.reserves:
+        shortfall_mw = _check_reserve(case, unit_reserve_mw.sum(axis=0), findings)
+    running_fuel, start_fuel = units.fuel()
+    fuel, fuel_price = running_fuel + start_fuel, fuel_prices(case)
+    co2_t = _co2_t(case, schedule, fuel)
+    burns = np.array([unit.burns_fuel for unit in case.units], dtype=bool)[:, np.newaxis]
+    other_cost = units.running_cost()
+    uses, limit_cost = check_limits(case, schedule, (units.starts, fuel, co2_t, flow_mw), findings)
     ledger = Ledger(
-        fuel_cost=units.fuel_cost(),
-        startup_cost=units.startup_cost(),
+        fuel_cost=np.where(burns, running_fuel * fuel_price, other_cost),
+        startup_cost=units.startup_cost() + start_fuel * fuel_price,
         shutdown_cost=units.shutdown_cost(),
         unit_reserve_mw=unit_reserve_mw,
         level_mwh=level_mwh,
@@ -72,9 +88,24 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         loss_mw=loss_mw,
         delivered_mw=delivered_mw,
         unserved_mw=unserved_mw,
-        reserve_shortfall_mw=_check_reserve(case, unit_reserve_mw.sum(axis=0), findings),
+        reserve_shortfall_mw=shortfall_mw,
+        fuel=fuel,
+        upkeep_cost=other_cost * burns,
+        co2_t=co2_t,
+        carbon_cost=co2_t * by_period(case.co2_price, case.period_count),
+        spill_mw=spill_mw,
+        **reserves._asdict(),
+        limits=uses,
+        starts=units.starts,
     )
-    costs = _bill(case, ledger, resource_cost, storage_cost)
+    costs = _bill(
+        case,
+        ledger,
+        resources=resource_cost,
+        storage=storage_cost,
+        links=link_cost,
+        limits=limit_cost,
+    )
     objective = costs.revenue - costs.total if case.objective == "profit" else costs.total
     violations = sorted(findings.violations, key=lambda violation: violation.period)
     return Verdict(objective, tuple(violations), costs, ledger)
@@ -85,6 +116,14 @@ def _peak_mw(case: Case, schedule: Schedule) -> float:
         return float(np.abs(case.bus_demand_mw).sum(axis=0).max())
     tables = schedule.output_mw, schedule.resource_mw, schedule.charge_mw, schedule.discharge_mw
     return float(np.abs(np.vstack(tables)).sum(axis=0).max())
+
+
+def _co2_t(case: Case, schedule: Schedule, fuel: Floats) -> Floats:
+    """By unit, and then by resource."""
+    energy_mwh = np.vstack([schedule.output_mw, schedule.resource_mw]) * case.counted_h
+    co2_t = case.co2_t_per_mwh[:, np.newaxis] * energy_mwh
+    co2_t[: len(fuel)] += fuel_co2_t(case)[:, np.newaxis] * fuel
+    return co2_t
 
 
 def _loss_mw(case: Case, output_mw: Floats) -> Floats:
@@ -126,19 +165,31 @@ def _check_reserve(case: Case, held_mw: Floats, findings: Findings) -> Floats:
     return np.zeros(case.period_count)
 
 
-def _bill(case: Case, ledger: Ledger, resource_cost: float, storage_cost: float) -> Costs:
+def _bill(case: Case, ledger: Ledger, **known: float) -> Costs:
     def worth(power_mw: Floats, price: float | tuple[float, ...] | None) -> float:
         return float((power_mw * by_period(price, case.period_count) * case.counted_h).sum())
 
+    def reserves_worth(power_mw: Floats, field: str) -> float:
+        return float((power_mw * table(case, case.all_reserves, field) * case.counted_h).sum())
+
+    shortfall = reserves_worth(ledger.short_mw, "shortfall_price")
+    if not case.reserves:
+        shortfall = worth(ledger.reserve_shortfall_mw, case.reserve_shortfall_price)
+    sales = worth(ledger.delivered_mw, case.price) if case.objective == "profit" else 0.0
+    left = [
+        store.final_value_per_mwh * mwh for store, mwh in zip(case.storage, ledger.level_mwh[:, -1])
+    ]
     overload_price = table(case, case.lines, "overload_price")
     return Costs(
         fuel=float(ledger.fuel_cost.sum()),
         startup=float(ledger.startup_cost.sum()),
         shutdown=float(ledger.shutdown_cost.sum()),
-        resources=resource_cost,
-        storage=storage_cost,
         unserved=worth(ledger.unserved_mw, case.unserved_price),
-        reserve_shortfall=worth(ledger.reserve_shortfall_mw, case.reserve_shortfall_price),
+        reserve_shortfall=shortfall,
         overload=float((ledger.overload_mw * overload_price * case.counted_h).sum()),
-        revenue=worth(ledger.delivered_mw, case.price) if case.objective == "profit" else 0.0,
+        revenue=sales + reserves_worth(ledger.sold_mw, "price"),
+        upkeep=float(ledger.upkeep_cost.sum()),
+        carbon=float(ledger.carbon_cost.sum()),
+        stored_value=0.0 - float(sum(left)),
+        **known,
     )

@@ -1,5 +1,7 @@
 """The rules and costs of each unit by itself, worked in hours, straight from the case."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hotstart.checker.findings import Findings
@@ -17,6 +19,8 @@ class UnitAudit:
         self.on = on = schedule.on
         self.output_mw = schedule.output_mw
         self.was_on = np.hstack([self._column("initially_on").astype(bool), on[:, :-1]])
+        # Such a unit is taken to have long been as it is in period 1.
+        self.was_on[case.starts_free, 0] = on[case.starts_free, 0]
         self.starts = on & ~self.was_on
         self.stops = ~on & self.was_on
         # NaN where the output before period 1 is unknown: no comparison with it holds.
@@ -65,11 +69,20 @@ class UnitAudit:
             (Rule.OUTAGE, (self.out & self.on) * period_h, "on during an outage"),
             (Rule.MIN_UP, self._too_soon_h("min_up_h") * self.stops, "too early a stop"),
             (Rule.MIN_DOWN, self._too_soon_h("min_down_h") * self.starts, "too early a start"),
+            (Rule.MAX_UP, self._too_long_h(), "too long a run"),
         ):
             findings.add(rule, self.names, excess_h, detail, _TOLERANCE_H)
 
     def _too_soon_h(self, field: str) -> Floats:
         return np.maximum(self._column(field) - self.held_h, 0.0)
+
+    def _too_long_h(self) -> Floats:
+        """In the last period of each run. Hours before period 1 count only if they are given."""
+        elapsed_h = np.arange(self.on.shape[1]) * self.case.period_h
+        before_h = np.where(np.isinf(self.held_h), elapsed_h, self.held_h) * self.was_on
+        is_last = self.on & ~np.hstack([self.on[:, 1:], np.zeros((len(self.on), 1), dtype=bool)])
+        excess_h = before_h + self.case.period_h - self._column("max_up_h", np.inf)
+        return np.where(is_last, excess_h, 0.0)
 
     def check_output(self, findings: Findings) -> None:
         output_mw, running = self.output_mw, self.on & ~self.out
@@ -109,7 +122,30 @@ class UnitAudit:
         gives = self.on & self._column("gives_reserve").astype(bool)
         return np.maximum(reach_mw - self.output_mw, 0.0) * gives
 
-    def fuel_cost(self) -> Floats:
+    def footroom_mw(self) -> Floats:
+        return np.maximum(self.output_mw - self.lower_mw, 0.0) * self.on
+
+    def standby_mw(self) -> Floats:
+        """What a stopped quick-start unit could give."""
+        most_mw = np.minimum(self.upper_mw, self._column("startup_limit_mw", np.inf))
+        return most_mw * self._column("quick_start") * ~(self.on | self.out)
+
+    def fuel(self) -> tuple[Floats, Floats]:
+        """What is burnt in running, and in starting."""
+        running, starting = np.zeros((2, *self.on.shape))
+        for row, unit in enumerate(self.case.units):
+            if not unit.burns_fuel:
+                continue
+            running[row] = unit.no_load_fuel_per_h + unit.heat_rate * self.output_mw[row]
+            if unit.fuel_curve:
+                running[row] += _on_curve(unit.fuel_curve, self.output_mw[row])
+            for period in np.flatnonzero(self.starts[row]):
+                off_h = self.held_h[row, period]
+                starting[row, period] = _stepped(unit.start_fuel, unit.start_fuel_steps, off_h)
+        return running * self.on * self.case.counted_h, starting
+
+    def running_cost(self) -> Floats:
+        """Besides fuel and carbon."""
         output_mw = self.output_mw
         angle = self._column("valve_frequency") * (self._column("p_min_mw") - output_mw)
         per_h = (
@@ -121,7 +157,7 @@ class UnitAudit:
         for row in np.flatnonzero(self.on.any(axis=1)):
             unit = self.case.units[row]
             if unit.cost_curve:
-                per_h[row] += _curve_cost_per_h(unit, output_mw[row])
+                per_h[row] += _on_curve(unit.cost_curve, output_mw[row])
             if unit.extra_cost_per_mwh:
                 per_h[row] += by_period(unit.extra_cost_per_mwh, per_h.shape[1]) * output_mw[row]
         return per_h * self.on * self.case.counted_h
@@ -129,15 +165,15 @@ class UnitAudit:
     def startup_cost(self) -> Floats:
         cost = np.zeros(self.on.shape)
         for row, period in zip(*np.nonzero(self.starts)):
-            cost[row, period] = _start_cost(self.case.units[row], self.held_h[row, period])
+            cost[row, period] = _start_cost(self.case.units[row], period, self.held_h[row, period])
         return cost
 
     def shutdown_cost(self) -> Floats:
         return self._column("shutdown_cost") * self.stops
 
 
-def _curve_cost_per_h(unit: Unit, output_mw: Floats) -> Floats:
-    points_mw, costs = np.array(unit.cost_curve).T
+def _on_curve(curve: Sequence[tuple[float, float]], output_mw: Floats) -> Floats:
+    points_mw, costs = np.array(curve).T
     if len(points_mw) == 1:
         return np.full(len(output_mw), costs[0])
     # The end segments run on, so that output a hair outside the curve is not free.
@@ -146,11 +182,16 @@ def _curve_cost_per_h(unit: Unit, output_mw: Floats) -> Floats:
     return costs[left] + slopes[left] * (output_mw - points_mw[left])
 
 
-def _start_cost(unit: Unit, off_h: float) -> float:
-    cost = unit.start_cost
-    for step in unit.start_steps:
-        if off_h >= step.off_h - _TOLERANCE_H:
-            cost = step.cost
+def _stepped(amount: float, steps: Sequence[tuple[float, float]], off_h: float) -> float:
+    for from_h, step in steps:
+        if off_h >= from_h - _TOLERANCE_H:
+            amount = step
+    return amount
+
+
+def _start_cost(unit: Unit, period: int, off_h: float) -> float:
+    cost = unit.start_cost[period] if isinstance(unit.start_cost, tuple) else unit.start_cost
+    cost = _stepped(cost, unit.start_steps, off_h)
     if unit.cold_start_cost is not None and off_h > (unit.cold_after_h or 0.0) + _TOLERANCE_H:
         cost = unit.cold_start_cost
     if unit.cooling_cost and unit.cooling_h:

@@ -81,7 +81,8 @@ def deliver(
     if as_json:
         sys.stdout.write(outputs.json())
     else:
-        print_summary(console(), result)
+        wants_worth = bool(result.case.reserves or result.case.all_limits)
+        print_summary(console(), result, outputs.prices if wants_worth else prices)
         if prices is not None:
             print_prices(console(), prices)
     if faults:

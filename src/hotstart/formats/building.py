@@ -5,7 +5,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from hotstart.formats import limits
-from hotstart.model import Bus, Case, InputError, Line, Problem, Record, Resource, Storage, Unit
+from hotstart.model import (
+    Bus,
+    Case,
+    Fuel,
+    InputError,
+    Limit,
+    Line,
+    Link,
+    Problem,
+    Record,
+    Reserve,
+    Resource,
+    Storage,
+    Unit,
+)
 from hotstart.model.consistency import MOST_UNITS
 
 Fields = dict[str, Any]
@@ -16,6 +30,10 @@ ELEMENTS: dict[str, type[Record]] = {
     "storage": Storage,
     "buses": Bus,
     "lines": Line,
+    "links": Link,
+    "fuels": Fuel,
+    "reserves": Reserve,
+    "limits": Limit,
 }
 # Harmless figures for a faulty element, which let the case around it be checked.
 _STAND_INS: dict[str, Fields] = {
@@ -24,8 +42,12 @@ _STAND_INS: dict[str, Fields] = {
     "storage": {"energy_max_mwh": 0, "charge_max_mw": 0, "discharge_max_mw": 0},
     "buses": {},
     "lines": {"reactance": 1},
+    "links": {"p_max_mw": 0},
+    "fuels": {"price": 1},
+    "reserves": {"requirement_mw": 0},
+    "limits": {"quantity": "energy_mwh", "max": 0},
 }
-_LINKS = ("name", "bus", "from_bus", "to_bus", "demand_share")
+_REFERENCES = ("name", "bus", "from_bus", "to_bus", "demand_share", "group")
 
 
 def check_version(version: Any) -> None:
@@ -78,8 +100,8 @@ def _hidden_problems(fields: Fields, found: list[Problem]) -> Iterator[Problem]:
         for problem in _problems_of(ELEMENTS[table], sound):
             if not bad & {*problem.path, *re.findall(r"\w+", problem.message)}:
                 yield Problem(problem.message, (table, index, *problem.path), problem.subject)
-        links = {key: sound[key] for key in _LINKS if key in sound}
-        mended[table][index] = {"name": f"{table} {index}", **_STAND_INS[table], **links}
+        references = {key: sound[key] for key in _REFERENCES if key in sound}
+        mended[table][index] = {"name": f"{table} {index}", **_STAND_INS[table], **references}
     known = {problem.path for problem in found}
     doubtful_shares = any("demand_share" in bad for bad in faulty.values())
     for problem in _problems_of(Case, mended):

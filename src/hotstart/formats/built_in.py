@@ -9,7 +9,7 @@ from hotstart.formats import tables
 from hotstart.formats.tables.gathering import folder_grids
 from hotstart.formats.tables.instructions import Instructions
 from hotstart.model import Case, InputError, InputWarning, by_period
-from hotstart.model.consistency import MOST_UNITS
+from hotstart.model.unit import MOST_UNITS
 
 _FOLDER = Path(__file__).parent.parent / "cases"
 _PUBLISHED_SIZES = (20, 40, 60, 80, 100)

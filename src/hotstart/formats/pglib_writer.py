@@ -56,6 +56,7 @@ def _obstacles(case: Case) -> Iterator[tuple[str, str]]:
         "periods that are not an hour long": case.period_minutes != 60,
         "loss_constant_mw": case.loss_constant_mw != 0,
         "weight": np.any(np.not_equal(case.weight, 1)),
+        "co2_price": np.any(case.co2_price),
         "unserved_price": case.unserved_price is not None,
         "reserve_shortfall_price": case.reserve_shortfall_price is not None,
         "the capacity reserve rule beside ramps or start-up and shut-down limits": (
@@ -79,6 +80,8 @@ def _unit_obstacles(unit: Unit) -> Iterator[str]:
     start_costs = [step["cost"] for step in _startup(unit)]
     present = {
         "quadratic costs": unit.cost_quadratic != 0,
+        "heat rates and start fuel": unit.burns_fuel,
+        "a start cost that changes by period": isinstance(unit.start_cost, tuple),
         "cooling_cost": bool(unit.cooling_cost),
         "shutdown_cost": unit.shutdown_cost != 0,
         "outages and deratings": bool(unit.availability),
@@ -119,7 +122,10 @@ def _whole_hours(hours: float) -> int:
 
 def _startup(unit: Unit) -> list[dict[str, Any]]:
     """The first lag is the minimum down time, since no start can come sooner."""
-    steps = [(0, unit.start_cost), *((_whole_hours(h), cost) for h, cost in unit.start_steps)]
+    steps = [
+        (0, float(np.max(unit.start_cost))),
+        *((_whole_hours(h), cost) for h, cost in unit.start_steps),
+    ]
     if unit.cold_start_cost is not None and unit.cold_after_h is not None:
         steps.append((math.floor(unit.cold_after_h) + 1, unit.cold_start_cost))
     by_lag = {max(lag, _whole_hours(unit.min_down_h)): cost for lag, cost in steps}

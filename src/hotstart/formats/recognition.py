@@ -25,6 +25,7 @@ from hotstart.formats.part import Part, Time
 from hotstart.formats.pglib import case_from_pglib, is_pglib
 from hotstart.formats.pypsa import case_from_saved_network, is_saved_network
 from hotstart.formats.result_document import case_of_result, is_result
+from hotstart.formats.rts_gmlc import case_from_rts_gmlc, source_folder
 from hotstart.formats.source import as_path, blaming, decode, read_bytes
 from hotstart.formats.tables.gathering import (
     folder_grids,
@@ -42,7 +43,7 @@ from hotstart.model.errors import recording_warnings
 
 _KNOWN_FORMATS = (
     "a folder of tables, a workbook (.xlsx, .xls, .ods), hotstart's JSON, or a file of pglib-uc, "
-    "UnitCommitment.jl, MATPOWER or PyPSA"
+    "UnitCommitment.jl, MATPOWER, PyPSA or RTS-GMLC"
 )
 _NO_PROFILE = "only a MATPOWER case takes a demand profile; give demand_mw in the case itself"
 
@@ -127,6 +128,8 @@ def _is_matpower_file(path: Path) -> bool:
 
 def _from_folder(path: Path, instructions: Instructions) -> Case:
     name = _name_of(path.resolve().name)
+    if folder := source_folder(path):
+        return _finished(case_from_rts_gmlc(folder), instructions)
     if is_saved_network(path):
         return _finished(
             case_from_saved_network(path, b"", name, instructions.unmodelled), instructions

@@ -15,9 +15,24 @@ from hotstart.formats.schedule_document import (
     schedule_from_document,
     schedule_to_document,
 )
-from hotstart.model import BareResult, Case, Costs, InputError, Ledger, Problem, Progress, Record
+from hotstart.model import (
+    BareResult,
+    Case,
+    Costs,
+    InputError,
+    Ledger,
+    Problem,
+    Progress,
+    Record,
+    Schedule,
+)
 from hotstart.model.case import remember_warnings
+from hotstart.model.consistency import elements
+from hotstart.model.reserve import PROVIDER_TABLES
 from hotstart.model.result import Status
+from hotstart.model.totals import fuel_totals
+
+_RESERVE_TABLES = ("required_mw", "short_mw", "sold_mw")
 
 
 class ResultFacts(Record):
@@ -57,7 +72,7 @@ def result_to_document(
     document = plain({"format_version": FORMAT_VERSION, **headline, "gap": result.gap, **facts})
     document |= schedule_to_document(result.schedule)
     if ledger is not None and result.schedule is not None:
-        _add_working(document, result.case, ledger)
+        _add_working(document, result.case, result.schedule, ledger)
     rest = {
         "alternatives": [schedule_to_document(other) for other in result.alternatives],
         "history": [plain(point._asdict()) for point in result.history],
@@ -68,7 +83,7 @@ def result_to_document(
     return document | plain(extras or {}) | rest
 
 
-def _add_working(document: Document, case: Case, ledger: Ledger) -> None:
+def _add_working(document: Document, case: Case, schedule: Schedule, ledger: Ledger) -> None:
     for storage, level_mwh in zip(case.storage, ledger.level_mwh):
         document["storage"][storage.name]["level_mwh"] = plain(level_mwh)
     if case.lines:
@@ -76,8 +91,31 @@ def _add_working(document: Document, case: Case, ledger: Ledger) -> None:
             line.name: plain({"flow_mw": flow_mw, "overload_mw": overload_mw})
             for line, flow_mw, overload_mw in zip(case.lines, ledger.flow_mw, ledger.overload_mw)
         }
+    document |= plain(_fuel_and_rules(case, schedule, ledger))
+    for section, table in (("units", "fuel"), ("units", "co2_t"), ("storage", "spill_mw")):
+        for element, row in zip(getattr(case, section), getattr(ledger, table)):
+            if row.any():
+                document[section][element.name][table] = plain(row)
     by_period = ("delivered_mw", "loss_mw", "unserved_mw", "reserve_shortfall_mw")
     document["system"] = {name: plain(getattr(ledger, name)) for name in by_period}
+
+
+def _fuel_and_rules(case: Case, schedule: Schedule, ledger: Ledger) -> Document:
+    providers = [each.name for _, _, each in elements(case, *PROVIDER_TABLES)]
+    sections = {
+        "fuels": {row.pop("name"): row for row in fuel_totals(case, schedule, ledger)},
+        "reserves": {
+            reserve.name: {
+                **{table: getattr(ledger, table)[row] for table in _RESERVE_TABLES},
+                "held_mw": {
+                    name: mw for name, mw in zip(providers, ledger.held_mw[row]) if mw.any()
+                },
+            }
+            for row, reserve in enumerate(case.all_reserves)
+        },
+        "limits": [use._asdict() for use in ledger.limits],
+    }
+    return {name: section for name, section in sections.items() if section}
 
 
 def result_to_json(

@@ -15,6 +15,7 @@ from hotstart.model import BareResult, Case, Schedule
 
 SCHEDULE_SHEET = "schedule"
 ON_SHEET = "on"
+_GAINS = ("revenue", "stored_value")
 
 Columns = Mapping[str, Iterable[Any]]
 
@@ -64,6 +65,7 @@ def _schedule_columns(schedule: Schedule, taken: set[str]) -> dict[str, Any]:
 
     others = dict(zip(named(schedule.storage_names, "charge_mw"), schedule.charge_mw))
     others |= zip(named(schedule.storage_names, "discharge_mw"), schedule.discharge_mw)
+    others |= zip(named(schedule.link_names, "flow_mw"), schedule.link_mw)
     if schedule.unserved_mw.any():
         others |= zip(named(schedule.bus_names, "unserved_mw"), schedule.unserved_mw)
     names = schedule.unit_names + schedule.resource_names
@@ -82,7 +84,7 @@ def _summary_rows(result: BareResult) -> list[list[Cell]]:
         result.case.objective: result.objective,
         "bound": result.bound,
         "gap": result.gap,
-        **{name if name == "revenue" else f"{name}_cost": x for name, x in costs.items() if x},
+        **{name if name in _GAINS else f"{name}_cost": x for name, x in costs.items() if x},
         "method": result.method,
         "seed": result.seed,
         "seconds": result.seconds,

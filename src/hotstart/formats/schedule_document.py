@@ -19,8 +19,17 @@ _PLACES = {
     "charge_mw": ("storage", "charge_mw"),
     "discharge_mw": ("storage", "discharge_mw"),
     "unserved_mw": ("buses", "unserved_mw"),
+    "link_mw": ("links", "flow_mw"),
+    "level_mwh": ("storage", "level_mwh"),
 }
-_NOUNS = {"units": "unit", "renewables": "resource", "storage": "storage", "buses": "bus"}
+_OPTIONAL = ("on", "level_mwh")
+_NOUNS = {
+    "units": "unit",
+    "renewables": "resource",
+    "storage": "storage",
+    "buses": "bus",
+    "links": "link",
+}
 
 
 def schedule_to_document(schedule: Schedule | None) -> Document:
@@ -32,10 +41,11 @@ def schedule_to_document(schedule: Schedule | None) -> Document:
         "renewables": schedule.resource_names,
         "storage": schedule.storage_names,
         "buses": schedule.bus_names,
+        "links": schedule.link_names,
     }
     for array, (section, key) in sorted(_PLACES.items()):
         table = schedule.on.astype(int) if array == "on" else getattr(schedule, array)
-        for name, row in zip(names[section], table.tolist()):
+        for name, row in zip(names[section], [] if table is None else table.tolist()):
             document.setdefault(section, {}).setdefault(name, {})[key] = row
     return document
 
@@ -53,6 +63,7 @@ def schedule_from_document(document: Document, case: Case) -> Schedule:
         "units": case.units,
         "renewables": case.resources,
         "storage": case.storage,
+        "links": case.links,
         # Buses hold only what is unserved, which most schedules have no need to say.
         "buses": case.buses if document.get("buses") else (),
     }
@@ -71,6 +82,8 @@ def schedule_from_document(document: Document, case: Case) -> Schedule:
         return np.array(rows, dtype=float).reshape(len(rows), case.period_count)
 
     arrays = {array: table(*place) for array, place in _PLACES.items() if names[place[0]]}
+    if np.isnan(arrays.get("level_mwh", 0.0)).any():
+        del arrays["level_mwh"]
     output_mw = arrays.pop("output_mw", np.zeros((0, case.period_count)))
     on = running_by_output(case, output_mw, arrays.pop("on", output_mw))
     return Schedule.of(case, on, output_mw, **arrays)
@@ -80,7 +93,7 @@ def _section_problems(held: Any, section: str, wanted: list[str], case: Case) ->
     noun = _NOUNS[section]
     keys = [key for place, key in _PLACES.values() if place == section]
     if not isinstance(held, dict) or not all(isinstance(entry, dict) for entry in held.values()):
-        shape = ", ".join(f'"{key}": [...]' for key in keys)
+        shape = ", ".join(f'"{key}": [...]' for key in keys if key != "level_mwh")
         yield Problem(f'must hold each {noun} by name, as {{"NAME": {{{shape}}}}}', (section,))
         return
     missing = [name for name in wanted if name not in held]
@@ -91,7 +104,9 @@ def _section_problems(held: Any, section: str, wanted: list[str], case: Case) ->
         yield Problem(f"the case has no {noun} {name}; {cure}")
     for name, entry in held.items():
         for key in keys:
-            if (key != "on" or key in entry) and (fault := _fault(entry.get(key), key, case)):
+            if (key not in _OPTIONAL or key in entry) and (
+                fault := _fault(entry.get(key), key, case)
+            ):
                 yield Problem(fault, (section, name, key), f"{noun} {name}")
 
 

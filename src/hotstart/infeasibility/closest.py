@@ -8,7 +8,13 @@ import numpy as np
 from hotstart.checker import check
 from hotstart.infeasibility import obstacles, wording
 from hotstart.infeasibility.cures import tested_cures
-from hotstart.infeasibility.relaxation import attempt, with_penalties, without_costs
+from hotstart.infeasibility.relaxation import (
+    Penalties,
+    attempt,
+    with_penalties,
+    without_costs,
+    without_imbalance,
+)
 from hotstart.infeasibility.wording import Part, by_cause, period_name, when_and_how_much
 from hotstart.methods.run import Run
 from hotstart.model import Case, Floats, Rule, Schedule, Storage, Unit, Violation
@@ -35,12 +41,13 @@ def closest_reason(case: Case, run: Run) -> str:
     free = without_costs(case)
     islands = _islands(case)
     first_buses = [case.buses[buses[0]].name if case.buses else None for buses in islands]
-    closest = attempt(with_penalties(free, first_buses), run, 0.7 * run.remaining_seconds)
+    eased = with_penalties(free, first_buses, Penalties())
+    closest = attempt(eased, run, 0.7 * run.remaining_seconds)
     is_quick = closest.seconds < _QUICK_SECONDS
     if closest.best is None:
         lone = _contradictions(free, run) if closest.infeasible else ()
         return wording.paragraphs(lone) or _NO_TIME
-    findings = _Findings(free, _without_imbalance(free, closest.best), islands)
+    findings = _Findings(free, without_imbalance(free, closest.best), islands)
     if not (found := wording.paragraphs(findings)):
         return _HAIR
     caveat = "that comes closest" if closest.is_proved() else "that came closest in the time"
@@ -52,18 +59,6 @@ def _islands(case: Case) -> list[np.ndarray]:
     network = network_of(case)
     island = np.zeros(1, int) if network is None else network.island
     return [np.flatnonzero(island == index) for index in range(island.max() + 1)]
-
-
-def _without_imbalance(case: Case, schedule: Schedule) -> Schedule:
-    return Schedule.of(
-        case,
-        schedule.on,
-        schedule.output_mw,
-        resource_mw=schedule.resource_mw[: len(case.resources)],
-        charge_mw=schedule.charge_mw,
-        discharge_mw=schedule.discharge_mw,
-        unserved_mw=schedule.unserved_mw,
-    )
 
 
 def _cure_lines(cures: list[str]) -> list[str]:
@@ -111,6 +106,7 @@ class _Findings:
             yield from self._balance(buses)
         yield from self._reserve()
         yield from self._lines()
+        yield from self._limits()
 
     def _amounts_mw(self, violations: Iterable[Violation]) -> Floats:
         amounts_mw = np.zeros(self.case.period_count)
@@ -151,11 +147,27 @@ class _Findings:
             yield self._paragraph(fault, amounts_mw, [p for p in parts if p.name in local], cure)
 
     def _reserve(self) -> Iterator[str]:
-        amounts_mw = self._amounts_mw(v for v in self.violations if v.rule == Rule.RESERVE)
-        if amounts_mw.any():
+        case, short = self.case, [found for found in self.violations if found.rule == Rule.RESERVE]
+        for name in dict.fromkeys(found.unit for found in short):
+            amounts_mw = self._amounts_mw(found for found in short if found.unit == name)
             period = int(amounts_mw.argmax())
-            parts = [*obstacles.held_down(self.case, self.schedule, period, reserve=True)]
-            yield self._paragraph("Reserve falls short", amounts_mw, parts, wording.RESERVE_CURE)
+            if reserve := next((each for each in case.reserves if each.name == name), None):
+                parts = [*obstacles.not_held(case, self.schedule, period, reserve)]
+                fault, cure = f"Reserve {name} falls short", wording.PRODUCT_CURE
+            else:
+                parts = [*obstacles.held_down(case, self.schedule, period, reserve=True)]
+                fault, cure = "Reserve falls short", wording.RESERVE_CURE
+            yield self._paragraph(fault, amounts_mw, parts, cure)
+
+    def _limits(self) -> Iterator[str]:
+        passed = {found.unit for found in self.violations if found.rule == Rule.LIMIT}
+        uses = check(self.case, self.schedule, _FINE_TOLERANCE_MW).ledger.limits
+        for limit in self.case.all_limits:
+            if limit.name in passed:
+                own = [use for use in uses if use.name == limit.name and use.excess]
+                spans = wording.listed([wording.limit_use(self.case, use) for use in own])
+                cure = wording.LIMIT_CURE if limit in self.case.limits else "Cure: raise it."
+                yield f"The limit {limit.name} is passed: {limit.quantity} is {spans}.\n{cure}"
 
     def _lines(self) -> Iterator[str]:
         # Flows mean nothing in a period that is out of balance.

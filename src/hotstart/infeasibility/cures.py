@@ -8,20 +8,25 @@ import numpy as np
 from hotstart.infeasibility.relaxation import attempt
 from hotstart.infeasibility.wording import listed
 from hotstart.methods.run import Run
-from hotstart.model import Case
+from hotstart.model import Case, Record
 
-# A field is dropped by putting it back to its default. The likeliest culprits come first.
+# A field is dropped by putting it back to its default, and a limit or a reserve by letting it give
+# way for nothing. The likeliest culprits come first.
 _LIMITS = {
+    "limits": ("price",),
+    "reserves": ("shortfall_price",),
     "lines": ("contingency", "emergency_limit_mw", "limit_mw", "flow_min_mw", "flow_max_mw"),
     "storage": (
         *("final_min_mwh", "final_max_mwh", "energy_min_mwh"),
-        *("charge_min_mw", "discharge_min_mw"),
+        *("charge_min_mw", "discharge_min_mw", "cyclic"),
     ),
     "units": (
+        *("max_energy_mwh", "max_starts", "max_up_h"),
         *("min_up_h", "min_down_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h", "must_run"),
         *("startup_limit_mw", "shutdown_limit_mw", "availability", "zones", "p_min_mw"),
     ),
     "resources": ("p_min_mw",),
+    "links": ("p_min_mw",),
 }
 _MOST_SECONDS = 8.0
 
@@ -38,7 +43,8 @@ def tested_cures(case: Case, run: Run) -> list[str]:
         if suffices(rows):
             elements = getattr(case, table)
             names = [elements[row].name for row in sorted(_fewest(suffices, [], rows))]
-            cures.append(f"{field} of {listed(names)}")
+            what = f"the {elements[0].noun}" if field.endswith("price") else f"{field} of"
+            cures.append(f"{what} {listed(names)}")
     return cures
 
 
@@ -48,12 +54,18 @@ def _limits_in_use(case: Case) -> Iterator[tuple[str, str, list[int]]]:
             rows = [
                 row
                 for row, element in enumerate(getattr(case, table))
-                if getattr(element, field) != type(element).model_fields[field].default
-                # Below zero, a resource's minimum is room and not a limit to drop.
-                and (table != "resources" or np.min(element.p_min_mw) >= 0)
+                if getattr(element, field) != _dropped(element, field)
+                # Below zero, a minimum is room and not a limit to drop.
+                and (field != "p_min_mw" or np.min(element.p_min_mw) >= 0)
+                and not (field == "p_min_mw" and table == "units" and element.fuel_curve)
+                and (table != "reserves" or element.price is None)
             ]
             if rows:
                 yield table, field, rows
+
+
+def _dropped(element: Record, field: str) -> object:
+    return 0.0 if field.endswith("price") else type(element).model_fields[field].default
 
 
 def _dropping_suffices(case: Case, table: str, field: str, run: Run, rows: list[int]) -> bool:
@@ -61,8 +73,7 @@ def _dropping_suffices(case: Case, table: str, field: str, run: Run, rows: list[
         return False
     elements = list(getattr(case, table))
     for row in rows:
-        default = type(elements[row]).model_fields[field].default
-        elements[row] = elements[row].replace(**{field: default})
+        elements[row] = elements[row].replace(**{field: _dropped(elements[row], field)})
     return _has_schedule(case.replace(**{table: elements}), run)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from hotstart.checker import TOLERANCE_MW, check
 from hotstart.infeasibility.wording import RULE_WORDS, Part
-from hotstart.model import Case, Floats, Rule, Schedule, Unit
+from hotstart.model import Case, Floats, Reserve, Rule, Schedule, Unit
 from hotstart.problem.fleet import fleet_of
 
 
@@ -49,6 +49,28 @@ def held_up(case: Case, schedule: Schedule, period: int) -> Iterator[Part]:
         else:
             cause = "at p_min_mw, and needed for demand or reserve"
         yield Part(cause, unit.name, output_mw[row])
+
+
+def not_held(case: Case, schedule: Schedule, period: int, reserve: Reserve) -> Iterator[Part]:
+    """The range of each unit that does not go to this reserve."""
+    held_mw = check(case, schedule).ledger.held_mw[:, :, period]
+    own_mw = held_mw[case.reserves.index(reserve)]
+    rivals = [each.direction == reserve.direction for each in case.all_reserves]
+    others_mw, ramp = held_mw[rivals].sum(axis=0) - own_mw, f"ramp_{reserve.direction}_mw_per_h"
+    for row, (unit, provides) in enumerate(zip(case.units, case.providers_of(reserve))):
+        unused_mw = unit.p_max_mw - unit.p_min_mw - own_mw[row]
+        reach_mw = (getattr(unit, ramp) or np.inf) * (reserve.response_minutes or np.inf) / 60
+        if unused_mw <= TOLERANCE_MW:
+            continue
+        if not provides:
+            cause = "not among its providers"
+        elif own_mw[row] >= reach_mw - TOLERANCE_MW:
+            cause = f"held back by {ramp} over response_minutes"
+        elif others_mw[row] > TOLERANCE_MW:
+            cause = "holding another reserve"
+        else:
+            cause = "without room, at the output needed" if schedule.on[row, period] else "off"
+        yield Part(cause, unit.name, unused_mw)
 
 
 def idle_storage(case: Case, schedule: Schedule, period: int, way: str) -> Iterator[Part]:

@@ -74,7 +74,8 @@ def reach_of(fleet: Fleet) -> Reach:
         periods, up_mw, down_mw, start_mw, stop_mw, Rule.RAMP_UP, Rule.SHUTDOWN_LIMIT
     )
     low_mw, high_mw = np.fmax(fleet.initial_mw, 0.0), np.fmin(fleet.initial_mw, fleet.p_max_mw)
-    _sweep(reach, fleet, forwards, _State(fleet.initially_on, ~fleet.initially_on, low_mw, high_mw))
+    was_off = ~(fleet.initially_on | fleet.starts_free)
+    _sweep(reach, fleet, forwards, _State(fleet.initially_on, was_off, low_mw, high_mw))
     if fleet.deliverable:
         reach.ceiling_mw[:] = reach.most_mw
         before_stop = reach.ceiling_mw[:, :-1]

@@ -1,54 +1,69 @@
 """Easier versions of a case, whose solutions show what stands in the way of the real one."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hotstart.methods import registry
 from hotstart.methods.run import Run
-from hotstart.model import Case, Resource, Unit
+from hotstart.model import Case, Resource, Schedule, Unit
 from hotstart.problem.system import system_of
 
-# For each MW, against 1 for a MW of imbalance: reserve gives way before demand does, and lines
-# before either, so that a shortage behind a weak line is laid at the line's door.
-_RESERVE_PENALTY = 0.3
-_OVERLOAD_PENALTY = 0.01
 _GAP = 1e-3
 _LONG_H = 1e9
 
-_RULE_FIELDS = (
-    *("name", "bus", "p_min_mw", "p_max_mw", "zones", "availability", "must_run", "gives_reserve"),
-    *("min_up_h", "min_down_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h"),
-    *("startup_limit_mw", "first_startup_limit_mw", "shutdown_limit_mw", "initial_mw"),
-)
+_COST_FIELDS = {field for field in Unit.model_fields if "cost" in field or "valve" in field} | {
+    *("cold_after_h", "cooling_h", "start_steps", "fuel_price")
+}
+_FUEL_FIELDS = {"heat_rate", "no_load_fuel_per_h", "start_fuel", "fuel_curve", "start_fuel_steps"}
+
+
+class Penalties(NamedTuple):
+    """For each MW, or unit of a limit. Reserve gives way before demand does, and lines and limits
+    before either, so that a shortage behind a weak line is laid at the line's door."""
+
+    imbalance: float = 1.0
+    reserve: float = 0.3
+    overload: float = 0.01
+    limit: float = 0.005
 
 
 def without_costs(case: Case) -> Case:
     """The same rules with nothing to pay, so that the first schedule found is a best one."""
 
-    def free(price: Any) -> float | None:
-        return None if price is None else 0.0
+    def free(record: Any, *fields: str) -> dict[str, float]:
+        return {field: 0.0 for field in fields if getattr(record, field) is not None}
 
+    def freed(table: str, *fields: str) -> list[Any]:
+        return [each.replace(**free(each, *fields)) for each in getattr(case, table)]
+
+    counts_fuel = any(limit.quantity in ("fuel", "co2_t") for limit in case.limits)
     return case.replace(
         periods=case.period_labels,
-        price=free(case.price),
-        unserved_price=free(case.unserved_price),
-        reserve_shortfall_price=free(case.reserve_shortfall_price),
-        units=[_rules_of(unit) for unit in case.units],
-        resources=[resource.replace(price=0.0) for resource in case.resources],
-        storage=[store.replace(charge_cost=0.0, discharge_cost=0.0) for store in case.storage],
-        lines=[line.replace(overload_price=free(line.overload_price)) for line in case.lines],
+        **free(case, "price", "unserved_price", "reserve_shortfall_price", "co2_price"),
+        units=[_rules_of(*each, counts_fuel) for each in zip(case.units, case.starts_free)],
+        resources=freed("resources", "price"),
+        storage=freed("storage", "charge_cost", "discharge_cost", "final_value_per_mwh"),
+        lines=freed("lines", "overload_price"),
+        links=freed("links", "price"),
+        reserves=freed("reserves", "price", "shortfall_price"),
+        limits=freed("limits", "price"),
     )
 
 
-def _rules_of(unit: Unit) -> Unit:
+def _rules_of(unit: Unit, starts_free: bool, counts_fuel: bool) -> Unit:
+    dropped = _COST_FIELDS if counts_fuel else _COST_FIELDS | _FUEL_FIELDS
+    kept = {field: getattr(unit, field) for field in unit.model_fields_set - dropped}
     # The state before period 1 is spelled out, so that it stays put when must_run is dropped.
-    initial_h = unit.initial_h or (_LONG_H if unit.initially_on else -_LONG_H)
-    return Unit(initial_h=initial_h, **{field: getattr(unit, field) for field in _RULE_FIELDS})
+    if unit.initial_h is None and unit.must_run and unit.max_up_h is None:
+        kept["initial_h"] = _LONG_H
+    elif unit.initial_h is None and not (unit.must_run or starts_free):
+        kept["initial_h"] = -_LONG_H
+    return Unit(**kept, fuel_price=0.0)
 
 
-def with_penalties(case: Case, buses: list[str | None]) -> Case:
-    """A free case in which balance (at these buses), reserve and lines give way at a price.
+def with_penalties(case: Case, buses: list[str | None], penalties: Penalties) -> Case:
+    """Balance (at these buses), reserves, lines and limits give way at a price, if they have none.
 
     The resources that stand for the imbalance come after the case's own.
     """
@@ -62,21 +77,40 @@ def with_penalties(case: Case, buses: list[str | None]) -> Case:
             np.max(store.charge_max_mw) + np.max(store.discharge_max_mw) for store in case.storage
         )
     ).max(initial=1.0)
-    ways = ({"p_max_mw": ample_mw, "price": 1}, {"p_min_mw": -ample_mw, "p_max_mw": 0, "price": -1})
+    ways = [{"p_max_mw": ample_mw, "price": penalties.imbalance}]
+    ways += [{"p_min_mw": -ample_mw, "p_max_mw": 0, "price": -penalties.imbalance}]
     imbalances = [
         # No name from a spreadsheet holds a null character.
         Resource(name=f"\0{index} {way['price']}", bus=bus, **way)
         for index, bus in enumerate(buses)
         for way in ways
     ]
+
+    def priced(record: Any, field: str, penalty: float) -> dict[str, float]:
+        return {field: penalty} if getattr(record, field) is None else {}
+
     return case.replace(
+        units=[unit.replace(max_starts=None, max_energy_mwh=None) for unit in case.units],
         resources=[*case.resources, *imbalances],
-        reserve_shortfall_price=_RESERVE_PENALTY * (case.reserve_shortfall_price is None),
+        **priced(case, "reserve_shortfall_price", penalties.reserve),
         lines=[
-            line.replace(overload_price=_OVERLOAD_PENALTY * (line.overload_price is None))
+            line.replace(**priced(line, "overload_price", penalties.overload))
             for line in case.lines
         ],
+        reserves=[
+            each.replace(**priced(each, "shortfall_price", penalties.reserve))
+            if each.price is None
+            else each
+            for each in case.reserves
+        ],
+        limits=[each.replace(**priced(each, "price", penalties.limit)) for each in case.all_limits],
     )
+
+
+def without_imbalance(case: Case, schedule: Schedule) -> Schedule:
+    """From a schedule of the case `with_penalties`."""
+    own = {"resource_mw": schedule.resource_mw[: len(case.resources)]}
+    return Schedule.of(case, **schedule.tables() | own)
 
 
 def attempt(case: Case, run: Run, seconds: float) -> Run:

@@ -18,9 +18,10 @@ class StorageLimits:
         self.stores = stores = stores_of(case)
         # What is left of the lowest and the highest level that the period can begin with.
         low_mwh, high_mwh = np.empty((2, *stores.kept_share.shape))
-        most_in_mwh = stores.stored_mwh * stores.charge_max_mw
+        most_in_mwh = stores.stored_mwh * stores.charge_max_mw + stores.inflow_mwh
         most_out_mwh = stores.drawn_mwh * stores.discharge_max_mw
-        low = high = stores.initial_mwh
+        ends_mwh = stores.level_min_mwh[:, -1], stores.level_max_mwh[:, -1]
+        low, high = np.where(stores.cyclic, ends_mwh, stores.initial_mwh)
         for period in range(case.period_count if case.storage else 0):
             low = low_mwh[:, period] = low * stores.kept_share[:, period]
             high = high_mwh[:, period] = high * stores.kept_share[:, period]
@@ -28,7 +29,7 @@ class StorageLimits:
             high = np.minimum(high + most_in_mwh[:, period], stores.level_max_mwh[:, period])
         self.emptiest_mwh, self.fullest_mwh = low_mwh - most_out_mwh, high_mwh + most_in_mwh
 
-        spare_mw = (high_mwh - stores.level_min_mwh) / stores.drawn_mwh
+        spare_mw = (high_mwh + stores.inflow_mwh - stores.level_min_mwh) / stores.drawn_mwh
         room_mw = np.maximum(stores.level_max_mwh - low_mwh, 0.0) / stores.stored_mwh
         # Charging and discharging at once burns energy, so a full store can still draw power.
         room_mw[stores.simultaneous] = np.inf

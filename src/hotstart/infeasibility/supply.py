@@ -49,14 +49,19 @@ class Supply:
             return totals_mw
 
         # The system adds resources for unserved demand and for the market.
+        is_own = np.arange(len(system.resource_bus)) < len(case.resources)
         own, added = (
             by_bus(
                 system.resource_bus[rows],
                 system.resource_min_mw[rows],
                 system.resource_max_mw[rows],
             )
-            for rows in (slice(len(case.resources)), slice(len(case.resources), None))
+            for rows in (is_own, system.is_supply & ~is_own)
         )
+        for row in np.flatnonzero(system.resource_source_bus >= 0):
+            sent_mw = np.array([system.resource_min_mw[row], system.resource_max_mw[row]])
+            own[:, system.resource_bus[row]] += system.resource_gain[row] * sent_mw
+            own[:, system.resource_source_bus[row]] -= sent_mw[::-1]
         others = own + by_bus(self.storage.stores.bus, self.storage.least_mw, self.storage.most_mw)
         # Each by bus and period.
         self.others = Range(*others)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.model import Case, Floats, Rule
+from hotstart.model import Case, Floats, LimitUse, Rule
 
 _MOST_NAMED = 8
 
@@ -16,6 +16,7 @@ RULE_WORDS = {
     Rule.MUST_RUN: "must_run or a fixed status",
     Rule.MIN_UP: "min_up_h",
     Rule.MIN_DOWN: "min_down_h",
+    Rule.MAX_UP: "max_up_h",
     Rule.STARTUP_LIMIT: "startup_limit_mw",
     Rule.SHUTDOWN_LIMIT: "shutdown_limit_mw",
     Rule.RAMP_UP: "ramp_up_mw_per_h",
@@ -27,6 +28,11 @@ RULE_WORDS = {
 
 SHORTAGE_CURE = "Cure: add supply, lower the demand, or set unserved_price to schedule anyway."
 RESERVE_CURE = "Cure: lower reserve_mw, or set reserve_shortfall_price to schedule anyway."
+PRODUCT_CURE = (
+    "Cure: lower its requirement_mw, let more provide it, or give it a shortfall_price to schedule "
+    "anyway."
+)
+LIMIT_CURE = "Cure: ease the limit, or give it a price to schedule anyway."
 SURPLUS_CURE = "Cure: ease those limits, or add a resource with a negative p_min_mw to take it."
 LINE_CURE = "Cure: raise the limits, or give the lines an overload_price to schedule anyway."
 
@@ -80,6 +86,14 @@ def when_and_how_much(case: Case, excess_mw: Floats, tolerance_mw: float) -> str
         amount = most if least == most else f"{least} to {most}"
         spells.append(f"{span_name(case, spell[0], spell[-1])} ({amount} MW)")
     return listed(spells)
+
+
+def limit_use(case: Case, use: LimitUse) -> str:
+    """As in "120 against a max of 100 in periods 1 to 24"."""
+    is_over = use.max is not None and use.amount > use.max
+    bound = f"max of {figure(use.max or 0)}" if is_over else f"min of {figure(use.min or 0)}"
+    span = span_name(case, use.first_period - 1, use.last_period - 1)
+    return f"{figure(use.amount)} against a {bound} in {span}"
 
 
 def by_cause(parts: Iterable[Part]) -> list[str]:

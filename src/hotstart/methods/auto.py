@@ -7,12 +7,15 @@ from hotstart.methods.milp.groups import groups_of
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
-from hotstart.problem.whole import Problem, problem_of
+from hotstart.problem.building import problem_of
+from hotstart.problem.whole import Problem
 
 # The decomposition needs many distinct units to pay: its master has two dense rows per period.
 _FEWEST_UNITS = 25
 _FEWEST_UNIT_PERIODS = 1_000
 _MOST_PERIODS_PER_UNIT = 8
+# With these, no convex case is a relaxation that the decomposition could solve first.
+_NO_STAND_IN = {Feature.LOSSES, Feature.FUEL_REWARD}
 
 
 class Auto(BaseMethod):
@@ -23,7 +26,7 @@ class Auto(BaseMethod):
 
     def solve(self, case: Case, run: Run) -> None:
         features = features_of(case)
-        if Feature.LOSSES not in features and (problem := _with_large_fleet(case)):
+        if not features & _NO_STAND_IN and (problem := _with_large_fleet(case)):
             # Imported here so that small cases need no Numba.
             from hotstart.methods.decomposition import Decomposition
             from hotstart.methods.decomposition.improve import solve_and_prove

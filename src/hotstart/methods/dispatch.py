@@ -10,9 +10,11 @@ from hotstart.methods.milp.prices import prices_at
 from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Schedule, features_of
+from hotstart.problem.building import problem_of
+from hotstart.problem.duals import Duals
 from hotstart.problem.line_limits import Watchlist
-from hotstart.problem.storage import keeps_modes
-from hotstart.problem.whole import Problem, Solution, problem_of
+from hotstart.problem.modes import keeps_modes
+from hotstart.problem.whole import Problem, Solution
 
 # A line with this share of its limit in use is taken for one that binds.
 _FULL = 0.999
@@ -32,22 +34,21 @@ def dispatch(case: Case, on: Flags, run: Run) -> Schedule | None:
 def dispatch_problem(problem: Problem, on: Flags, run: Run) -> Solution | None:
     """The same for the arrays of a convex case."""
     solution = dispatch_convex(problem, on, run)
-    if solution is None or keeps_modes(problem.storage, solution.charge_mw, solution.discharge_mw):
+    if solution is None or keeps_modes(problem, solution):
         return solution
     return search(with_commitment(problem, on), run, gap=run.gap).best
 
 
-def marginal_prices(case: Case, schedule: Schedule, run: Run) -> tuple[Floats, Floats]:
-    """Energy per MWh, by bus (or in one row) and period, and reserve per MW and hour, by period.
+def marginal_prices(case: Case, schedule: Schedule, run: Run) -> Duals:
+    """The duals of the dispatch with the commitment and the modes of storage fixed.
 
-    They are the duals of the dispatch with the commitment and the modes of storage fixed. In a
-    convex case that dispatch is the best one, whatever the schedule's outputs. In any other,
+    In a convex case that dispatch is the best one, whatever the schedule's outputs. In any other,
     each unit keeps to its side of each zone, and costs and losses count by their slopes at the
     schedule's outputs, so the prices hold for small changes around a locally best schedule.
     """
     schedule = schedule.aligned_to(case)
     problem, watchlist = problem_of(case), Watchlist()
-    point = problem.point_of(schedule)
+    point = problem.point_of(schedule, case)
     while watchlist.anticipate(problem, point.element_mw, _FULL):
         pass
     # A linear dispatch is found by the very LP that gives its prices.
@@ -56,8 +57,8 @@ def marginal_prices(case: Case, schedule: Schedule, run: Run) -> tuple[Floats, F
     for trial in _shedding_first_as_given(problem, point):
         best = dispatch_convex(trial, schedule.on, run, point, watchlist) if dispatches else point
         prices = None if best is None else prices_at(trial, best, run, watchlist)
-        if prices is not None and not _would_shed_more(problem, trial, prices[0]):
-            return prices[0] * problem.scale.price, prices[1] * problem.scale.price
+        if prices is not None and not _would_shed_more(problem, trial, prices.energy):
+            return prices
     if run.should_stop():
         raise InputError("they take long on this grid; ask for them with --prices marginal")
     raise InputError("the schedule's commitment has no dispatch, so no prices; check it first")
@@ -77,4 +78,6 @@ def _shedding_first_as_given(problem: Problem, point: Solution) -> Iterator[Prob
 def _would_shed_more(problem: Problem, trial: Problem, energy: Floats) -> bool:
     system = problem.system
     barred = trial.system.resource_max_mw < system.resource_max_mw
-    return bool((barred & (energy[system.resource_bus] > system.resource_price)).any())
+    return bool(
+        (barred & (energy[system.resource_bus] > system.resource_price * problem.scale.price)).any()
+    )

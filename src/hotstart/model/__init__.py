@@ -4,13 +4,17 @@ from hotstart.model.calendar import Calendar
 from hotstart.model.case import Case
 from hotstart.model.errors import InputError, InputWarning, Problem, warn
 from hotstart.model.features import Feature, features_of
-from hotstart.model.network import Bus, Line, Losses
+from hotstart.model.fuel import Fuel
+from hotstart.model.limit import Limit
+from hotstart.model.members import Member
+from hotstart.model.network import Bus, Line, Link, Losses
 from hotstart.model.record import Flags, Floats, Integers, Record, by_period
+from hotstart.model.reserve import Reserve
 from hotstart.model.resource import Resource, Storage
 from hotstart.model.result import BareResult, Progress
 from hotstart.model.schedule import Schedule
-from hotstart.model.unit import Availability, CurvePoint, StartStep, Unit, Zone
-from hotstart.model.verdict import Costs, Ledger, Rule, Verdict, Violation
+from hotstart.model.unit import Availability, CurvePoint, FuelPoint, FuelStep, StartStep, Unit, Zone
+from hotstart.model.verdict import Costs, Ledger, LimitUse, Rule, Verdict, Violation
 
 __all__ = [
     "Availability",
@@ -23,15 +27,23 @@ __all__ = [
     "Feature",
     "Flags",
     "Floats",
+    "Fuel",
+    "FuelPoint",
+    "FuelStep",
     "InputError",
     "InputWarning",
     "Integers",
     "Ledger",
+    "Limit",
+    "LimitUse",
     "Line",
+    "Link",
     "Losses",
+    "Member",
     "Problem",
     "Progress",
     "Record",
+    "Reserve",
     "Resource",
     "Rule",
     "Schedule",

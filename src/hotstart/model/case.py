@@ -11,9 +11,13 @@ from hotstart.model import consistency
 from hotstart.model.calendar import Calendar, calendar_of
 from hotstart.model.clocks import zone_named
 from hotstart.model.errors import Problem, warn
-from hotstart.model.network import Bus, Line, Losses
+from hotstart.model.fuel import Fuel
+from hotstart.model.limit import TABLES_WITH, Limit
+from hotstart.model.members import Member, Roster
+from hotstart.model.network import Bus, Line, Link, Losses
 from hotstart.model.record import (
     AmountSeries,
+    Flags,
     Floats,
     Name,
     Number,
@@ -24,8 +28,14 @@ from hotstart.model.record import (
     by_period,
     series_table,
 )
+from hotstart.model.reserve import PROVIDER_TABLES, Reserve
 from hotstart.model.resource import Resource, Storage
 from hotstart.model.unit import Unit
+
+_OWN_LIMITS: dict[str, dict[str, Any]] = {
+    "max_energy_mwh": {"quantity": "energy_mwh"},
+    "max_starts": {"quantity": "starts"},
+}
 
 
 def _as_text(labels: Any) -> Any:
@@ -44,6 +54,7 @@ class Case(Record):
         "weight",
         "unserved_price",
         "reserve_shortfall_price",
+        "co2_price",
     )
 
     name: str = Field("", description="What to call the case in reports")
@@ -57,6 +68,10 @@ class Case(Record):
         "capacity", description="capacity counts all spare MW; deliverable only what ramps allow"
     )
     loss_constant_mw: Number = Field(0.0, description="Loss in every period, whatever the output")
+    currency: str = Field("", max_length=20, description="What money is in, such as EUR; a label")
+    initial_state: Literal["off", "free"] = Field(
+        "off", description="Of units with no initial_h: long off, or on or off as suits, at no cost"
+    )
 
     periods: Annotated[tuple[Name, ...], BeforeValidator(_as_text)] = Field(
         (), description="When each period begins, or any other label; else they count from 1"
@@ -75,6 +90,7 @@ class Case(Record):
     reserve_shortfall_price: AmountSeries | None = Field(
         None, description="Cost per MW and hour of reserve not held; else all must be held"
     )
+    co2_price: AmountSeries = Field(0.0, description="Cost per tonne of CO₂")
 
     units: tuple[Unit, ...] = ()
     resources: tuple[Resource, ...] = ()
@@ -82,9 +98,13 @@ class Case(Record):
     buses: tuple[Bus, ...] = ()
     lines: tuple[Line, ...] = ()
     losses: Losses | None = None
+    fuels: tuple[Fuel, ...] = ()
+    links: tuple[Link, ...] = ()
+    reserves: tuple[Reserve, ...] = ()
+    limits: tuple[Limit, ...] = ()
 
     def __init__(self, /, **fields: Any) -> None:
-        super().__init__(**fields)
+        self._build(fields)
         doubts = [str(doubt) for doubt in consistency.doubts(self)]
         for doubt in doubts:
             warn(doubt)
@@ -94,9 +114,16 @@ class Case(Record):
         """A validated copy with some fields changed. It keeps the warnings, but raises none."""
         copy = type(self).__new__(type(self))
         given = {field: getattr(self, field) for field in self.model_fields_set}
-        Record.__init__(copy, **{**given, **changes})
+        copy._build({**given, **changes})
         remember_warnings(copy, self.warnings)
         return copy
+
+    def _build(self, fields: dict[str, Any]) -> None:
+        """A unit with a count is first validated as it was given, so that a fault names its row."""
+        Record.__init__(self, **fields)
+        if any(unit.count != 1 for unit in self.units):
+            units = [copy for unit in self.units for copy in unit.copies()]
+            Record.__init__(self, **{**fields, "units": units})
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -138,6 +165,65 @@ class Case(Record):
             return shared[np.newaxis]
         shares = np.array([bus.demand_share for bus in self.buses])
         return series_table(self.buses, "demand_mw", count) + np.outer(shares, shared)
+
+    @property
+    def starts_free(self) -> Flags:
+        """The units that may have been on or off before period 1, as suits."""
+        is_free = self.initial_state == "free"
+        return np.array(
+            [is_free and u.initial_h is None and not u.must_run for u in self.units], bool
+        )
+
+    @cached_property
+    def all_limits(self) -> tuple[Limit, ...]:
+        """`limits`, and then those that units have as their own fields."""
+        own = [
+            Limit(name=f"{field} of {unit.name}"[:200], of=(Member(unit.name),), max=most, **given)
+            for field, given in _OWN_LIMITS.items()
+            for unit in self.units
+            if (most := getattr(unit, field)) is not None
+        ]
+        return (*self.limits, *own)
+
+    @cached_property
+    def all_reserves(self) -> tuple[Reserve, ...]:
+        """`reserves`, and with them `reserve_mw`, which needs the same room; not that alone."""
+        if not (self.reserves and np.any(self.reserve_mw)):
+            return self.reserves
+        given: dict[str, Any] = {"requirement_mw": self.reserve_mw, "spinning": True}
+        own = Reserve(name="reserve_mw", shortfall_price=self.reserve_shortfall_price, **given)
+        return (*self.reserves, own)
+
+    @property
+    def co2_t_per_mwh(self) -> Floats:
+        """By unit and then resource, besides that of fuel."""
+        units = [unit.co2_t_per_mwh for unit in self.units]
+        return np.array(units + [resource.co2_t_per_mwh for resource in self.resources])
+
+    def roster(self, tables: tuple[str, ...]) -> Roster:
+        if tables not in self._rosters:
+            self._rosters[tables] = Roster(self, tables)
+        return self._rosters[tables]
+
+    @cached_property
+    def _rosters(self) -> dict[tuple[str, ...], Roster]:
+        return {}
+
+    def weights_of(self, limit: Limit) -> Floats:
+        """By element of the tables that have its quantity. A cap on all CO₂ takes in resources."""
+        weights = self.roster(TABLES_WITH[limit.quantity]).weights(limit.of)
+        return np.ones_like(weights) if limit.quantity == "co2_t" and not limit.of else weights
+
+    def providers_of(self, reserve: Reserve) -> Flags:
+        """By unit, resource and store."""
+        named = self.roster(PROVIDER_TABLES).weights(reserve.of) > 0
+        named[: len(self.units)] &= np.array([unit.gives_reserve for unit in self.units], bool)
+        return named
+
+    def covered_by(self, reserve: Reserve) -> Flags:
+        """By unit: those whose loss it must cover, whether or not they give reserve."""
+        named = self.roster(PROVIDER_TABLES).weights(reserve.of)[: len(self.units)] > 0
+        return named & reserve.covers_largest_unit
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.units)} units, {self.period_count} periods>"

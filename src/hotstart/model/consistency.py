@@ -9,21 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hotstart.model import references
 from hotstart.model.calendar import moments_of
 from hotstart.model.clocks import nearest_zone, zone_named
 from hotstart.model.errors import FieldPath, Problem
 from hotstart.model.network import bridges
 from hotstart.model.record import by_period
+from hotstart.model.unit import MOST_UNITS
 
 if TYPE_CHECKING:
     from hotstart.model.case import Case
 
-MOST_UNITS = 100_000
 MOST_PERIODS = 600_000  # A year of minutes.
 MOST_ELEMENT_PERIODS = 200_000_000
 MOST_VALVE_POINTS = 10_000
 
-TABLES = ("units", "resources", "storage", "buses", "lines")
+TABLES = ("units", "resources", "storage", "buses", "lines", "fuels", "links", "reserves", "limits")
 
 # Real grids lose under a tenth of their output; B per unit on a 100 MVA base is 100 times too big.
 _MOST_LOSS_SHARE = 0.5
@@ -57,6 +58,7 @@ def problems(case: Case) -> Iterator[Problem]:
     yield from _availability_problems(case)
     yield from _bus_problems(case)
     yield from _loss_problems(case)
+    yield from references.problems(case)
 
 
 def doubts(case: Case) -> Iterator[Problem]:
@@ -65,11 +67,12 @@ def doubts(case: Case) -> Iterator[Problem]:
         unit.name
         for unit in case.units
         if not (unit.cost_constant or unit.cost_linear or unit.cost_quadratic or unit.cost_curve)
-        and not np.any(unit.extra_cost_per_mwh)
+        and not (np.any(unit.extra_cost_per_mwh) or unit.heat_rate or unit.fuel_curve)
     ]
     if free:
-        names = ", ".join(free[:10]) + (f" and {len(free) - 10} more" if len(free) > 10 else "")
+        names = references.some_of(free)
         yield Problem(f"no running cost is given for {names}; add cost_linear unless it is free")
+    yield from references.doubts(case)
     if case.objective == "cost" and case.price is not None:
         yield Problem("a cost case has no use for its price; set objective to profit")
     if case.calendar is None and "period_minutes" not in case.model_fields_set:
@@ -97,8 +100,8 @@ def _size_problems(case: Case) -> Iterator[Problem]:
     element_count = sum(len(getattr(case, table)) for table in TABLES)
     if not (case.units or case.resources or case.storage):
         yield Problem("the case has nothing to schedule; add a unit", ("units",))
-    if len(case.units) > MOST_UNITS:
-        yield Problem(f"{len(case.units):,} is over the limit of {MOST_UNITS:,}", ("units",))
+    if (unit_count := sum(unit.count for unit in case.units)) > MOST_UNITS:
+        yield Problem(f"{unit_count:,} is over the limit of {MOST_UNITS:,}", ("units",))
     if not 1 <= count <= MOST_PERIODS:
         yield Problem(f"a case needs from 1 to {MOST_PERIODS:,}, not {count:,}", ("periods",))
     elif element_count * count > MOST_ELEMENT_PERIODS:
@@ -114,7 +117,10 @@ def _size_problems(case: Case) -> Iterator[Problem]:
 
 def _name_problems(case: Case) -> Iterator[Problem]:
     # Units, resources and storage share the columns of a schedule, and so their names.
-    for tables in (("units", "resources", "storage"), ("buses",), ("lines",)):
+    for tables in (
+        *(("units", "resources", "storage"), ("lines", "links")),
+        *(("buses",), ("fuels",), ("reserves",), ("limits",)),
+    ):
         seen = set()
         for path, subject, element in elements(case, *tables):
             if element.name in seen:
@@ -162,6 +168,8 @@ def _objective_problems(case: Case) -> Iterator[Problem]:
 def _availability_problems(case: Case) -> Iterator[Problem]:
     count = case.period_count
     for path, subject, unit in elements(case, "units"):
+        if unit.max_up_h is not None and unit.max_up_h < case.period_h:
+            yield Problem("is shorter than a period; raise it", (*path, "max_up_h"), subject)
         if not unit.availability:
             continue
         lower_mw, upper_mw = by_period(unit.p_min_mw, count), by_period(unit.p_max_mw, count)
@@ -184,8 +192,8 @@ def _availability_problems(case: Case) -> Iterator[Problem]:
 
 def _bus_problems(case: Case) -> Iterator[Problem]:
     names, suggestions = {bus.name for bus in case.buses}, repeat(True, 20)
-    for path, subject, element in elements(case, "units", "resources", "storage", "lines"):
-        for field in ("from_bus", "to_bus") if path[0] == "lines" else ("bus",):
+    for path, subject, element in elements(case, "units", "resources", "storage", "lines", "links"):
+        for field in ("from_bus", "to_bus") if path[0] in ("lines", "links") else ("bus",):
             bus = getattr(element, field)
             if bus is None and names:
                 yield Problem("is required in a case with buses", (*path, field), subject)

@@ -23,7 +23,17 @@ def cost_at(points: Sequence[Point], output_mw: float) -> float:
 
 def curve_within_limits(unit: Unit) -> list[Point]:
     """The unit's curve from exactly its minimum to exactly its maximum; zero if it has none."""
-    curve = unit.cost_curve or [(0.0, 0.0)]
+    return _within_limits(unit, unit.cost_curve)
+
+
+def fuel_within_limits(unit: Unit) -> list[Point]:
+    """The same for all the fuel that it burns in an hour."""
+    points = _within_limits(unit, unit.fuel_curve)
+    return [(mw, fuel + unit.no_load_fuel_per_h + unit.heat_rate * mw) for mw, fuel in points]
+
+
+def _within_limits(unit: Unit, given: Sequence[Point]) -> list[Point]:
+    curve = given or [(0.0, 0.0)]
     first = (unit.p_min_mw, cost_at(curve, unit.p_min_mw))
     if unit.p_max_mw == unit.p_min_mw:
         return [first]

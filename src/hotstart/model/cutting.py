@@ -3,6 +3,8 @@
 from typing import Any, TypeVar
 
 from hotstart.model.case import Case
+from hotstart.model.consistency import TABLES
+from hotstart.model.limit import Limit
 from hotstart.model.record import Record
 from hotstart.model.unit import Unit
 
@@ -15,7 +17,9 @@ def cut(case: Case, span: slice, **changes: Any) -> Case:
     fields: dict[str, Any] = {"periods": case.period_labels[span]}
     if "units" not in changes:
         fields["units"] = [cut_unit(unit, span) for unit in case.units]
-    for table in {"resources", "storage", "buses", "lines"} - changes.keys():
+    if "limits" not in changes:
+        fields["limits"] = [part for limit in case.limits for part in cut_limit(limit, span)]
+    for table in set(TABLES) - {"units", "limits"} - changes.keys():
         fields[table] = [cut_series(element, span) for element in getattr(case, table)]
     return cut_series(case, span, **(fields | changes))
 
@@ -34,6 +38,15 @@ def cut_unit(unit: Unit, span: slice, **changes: Any) -> Unit:
             and (entry.last_period or entry.first_period) > span.start
         ]
     return cut_series(unit, span, **changes)
+
+
+def cut_limit(limit: Limit, span: slice) -> list[Limit]:
+    """None if it does not apply in these periods."""
+    first = max(limit.first_period - span.start, 1)
+    last = limit.last_period and min(limit.last_period, span.stop) - span.start
+    if limit.first_period > span.stop or (last is not None and last < 1):
+        return []
+    return [cut_series(limit, span, first_period=first, last_period=last)]
 
 
 def cut_series(record: _Element, span: slice, **changes: Any) -> _Element:

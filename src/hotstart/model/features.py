@@ -4,6 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from hotstart.model.burning import bent_fuel_curves, may_gain_by_burning
 from hotstart.model.case import Case
 from hotstart.model.curves import curve_within_limits, is_convex
 
@@ -18,6 +19,13 @@ class Feature(StrEnum):
     LOSSES = "losses"
     STORAGE = "storage"
     NETWORK = "a network"
+    LINKS = "links"
+    RESERVES = "a table of reserves"
+    LIMITS = "limits, max_starts and max_energy_mwh"
+    LONGEST_RUN = "max_up_h"
+    FREE_START = "a free initial state"
+    NONCONVEX_FUEL = "incremental heat rates that fall"
+    FUEL_REWARD = "a minimum or a negative price on fuel that is burnt along a curve"
 
 
 def features_of(case: Case) -> frozenset[Feature]:
@@ -35,5 +43,12 @@ def features_of(case: Case) -> frozenset[Feature]:
         and bool(np.any(case.losses.matrix) or np.any(case.losses.linear)),
         Feature.STORAGE: bool(case.storage),
         Feature.NETWORK: len(case.buses) > 1,
+        Feature.LINKS: bool(case.links),
+        Feature.RESERVES: bool(case.reserves),
+        Feature.LIMITS: bool(case.all_limits),
+        Feature.LONGEST_RUN: any(unit.max_up_h is not None for unit in case.units),
+        Feature.FREE_START: case.initial_state == "free" and case.starts_free.any(),
+        Feature.NONCONVEX_FUEL: bent_fuel_curves(case).any(),
+        Feature.FUEL_REWARD: may_gain_by_burning(case).any(),
     }
     return frozenset(feature for feature, found in present.items() if found)

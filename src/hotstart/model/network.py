@@ -10,6 +10,8 @@ from hotstart.model.errors import Problem
 from hotstart.model.record import AmountSeries, Name, Number, Record, Row, Series
 from hotstart.model.resource import order_problems
 
+MOST_EFFICIENCY = 10  # A heat pump gives several MW of heat for one of power.
+
 
 class Bus(Record):
     """Its load is its own `demand_mw` plus its share of the case's."""
@@ -20,6 +22,7 @@ class Bus(Record):
     name: Name = Field(description="A name of its own")
     demand_mw: Series = Field(0.0, description="Load at this bus, on top of its share")
     demand_share: Number = Field(0.0, description="Its share of the periods' demand_mw")
+    group: Name | None = Field(None, description="Its zone, for limits and reserves of its units")
 
 
 class Line(Record):
@@ -52,6 +55,7 @@ class Line(Record):
     shift_mw: Series = Field(
         0.0, description="Of a phase shifter: its flow when both buses have the same angle"
     )
+    group: Name | None = Field(None, description="For limits on flows; several with ; between")
 
     def _contradictions(self) -> Iterator[Problem]:
         if self.from_bus == self.to_bus:
@@ -59,6 +63,29 @@ class Line(Record):
         if self.reactance == 0:
             yield Problem("cannot be 0; give a small value, or merge the buses", ("reactance",))
         yield from order_problems(self, "flow_min_mw", "flow_max_mw")
+
+
+class Link(Record):
+    """A flow that is chosen, such as an interconnector's. It is counted where it is sent."""
+
+    noun: ClassVar[str] = "link"
+    series_fields: ClassVar[tuple[str, ...]] = ("p_min_mw", "p_max_mw", "price")
+
+    name: Name = Field(description="A name of its own")
+    from_bus: Name = Field(description="Flow away from this bus is positive")
+    to_bus: Name = Field(description="The bus at its other end")
+    p_max_mw: Series = Field(description="Most sent from from_bus")
+    p_min_mw: Series = Field(0.0, description="Least; below 0, minus the most that is sent back")
+    efficiency: float = Field(1.0, gt=0, description="What arrives per MW sent, either way")
+    price: Series = Field(0.0, description="Cost per MWh sent, either way")
+    group: Name | None = Field(None, description="For limits on flows; several with ; between")
+
+    def _contradictions(self) -> Iterator[Problem]:
+        if self.from_bus == self.to_bus:
+            yield Problem("is the same as from_bus; a link joins two buses", ("to_bus",))
+        if self.efficiency > MOST_EFFICIENCY or (self.efficiency > 1 and np.min(self.p_min_mw) < 0):
+            yield Problem("would make energy out of nothing; write 97% as 0.97", ("efficiency",))
+        yield from order_problems(self, "p_min_mw", "p_max_mw")
 
 
 def _rows(matrix: Any) -> Any:

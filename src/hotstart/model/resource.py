@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.model.errors import Problem
-from hotstart.model.record import Amount, AmountSeries, FlagSeries, Name, Record, Series
+from hotstart.model.record import Amount, AmountSeries, FlagSeries, Name, Number, Record, Series
 
 
 def order_problems(record: Record, low_field: str, high_field: str) -> Iterator[Problem]:
@@ -35,6 +35,8 @@ class Resource(Record):
     p_max_mw: Series = Field(description="Most output, such as a wind forecast")
     price: Series = Field(0.0, description="Cost per MWh of output")
     bus: Name | None = Field(None, description="Where it feeds in, in a case with buses")
+    co2_t_per_mwh: Number = Field(0.0, description="Tonnes of CO₂ per MWh of output")
+    group: Name | None = Field(None, description="For limits and reserves; several with ; between")
 
     def _contradictions(self) -> Iterator[Problem]:
         yield from order_problems(self, "p_min_mw", "p_max_mw")
@@ -43,7 +45,8 @@ class Resource(Record):
 class Storage(Record):
     """Its level after a period of h hours is
 
-    level before × (1 − standing loss)^h + h × (charge × efficiency − discharge / efficiency).
+    level before × (1 − standing loss)^h + h × (charge × efficiency − discharge / efficiency)
+    + h × (inflow − spill).
     """
 
     noun: ClassVar[str] = "storage"
@@ -60,6 +63,7 @@ class Storage(Record):
         "charge_cost",
         "discharge_cost",
         "simultaneous",
+        "inflow_mw",
     )
 
     name: Name = Field(description="A name of its own")
@@ -81,6 +85,20 @@ class Storage(Record):
     discharge_cost: Series = Field(0.0, description="Cost per MWh given")
     simultaneous: FlagSeries = Field(False, description="May charge and discharge at once")
     bus: Name | None = Field(None, description="Where it is connected, in a case with buses")
+    inflow_mw: AmountSeries = Field(0.0, description="What flows in by itself; it may be spilled")
+    cyclic: bool = Field(
+        False, description="It ends at the level at which it begins, which is free"
+    )
+    final_value_per_mwh: Number = Field(0.0, description="What is left at the end is worth this")
+    reserve_minutes: Amount = Field(
+        60.0, description="How long its level must be able to keep up the reserve that it holds"
+    )
+    group: Name | None = Field(None, description="For limits and reserves; several with ; between")
+
+    @property
+    def chooses_level(self) -> bool:
+        """Whether its level is a choice, beyond what it charges and discharges."""
+        return self.cyclic or bool(np.any(self.inflow_mw))
 
     def _contradictions(self) -> Iterator[Problem]:
         yield from order_problems(self, "energy_min_mwh", "energy_max_mwh")

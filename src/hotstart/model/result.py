@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from hotstart.model.case import Case
+from hotstart.model.frames import period_frame
 from hotstart.model.schedule import Schedule
 from hotstart.model.verdict import Costs
 from hotstart.version import __version__
@@ -95,6 +96,11 @@ class BareResult:
         return self._frame("resource_mw", "resource_names")
 
     @property
+    def link_mw(self) -> pd.DataFrame:
+        """What is sent, from each link's `from_bus`."""
+        return self._frame("link_mw", "link_names")
+
+    @property
     def storage_mw(self) -> pd.DataFrame:
         """Discharge less charge."""
         charge_mw = self._frame("charge_mw", "storage_names")
@@ -111,11 +117,3 @@ class BareResult:
         if self.schedule is None:
             return period_frame(self.case, np.zeros((0, self.case.period_count)), ())
         return period_frame(self.case, getattr(self.schedule, table), getattr(self.schedule, names))
-
-
-def period_frame(case: Case, table: np.ndarray, names: Sequence[str]) -> pd.DataFrame:
-    """A table with a row per element, as a frame with a row per period."""
-    import pandas as pd
-
-    index = pd.Index(case.period_labels, name="period")
-    return pd.DataFrame(table.T, index=index, columns=list(names), copy=True)

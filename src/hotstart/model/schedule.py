@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,19 @@ from hotstart.model.case import Case
 from hotstart.model.errors import InputError, Problem
 from hotstart.model.record import Flags, Floats
 
+_TABLES = (
+    *("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw"),
+    *("unserved_mw", "link_mw", "level_mwh"),
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
     """Read-only arrays, each with a row per element and a column per period. Build one with `of`.
 
     `unserved_mw` has a row per bus. A case without buses has none: there the checker works out
-    what is unserved from the balance.
+    what is unserved from the balance. `level_mwh`, at the end of each period, is needed only for
+    stores that are cyclic or have an inflow. Without it, they spill as little as they can.
     """
 
     unit_names: tuple[str, ...]
@@ -32,6 +38,9 @@ class Schedule:
     discharge_mw: Floats
     bus_names: tuple[str, ...]
     unserved_mw: Floats
+    link_names: tuple[str, ...] = ()
+    link_mw: Floats = field(default_factory=lambda: np.zeros((0, 1)))
+    level_mwh: Floats | None = None
 
     @classmethod
     def of(
@@ -44,9 +53,12 @@ class Schedule:
         charge_mw: ArrayLike | None = None,
         discharge_mw: ArrayLike | None = None,
         unserved_mw: ArrayLike | None = None,
+        link_mw: ArrayLike | None = None,
+        level_mwh: ArrayLike | None = None,
     ) -> Schedule:
         """A schedule from arrays in the order of the case. Those left out are zero."""
         count = case.period_count
+        has_levels = level_mwh is not None and any(store.chooses_level for store in case.storage)
 
         def table(label: str, values: ArrayLike | None, rows: int, kind: type = float) -> Any:
             try:
@@ -79,11 +91,19 @@ class Schedule:
             table("discharge_mw", discharge_mw, len(case.storage)),
             _names(case.buses),
             table("unserved_mw", unserved_mw, len(case.buses)),
+            _names(case.links),
+            table("link_mw", link_mw, len(case.links)),
+            table("level_mwh", level_mwh, len(case.storage)) if has_levels else None,
         )
 
     @property
     def period_count(self) -> int:
         return int(self.on.shape[1])
+
+    def tables(self, span: slice = slice(None)) -> dict[str, Any]:
+        """Its arrays in these periods, by the names that `of` takes."""
+        tables = {name: getattr(self, name) for name in _TABLES}
+        return {name: table[:, span] for name, table in tables.items() if table is not None}
 
     def aligned_to(self, case: Case) -> Schedule:
         """The same schedule with its rows in the order of `case`, which it must match by name."""
@@ -108,6 +128,7 @@ class Schedule:
         units = rows("unit", self.unit_names, _names(case.units))
         resources = rows("resource", self.resource_names, _names(case.resources))
         storage = rows("storage", self.storage_names, _names(case.storage))
+        links = rows("link", self.link_names, _names(case.links))
         sheds = self.unserved_mw.any()
         buses = rows("bus", self.bus_names, _names(case.buses)) if sheds else []
         if problems:
@@ -120,6 +141,8 @@ class Schedule:
             charge_mw=self.charge_mw[storage],
             discharge_mw=self.discharge_mw[storage],
             unserved_mw=self.unserved_mw[buses] if sheds else None,
+            link_mw=self.link_mw[links],
+            level_mwh=None if self.level_mwh is None else self.level_mwh[storage],
         )
 
     def __repr__(self) -> str:

@@ -7,10 +7,11 @@ from typing import ClassVar, Literal, NamedTuple
 from pydantic import Field
 
 from hotstart.model.errors import Problem
-from hotstart.model.record import Amount, Name, Number, Positive, Record, Series
+from hotstart.model.record import Amount, AmountSeries, Name, Number, Positive, Record, Series
 
 # Published curves miss their unit's limits by rounding; the end segments are extended that far.
 _CURVE_SLACK_MW = 1e-4
+MOST_UNITS = 100_000
 
 
 class CurvePoint(NamedTuple):
@@ -25,6 +26,20 @@ class StartStep(NamedTuple):
 
     off_h: Amount
     cost: Amount
+
+
+class FuelPoint(NamedTuple):
+    """The fuel burnt in an hour at this output. Between points it lies on a straight line."""
+
+    output_mw: Amount
+    fuel_per_h: Amount
+
+
+class FuelStep(NamedTuple):
+    """Replaces `start_fuel` after at least `off_h` hours off."""
+
+    off_h: Amount
+    fuel: Amount
 
 
 class Zone(NamedTuple):
@@ -59,16 +74,17 @@ class Availability(Record):
 
 
 class Unit(Record):
-    """Its cost per hour is the sum of the polynomial, the valve term and the curve."""
+    """Its cost per hour is the sum of the polynomial, the valve term, the curve, and its fuel and
+    carbon. Its fuel per hour is the sum of no-load fuel, the heat rate's and the curve's."""
 
     noun: ClassVar[str] = "unit"
-    series_fields: ClassVar[tuple[str, ...]] = ("extra_cost_per_mwh",)
+    series_fields: ClassVar[tuple[str, ...]] = ("extra_cost_per_mwh", "fuel_price", "start_cost")
 
     name: Name = Field(description="A name of its own")
     p_min_mw: Amount = Field(0.0, description="Least output while on")
     p_max_mw: Amount = Field(description="Most output")
     cost_constant: Number = Field(0.0, description="Cost per hour while on, whatever the output")
-    cost_linear: Number = Field(0.0, description="Cost per MWh")
+    cost_linear: Number = Field(0.0, description="Cost per MWh; beside a heat rate, the upkeep")
     cost_quadratic: Number = Field(0.0, description="Cost per hour per MW squared")
     valve_amplitude: Number = Field(
         0.0, description="Adds |amplitude × sin(frequency × (p_min − p))| per hour"
@@ -76,7 +92,7 @@ class Unit(Record):
     valve_frequency: Number = Field(0.0, description="Of the valve term, in radians per MW")
     min_up_h: Amount = Field(0.0, description="Least hours on after a start")
     min_down_h: Amount = Field(0.0, description="Least hours off after a stop")
-    start_cost: Amount = Field(0.0, description="Cost per start")
+    start_cost: AmountSeries = Field(0.0, description="Cost per start")
     cold_start_cost: Amount | None = Field(
         None, description="Replaces start_cost after more than cold_after_h hours off"
     )
@@ -103,8 +119,22 @@ class Unit(Record):
     gives_reserve: bool = Field(True, description="Whether its spare capacity counts as reserve")
     extra_cost_per_mwh: Series = Field(0.0, description="Added to cost_linear; may vary by period")
     bus: Name | None = Field(None, description="Where it feeds in, in a case with buses")
+    fuel: Name | None = Field(None, description="What it burns, from the fuels")
+    fuel_price: Series | None = Field(None, description="Cost per unit of fuel; else its fuel's")
+    heat_rate: Amount = Field(0.0, description="Fuel per MWh")
+    no_load_fuel_per_h: Amount = Field(0.0, description="Fuel per hour on, whatever the output")
+    start_fuel: Amount = Field(0.0, description="Fuel per start")
+    co2_t_per_mwh: Number = Field(0.0, description="Tonnes of CO₂ per MWh, besides its fuel's")
+    group: Name | None = Field(None, description="For limits and reserves; several with ; between")
+    count: int = Field(1, ge=0, le=MOST_UNITS, description="How many such units there are")
+    max_up_h: Positive | None = Field(None, description="Most hours on at a stretch")
+    max_starts: int | None = Field(None, ge=0, description="Most starts over the horizon")
+    max_energy_mwh: Amount | None = Field(None, description="Most energy over the horizon")
+    quick_start: bool = Field(False, description="Provides upward reserves even while it is off")
     cost_curve: tuple[CurvePoint, ...] = Field((), description="Piecewise-linear cost")
     start_steps: tuple[StartStep, ...] = Field((), description="Start costs by time off")
+    fuel_curve: tuple[FuelPoint, ...] = Field((), description="Piecewise-linear fuel")
+    start_fuel_steps: tuple[FuelStep, ...] = Field((), description="Start fuel by time off")
     zones: tuple[Zone, ...] = Field((), description="Prohibited ranges of output")
     availability: tuple[Availability, ...] = Field((), description="Outages and deratings")
 
@@ -116,11 +146,27 @@ class Unit(Record):
     def has_valve_points(self) -> bool:
         return self.valve_amplitude != 0 and self.valve_frequency != 0
 
+    @property
+    def burns_fuel(self) -> bool:
+        running = self.heat_rate or self.no_load_fuel_per_h or self.fuel_curve
+        return bool(running or self.start_fuel or self.start_fuel_steps)
+
+    def copies(self) -> list["Unit"]:
+        """Its `count` units, numbered. Its own name becomes a group of theirs."""
+        if self.count == 1:
+            return [self]
+        shared = {"count": 1, "group": "; ".join(filter(None, [self.group, self.name]))}
+        names = (f"{self.name} {number + 1}" for number in range(self.count))
+        return [self.replace(name=name, **shared) for name in names]
+
     def _contradictions(self) -> Iterator[Problem]:
         yield from self._limit_problems()
         yield from self._initial_state_problems()
         yield from self._start_cost_problems()
-        yield from self._curve_problems()
+        yield from self._curve_problems("cost_curve")
+        yield from self._curve_problems("fuel_curve")
+        if self.max_up_h is not None and self.max_up_h < self.min_up_h:
+            yield Problem(f"is below min_up_h ({self.min_up_h:g}); raise it", ("max_up_h",))
         for index, zone in enumerate(self.zones):
             if zone.low_mw >= zone.high_mw:
                 yield Problem("must be below high_mw; swap the two", ("zones", index, "low_mw"))
@@ -191,29 +237,38 @@ class Unit(Record):
             yield Problem(
                 "cannot be combined with start steps; make it one more step", ("cold_start_cost",)
             )
-        for index, (earlier, later) in enumerate(pairwise(self.start_steps), start=1):
-            if later.off_h <= earlier.off_h:
-                yield Problem(
-                    "must be above that of the step before; sort the steps and drop repeats",
-                    ("start_steps", index, "off_h"),
-                )
+        if isinstance(self.start_cost, tuple) and (
+            self.start_steps or self.cold_after_h is not None
+        ):
+            yield Problem(
+                "cannot vary by period and by time off too; give the second as cooling_cost, or "
+                "as steps of start fuel",
+                ("start_cost",),
+            )
+        for field in ("start_steps", "start_fuel_steps"):
+            for index, (earlier, later) in enumerate(pairwise(getattr(self, field)), start=1):
+                if later.off_h <= earlier.off_h:
+                    yield Problem(
+                        "must be above that of the step before; sort the steps and drop repeats",
+                        (field, index, "off_h"),
+                    )
 
-    def _curve_problems(self) -> Iterator[Problem]:
-        curve = self.cost_curve
+    def _curve_problems(self, field: str) -> Iterator[Problem]:
+        curve = getattr(self, field)
         for index, (earlier, later) in enumerate(pairwise(curve), start=1):
             if later.output_mw <= earlier.output_mw:
                 yield Problem(
                     "must be above that of the point before; sort the points and drop repeats",
-                    ("cost_curve", index, "output_mw"),
+                    (field, index, "output_mw"),
                 )
                 return
         if curve and curve[0].output_mw > self.p_min_mw + _CURVE_SLACK_MW:
             yield Problem(
                 f"the curve starts above p_min_mw ({self.p_min_mw:g}); add a point there",
-                ("cost_curve", 0, "output_mw"),
+                (field, 0, "output_mw"),
             )
         if curve and curve[-1].output_mw < self.p_max_mw - _CURVE_SLACK_MW:
             yield Problem(
                 f"the curve ends below p_max_mw ({self.p_max_mw:g}); add a point there",
-                ("cost_curve", len(curve) - 1, "output_mw"),
+                (field, len(curve) - 1, "output_mw"),
             )

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
-from hotstart.model.record import Floats
+from hotstart.model.record import Flags, Floats
 
 
 class Rule(StrEnum):
@@ -29,11 +30,16 @@ class Rule(StrEnum):
     STORAGE_SIMULTANEOUS = "storage_simultaneous"
     LINE_LIMIT = "line_limit"
     CONTINGENCY = "contingency"
+    MAX_UP = "max_up"
+    LINK_LIMIT = "link_limit"
+    LIMIT = "limit"
 
 
 _MEASURES = {
     Rule.MIN_UP: "h",
     Rule.MIN_DOWN: "h",
+    Rule.MAX_UP: "h",
+    Rule.LIMIT: "",  # Its detail says of what.
     Rule.MUST_RUN: "h",
     Rule.OUTAGE: "h",
     Rule.STORAGE_LEVEL: "MWh",
@@ -43,7 +49,8 @@ _MEASURES = {
 
 @dataclass(frozen=True)
 class Violation:
-    """`unit` names the unit, resource, storage, bus or line, if any. `period` counts from 1.
+    """`unit` names the unit, resource, storage, bus, line, link, reserve or limit, if any.
+    `period` counts from 1.
 
     `amount` is positive, in `measure`; `detail` says which way the rule is broken.
     """
@@ -60,13 +67,17 @@ class Violation:
 
     def __str__(self) -> str:
         who = "" if self.unit is None else f"{self.unit}, "
-        size = f"{self.amount:.6g} {self.measure}"
+        size = f"{self.amount:.6g} {self.measure}".strip()
         return f"{self.rule}: {who}period {self.period}, {size} {self.detail}"
 
 
 @dataclass(frozen=True)
 class Costs:
-    """A cost case's objective is `total`; a profit case's is `revenue` less `total`."""
+    """A cost case's objective is `total`; a profit case's is `revenue` less `total`.
+
+    For a unit that burns fuel, `fuel` is that of running and `upkeep` the rest of its running cost.
+    For any other, all its running cost is in `fuel`. Start fuel is in `startup`.
+    """
 
     fuel: float = 0.0
     startup: float = 0.0
@@ -76,12 +87,30 @@ class Costs:
     unserved: float = 0.0
     reserve_shortfall: float = 0.0
     overload: float = 0.0
-    revenue: float = 0.0
+    revenue: float = 0.0  # With that of reserve.
+    upkeep: float = 0.0
+    carbon: float = 0.0
+    links: float = 0.0
+    limits: float = 0.0  # For passing those that have a price.
+    stored_value: float = 0.0  # Minus the worth of what is left in storage.
 
     @property
     def total(self) -> float:
-        running = self.fuel + self.startup + self.shutdown + self.resources + self.storage
-        return running + self.unserved + self.reserve_shortfall + self.overload
+        return sum(cost for name, cost in vars(self).items() if name != "revenue")
+
+
+class LimitUse(NamedTuple):
+    """One limit in one period, day, week or horizon. Periods count from 1."""
+
+    name: str
+    quantity: str
+    first_period: int
+    last_period: int
+    amount: float
+    min: float | None
+    max: float | None
+    excess: float
+    binds: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +130,25 @@ class Ledger:
     delivered_mw: Floats
     unserved_mw: Floats
     reserve_shortfall_mw: Floats
+    # By unit again. Start fuel is in `fuel`. Resources follow the units in the two tables of CO₂.
+    fuel: Floats
+    upkeep_cost: Floats
+    co2_t: Floats
+    carbon_cost: Floats
+    spill_mw: Floats
+    # By reserve of the case's `all_reserves`; then by unit, resource and store; then by period.
+    held_mw: Floats
+    # By reserve and period.
+    required_mw: Floats
+    short_mw: Floats
+    sold_mw: Floats
+    limits: tuple[LimitUse, ...]
+    starts: Flags  # By unit and period.
+
+    @property
+    def unit_cost(self) -> Floats:
+        running = self.fuel_cost + self.upkeep_cost + self.carbon_cost[: len(self.fuel)]
+        return running + self.startup_cost + self.shutdown_cost
 
 
 @dataclass(frozen=True, eq=False)

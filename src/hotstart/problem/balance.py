@@ -2,19 +2,14 @@
 
 import numpy as np
 
-from hotstart.model import Floats
 from hotstart.problem.rows import OUTPUT, RESERVE, Patterns, Rows, Terms
 from hotstart.problem.whole import Problem
 
 
-def standing_rows(problem: Problem) -> Rows:
-    """Their keys are negative, to leave the rest to the lazy rows."""
-    return _balance_rows(problem).joined(_reserve_rows(problem))
-
-
-def reserve_prices(rows: Rows, prices: Floats) -> Floats:
-    """By period, from a price on each row."""
-    return prices[rows.terms.row[rows.terms.slot // rows.period_count == RESERVE]]
+def first_rows(problem: Problem) -> Rows:
+    """With the case's own rules after them. Their keys are negative, to leave the rest to lines."""
+    rows = _balance_rows(problem).joined(_reserve_rows(problem))
+    return rows if problem.rules is None else rows.joined(problem.rules.rows)
 
 
 def _balance_rows(problem: Problem) -> Rows:
@@ -30,7 +25,7 @@ def _balance_rows(problem: Problem) -> Rows:
         shortfall_cost=np.inf * ones,
         shortfall_key=np.full(len(row), -1),
         terms=Terms(row, OUTPUT * count + row % count, row // count, ones),
-        patterns=Patterns(-2 - islands, by_bus[:, problem.element_bus], by_bus),
+        patterns=Patterns(-2 - islands, problem.at_elements(by_bus), by_bus),
         period_count=count,
     )
 

@@ -7,7 +7,10 @@ import numpy as np
 from hotstart.model import Flags, Floats
 from hotstart.problem.arrays import shifted
 from hotstart.problem.fleet import Fleet
+from hotstart.problem.modes import links_run_both_ways
 from hotstart.problem.network import loading_of
+from hotstart.problem.rows import FOOTROOM, OUTPUT, RESERVE, Supplies
+from hotstart.problem.supply import Doings, store_rooms_mw, unit_supply
 from hotstart.problem.whole import NOISE_MW, Problem, Solution
 
 
@@ -23,9 +26,11 @@ def bent_curves(fleet: Fleet) -> Flags:
 
 
 def cost_of(problem: Problem, solution: Solution) -> float:
-    """The true cost, whatever its `cost` says. Infinity if it passes a hard limit on a line."""
+    """The true cost, whatever its `cost` says. Infinity if it passes a hard limit or rule."""
     fleet, system, stores = problem.fleet, problem.system, problem.storage
-    short_mw = system.reserve_mw - _reserve_mw(fleet, solution.on, solution.output_mw)
+    if links_run_both_ways(problem, solution):
+        return math.inf
+    short_mw = system.reserve_mw - _reserve_mw(fleet, solution.on, solution.output_mw).sum(axis=0)
     price = system.reserve_shortfall_price
     per_h = (
         (running_cost_per_h(fleet, solution.output_mw) * solution.on).sum(axis=0)
@@ -43,7 +48,44 @@ def cost_of(problem: Problem, solution: Solution) -> float:
             return math.inf
         overload_price = np.where(hard, 0.0, problem.network.overload_price)
         per_h += (overload_price * np.maximum(excess_mw, 0.0)).sum(axis=0)
-    return float(per_h @ fleet.hours) + _switching_cost(fleet, solution.on)
+    once = _switching(fleet, solution.on)[0] - stores.final_value @ solution.level_mwh[:, -1]
+    return float(per_h @ fleet.hours + once) + _cost_of_rules(problem, solution)
+
+
+def _cost_of_rules(problem: Problem, solution: Solution) -> float:
+    if problem.rules is None:
+        return 0.0
+    rows = problem.rules.rows
+    short_mw = rows.need_mw - rows.sums(supplies_of(problem, solution))
+    hard = np.isinf(rows.shortfall_cost)
+    if np.any((short_mw > 10 * NOISE_MW + 1e-10 * np.abs(rows.need_mw)) & hard):
+        return math.inf
+    return float(rows.shortfall_cost[~hard] @ short_mw[~hard].clip(0.0))
+
+
+def supplies_of(problem: Problem, solution: Solution) -> Supplies:
+    """Of all that the problem's rules weigh."""
+    net_mw = solution.discharge_mw - solution.charge_mw
+    first_store = len(solution.on) + len(solution.resource_mw)
+    up_mw, down_mw = store_rooms_mw(problem.storage, net_mw, solution.level_mwh)
+    return [
+        *unit_supplies(problem, solution.on, solution.output_mw),
+        (len(solution.on), OUTPUT, np.vstack([solution.resource_mw, net_mw])),
+        (first_store, RESERVE, up_mw),
+        (first_store, FOOTROOM, down_mw),
+    ]
+
+
+def unit_supplies(problem: Problem, on: Flags, output_mw: Floats) -> list[tuple[int, int, Floats]]:
+    assert problem.rules is not None
+    fleet = problem.fleet
+    fuel = (
+        _on_curves(fleet, fleet.curve_fuel, output_mw) * on * fleet.hours + _switching(fleet, on)[1]
+    )
+    doings = Doings(slice(None), on, output_mw, _reserve_mw(fleet, on, output_mw), fuel)
+    return [
+        (0, q, unit_supply(fleet, problem.tiers, doings, q)) for q in problem.rules.rows.quantities
+    ]
 
 
 def running_cost_per_h(fleet: Fleet, output_mw: Floats) -> Floats:
@@ -55,15 +97,22 @@ def running_cost_per_h(fleet: Fleet, output_mw: Floats) -> Floats:
         + (fleet.cost_linear.T + fleet.cost_quadratic * by_unit) * by_unit
         + fleet.valve_amplitude * np.abs(np.sin(angle))
     )
+    cost = cost.T + _on_curves(fleet, fleet.curve_cost, output_mw)
+    if fleet.curve_fuel.any():
+        cost += fleet.fuel_cost * _on_curves(fleet, fleet.curve_fuel, output_mw)
+    return cost
+
+
+def _on_curves(fleet: Fleet, by_point: Floats, output_mw: Floats) -> Floats:
     first, last = fleet.curve_first[:-1], fleet.curve_first[1:] - 1
-    cost += fleet.curve_cost[first]
+    by_unit, values = output_mw.T, np.tile(by_point[first], (output_mw.shape[1], 1))
     for step in range((last - first).max(initial=0)):
         units = np.flatnonzero(first + step < last)
         left = first[units] + step
         width_mw = fleet.curve_mw[left + 1] - fleet.curve_mw[left]
         filled = ((by_unit[:, units] - fleet.curve_mw[left]) / width_mw).clip(0.0, 1.0)
-        cost[:, units] += filled * (fleet.curve_cost[left + 1] - fleet.curve_cost[left])
-    return cost.T
+        values[:, units] += filled * (by_point[left + 1] - by_point[left])
+    return values.T
 
 
 def injection_mw(problem: Problem, element_mw: Floats) -> Floats:
@@ -71,6 +120,14 @@ def injection_mw(problem: Problem, element_mw: Floats) -> Floats:
     assert problem.network is not None
     total_mw = np.zeros_like(problem.network.demand_mw)
     np.add.at(total_mw, problem.element_bus, element_mw)
+    system = problem.system
+    for row in np.flatnonzero(~system.is_supply):
+        own_mw, source = (
+            element_mw[len(problem.fleet.p_max_mw) + row],
+            system.resource_source_bus[row],
+        )
+        total_mw[system.resource_bus[row]] += (system.resource_gain[row] - 1) * own_mw
+        total_mw[source] -= own_mw * (source >= 0)
     return total_mw
 
 
@@ -83,16 +140,19 @@ def _reserve_mw(fleet: Fleet, on: Flags, output_mw: Floats) -> Floats:
         entry_mw = np.where(was_on, ramped_mw, fleet.startup_limits_mw)
         exit_mw = np.where(shifted(on, -1, True), np.inf, fleet.shutdown_limit_mw[:, np.newaxis])
         reach_mw = np.fmin(reach_mw, np.fmin(entry_mw, exit_mw))
-    return (np.maximum(reach_mw - output_mw, 0.0) * on)[fleet.gives_reserve].sum(axis=0)
+    return (np.maximum(reach_mw - output_mw, 0.0) * on) * fleet.gives_reserve[:, np.newaxis]
 
 
-def _switching_cost(fleet: Fleet, on: Flags) -> float:
+def _switching(fleet: Fleet, on: Flags) -> tuple[float, Floats]:
+    """The cost of starts and stops, and the fuel of starts by unit and period."""
     was_on = shifted(on, 1, fleet.initially_on[:, np.newaxis])
     stops = was_on & ~on
     last_stop = np.maximum.accumulate(np.where(stops, np.arange(on.shape[1]), -1), axis=1)
     unit, period = np.nonzero(on & ~was_on)
     stop = last_stop[unit, period]
-    start_cost = np.where(
-        stop < 0, fleet.first_start_cost[unit, period], fleet.start_cost[unit, period - stop]
-    )
-    return float(start_cost.sum() + fleet.shutdown_cost @ stops.sum(axis=1))
+    cells, restarts = (unit, period), (unit, np.minimum(period - stop, on.shape[1]))
+    fuel = np.zeros(on.shape)
+    fuel[cells] = np.where(stop < 0, fleet.first_start_fuel[cells], fleet.start_fuel[restarts])
+    start_cost = np.where(stop < 0, fleet.first_start_cost[cells], fleet.start_cost[restarts])
+    start_cost += fleet.start_extra_cost[cells] + fleet.fuel_cost[cells] * fuel[cells]
+    return float(start_cost.sum() + fleet.shutdown_cost @ stops.sum(axis=1)), fuel

@@ -6,9 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers, Unit, by_period
-from hotstart.model.curves import curve_within_limits, is_convex, lower_hull
+from hotstart.model.burning import bent_fuel_curves, fuel_co2_t, fuel_prices, may_gain_by_burning
+from hotstart.model.curves import (
+    Point,
+    cost_at,
+    curve_within_limits,
+    fuel_within_limits,
+    is_convex,
+    lower_hull,
+)
+from hotstart.model.record import series_table
 
 _ROUNDING_H = 1e-9
+_BY_PERIOD = (
+    *("hours", "lower_mw", "upper_mw", "must_be_on", "must_be_off", "cost_linear", "fuel_cost"),
+    *("first_start_cost", "first_start_fuel", "start_extra_cost", "standby_mw"),
+)
 
 
 class Fleet(NamedTuple):
@@ -34,22 +47,38 @@ class Fleet(NamedTuple):
     curve_first: Integers
     curve_mw: Floats
     curve_cost: Floats
+    curve_fuel: Floats  # Per hour.
+    fuel_cost: Floats  # By unit and period: of a unit of fuel, with its carbon.
+    # Whether a model must be made to fill the segments of its curve in order, and to match each
+    # start to its true stop. Any other gains nothing by doing otherwise.
+    burns_in_order: Flags
     zone_first: Integers
     zone_low_mw: Floats
     zone_high_mw: Floats
     min_up_periods: Integers  # From 1 to the length of the horizon.
     min_down_periods: Integers
+    max_up_periods: Integers  # The length of the horizon stands for no limit.
+    first_max_up_periods: Integers  # What is left of it for the run that began before period 1.
+    # A start costs the first of these for its time off, its fuel, and the extra of its period.
     start_cost: Floats  # By unit and periods off since a stop inside the horizon (0 to all).
     first_start_cost: Floats  # By unit and period, for a unit that has been off all along.
+    start_fuel: Floats
+    first_start_fuel: Floats
+    start_extra_cost: Floats
     shutdown_cost: Floats
     ramp_up_mw: Floats  # Per period. No limit is given as p_max_mw, which cannot bind.
     ramp_down_mw: Floats
+    ramp_up_mw_per_h: Floats  # For reserve. No limit is infinity.
+    ramp_down_mw_per_h: Floats
     startup_limit_mw: Floats  # At most p_max_mw.
     first_startup_limit_mw: Floats  # For a start in period 1; never the lower of the two.
     shutdown_limit_mw: Floats
     initially_on: Flags
+    # These count as off before period 1, but a start there is none: it is free of costs and rules.
+    starts_free: Flags
     initial_mw: Floats  # NaN where unknown, or off.
     gives_reserve: Flags
+    standby_mw: Floats  # By unit and period: the reserve that it can give while it is off.
 
     @property
     def startup_limits_mw(self) -> Floats:
@@ -57,6 +86,35 @@ class Fleet(NamedTuple):
         limits_mw = np.repeat(self.startup_limit_mw[:, np.newaxis], len(self.hours), axis=1)
         limits_mw[:, 0] = self.first_startup_limit_mw
         return limits_mw
+
+    def during(self, span: slice) -> "Fleet":
+        """These periods, from the same state before the first of them."""
+        length = span.stop - span.start
+        return self._replace(
+            start_cost=self.start_cost[:, : length + 1],
+            start_fuel=self.start_fuel[:, : length + 1],
+            **{name: getattr(self, name)[..., span].copy() for name in _BY_PERIOD},
+        )
+
+    def by_point(self, by_unit: np.ndarray) -> np.ndarray:
+        return np.repeat(by_unit, np.diff(self.curve_first), axis=0)
+
+    @property
+    def curve_costs(self) -> Floats:
+        """By point and period: `curve_cost` with that of the fuel."""
+        return (self.curve_cost + self.curve_fuel * self.by_point(self.fuel_cost).T).T
+
+    def restart_cost(self, unit: Integers, off_periods: Integers, period: int) -> Floats:
+        """The whole cost of a start after a stop inside the horizon."""
+        fuel_cost = self.start_fuel[unit, off_periods] * self.fuel_cost[unit, period]
+        return self.start_cost[unit, off_periods] + fuel_cost + self.start_extra_cost[unit, period]
+
+    @property
+    def first_start_costs(self) -> Floats:
+        """By unit and period: the whole cost of a start for a unit that has been off all along."""
+        return (
+            self.first_start_cost + self.first_start_fuel * self.fuel_cost + self.start_extra_cost
+        )
 
 
 def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
@@ -76,24 +134,35 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
     initial_mw = np.where(initially_on, np.minimum(column("initial_mw", np.nan), p_max_mw), np.nan)
     shutdown_limit_mw = np.minimum(column("shutdown_limit_mw"), p_max_mw)
 
-    lower_mw, upper_mw, must_be_on, must_be_off = _availability(units, count)
+    lower_mw, upper_mw, must_be_on, out = _availability(units, count)
     owed_h = np.where(initially_on, column("min_up_h"), column("min_down_h")) - initial_h
     still_held = np.arange(count) < periods(owed_h, 0)[:, np.newaxis]
     must_be_on |= still_held & initially_on[:, np.newaxis]
-    must_be_off |= still_held & ~initially_on[:, np.newaxis]
+    must_be_off = out | still_held & ~initially_on[:, np.newaxis]
     must_be_on[:, 0] |= initial_mw > shutdown_limit_mw + 1e-6
 
     cost_linear = np.repeat(column("cost_linear")[:, np.newaxis], count, axis=1)
     for row, unit in enumerate(units):
         if unit.extra_cost_per_mwh:
             cost_linear[row] += by_period(unit.extra_cost_per_mwh, count)
-    curves = [curve_within_limits(unit) for unit in units]
-    # The hull lies below the curve, so bounds on it hold; `is_convex` allows rounding alone.
-    curve_first, curve_mw, curve_cost = _ragged(
-        [lower_hull(curve) if len(curve) > 2 and is_convex(curve) else curve for curve in curves]
-    )
+    co2_price = by_period(case.co2_price, count)
+    cost_linear += np.outer(column("co2_t_per_mwh"), co2_price)
+    costs, fuels = zip(*map(_curves, units)) if units else ((), ())
+    curve_first, curve_mw, curve_cost = _ragged(costs)
     zone_first, zone_low_mw, zone_high_mw = _ragged([sorted(unit.zones) for unit in units])
-    off_h = np.arange(count + 1) * period_h
+    off_h = np.tile(np.arange(count + 1) * period_h, (len(units), 1))
+    first_off_h, starts_free = initial_h[:, np.newaxis] + off_h[:, :-1], case.starts_free
+    is_start = ~(starts_free[:, np.newaxis] & (np.arange(count) == 0))
+    varies = np.array([isinstance(unit.start_cost, tuple) for unit in units], dtype=bool)
+    max_up_h, startup_limit_mw = (
+        column("max_up_h"),
+        np.minimum(column("startup_limit_mw"), p_max_mw),
+    )
+    first_limit_mw = np.where(starts_free, np.inf, column("first_startup_limit_mw", 0.0))
+
+    def whole_periods(hours: Floats) -> Integers:
+        return np.clip(np.floor((hours + _ROUNDING_H) / period_h), 0, count).astype(np.int64)
+
     return Fleet(
         hours=case.counted_h,
         deliverable=case.reserve_rule == "deliverable",
@@ -111,24 +180,36 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
         curve_first=curve_first,
         curve_mw=curve_mw,
         curve_cost=curve_cost,
+        curve_fuel=_ragged(fuels)[2],
+        fuel_cost=fuel_prices(case) + np.outer(fuel_co2_t(case), co2_price),
+        burns_in_order=bent_fuel_curves(case) | may_gain_by_burning(case),
         zone_first=zone_first,
         zone_low_mw=zone_low_mw,
         zone_high_mw=zone_high_mw,
         min_up_periods=periods(column("min_up_h"), 1),
         min_down_periods=periods(column("min_down_h"), 1),
-        start_cost=_start_costs(units, np.tile(off_h, (len(units), 1))),
-        first_start_cost=_start_costs(units, initial_h[:, np.newaxis] + off_h[:-1]),
+        max_up_periods=whole_periods(max_up_h),
+        first_max_up_periods=whole_periods(max_up_h - column("initial_h", 0.0) * initially_on),
+        start_cost=_start_costs(units, off_h),
+        first_start_cost=_start_costs(units, first_off_h) * is_start,
+        start_fuel=_start_fuels(units, off_h),
+        first_start_fuel=_start_fuels(units, first_off_h) * is_start,
+        start_extra_cost=series_table(units, "start_cost", count)
+        * varies[:, np.newaxis]
+        * is_start,
         shutdown_cost=column("shutdown_cost"),
         ramp_up_mw=np.minimum(column("ramp_up_mw_per_h") * period_h, p_max_mw),
         ramp_down_mw=np.minimum(column("ramp_down_mw_per_h") * period_h, p_max_mw),
-        startup_limit_mw=np.minimum(column("startup_limit_mw"), p_max_mw),
-        first_startup_limit_mw=np.minimum(
-            np.maximum(column("startup_limit_mw"), column("first_startup_limit_mw", 0.0)), p_max_mw
-        ),
+        ramp_up_mw_per_h=column("ramp_up_mw_per_h"),
+        ramp_down_mw_per_h=column("ramp_down_mw_per_h"),
+        startup_limit_mw=startup_limit_mw,
+        first_startup_limit_mw=np.clip(first_limit_mw, startup_limit_mw, p_max_mw),
         shutdown_limit_mw=shutdown_limit_mw,
         initially_on=initially_on,
+        starts_free=starts_free,
         initial_mw=initial_mw,
         gives_reserve=column("gives_reserve").astype(bool),
+        standby_mw=np.minimum(upper_mw.T, startup_limit_mw * column("quick_start")).T * ~out,
     )
 
 
@@ -136,7 +217,7 @@ def select_units(fleet: Fleet, units: Integers) -> Fleet:
     """The fleet of these units alone, in this order."""
     fields = fleet._asdict()
     for first, *tables in (
-        ("curve_first", "curve_mw", "curve_cost"),
+        ("curve_first", "curve_mw", "curve_cost", "curve_fuel"),
         ("zone_first", "zone_low_mw", "zone_high_mw"),
     ):
         sizes = np.diff(fields[first])[units]
@@ -174,7 +255,7 @@ def _availability(units: Sequence[Unit], count: int) -> tuple[Floats, Floats, Fl
 def _start_costs(units: Sequence[Unit], off_h: Floats) -> Floats:
     costs = np.empty_like(off_h)
     for unit, row, hours in zip(units, costs, off_h):
-        row[:] = unit.start_cost
+        row[:] = 0.0 if isinstance(unit.start_cost, tuple) else unit.start_cost
         for step in unit.start_steps:
             row[hours + _ROUNDING_H >= step.off_h] = step.cost
         if unit.cold_after_h is not None:
@@ -182,6 +263,34 @@ def _start_costs(units: Sequence[Unit], off_h: Floats) -> Floats:
         if unit.cooling_cost and unit.cooling_h:
             row -= unit.cooling_cost * np.expm1(-hours / unit.cooling_h)
     return costs
+
+
+def _start_fuels(units: Sequence[Unit], off_h: Floats) -> Floats:
+    fuels = np.zeros_like(off_h)
+    for index, unit in enumerate(units):
+        if unit.start_fuel:
+            fuels[index] = unit.start_fuel
+        for step in unit.start_fuel_steps:
+            fuels[index, off_h[index] + _ROUNDING_H >= step.off_h] = step.fuel
+    return fuels
+
+
+def _curves(unit: Unit) -> tuple[list[Point], list[Point]]:
+    """Of its cost and of its fuel, with their points at the same outputs."""
+
+    def cleaned(curve: list[Point]) -> list[Point]:
+        # The hull lies below the curve, so bounds on it hold; `is_convex` allows rounding alone.
+        return lower_hull(curve) if len(curve) > 2 and is_convex(curve) else curve
+
+    cost = cleaned(curve_within_limits(unit))
+    if not unit.burns_fuel:
+        return cost, [(output_mw, 0.0) for output_mw, _ in cost]
+    fuel, points_mw = cleaned(fuel_within_limits(unit)), [output_mw for output_mw, _ in cost]
+    points_mw += [mw for mw, _ in fuel if min(abs(mw - known) for known, _ in cost) > 1e-9]
+    points_mw.sort()
+    return [(mw, cost_at(cost, mw)) for mw in points_mw], [
+        (mw, cost_at(fuel, mw)) for mw in points_mw
+    ]
 
 
 def _ragged(groups: Sequence[Sequence[tuple[float, float]]]) -> tuple[Integers, Floats, Floats]:

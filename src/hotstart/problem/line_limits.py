@@ -78,7 +78,7 @@ class Watchlist:
             shortfall_cost=network.overload_price[line, period] * hours[period],
             shortfall_key=line * len(hours) + period,
             terms=Terms(np.arange(len(line)), OUTPUT * len(hours) + period, pattern, -1.0 * sign),
-            patterns=Patterns(keys, factors[:, problem.element_bus], factors),
+            patterns=Patterns(keys, problem.at_elements(factors), factors),
             period_count=len(hours),
         )
 

@@ -110,7 +110,10 @@ def _sole_users(problem: Problem, network: Network) -> tuple[Integers, Floats, F
     user[network.unit_bus] = np.arange(len(network.unit_bus))
     user[np.bincount(network.unit_bus, minlength=count) > 1] = _SEVERAL
     works = (system.resource_min_mw != 0) | (system.resource_max_mw != 0)
-    user[system.resource_bus[works.any(axis=1) & ~system.is_shedding]] = _SEVERAL
+    user[
+        system.resource_bus[works.any(axis=1) & ~system.is_shedding & (system.resource_gain > 0)]
+    ] = _SEVERAL
+    user[system.resource_source_bus[system.resource_source_bus >= 0]] = _SEVERAL
     user[problem.storage.bus] = _SEVERAL
     links: list[dict[int, list[int]]] = [defaultdict(list) for _ in range(count)]
     for line, (one, other) in enumerate(network.grid.ends.tolist()):

@@ -4,12 +4,13 @@ A row asks that a weighted sum of what elements supply be at least its need, or 
 adds rows to its model, and the decomposition prices them.
 
 *Elements* are the units, then the resources, then the stores. An element's supply has a *slot* for
-each quantity and period: its output in each, then its reserve in each. A row is a sum of *terms*,
-and a term weighs one slot of every element by a *pattern*. Rows share patterns, as a line's limits
-in all periods share its shift factors, so sums and prices are small products of matrices.
+each quantity and period: its output in each, then its reserve in each, and so on. A row is a sum of
+*terms*, and a term weighs one slot of every element by a *pattern*. Rows share patterns, as a
+line's limits in all periods share its shift factors, so sums and prices are small products of
+matrices.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,11 @@ import numpy as np
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import ranges
 
-OUTPUT, RESERVE = 0, 1
+# RESERVE is the room to rise, and FOOTROOM to fall. FUEL is what is burnt in the whole period.
+OUTPUT, RESERVE, ON, START, FUEL, FOOTROOM, FIRST_TIER = range(7)
+
+# Tables by element and period, each with its first element and its quantity.
+Supplies = Iterable[tuple[int, int, Floats]]
 
 
 class Terms(NamedTuple):
@@ -33,11 +38,12 @@ class Patterns(NamedTuple):
     by_bus: Floats  # How much the need rises with each bus's demand.
 
 
-class Rates(NamedTuple):
-    """What a MW earns in a whole period: of each element's output, and of each unit's reserve."""
+class Rates(dict[int, Floats]):
+    """By quantity, element and period: what one more earns. Output and reserve are always there."""
 
-    energy: Floats
-    reserve: Floats
+    @property
+    def energy(self) -> Floats:
+        return self[OUTPUT]
 
 
 class Rows(NamedTuple):
@@ -67,23 +73,34 @@ class Rows(NamedTuple):
         terms = Terms._make(map(np.concatenate, zip(self.terms, moved)))
         return Rows._make([*by_row, terms, patterns, self.period_count])
 
-    def sums(self, output_mw: Floats, reserve_mw: Floats) -> Floats:
-        """By row, given each element's output and each unit's reserve."""
-        terms, weights = self.terms, self.patterns.by_element
-        by_slot = np.zeros((len(weights), 2, self.period_count))
-        by_slot[:, OUTPUT] = weights @ output_mw
-        weigh_reserve = np.unique(terms.pattern[terms.slot >= self.period_count])
-        by_slot[weigh_reserve, RESERVE] = weights[weigh_reserve, : len(reserve_mw)] @ reserve_mw
-        each_mw = terms.factor * by_slot.reshape(len(weights), -1)[terms.pattern, terms.slot]
-        return np.bincount(terms.row, each_mw, len(self.need_mw)).astype(float)
+    @property
+    def quantities(self) -> list[int]:
+        """Those that it weighs, and output and reserve in any case."""
+        found = np.flatnonzero(np.bincount(self.terms.slot // self.period_count)).tolist()
+        return sorted({OUTPUT, RESERVE, *found})
 
-    def rates(self, prices: Floats, unit_count: int) -> Rates:
+    def sums(self, supplies: Supplies) -> Floats:
+        terms, sums = self.terms, np.zeros(len(self.need_mw))
+        quantities, period = np.divmod(terms.slot, self.period_count)
+        for first, quantity, table in supplies:
+            chosen = np.flatnonzero(quantities == quantity)
+            weights = self.patterns.by_element[:, first : first + len(table)]
+            used, pattern = _renumbered(terms.pattern[chosen], len(weights))
+            by_period = weights[used] @ table
+            each = terms.factor[chosen] * by_period[pattern, period[chosen]]
+            sums += np.bincount(terms.row[chosen], each, len(sums))
+        return sums
+
+    def rates(self, prices: Floats) -> Rates:
         """What a price on each row comes to for each element."""
         weights = self.patterns.by_element
-        return Rates(
-            self._spread(prices, OUTPUT, weights),
-            self._spread(prices, RESERVE, weights[:, :unit_count]),
-        )
+        return Rates({each: self._spread(prices, each, weights) for each in self.quantities})
+
+    def weighs(self, quantity: int) -> Flags:
+        """By element and period: whether this quantity counts in any row that can bind."""
+        sizes = self._replace(terms=self.terms._replace(factor=np.abs(self.terms.factor)))
+        weights = np.abs(self.patterns.by_element)
+        return sizes._spread(np.sign(self.shortfall_cost), quantity, weights) > 0
 
     def bus_prices(self, prices: Floats) -> Floats:
         """By bus and period, the cost of one more MW of demand."""
@@ -97,7 +114,7 @@ class Rows(NamedTuple):
         terms = self.terms
         order = np.argsort(terms.slot, kind="stable")
         order = order if chosen is None else order[chosen[terms.row[order]]]
-        sizes = np.bincount(terms.slot[order], minlength=2 * self.period_count)
+        sizes = np.bincount(terms.slot[order], minlength=slot.max(initial=0) + 1)
         which, position = ranges((np.cumsum(sizes) - sizes)[slot], sizes[slot])
         term = order[position]
         weight = terms.factor[term] * self.patterns.by_element[terms.pattern[term], element[which]]
@@ -112,6 +129,15 @@ class Rows(NamedTuple):
         by_period = np.zeros((len(used), count))
         np.add.at(by_period, (pattern, terms.slot[priced] % count), each[priced])
         return np.dot(weights[used].T, by_period)
+
+
+def _renumbered(numbers: Integers, count: int) -> tuple[Integers | slice, Integers]:
+    """Which of `count` things are among these, and each one's place among those. If most are, all
+    are taken, which spares a copy."""
+    used = np.flatnonzero(np.bincount(numbers))
+    return (
+        (slice(None), numbers) if 2 * len(used) > count else (used, np.searchsorted(used, numbers))
+    )
 
 
 class Shortfalls:

@@ -45,11 +45,16 @@ def scale_of(case: Case) -> Scale:
     size_mw = _usual(sizes_mw)
     power_mw = _unit(size_mw, *_SIZES)
     period_h = float(np.mean(case.counted_h))
-    running = [_cost_per_mwh(unit, size) for unit, size in zip(units, sizes_mw) if size]
+    fuel_prices = {fuel.name: _largest(fuel.price) for fuel in case.fuels}
+    running = [
+        _cost_per_mwh(unit, size) + _fuel_per_mwh(unit, size, fuel_prices)
+        for unit, size in zip(units, sizes_mw)
+        if size
+    ]
     penalties = [case.unserved_price, case.reserve_shortfall_price]
     price = (
         _usual([*running, *(_largest(each.price) for each in others), _largest(case.price)])
-        or _usual([unit.start_cost / period_h / (size_mw or 1.0) for unit in units])
+        or _usual([_largest(unit.start_cost) / period_h / (size_mw or 1.0) for unit in units])
         or _usual([*map(_largest, penalties), *(_largest(s.discharge_cost) for s in case.storage)])
     )
     return Scale(power_mw, _unit(price * period_h * power_mw, *_PRICES))
@@ -61,6 +66,15 @@ def _cost_per_mwh(unit: Unit, output_mw: float) -> float:
     if unit.cost_curve and (last := unit.cost_curve[-1]).output_mw:
         slope += abs(last.cost_per_h) / last.output_mw
     return fixed / output_mw + slope + abs(unit.cost_quadratic) * output_mw
+
+
+def _fuel_per_mwh(unit: Unit, output_mw: float, prices: dict[str, float]) -> float:
+    """What its fuel costs, without carbon."""
+    price = (
+        prices.get(unit.fuel or "", 0.0) if unit.fuel_price is None else _largest(unit.fuel_price)
+    )
+    per_h = unit.no_load_fuel_per_h + (unit.fuel_curve[-1].fuel_per_h if unit.fuel_curve else 0.0)
+    return price * (unit.heat_rate + per_h / output_mw)
 
 
 def _largest(series: float | tuple[float | None, ...] | None) -> float:

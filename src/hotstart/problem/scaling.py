@@ -7,9 +7,13 @@ from hotstart.problem.scale import Scale
 _Arrays = TypeVar("_Arrays", bound=tuple)
 
 # The powers of MW and of money in each array whose name does not end in _mw or _mwh.
-_MONEY = "cost_constant valve_amplitude curve_cost start_cost first_start_cost shutdown_cost"
+_MONEY = (
+    "cost_constant valve_amplitude curve_cost fuel_cost start_cost first_start_cost"
+    " start_extra_cost shutdown_cost"
+)
 _PRICES = (
     "cost_linear reserve_shortfall_price resource_price charge_cost discharge_cost overload_price"
+    " final_value"
 )
 _POWERS = {
     **dict.fromkeys(_MONEY.split(), (0, 1)),
@@ -17,6 +21,8 @@ _POWERS = {
     "cost_quadratic": (-2, 1),
     "valve_frequency": (-1, 0),
     "matrix": (-1, 0),
+    "ramp_up_mw_per_h": (1, 0),
+    "ramp_down_mw_per_h": (1, 0),
     # Per MW of charge and discharge, so in hours.
     "stored_mwh": (0, 0),
     "drawn_mwh": (0, 0),

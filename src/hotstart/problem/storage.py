@@ -11,6 +11,7 @@ class Stores(NamedTuple):
     """Arrays by store and period. Costs are per MWh: multiply by the fleet's `hours`.
 
     level = `kept_share` × level before + `stored_mwh` × charge − `drawn_mwh` × discharge
+    + `inflow_mwh` − spill
     """
 
     level_min_mwh: Floats  # The limits on the final level are in the last period's.
@@ -25,8 +26,21 @@ class Stores(NamedTuple):
     charge_cost: Floats
     discharge_cost: Floats
     simultaneous: Flags
-    initial_mwh: Floats  # By store.
-    bus: Integers  # By store.
+    inflow_mwh: Floats
+    # Its reserve is backed by the level between these, with so many MWh for each MW.
+    energy_min_mwh: Floats
+    energy_max_mwh: Floats
+    up_backing_h: Floats
+    down_backing_h: Floats
+    # By store.
+    initial_mwh: Floats
+    cyclic: Flags
+    final_value: Floats
+    holds_reserve: Flags
+    bus: Integers
+
+    def during(self, span: slice) -> "Stores":
+        return Stores._make(table[:, span] if table.ndim == 2 else table for table in self)
 
 
 def stores_of(case: Case) -> Stores:
@@ -40,6 +54,9 @@ def stores_of(case: Case) -> Stores:
     lowest_mwh, highest_mwh = table("energy_min_mwh"), table("energy_max_mwh")
     lowest_mwh[:, -1] = np.maximum(lowest_mwh, table("final_min_mwh"))[:, -1]
     highest_mwh[:, -1] = np.minimum(highest_mwh, table("final_max_mwh", np.inf))[:, -1]
+    holds_reserve = np.zeros(len(case.storage), dtype=bool)
+    for reserve in case.reserves:
+        holds_reserve |= case.providers_of(reserve)[len(case.units) + len(case.resources) :]
     return Stores(
         level_min_mwh=lowest_mwh,
         level_max_mwh=highest_mwh,
@@ -53,17 +70,17 @@ def stores_of(case: Case) -> Stores:
         charge_cost=table("charge_cost"),
         discharge_cost=table("discharge_cost"),
         simultaneous=table("simultaneous").astype(bool),
+        inflow_mwh=hours * table("inflow_mw"),
+        energy_min_mwh=table("energy_min_mwh"),
+        energy_max_mwh=table("energy_max_mwh"),
+        up_backing_h=table("reserve_minutes") / 60 / table("discharge_efficiency"),
+        down_backing_h=table("reserve_minutes") / 60 * table("charge_efficiency"),
+        cyclic=np.array([store.cyclic for store in case.storage], dtype=bool),
+        final_value=table("final_value_per_mwh")[:, 0],
+        holds_reserve=holds_reserve,
         initial_mwh=np.array([store.initial_mwh for store in case.storage], dtype=float),
         bus=np.array([position.get(store.bus or "", 0) for store in case.storage], dtype=np.int64),
     )
-
-
-def keeps_modes(stores: Stores, charge_mw: Floats, discharge_mw: Floats) -> bool:
-    """Whether the rules that are not linear hold: one way at a time, and zero or the minimum."""
-    both_mw = np.minimum(charge_mw, discharge_mw) * ~stores.simultaneous
-    low_charge_mw = np.minimum(charge_mw, stores.charge_min_mw - charge_mw)
-    low_discharge_mw = np.minimum(discharge_mw, stores.discharge_min_mw - discharge_mw)
-    return bool(np.max([both_mw, low_charge_mw, low_discharge_mw], initial=0.0) <= 1e-6)
 
 
 def modes_of(stores: Stores, charge_mw: Floats, discharge_mw: Floats) -> tuple[Flags, Flags]:

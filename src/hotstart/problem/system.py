@@ -1,5 +1,6 @@
 """What the fleet must meet, as arrays. Every case becomes one of least cost with exact balance."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,10 @@ class System(NamedTuple):
     The case's own resources come first. After them comes unserved demand, one for each bus, if it
     has a price; or in a profit case the market, whose output is minus what is sold, so that the
     least cost is minus the most profit. Prices are per MWh.
+
+    Then come the links, each as two resources that take at one bus and give at another; and last
+    two *slacks* for each reserve, which feed no bus. One is its shortfall, or minus what is sold.
+    The other is minus what the largest running unit adds to its requirement.
     """
 
     demand_mw: Floats  # With the constant loss, which is all that it holds in a profit case.
@@ -23,20 +28,47 @@ class System(NamedTuple):
     resource_price: Floats
     resource_bus: Integers
     is_shedding: Flags
+    resource_gain: Floats  # What its bus gets of each MW.
+    resource_source_bus: Integers  # Where a link takes it from; -1 for any other resource.
+    resource_pair: Integers  # The same for the two ways of a link that may not use both; else -1.
+
+    @property
+    def is_supply(self) -> Flags:
+        """By resource: whether it is plain, and neither a link nor a slack."""
+        return (self.resource_gain == 1) & (self.resource_source_bus < 0)
+
+    @property
+    def opposed_rows(self) -> Integers:
+        """Two rows of resources, of which only one in each column may work at a time."""
+        order = np.argsort(self.resource_pair, kind="stable")
+        return order[self.resource_pair[order] >= 0].reshape(-1, 2).T
 
     def during(self, span: slice) -> "System":
-        series = (table[..., span] for table in self[:-2])
-        return System._make([*series, self.resource_bus, self.is_shedding])
+        return System._make([*(table[..., span] for table in self[:6]), *self[6:]])
+
+    def with_resources(self, kept: Flags | Integers) -> "System":
+        return System._make([*self[:3], *(table[kept] for table in self[3:])])
+
+
+class _Row(NamedTuple):
+    min_mw: Floats
+    max_mw: Floats
+    price: Floats
+    bus: int = 0
+    is_shedding: bool = False
+    gain: float = 1.0
+    source_bus: int = -1
+    pair: int = -1
 
 
 def system_of(case: Case) -> System:
-    count = case.period_count
+    count, co2_price = case.period_count, by_period(case.co2_price, case.period_count)
     position = {bus.name: index for index, bus in enumerate(case.buses)}
     rows = [
-        (
+        _Row(
             by_period(resource.p_min_mw, count),
             by_period(resource.p_max_mw, count),
-            by_period(resource.price, count),
+            by_period(resource.price, count) + co2_price * resource.co2_t_per_mwh,
             position.get(resource.bus or "", 0),
         )
         for resource in case.resources
@@ -46,27 +78,88 @@ def system_of(case: Case) -> System:
     if case.objective == "profit":
         least_mw, most_mw = _delivery_range_mw(case)
         sold_mw = np.minimum(demand_mw, most_mw)
-        rows.append((-sold_mw, -np.minimum(least_mw, sold_mw), by_period(case.price, count), 0))
+        rows.append(_Row(-sold_mw, -np.minimum(least_mw, sold_mw), by_period(case.price, count)))
         demand_mw = np.zeros(count)
     elif case.unserved_price is not None:
         price = by_period(case.unserved_price, count)
         rows.extend(
-            (np.zeros(count), np.maximum(load_mw, 0.0), price, bus)
+            _Row(np.zeros(count), np.maximum(load_mw, 0.0), price, bus, is_shedding=True)
             for bus, load_mw in enumerate(bus_demand_mw)
         )
+    rows += [*_links(case, position), *_slacks(case)]
     low_mw, high_mw, prices = (
         np.array([row[part] for row in rows]).reshape(len(rows), count) for part in range(3)
     )
     return System(
         demand_mw=demand_mw + case.loss_constant_mw,
-        reserve_mw=by_period(case.reserve_mw, count),
+        reserve_mw=by_period(0.0 if case.reserves else case.reserve_mw, count),
         reserve_shortfall_price=by_period(case.reserve_shortfall_price, count, np.inf),
         resource_min_mw=low_mw,
         resource_max_mw=high_mw,
         resource_price=prices,
-        resource_bus=np.array([row[3] for row in rows], dtype=np.int64),
-        is_shedding=(np.arange(len(rows)) >= len(case.resources)) & (case.objective == "cost"),
+        resource_bus=np.array([row.bus for row in rows], dtype=np.int64),
+        is_shedding=np.array([row.is_shedding for row in rows], dtype=bool),
+        resource_gain=np.array([row.gain for row in rows], dtype=float),
+        resource_source_bus=np.array([row.source_bus for row in rows], dtype=np.int64),
+        resource_pair=np.array([row.pair for row in rows], dtype=np.int64),
     )
+
+
+def _supply_count(case: Case) -> int:
+    if case.objective == "profit":
+        return len(case.resources) + 1
+    return len(case.resources) + (case.unserved_price is not None) * max(len(case.buses), 1)
+
+
+def link_rows(case: Case) -> Integers:
+    """The links' resources: a row of those that send forwards, and one of those that send back."""
+    return _supply_count(case) + np.arange(2 * len(case.links)).reshape(2, -1)
+
+
+def slack_rows(case: Case) -> Integers:
+    """A row of the reserves' first slacks, and one of their second."""
+    return (
+        _supply_count(case)
+        + 2 * len(case.links)
+        + np.arange(2 * len(case.all_reserves)).reshape(2, -1)
+    )
+
+
+def _links(case: Case, position: dict[str, int]) -> Iterator[_Row]:
+    for sign in (1, -1):
+        for index, link in enumerate(case.links):
+            low_mw, high_mw, price = (
+                by_period(series, case.period_count)
+                for series in (link.p_min_mw, link.p_max_mw, link.price)
+            )
+            # Sending both ways at once would waste power, or earn a negative price twice.
+            gains = (link.efficiency != 1 or price.min() < 0) and (
+                (low_mw < 0) & (high_mw > 0)
+            ).any()
+            low_mw, high_mw = np.maximum(sign * np.array([low_mw, high_mw])[::sign], 0.0)
+            source, bus = (position[link.from_bus], position[link.to_bus])[::sign]
+            yield _Row(
+                low_mw, high_mw, price, bus, False, link.efficiency, source, index if gains else -1
+            )
+
+
+def _slacks(case: Case) -> list[_Row]:
+    count, firsts, seconds = case.period_count, [], []
+    none, sizes_mw = np.zeros(count), np.array([unit.p_max_mw for unit in case.units])
+    for reserve in case.all_reserves:
+        required_mw = by_period(reserve.requirement_mw, count)
+        added_mw = (sizes_mw[case.covered_by(reserve)].max(initial=0.0) - required_mw).clip(0.0)
+        seconds.append(_Row(-added_mw, none, none, gain=0.0))
+        if reserve.price is None:
+            short_mw = (required_mw + added_mw) * (reserve.shortfall_price is not None)
+            firsts.append(_Row(none, short_mw, by_period(reserve.shortfall_price, count), gain=0.0))
+        else:
+            least_mw, most_mw = _delivery_range_mw(case)
+            sold_mw = np.minimum(
+                by_period(reserve.requirement_mw, count, np.inf), most_mw - least_mw
+            )
+            firsts.append(_Row(-sold_mw, none, by_period(reserve.price, count), gain=0.0))
+    return firsts + seconds
 
 
 def _delivery_range_mw(case: Case) -> tuple[Floats, Floats]:
@@ -95,9 +188,11 @@ def schedule_of(
     resource_mw: Floats,
     charge_mw: Floats | None = None,
     discharge_mw: Floats | None = None,
+    level_mwh: Floats | None = None,
 ) -> Schedule:
     """The schedule of a solution whose `resource_mw` has a row per resource of the `System`."""
     own = len(case.resources)
+    forwards_mw, back_mw = resource_mw[link_rows(case)]
     sheds_by_bus = bool(case.buses) and case.unserved_price is not None
     return Schedule.of(
         case,
@@ -106,5 +201,7 @@ def schedule_of(
         resource_mw=resource_mw[:own],
         charge_mw=charge_mw,
         discharge_mw=discharge_mw,
-        unserved_mw=resource_mw[own:] if sheds_by_bus else None,
+        unserved_mw=resource_mw[own : _supply_count(case)] if sheds_by_bus else None,
+        link_mw=forwards_mw - back_mw,
+        level_mwh=level_mwh,
     )

@@ -197,6 +197,8 @@ class Figures:
             "Fuel": ledger.fuel_cost.sum(axis=1),
             "Starts and stops": (ledger.startup_cost + ledger.shutdown_cost).sum(axis=1),
         }
+        for name, table in (("Upkeep", ledger.upkeep_cost), ("Carbon", ledger.carbon_cost)):
+            parts |= {name: table[: len(ledger.fuel)].sum(axis=1)} if table.any() else {}
         order = np.argsort(-np.sum(list(parts.values()), axis=0), kind="stable")[:20]
         names = [label(self._schedule.unit_names[unit]) for unit in order]
         traces = [

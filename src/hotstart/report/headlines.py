@@ -6,14 +6,20 @@ import numpy as np
 
 from hotstart.checker import check
 from hotstart.model import BareResult, Case, Costs, Ledger
+from hotstart.model.references import some_of
 from hotstart.report.text import money, percent
 
 _COST_NAMES = {
     "fuel": "Fuel",
+    "upkeep": "Upkeep",
+    "carbon": "Carbon",
     "startup": "Start-ups",
     "shutdown": "Shut-downs",
     "resources": "Resources",
     "storage": "Storage",
+    "stored_value": "Left in storage",
+    "links": "Links",
+    "limits": "Limits passed",
     "unserved": "Unserved demand",
     "reserve_shortfall": "Reserve shortfall",
     "overload": "Line overloads",
@@ -100,4 +106,6 @@ def shortfalls(case: Case, ledger: Ledger | None) -> list[str]:
                 f"{label} in period{'s' * (len(periods) > 1)} {shown}{more}: by up to "
                 f"{short_mw.max():,.6g} MW, {short_mw @ case.counted_h:,.6g} MWh in all"
             )
+    if passed := list(dict.fromkeys(use.name for use in ledger.limits if use.excess)):
+        lines.append(f"Limits are passed: {some_of(passed)}")
     return lines

@@ -11,6 +11,7 @@ from hotstart.formats.atomic import PathLike, check_writable, write_atomically
 from hotstart.model import BareResult, InputError, Problem, by_period, warn
 from hotstart.model.errors import SolverFailure
 from hotstart.report.headlines import ledger_of
+from hotstart.report.plants import plant_sheets
 
 if TYPE_CHECKING:
     from hotstart.pricing import Prices
@@ -38,11 +39,14 @@ def prices_document(prices: Prices) -> dict[str, Any]:
         "energy": {bus: column.tolist() for bus, column in prices.energy.items()},
         "reserve": prices.reserve.tolist(),
         "accounts": prices.accounts.to_dict("index"),
+        "reserves": {name: column.tolist() for name, column in prices.reserves.items()},
+        "limits": prices.limits[["name", "first_period", "worth"]].to_dict("records"),
     }
 
 
 class Outputs:
-    """Pages and workbooks hold prices. JSON and CSV hold them if given, or if there are buses."""
+    """Pages and workbooks hold prices. JSON and CSV hold them if given, or if there are buses,
+    reserves or limits."""
 
     def __init__(
         self, result: BareResult, prices: Prices | None = None, find_prices: bool = True
@@ -58,12 +62,12 @@ class Outputs:
             case ".csv":
                 formats.write_result_csv(self._result, path, self._columns(self._data_prices))
             case ".xlsx":
-                columns = self._columns(self._prices)
+                columns = self._columns(self.prices)
                 formats.write_result_workbook(self._result, path, columns, self._sheets())
             case _:
                 from hotstart.report.page import result_page
 
-                write_atomically(path, result_page(self._result, self._ledger, self._prices))
+                write_atomically(path, result_page(self._result, self._ledger, self.prices))
 
     def json(self) -> str:
         prices = self._data_prices
@@ -72,10 +76,12 @@ class Outputs:
 
     @property
     def _data_prices(self) -> Prices | None:
-        return self._prices if self._result.case.buses else self._given
+        case = self._result.case
+        return self.prices if case.buses or case.reserves or case.all_limits else self._given
 
     @cached_property
-    def _prices(self) -> Prices | None:
+    def prices(self) -> Prices | None:
+        """Those given; or else marginal ones, if they come quickly."""
         schedule = self._result.schedule
         if self._given is not None or schedule is None or not self._find_prices:
             return self._given
@@ -110,6 +116,10 @@ class Outputs:
                 columns[name] = values.tolist()
         for store, level_mwh in zip(case.storage, ledger.level_mwh):
             columns[f"{store.name}.level_mwh"] = level_mwh.tolist()
+        for store, spill_mw in zip(case.storage, ledger.spill_mw):
+            columns |= {f"{store.name}.spill_mw": spill_mw.tolist()} if spill_mw.any() else {}
+        for name, table in (("fuel_burnt", ledger.fuel), ("co2_t", ledger.co2_t)):
+            columns |= {name: table.sum(axis=0).tolist()} if table.any() else {}
         if prices is not None:
             if len(case.buses) <= 1:
                 columns["energy_price"] = prices.energy.iloc[:, 0].tolist()
@@ -117,8 +127,10 @@ class Outputs:
         return columns
 
     def _sheets(self) -> dict[str, Any]:
-        case, ledger, prices = self._result.case, self._ledger, self._prices
+        case, ledger, prices = self._result.case, self._ledger, self.prices
         sheets: dict[str, Any] = {}
+        if ledger is not None and (schedule := self._result.schedule) is not None:
+            sheets |= plant_sheets(case, schedule, ledger, prices)
         if ledger is not None and case.lines:
             names = [line.name for line in case.lines]
             sheets["flows"] = formats.period_rows(case, names, ledger.flow_mw)

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hotstart.model import BareResult, Case, Ledger, Schedule, by_period
+from hotstart.model.totals import unit_totals
 from hotstart.report import headlines
 from hotstart.report.figures import Figures
+from hotstart.report.plants import plant_tables
 from hotstart.report.sheet import Sheet
 from hotstart.report.text import money
 from hotstart.report.web import render
@@ -37,6 +39,7 @@ def result_page(result: BareResult, ledger: Ledger | None, prices: Prices | None
     if result.schedule is not None and ledger is not None:
         charts = list(Figures(result, result.schedule, ledger).all(prices))
         sheets = [
+            *plant_tables(result.case, result.schedule, ledger, prices),
             _congestion(result.case, ledger),
             _units(result.case, result.schedule, ledger, prices),
         ]
@@ -45,14 +48,16 @@ def result_page(result: BareResult, ledger: Ledger | None, prices: Prices | None
 
 
 def _units(case: Case, schedule: Schedule, ledger: Ledger, prices: Prices | None) -> Sheet:
-    was_on = np.column_stack([[unit.initially_on for unit in case.units], schedule.on[:, :-1]]) > 0
-    cost = (ledger.fuel_cost + ledger.startup_cost + ledger.shutdown_cost).sum(axis=1)
+    totals = unit_totals(case, schedule, ledger)
+    cost = totals["cost"]
     columns = {
-        "Hours on": [f"{hours:,g}" for hours in schedule.on.sum(axis=1) * case.period_h],
-        "Starts": [f"{count:,}" for count in (schedule.on & ~was_on).sum(axis=1)],
-        "MWh": [f"{energy:,.1f}" for energy in schedule.output_mw @ case.counted_h],
-        "Cost": list(map(money, cost)),
+        "Hours on": [f"{hours:,g}" for hours in totals["hours_on"]],
+        "Starts": [f"{count:,}" for count in totals["starts"]],
     }
+    for header, key in (("MWh", "energy_mwh"), ("Fuel burnt", "fuel"), ("CO₂, t", "co2_t")):
+        if key == "energy_mwh" or totals[key].any():
+            columns[header] = [f"{amount:,.1f}" for amount in totals[key]]
+    columns["Cost"] = list(map(money, cost))
     caption = ""
     if prices is not None:
         for name in ("revenue", "profit", "uplift"):

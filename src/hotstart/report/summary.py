@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ from rich.console import Console
 
 from hotstart.model import BareResult, Case, Schedule, Verdict
 from hotstart.report import headlines
+from hotstart.report.plants import plant_tables
 from hotstart.report.text import money, print_table, printable
 
 if TYPE_CHECKING:
@@ -23,13 +25,13 @@ _LONGEST_NAME = 20
 _SHADES, _PLAIN_SHADES = "·░▒▓█", ".:+*#"
 
 
-def print_summary(console: Console, result: BareResult) -> None:
-    case = result.case
+def print_summary(console: Console, result: BareResult, prices: Prices | None = None) -> None:
+    case, ledger = result.case, headlines.ledger_of(result)
     title = f"{case.name or 'Case'}: {headlines.size_text(case)}; method {result.method}"
     console.print(printable(title), soft_wrap=True)
     status = f"{result.status}: {headlines.status_text(result)}"
     console.print(status, style=f"bold {_STATUS_STYLES[result.status]}", soft_wrap=True)
-    for line in headlines.shortfalls(case, headlines.ledger_of(result)):
+    for line in headlines.shortfalls(case, ledger):
         console.print(f"SHORTFALL: {printable(line)}", style="bold red", soft_wrap=True)
     if result.reason:
         console.print(f"\n{printable(result.reason)}", soft_wrap=True)
@@ -39,6 +41,10 @@ def print_summary(console: Console, result: BareResult) -> None:
         parts = [(f"  {label}", text) for label, text in headlines.cost_lines(case, result.costs)]
         figures[1:1] = parts
     print_table(console, ["", ""], figures, "lr")
+    if result.schedule is not None and ledger is not None:
+        for sheet in plant_tables(case, result.schedule, ledger, prices):
+            console.print()
+            _print_some(console, sheet.headers, sheet.rows, sheet.label_count)
     if result.schedule is not None and case.units:
         console.print()
         for line in on_off_chart(case, result.schedule, console.width, console.options.ascii_only):
@@ -129,12 +135,19 @@ def print_prices(console: Console, prices: Prices) -> None:
     if len(energy.columns) > 6:
         energy = energy.agg(["min", "median", "max"], axis=1)
     headers = ["Energy" if column == "system" else f"Energy, {column}" for column in energy.columns]
+    reserves = (
+        prices.reserves if len(prices.reserves.columns) else prices.reserve.to_frame("Reserve")
+    )
     rows = [
-        [label, *(f"{price:z,.4f}" for price in (*row, reserve))]
-        for label, row, reserve in zip(energy.index, energy.to_numpy(), prices.reserve)
+        [label, *(f"{price:z,.4f}" for price in (*row, *reserve))]
+        for label, row, reserve in zip(energy.index, energy.to_numpy(), reserves.to_numpy())
     ]
     console.print(f"\nPrices ({prices.kind}), per MWh", style="bold")
-    _print_some(console, ["Period", *headers, "Reserve"], rows)
+    _print_some(console, ["Period", *headers, *reserves], rows)
+    uses = [use for use in prices.limits.to_dict("records") if use["binds"]]
+    if rows := [[use["name"], use["first_period"], money(use["worth"])] for use in uses]:
+        console.print()
+        _print_some(console, ["Limit that binds", "From", "Worth of one more"], rows, 2)
     accounts = prices.accounts[["energy_mwh", "revenue", "cost", "profit", "uplift"]]
     if len(accounts) > _MOST_TABLE_ROWS:
         accounts = accounts.sort_values(["uplift", "revenue"], ascending=False)
@@ -143,8 +156,11 @@ def print_prices(console: Console, prices: Prices) -> None:
     _print_some(console, ["Name", "MWh", "Revenue", "Cost", "Profit", "Uplift"], rows)
 
 
-def _print_some(console: Console, headers: list[str], rows: list[list[object]]) -> None:
-    print_table(console, headers, rows[:_MOST_TABLE_ROWS], "l" + "r" * (len(headers) - 1))
+def _print_some(
+    console: Console, headers: list[str], rows: Sequence[Sequence[object]], label_count: int = 1
+) -> None:
+    layout = "l" * label_count + "r" * (len(headers) - label_count)
+    print_table(console, headers, rows[:_MOST_TABLE_ROWS], layout)
     if len(rows) > _MOST_TABLE_ROWS:
         console.print(
             f"... and {len(rows) - _MOST_TABLE_ROWS:,} more, in --json or an .xlsx result"

@@ -13,8 +13,6 @@ from hotstart.model import Case, Record, Schedule, Unit
 from hotstart.rolling.state import State
 from hotstart.solving.result import Result
 
-_TABLES = ("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw", "unserved_mw")
-
 
 def with_lead_in(case: Case, state: State) -> Case:
     """In the added period each unit gives just what it gave, and holds at most what it held. That
@@ -27,7 +25,8 @@ def with_lead_in(case: Case, state: State) -> Case:
     demand_mw = 0.0 if case.buses else max(float(past.output_mw.sum()) - past.loss_mw, 0.0)
     idle_store = dict.fromkeys(
         ("energy_min_mwh", "charge_min_mw", "charge_max_mw", "standing_loss_per_h"), 0.0
-    ) | {"discharge_min_mw": 0.0, "discharge_max_mw": 0.0}
+    ) | {"discharge_min_mw": 0.0, "discharge_max_mw": 0.0, "inflow_mw": 0.0}
+    idle = {"p_min_mw": 0.0, "p_max_mw": 0.0}
     own = {"demand_mw": demand_mw, "reserve_mw": past.required_mw, "weight": past.weight}
     if case.reserve_shortfall_price is not None:
         own["reserve_shortfall_price"] = past.shortfall_price
@@ -38,8 +37,18 @@ def with_lead_in(case: Case, state: State) -> Case:
         own,
         periods=[past.label, *case.period_labels],
         units=[_unit(case, row, state) for row in range(len(case.units))],
-        resources=[
-            _led(each, count, {"p_min_mw": 0.0, "p_max_mw": 0.0}) for each in case.resources
+        resources=[_led(each, count, idle) for each in case.resources],
+        links=[_led(link, count, idle) for link in case.links],
+        fuels=[_led(fuel, count, {}) for fuel in case.fuels],
+        limits=[
+            _led(
+                limit,
+                count,
+                {},
+                first_period=limit.first_period + 1,
+                last_period=(limit.last_period or count) + 1,
+            )
+            for limit in case.limits
         ],
         storage=[
             _led(store, count, idle_store | {"energy_max_mwh": store.initial_mwh})
@@ -52,7 +61,7 @@ def with_lead_in(case: Case, state: State) -> Case:
 
 def without_lead_in(case: Case, schedule: Schedule) -> Schedule:
     """`case` is the window by itself."""
-    return Schedule.of(case, **{name: getattr(schedule, name)[:, 1:] for name in _TABLES})
+    return Schedule.of(case, **schedule.tables(slice(1, None)))
 
 
 def short_reserve_reason(alone: Result, state: State) -> str:

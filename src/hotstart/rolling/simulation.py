@@ -13,6 +13,7 @@ from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.model import Case, Progress, Schedule
 from hotstart.model.result import Status
+from hotstart.rolling.budgets import Budgets
 from hotstart.rolling.cutting import Cutter
 from hotstart.rolling.lead_in import short_reserve_reason, with_lead_in, without_lead_in
 from hotstart.rolling.saved import SavedWindows
@@ -21,7 +22,6 @@ from hotstart.rolling.windows import Window
 from hotstart.solving.result import Result
 from hotstart.solving.solve import solve
 
-_TABLES = ("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw", "unserved_mw")
 _TOTALS = ("seconds", "polish_seconds", "bound_seconds", "evaluations")
 
 
@@ -45,7 +45,7 @@ class Simulation:
     ) -> None:
         self.case, self.windows, self.saved = case, windows, saved
         self.method, self.options = method, options
-        self.cutter = Cutter(case)
+        self.cutter, self.budgets = Cutter(case), Budgets(case)
         self.state = first_state(case)
         self.pieces: list[dict[str, np.ndarray]] = []
         self.resumed = 0
@@ -82,7 +82,17 @@ class Simulation:
         self.report(Headway(len(self.pieces), len(self.windows), self.resumed, progress))
 
     def _solve_window(self, window: Window) -> Result:
-        case = self.cutter.cut(window.first, window.stop, self.state)
+        """With its share of each budget; or, if it falls short on that, with all that is left."""
+        span = slice(window.first, window.stop)
+        share, rest = (self.budgets.limits_in(span, shared=shared) for shared in (True, False))
+        result = self._solve_from_state(self.cutter.cut(span, self.state, share))
+        costs = result.costs
+        is_short = costs is None or costs.unserved + costs.reserve_shortfall > 0
+        if is_short and share != rest and not result.interrupted:
+            return self._solve_from_state(self.cutter.cut(span, self.state, rest))
+        return result
+
+    def _solve_from_state(self, case: Case) -> Result:
         if self.state.last_period is None:
             return self._solve(case)
         result = self._solve(with_lead_in(case, self.state))
@@ -111,6 +121,8 @@ class Simulation:
         assert schedule is not None
         ledger = check(result.case, schedule).ledger
         self.state = state_after(self.state, result.case, schedule, ledger, window.kept)
+        self.budgets.spend(result.case, schedule, window.first, window.kept)
+        self.cutter = self.cutter.closing_cycles(ledger.level_mwh[:, -1])
         totals = {
             name: getattr(result, name) + (getattr(self.outcome, name) or 0)
             for name in _TOTALS
@@ -121,18 +133,22 @@ class Simulation:
         self.outcome = replace(self.outcome, options={**result.options, **shape}, **totals)
         if len(self.windows) == 1:
             self.outcome = replace(result, case=self.case, options=self.outcome.options)
-        self.pieces.append({name: getattr(schedule, name)[:, : window.kept] for name in _TABLES})
+        kept = slice(window.kept)
+        self.pieces.append(schedule.tables(kept) | {"level_mwh": ledger.level_mwh[:, kept]})
 
     def _joined(self, reason: str | None = None) -> Result:
         """The finished periods, checked as one case. A reason marks the run as unfinished."""
         if not self.pieces:
             return replace(self.outcome, reason=reason)
-        tables = {name: np.hstack([piece[name] for piece in self.pieces]) for name in _TABLES}
+        tables = {
+            name: np.hstack([piece[name] for piece in self.pieces]) for name in self.pieces[0]
+        }
         case, count = self.case, tables["on"].shape[1]
         if count < case.period_count:
-            case = self.cutter.cut(0, count, first_state(case)).replace(
-                periods=case.periods[:count]
-            )
+            span, state = slice(0, count), first_state(self.cutter.case)
+            case = self.cutter.cut(
+                span, state, Budgets(case).limits_in(span, shared=False)
+            ).replace(periods=case.periods[:count])
             reason = f"{reason}\nThe schedule covers only {span_name(case, 0, count - 1)}."
         schedule = Schedule.of(case, **tables)
         verdict = check(case, schedule)

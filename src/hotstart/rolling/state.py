@@ -27,13 +27,15 @@ class LastPeriod(NamedTuple):
 class State(NamedTuple):
     """By unit, or by store, at the end of the last period kept.
 
-    `last_period` is given only if stops in the next could leave it short of reserve.
+    `last_period` is given only if stops in the next could leave it short of `reserve_mw`. With a
+    table of reserves, the units that could do so are `held_on` for one more period instead.
     """
 
     initial_h: list[float | None]
     initial_mw: list[float | None]
     level_mwh: Floats
     last_period: LastPeriod | None = None
+    held_on: frozenset[int] = frozenset()
 
 
 def first_state(case: Case) -> State:
@@ -75,14 +77,18 @@ def state_after(before: State, case: Case, schedule: Schedule, ledger: Ledger, k
     is_at_stake = reserve_mw.sum() - at_stake_mw.sum() < required_mw - 1e-9
     # A window starts from a level within the limits. What that rounds away is put back here.
     stores = stores_of(case)
-    rounding_mwh = (before.level_mwh - stores.initial_mwh) * stores.kept_share[:, :kept].prod(
-        axis=1
-    )
+    rounding_mwh = (before.level_mwh - stores.initial_mwh) * ~stores.cyclic
+    rounding_mwh *= stores.kept_share[:, :kept].prod(axis=1)
+    is_deliverable, planned_on = case.reserve_rule == "deliverable", schedule.on[:, kept:][:, :1]
+    could_stop = (at_stake_mw > 0) & (output_mw <= limit_mw) & planned_on.all(axis=1)
     return State(
         initial_h=_signed_hours(case, schedule.on[:, :kept]),
         initial_mw=[float(mw) if running else None for mw, running in zip(output_mw, on)],
         level_mwh=ledger.level_mwh[:, kept - 1] + rounding_mwh,
-        last_period=last if is_at_stake and case.reserve_rule == "deliverable" else None,
+        last_period=last if is_deliverable and is_at_stake and not case.reserves else None,
+        held_on=frozenset(
+            np.flatnonzero(could_stop & is_deliverable & bool(case.reserves)).tolist()
+        ),
     )
 
 
@@ -97,12 +103,19 @@ def _signed_hours(case: Case, on: Flags) -> list[float | None]:
     """None for a unit that is still in the state that it has been in for ever."""
     unchanged = (on == on[:, -1:])[:, ::-1].cumprod(axis=1).sum(axis=1)
     signed_h: list[float | None] = []
-    for unit, running, periods in zip(case.units, on[:, -1], unchanged.tolist()):
+    for unit, running, periods, is_free in zip(
+        case.units, on[:, -1], unchanged.tolist(), case.starts_free
+    ):
         hours = periods * case.period_h
-        if periods == on.shape[1] and running == unit.initially_on:
-            if unit.initial_h is None:
+        if periods == on.shape[1] and (is_free or running == unit.initially_on):
+            if unit.initial_h is not None:
+                hours = min(hours + abs(unit.initial_h), LARGEST_NUMBER)
+            elif running and unit.max_up_h is not None:
+                hours = max(hours, unit.min_up_h)  # Its run counts from period 1, and may end.
+            elif running and is_free:
+                hours = LARGEST_NUMBER
+            else:
                 signed_h.append(None)
                 continue
-            hours = min(hours + abs(unit.initial_h), LARGEST_NUMBER)
         signed_h.append(hours if running else -hours)
     return signed_h

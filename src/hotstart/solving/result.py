@@ -1,14 +1,50 @@
 """The public result, which can save and show itself."""
 
-import os
+from __future__ import annotations
 
-from hotstart.model import BareResult
+import os
+from typing import TYPE_CHECKING
+
+from hotstart.checker import check
+from hotstart.model import BareResult, InputError, Ledger, Schedule
+from hotstart.model.frames import limit_frame
+from hotstart.model.totals import fuel_totals, unit_totals
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Result(BareResult):
     """The outcome of a solve: `status`, `objective`, `bound`, `gap`, `schedule` and its frames."""
 
     # Readers and reports are imported on use, since most solves need neither.
+
+    @property
+    def by_unit(self) -> pd.DataFrame:
+        """Hours on, starts, energy, fuel, tonnes of CO₂ and each part of the cost."""
+        import pandas as pd
+
+        schedule, ledger = self._working()
+        index = pd.Index(schedule.unit_names, name="name")
+        return pd.DataFrame(unit_totals(self.case, schedule, ledger), index)
+
+    @property
+    def by_fuel(self) -> pd.DataFrame:
+        """The same, added up over the units that name each fuel."""
+        import pandas as pd
+
+        rows = fuel_totals(self.case, *self._working())
+        return pd.DataFrame(rows).set_index("name") if rows else self.by_unit.iloc[:0]
+
+    @property
+    def limits(self) -> pd.DataFrame:
+        """The amount of each limit in each of its periods, days or weeks, and whether it binds."""
+        return limit_frame(self.case, self._working()[1])
+
+    def _working(self) -> tuple[Schedule, Ledger]:
+        if self.schedule is None:
+            raise InputError(f"the result is {self.status}, and has no schedule")
+        return self.schedule, check(self.case, self.schedule).ledger
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save as .json, .csv, .xlsx or .html, by the path's ending."""

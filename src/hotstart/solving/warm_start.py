@@ -22,9 +22,10 @@ def carry_over(start: BareResult | Schedule, case: Case) -> Schedule:
 
     def matched(table: np.ndarray, names: Sequence[str], elements: Sequence[Any]) -> Floats:
         position = {name: row for row, name in enumerate(names)}
-        padded = np.vstack([table, np.zeros(earlier.period_count)])
+        padded = np.vstack([*table, np.zeros(earlier.period_count)])
         return padded[[position.get(element.name, -1) for element in elements]][:, periods]
 
+    levels = earlier.level_mwh
     return Schedule.of(
         case,
         matched(earlier.on, earlier.unit_names, case.units),
@@ -33,4 +34,8 @@ def carry_over(start: BareResult | Schedule, case: Case) -> Schedule:
         charge_mw=matched(earlier.charge_mw, earlier.storage_names, case.storage),
         discharge_mw=matched(earlier.discharge_mw, earlier.storage_names, case.storage),
         unserved_mw=matched(earlier.unserved_mw, earlier.bus_names, case.buses),
+        link_mw=matched(earlier.link_mw, earlier.link_names, case.links),
+        level_mwh=levels
+        if levels is None
+        else matched(levels, earlier.storage_names, case.storage),
     )

@@ -35,7 +35,7 @@ class Exhibit(NamedTuple):
 def shown(label: str, case: Case, schedule: Schedule) -> Shown:
     verdict = check(case, schedule)
     ledger = verdict.ledger
-    figures = (ledger.fuel_cost + ledger.startup_cost + ledger.shutdown_cost).sum(axis=0)
+    figures = ledger.unit_cost.sum(axis=0)
     if case.objective == "profit":
         energy_mwh = schedule.output_mw.sum(axis=0) * case.counted_h
         figures = by_period(case.price, case.period_count) * energy_mwh - figures

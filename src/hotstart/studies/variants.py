@@ -86,13 +86,18 @@ def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: floa
         if factor == 1:
             continue
         at_buses = field == "demand_mw" and bool(case.buses)
-        if not getattr(case, field) and not at_buses:
+        in_table = field == "reserve_mw" and bool(case.reserves)
+        if not (getattr(case, field) or at_buses or in_table):
             name = field.removesuffix("_mw")
             raise InputError(f"{name}_scale would change nothing: {case.name} has no {field}")
         changes[field] = _times(getattr(case, field), factor)
         if at_buses:
             changes["buses"] = [
                 b.replace(demand_mw=_times(b.demand_mw, factor)) for b in case.buses
+            ]
+        if in_table:
+            changes["reserves"] = [
+                r.replace(requirement_mw=_times(r.requirement_mw, factor)) for r in case.reserves
             ]
     return case.replace(**changes) if changes else case
 

@@ -7,7 +7,7 @@ import hotstart
 from hotstart.methods.milp.groups import groups_of
 from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
-from hotstart.problem.whole import problem_of
+from hotstart.problem.building import problem_of
 from tests.random_cases import random_case
 from tests.support import OPTIMA
 

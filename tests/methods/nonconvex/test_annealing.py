@@ -6,7 +6,7 @@ from hotstart import Losses, Resource
 from hotstart.methods.nonconvex.annealing import anneal
 from hotstart.methods.nonconvex.search import NonconvexSearch
 from hotstart.methods.run import Run
-from hotstart.problem.whole import problem_of
+from hotstart.problem.building import problem_of
 
 
 @pytest.mark.parametrize("reserve_rule", ["capacity", "deliverable"])

@@ -1,14 +1,15 @@
 """Reads a MATPOWER case, version 2, as its DC optimal power flow sees it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from hotstart.formats.building import Fields, build_case, check_unit_count
-from hotstart.formats.matpower.binary import Matrix, is_mat_file, matrices_of
+from hotstart.formats.matpower.binary import is_mat_file, matrices_of
 from hotstart.formats.matpower.branches import bus_name, lines_of, reference_ties
+from hotstart.formats.matpower.extensions import READ, Tables, add_reserves, interface_limits
 from hotstart.formats.matpower.generators import P_MAX, P_MIN, elements_of, is_load
-from hotstart.formats.matpower.parsing import Assignment, assignments_of, is_matpower
+from hotstart.formats.matpower.parsing import assignments_of, is_matpower
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, Floats, InputError, Problem, warn
 
@@ -21,16 +22,14 @@ __all__ = [
     "matrices_of",
 ]
 
-Tables = Mapping[str, Assignment | Matrix]
-
 # Columns of `bus` and `gen`, counted from 0.
 _NUMBER, _TYPE, _LOAD, _SHUNT, _ANGLE = 0, 1, 2, 4, 8
 _GEN_BUS, _GEN_STATUS = 0, 7
 _REFERENCE, _ISOLATED = 3, 4
 
-_READ = {"version", "baseMVA", "bus", "gen", "branch", "gencost", "gen_name", "dcline"}
+_READ = {"version", "baseMVA", "bus", "gen", "branch", "gencost", "gen_name", "dcline", *READ}
 _NO_BEARING = {"areas", "bus_name", "gentype", "genfuel", "dclinecost", "f", "et", "success"}
-_FEATURES = {"reserves": "zonal reserves", "if": "interface limits", "softlims": "soft limits"}
+_FEATURES = {"softlims": "soft limits"}
 
 
 def case_from_matpower(
@@ -48,7 +47,8 @@ def case_from_matpower(
         for row in buses
         if row[_TYPE] == _REFERENCE
     }
-    generators = _generators(tables, isolated)
+    by_row = _generators(tables, isolated)
+    generators = list(by_row.values())
     dispatchable_mw = -sum(gen[P_MIN] for _, gen, _ in generators if is_load(gen))
     scaling = None if profile is None else _scaling(profile, buses, dispatchable_mw)
     _make_finite([gen for _, gen, _ in generators], buses, scaling)
@@ -63,6 +63,8 @@ def case_from_matpower(
             "a generator with a negative minimum and a curved cost is always on, and its output "
             f"counts up from a fixed load, such as {offsets[0]}"
         )
+    fields["limits"] = interface_limits(tables, {line["name"] for line in lines})
+    add_reserves(tables, {row: each[0] for row, each in by_row.items()}, fields, unmodelled)
     return build_case(fields | {"lines": [*lines, *reference_ties(angles, lines, base_mva)]})
 
 
@@ -80,8 +82,8 @@ def _check_tables(tables: Tables, unmodelled: Unmodelled) -> None:
 
 def _generators(
     tables: Tables, isolated: set[float]
-) -> list[tuple[str, list[float], tuple[int, list[float]]]]:
-    """The name, row and cost of each that is in service."""
+) -> dict[int, tuple[str, list[float], tuple[int, list[float]]]]:
+    """The name, row and cost of each that is in service, by its position."""
     gens, costs = tables["gen"].rows(10), tables["gencost"].rows(5)
     check_unit_count(len(gens))
     if len(costs) not in (len(gens), 2 * len(gens)):  # A second block prices reactive power.
@@ -90,11 +92,11 @@ def _generators(
     names = tables["gen_name"].first_texts() if "gen_name" in tables else []
     if not len(names) == len(set(names)) == len(gens):
         names = [f"G{number}" for number in range(1, len(gens) + 1)]
-    return [
-        (name, gen, cost)
-        for name, (_, gen), cost in zip(names, gens, costs)
+    return {
+        position: (name, gen, cost)
+        for position, (name, (_, gen), cost) in enumerate(zip(names, gens, costs))
         if gen[_GEN_STATUS] > 0 and gen[_GEN_BUS] not in isolated
-    ]
+    }
 
 
 def _scaling(profile: Fields, buses: Sequence[list[float]], dispatchable_mw: float) -> Floats:

@@ -52,5 +52,7 @@ def matrices_of(content: bytes) -> dict[str, Matrix]:
     cases = [value for value in held.values() if isinstance(value, Mapping) and "bus" in value]
     if len(cases) > 1:
         raise InputError("holds several cases; save one by itself with savecase")
-    fields = cases[0] if cases else held
+    fields = dict(cases[0] if cases else held)
+    for key in [key for key, value in fields.items() if isinstance(value, Mapping)]:
+        fields |= {f"{key}.{inner}": value for inner, value in fields.pop(key).items()}
     return {key: Matrix(f"mpc.{key}", value) for key, value in fields.items() if key[:2] != "__"}

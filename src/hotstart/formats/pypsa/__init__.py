@@ -8,9 +8,10 @@ import numpy as np
 
 from hotstart.formats.building import Fields, build_case
 from hotstart.formats.by_period import compact
-from hotstart.formats.pypsa.branches import lines_of
+from hotstart.formats.pypsa.branches import lines_of, links_of
 from hotstart.formats.pypsa.components import Component
 from hotstart.formats.pypsa.generators import generator_fields
+from hotstart.formats.pypsa.limits import Limits
 from hotstart.formats.pypsa.loading import is_saved_network, load, quietly
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, Floats, InputError
@@ -18,8 +19,6 @@ from hotstart.model.case import remember_warnings
 from hotstart.model.errors import recording_warnings
 
 __all__ = ["case_from_saved_network", "from_pypsa", "is_saved_network"]
-
-_OUTSIDE = {"links": "links", "processes": "processes", "global_constraints": "global constraints"}
 
 
 def from_pypsa(network: Any, *, ignore: str | Iterable[str] = ()) -> Case:
@@ -51,9 +50,8 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
         if getattr(network, f"has_{feature}"):
             name = feature.replace("_", " ")
             raise InputError(f"holds {name}, which hotstart does not model; select one of them")
-    for table, feature in _OUTSIDE.items():
-        for member in getattr(network, table).index if hasattr(network, table) else ():
-            unmodelled.note(feature, str(member))
+    for member in network.processes.index if hasattr(network, "processes") else ():
+        unmodelled.note("processes", str(member))
     hours = network.snapshot_weightings["objective"].to_numpy(dtype=float)
     period_h = hours[0] if hours[0] > 0 and not np.ptp(hours) else 1.0
     fields: Fields = {
@@ -68,12 +66,14 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
         "lines": lines_of(network, unmodelled),
     }
     ample_mw, names = _ample_mw(network, fields["buses"], hours), set()
-    generators = Component(network, "Generator", unmodelled)
+    fields["links"] = list(links_of(network, fields["lines"], ample_mw, unmodelled))
+    generators, limits = Component(network, "Generator", unmodelled), Limits(network, unmodelled)
     for name in generators:
         own = {
             "name": name,
             "bus": generators["bus"],
             **generator_fields(generators, period_h, ample_mw),
+            **limits.note_generator(generators),
         }
         fields["resources" if "price" in own else "units"].append(own)
         names.add(name)
@@ -84,6 +84,9 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
         names.add(store["name"])
     if fields["storage"] and not np.array_equal(hours, network.snapshot_weightings["stores"]):
         unmodelled.note("store weightings that differ from the objective's")
+    fields["limits"] = limits.all()
+    if fields["limits"] and not np.array_equal(hours, network.snapshot_weightings["generators"]):
+        unmodelled.note("generator weightings that differ from the objective's")
     return build_case(fields)
 
 
@@ -103,6 +106,7 @@ def _ample_mw(network: Any, buses: list[Fields], hours: Floats) -> float:
         ("generators", "p_nom", 1),
         ("storage_units", "p_nom", 1),
         ("stores", "e_nom", hours.min()),
+        ("links", "p_nom", 1),
     ):
         sizes = getattr(network, table)[[size, f"{size}_opt"]].to_numpy(dtype=float)
         total_mw += np.abs(sizes[np.isfinite(sizes)]).sum() / (per_h or 1.0)
@@ -116,10 +120,14 @@ def _storage(
     for name in (each := Component(network, "StorageUnit", unmodelled)):
         size_mw, initial_mwh = each.size("p_nom", ample_mw), each["state_of_charge_initial"]
         top_mwh = np.full(len(hours), min(size_mw * each["max_hours"] if size_mw else 0.0, 1e12))
+        inflow_mw = each.series("inflow")
+        if inflow_mw.min() < 0 or (inflow_mw.any() and each.series("spill_cost").any()):
+            each.note("spill_cost" if inflow_mw.min() >= 0 else "a negative inflow")
         yield (
             "storage unit",
             {
-                **_common(name, each, top_mwh, initial_mwh),
+                **_common(name, each, top_mwh, initial_mwh, each["cyclic_state_of_charge"]),
+                "inflow_mw": compact(inflow_mw.clip(0.0)),
                 "charge_max_mw": compact(-size_mw * each.series("p_min_pu")),
                 "discharge_max_mw": compact(size_mw * each.series("p_max_pu")),
                 "charge_efficiency": compact(each.series("efficiency_store")),
@@ -134,7 +142,7 @@ def _storage(
         yield (
             "store",
             {
-                **_common(name, each, top_mwh, each["e_initial"]),
+                **_common(name, each, top_mwh, each["e_initial"], each["e_cyclic"]),
                 **dict.fromkeys(("charge_max_mw", "discharge_max_mw"), most_mw),
                 "energy_min_mwh": compact(size_mwh * each.series("e_min_pu")),
                 "charge_cost": compact(-each.series("marginal_cost")),
@@ -142,15 +150,19 @@ def _storage(
         )
 
 
-def _common(name: str, each: Component, top_mwh: Floats, initial_mwh: float) -> Fields:
+def _common(
+    name: str, each: Component, top_mwh: Floats, initial_mwh: float, is_cyclic: bool
+) -> Fields:
     loss_per_h = each.series("standing_loss").copy()
-    loss_per_h[0] = 0.0  # PyPSA takes no standing loss from the initial level.
+    loss_per_h[0] *= is_cyclic  # PyPSA takes no standing loss from a given initial level.
+    initial_mwh *= not is_cyclic
     return {
         "name": name,
         "bus": each["bus"],
         # Only a limit that is given by period may be passed by the level before period 1.
         "energy_max_mwh": compact(top_mwh) if initial_mwh <= top_mwh[0] else top_mwh.tolist(),
         "initial_mwh": initial_mwh,
+        "cyclic": bool(is_cyclic),
         "simultaneous": True,
         "standing_loss_per_h": compact(loss_per_h),
         "discharge_cost": compact(each.series("marginal_cost")),

@@ -1,5 +1,7 @@
-"""A PyPSA network's lines and transformers."""
+"""A PyPSA network's lines, transformers and links."""
 
+import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,10 @@ import numpy as np
 from hotstart.formats.building import Fields
 from hotstart.formats.by_period import compact
 from hotstart.formats.pypsa.components import Component
+from hotstart.formats.pypsa.generators import COMMITMENT
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import InputError
-from hotstart.model.network import bridges, islands
+from hotstart.model import Floats, InputError
+from hotstart.model.network import MOST_EFFICIENCY, bridges, islands
 
 # A line of no reactance in a mesh is given this share of the least that any other has.
 _NEXT_TO_NOTHING = 1e-8
@@ -35,6 +38,44 @@ def lines_of(network: Any, unmodelled: Unmodelled) -> list[Fields]:
             )
     _fill_reactances(lines)
     return lines
+
+
+def links_of(
+    network: Any, lines: list[Fields], ample_mw: float, unmodelled: Unmodelled
+) -> Iterator[Fields]:
+    taken = {line["name"] for line in lines}
+    ports = [key for key in network.links if re.fullmatch(r"bus([2-9]|\d\d+)", key)]
+    for name in (each := Component(network, "Link", unmodelled)):
+        size_mw, efficiency = each.size("p_nom", ample_mw), each["efficiency"]
+        low_mw, high_mw = size_mw * each.series("p_min_pu"), size_mw * each.series("p_max_pu")
+        price, name = each.series("marginal_cost"), f"link {name}" if name in taken else name
+        for port in ports:
+            for attribute in ("efficiency", "delay", "cyclic_delay"):
+                each.overlook(port.replace("bus", attribute))
+            if isinstance(each[port], str) and each[port]:
+                each.note("links between more than two buses")
+        if each["committable"]:
+            each.note("committable links")
+        for attribute in COMMITMENT:
+            each.overlook(attribute)
+        if not 1 / MOST_EFFICIENCY <= efficiency <= MOST_EFFICIENCY:
+            each.note("links with an efficiency below 0.1 or above 10")
+            efficiency = 1.0
+        ends = each["bus0"], each["bus1"]
+        if low_mw.min() < 0 and (efficiency != 1 or price.any()):
+            each.doubt(
+                "turn their losses and costs into gains when they run backwards, as in PyPSA"
+            )
+            back_mw = (-efficiency * np.array([high_mw, low_mw])).clip(0.0)
+            yield _link(f"{name} (back)", ends[::-1], back_mw, 1 / efficiency, -price / efficiency)
+            low_mw, high_mw = low_mw.clip(0.0), high_mw.clip(0.0)
+        yield _link(name, ends, (low_mw, high_mw), efficiency, price)
+
+
+def _link(name: str, ends: Any, range_mw: Any, efficiency: float, price: Floats) -> Fields:
+    fields = {"name": name, "efficiency": efficiency, "price": compact(price)}
+    limits = dict(zip(("p_min_mw", "p_max_mw"), map(compact, range_mw)))
+    return fields | limits | dict(zip(("from_bus", "to_bus"), ends))
 
 
 def _with_impedances(network: Any) -> Any:

@@ -18,10 +18,9 @@ _NO_BEARING = {
     *("v_ang_min", "state_of_charge_initial_per_period", "e_initial_per_period"),
     *("cyclic_state_of_charge_per_period", "e_cyclic_per_period"),
 }
-_FEATURES = {
-    **dict.fromkeys(("cyclic_state_of_charge", "e_cyclic"), "cyclic storage"),
-    **dict.fromkeys(("phase_shift_min", "phase_shift_max"), "phase shifters that are optimised"),
-}
+_FEATURES = dict.fromkeys(
+    ("phase_shift_min", "phase_shift_max"), "phase shifters that are optimised"
+)
 
 
 def is_optimised(network: Any) -> bool:

@@ -8,7 +8,7 @@ from hotstart.formats.building import Fields
 from hotstart.formats.by_period import compact, deratings, without_impossible_switches
 from hotstart.formats.pypsa.components import Component
 
-_COMMITMENT = ("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time")
+COMMITMENT = ("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time")
 _RAMPS = ("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down")
 
 
@@ -17,7 +17,7 @@ def generator_fields(each: Component, period_h: float, ample_mw: float) -> Field
     size_mw, price = each.size("p_nom", ample_mw), compact(each.series("marginal_cost"))
     lower_mw, upper_mw = size_mw * each.series("p_min_pu"), size_mw * each.series("p_max_pu")
     # PyPSA reads these only for a committable generator, so for any other they are not lost.
-    start, stop, stand_by, least_up, least_down = (each[name] for name in _COMMITMENT)
+    start, stop, stand_by, least_up, least_down = (each[name] for name in COMMITMENT)
     up_before, down_before = each["up_time_before"], each["down_time_before"]
     before = -down_before or up_before
     up_mw, down_mw, start_mw, stop_mw = _ramps_mw(each, size_mw)

@@ -39,7 +39,7 @@ class Choice:
         if match is None:
             return self._recognised(header)
         # A word that only looks like a measure, as in "Up min", is not taken for one.
-        is_marked, name = "(" in header or "[" in header, match.column.name
+        is_marked, name = "(" in header or "[" in header, match.column.measured
         theirs = (
             measure
             for _, measure, _ in readings_of(header)
@@ -112,7 +112,7 @@ class Choice:
             match, cells = matches[position], table.columns[position]
             texts = set(map(text_of, cells)) - {""} if match.key == "name" and positions[1:] else ()
             fit = sum(known.find(text) is not None for text in texts), len(texts)
-            is_odd = bool(match.measure) and not conversion(match.measure, match.column.name)
+            is_odd = bool(match.measure) and not conversion(match.measure, match.column.measured)
             is_unasked = match.rank is not Rank.ORDERED
             return is_blank(cells), is_unasked, -fit[0], -fit[1], match.rank, is_odd
 
@@ -128,8 +128,8 @@ class Choice:
                 self._spare[position] = f"{title} is read"
         if match.column.kind is not float:
             return
-        if match.measure and not conversion(match.measure, match.column.name):
-            table.refuse_header(wrong_measure(match.column.name), title)
+        if match.measure and not conversion(match.measure, match.column.measured):
+            table.refuse_header(wrong_measure(match.column.measured), title)
         elif match.aside:
             table.tell(match.key, f"as {match.key}, taking no notice of {match.aside[:40]!r}")
         elif match.rank is Rank.GUESS:
@@ -174,16 +174,9 @@ class Choice:
     def _judge_strangers(self, missing: list[str]) -> None:
         table = self.table
         strangers = [position for position, match in self.found.items() if not match]
-        fuel = {
-            table.headers[position]: table.columns[position]
-            for position in strangers
-            if unread.is_about_fuel(table.headers[position], self._layout)
-        }
-        priced = sorted(table.matches.keys() & {"cost_linear", "fuel_cost_per_mwh"})
-        costly = unread.fuel_that_matters(fuel, table.cells(priced[0]) if priced else None)
         for position in strangers:
             header, cells = table.headers[position], table.columns[position]
-            if header in costly or unread.bears_on_the_answer(header, cells, self._layout):
+            if unread.bears_on_the_answer(header, cells, self._layout):
                 self.refuse(position, missing=missing)
             else:
                 self._spare[position] = ""

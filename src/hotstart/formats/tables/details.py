@@ -9,7 +9,7 @@ from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.values import OfSize
 
 # Points and steps have one possible order, so their rows may come in any.
-_SORTED_BY = {"cost_curve": "output_mw", "start_steps": "off_h"}
+_SORTED_BY = ("output_mw", "off_h")
 _COEFFICIENT = Column("loss", "An entry of the B matrix", default=0.0)
 _MOST_SUGGESTIONS = 20
 
@@ -18,7 +18,10 @@ def add_details(draft: Draft, field: str, layout: Layout) -> None:
     choice, positions = draft.open(layout), draft.positions("units")
     if choice is None:
         return
-    table = choice.settle([[key] for key in layout.columns], positions)
+    table = choice.settle(
+        [[key, *(layout.shorthands if key == "fuel_per_h" else ())] for key in layout.columns],
+        positions,
+    )
     records = table.records("name")
     rows: dict[int, list[int]] = {}
     for index, name in enumerate(owners(table, positions)):
@@ -30,8 +33,7 @@ def add_details(draft: Draft, field: str, layout: Layout) -> None:
             record |= {
                 key: x * unit.get("p_max_mw", 0) for key, x in record.items() if type(x) is OfSize
             }
-        if field in _SORTED_BY:
-            indices.sort(key=lambda index: records[index].get(_SORTED_BY[field], 0.0))
+        indices.sort(key=lambda index: [records[index].get(key, 0.0) for key in _SORTED_BY])
         unit[field] = [records[index] for index in indices]
         draft.origins["units", position, field] = Origin(table, indices)
 

@@ -34,6 +34,8 @@ class Draft:
     instructions: Instructions
     fields: Fields
     timeline: Timeline | None = None
+    fuel_measure: str = "MMBtu"
+    states_fuel_measure: bool = False
     tables: dict[str, Table] = field(default_factory=dict)
     origins: dict[FieldPath, Origin] = field(default_factory=dict)
     _unopened: list[Problem] = field(default_factory=list)
@@ -49,7 +51,7 @@ class Draft:
             self._unopened += error.problems
             return None
         table = self.tables[layout.name] = choice.table
-        table.period_h = self.period_h
+        table.period_h, table.fuel_measure = self.period_h, self.fuel_measure
         self.origins[(layout.name,)] = Origin(table, range(len(table)))
         return choice
 

@@ -1,4 +1,4 @@
-"""The tables of units, resources, storage, buses and lines, with their shares and shorthands."""
+"""The tables with a row for each element, with their shares and shorthands."""
 
 import math
 from collections.abc import Sequence
@@ -13,10 +13,16 @@ from hotstart.formats.tables.layout import ELEMENT_LAYOUTS
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.table import UNREADABLE, Table
 from hotstart.formats.tables.values import OfSize
+from hotstart.model.network import MOST_EFFICIENCY
 
 _BUS_KEYS = ("bus", "from_bus", "to_bus")
 # Those that may be given by period instead are left to the model.
-_REQUIRED = {"units": ["name", "p_max_mw"], "lines": ["name", "from_bus", "to_bus", "reactance"]}
+_REQUIRED = {
+    "units": ["name", "p_max_mw"],
+    "lines": ["name", "from_bus", "to_bus", "reactance"],
+    "links": ["name", "from_bus", "to_bus"],
+    "limits": ["name", "quantity"],
+}
 _BOTH_WAYS = {
     "ramp_mw_per_h": ("ramp_up_mw_per_h", "ramp_down_mw_per_h"),
     "power_mw": ("charge_max_mw", "discharge_max_mw"),
@@ -34,7 +40,7 @@ def add_names(draft: Draft) -> None:
     """Settles each table's columns, and gives the draft elements that have only their names."""
     referred: set[str] = set()
     # Buses come last: of "Bus ID" and "Bus name", the one that the others use is their name.
-    for name in ("units", "resources", "storage", "lines", "buses"):
+    for name in sorted(ELEMENT_LAYOUTS, key=lambda name: name == "buses"):
         choice, draft.fields[name] = draft.open(ELEMENT_LAYOUTS[name]), []
         if choice is None:
             continue
@@ -56,6 +62,13 @@ def _prepare(choice: Choice, has_buses: bool) -> None:
             continue
         if match.key == "bus" and match.rank is Rank.LOOSE and not has_buses:
             choice.leave(position, "there is no table of buses")
+        elif (
+            match.key == "fuel"
+            and texts
+            and not is_text
+            and choice.table.headers[position] != "fuel"
+        ):
+            choice.refuse(position, "holds figures, not names of fuels")
         elif match.key == "initial_h" and texts and texts <= {"on", "off"}:
             choice.found[position] = Match(
                 "initially_on", choice.table.layout.known["initially_on"]
@@ -87,6 +100,7 @@ def _size_key(table: Table) -> str:
 
 def _recognise_shares(table: Table, elements: Sequence[Fields]) -> None:
     """Where a header gives no measure, or the wrong one of share and per cent, figures may."""
+    most_share = MOST_EFFICIENCY if table.layout.name == "links" else 1
     for key, match in table.matches.items():
         given = [element for element in elements if element.get(key)]
         if match.column.kind is not float or not given:
@@ -105,7 +119,7 @@ def _recognise_shares(table: Table, elements: Sequence[Fields]) -> None:
             table.tell(key, "as both ramps, in MW per hour")
         if key in _SHARE_LIKE and is_plain and are_small:
             changed, how = [OfSize(figure) for figure in figures], "as shares of capacity"
-        elif key.endswith("efficiency") and not match.measure and 1 < min(figures) <= 100:
+        elif key.endswith("efficiency") and not match.measure and most_share < min(figures) <= 100:
             changed, how = [figure / 100 for figure in figures], "as per cent"
         elif (
             (key.endswith("efficiency") or key in (*_SHARE_LIKE, *_RAMPS))

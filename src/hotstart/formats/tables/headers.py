@@ -153,7 +153,7 @@ def match_header(header: str, columns: Mapping[str, Column], table: str = "") ->
     for words, measure, aside in readings_of(header):
         found = []
         for rank, name, needs_measure in _called(squeezed(words), tuple(columns), table):
-            converts = measure and conversion(measure, name)
+            converts = measure and conversion(measure, columns[name].measured)
             if converts or not needs_measure:
                 fit = 0 if not measure else 1 + converts.of_size if converts else 3
                 found.append((fit, rank, name))

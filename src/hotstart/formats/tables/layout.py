@@ -4,11 +4,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
-from pydantic.fields import FieldInfo
-
 from hotstart.formats.building import ELEMENTS
 from hotstart.formats.limits import FORMAT_VERSION
-from hotstart.model import Availability, Case, CurvePoint, Record, StartStep, Zone
+from hotstart.model import (
+    Availability,
+    Case,
+    CurvePoint,
+    Fuel,
+    FuelPoint,
+    FuelStep,
+    Limit,
+    Record,
+    StartStep,
+    Zone,
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,12 @@ class Column:
     required: bool = False
     varies: bool = False
     choices: tuple[str, ...] = ()
+    like: str = ""
+
+    @property
+    def measured(self) -> str:
+        """The name by which its units of measure are known."""
+        return self.like or self.name
 
 
 @dataclass(frozen=True)
@@ -51,22 +66,37 @@ def _leaves(annotation: Any) -> Iterator[Any]:
         yield from _leaves(inner)
 
 
-def _column(name: str, field: FieldInfo, varies: bool) -> Column:
+_LIKE = {
+    (Fuel, "price"): "fuel_price",
+    (Fuel, "co2_t"): "fuel_co2_t",
+    (Limit, "price"): "limit_price",
+}
+
+
+def _column(record: type[Record], name: str) -> Column:
+    field, varies = record.model_fields[name], name in record.series_fields
     leaves = list(_leaves(field.annotation))
     choices = next((get_args(leaf) for leaf in leaves if get_origin(leaf) is Literal), ())
     kind = next((kind for kind in (bool, int, float) if any(x is kind for x in leaves)), str)
-    default = None if field.is_required() else field.default
+    default = None if field.is_required() or field.default == () else field.default
     return Column(
-        name, field.description or "", kind, default, field.is_required(), varies, choices
+        name,
+        field.description or "",
+        kind,
+        default,
+        field.is_required(),
+        varies,
+        choices,
+        _LIKE.get((record, name), ""),
     )
 
 
 def _columns(record: type[Record]) -> list[Column]:
     """The fields that fit in a cell; the others have tables of their own."""
     return [
-        _column(name, field, name in record.series_fields)
+        _column(record, name)
         for name, field in record.model_fields.items()
-        if field.default != () and name != "losses"
+        if (field.default != () and name != "losses") or name == "of"
     ]
 
 
@@ -89,6 +119,13 @@ _SHORTHANDS = {
         Column("upkeep_cost_per_mwh", "A part of cost_linear: variable O&M"),
         Column("carbon_cost_per_mwh", "A part of cost_linear"),
         Column("initially_on", "Gives initial_h its sign; alone, on or off for long", bool),
+        Column("efficiency", "Gives heat_rate: the share of the fuel's energy that is sent out"),
+        Column("fuel_co2_t", "The co2_t of its fuel"),
+    ],
+    "fuel_curves": [
+        Column("heat_rate", "The average at this output: fuel per MWh"),
+        Column("incremental_heat_rate", "Fuel for each MWh more, from the point before to this"),
+        Column("efficiency", "The average at this output, as a share"),
     ],
     "periods": [
         Column(name, "A part of the time", str) for name in ("year", "month", "hour", "minute")
@@ -120,6 +157,10 @@ _PURPOSES = {
     "storage": "A row for each battery or pumped store",
     "buses": "A row for each bus of a DC network",
     "lines": "A row for each line of a DC network",
+    "links": "A row for each interconnector, DC line or converter, whose flow is chosen",
+    "fuels": "A row for each fuel that units name",
+    "reserves": "A row for each reserve that is required or sold",
+    "limits": "A row for each budget, cap, contract or rule of your own",
 }
 
 SETTINGS = _layout(
@@ -156,6 +197,22 @@ DETAIL_LAYOUTS = {
         "A row for each start cost that replaces start_cost after a time off",
         _UNIT,
         *_pair(StartStep, "Applies after at least this many hours off", "Cost of such a start"),
+    ),
+    "fuel_curve": _layout(
+        "fuel_curves",
+        "A row for each point of a unit's fuel, where one heat rate will not do",
+        _UNIT,
+        *_pair(
+            FuelPoint,
+            "Output at this point; the points must span the unit's range",
+            "The fuel burnt in an hour at that output",
+        ),
+    ),
+    "start_fuel_steps": _layout(
+        "start_fuel_steps",
+        "A row for each amount that replaces start_fuel after a time off",
+        _UNIT,
+        *_pair(FuelStep, "Applies after at least this many hours off", "Fuel for such a start"),
     ),
     "zones": _layout(
         "zones",

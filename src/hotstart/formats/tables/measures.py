@@ -13,7 +13,8 @@ _CODES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "₹": "inr"
 
 
 class Measure(NamedTuple):
-    """`scale` times money, MW and hours to these powers. `periods` of those hours are periods.
+    """`scale` times money, MW, hours, GJ of fuel and tonnes to these powers. `periods` of those
+    hours are periods.
 
     `kind` is "share" for per cent and the like, and names whatever else has no place here.
     """
@@ -24,10 +25,12 @@ class Measure(NamedTuple):
     time: int = 0
     periods: int = 0
     kind: str = ""
+    fuel: int = 0
+    mass: int = 0
 
     @property
-    def shape(self) -> tuple[int, int, int, str]:
-        return self.money, self.power, self.time, self.kind
+    def shape(self) -> tuple[int, int, int, int, int, str]:
+        return self.money, self.power, self.time, self.fuel, self.mass, self.kind
 
     def per(self, other: "Measure") -> "Measure":
         return Measure(
@@ -37,7 +40,19 @@ class Measure(NamedTuple):
             self.time - other.time,
             self.periods - other.periods,
             f"{self.kind}/{other.kind}" if other.kind else self.kind,
+            self.fuel - other.fuel,
+            self.mass - other.mass,
         )
+
+
+# In GJ. A case counts all its fuel in one of these.
+FUEL_MEASURES = {"MMBtu": Fraction("1.05505585262"), "GJ": Fraction(1), "MWh_th": Fraction("3.6")}
+_FUEL_PARTS = {
+    "MMBtu": {"mmbtu": "1", "btu": "1e-6", "therm": "0.1", "dth": "1"},
+    "GJ": {"gj": "1", "tj": "1e3", "mj": "1e-3", "kj": "1e-6", "kcal": "4.1868e-6"},
+    "MWh_th": {"mwhth": "1", "kwhth": "1e-3", "gwhth": "1e3"},
+}
+_TONNES = {"t": "1", "kg": "1e-3", "g": "1e-6", "lb": "0.00045359237"}
 
 
 def _parts() -> dict[str, Measure]:
@@ -56,7 +71,12 @@ def _parts() -> dict[str, Measure]:
     parts |= dict.fromkeys(["period", "step"], Measure(time=1, periods=1))
     parts |= dict.fromkeys(["pu", "share", "fraction"], Measure(kind="share"))
     parts["%"] = Measure(Fraction(1, 100), kind="share")
-    others = "btu mbtu mmbtu gj mj kj kcal therm t kg deg ohm mva mvar kv year month mwth 000s"
+    for basis, sizes in _FUEL_PARTS.items():
+        gj = FUEL_MEASURES[basis]
+        parts |= {name: Measure(gj * Fraction(size), fuel=1) for name, size in sizes.items()}
+    parts |= {name: Measure(Fraction(size), mass=1) for name, size in _TONNES.items()}
+    # MBtu is a thousand to some, and a million to others.
+    others = "mbtu deg ohm mva mvar kv year month mwth 000s"
     return parts | {name: Measure(kind=name) for name in others.split()}
 
 
@@ -74,7 +94,12 @@ _SPELLINGS = {
     r"\b(yr|years?)\b": "year",
     r"\b(week|period|step)s\b": r"\1",
     r"\bstart[ -]?up\b": "start",
-    r"\b(tonnes?|tons?|tco2)\b": "t",
+    r"(?<=[tgsbe]) ?co[2₂](eq?)?\b": "",
+    r"\b(tonnes?|tons?)\b": "t",
+    r"\blbs\b": "lb",
+    r"\btherms\b": "therm",
+    r"(?<=wh) ?(thermal|fuel|t)\b": "th",
+    r"(?<=wh) ?el?\b": "",
     r"\b(thousands?|x ?1000|000)$(?<![$1]000)": "000s",
     r"\bper\b": "/",
     r"^in ": "",
@@ -93,7 +118,7 @@ def measure_of(text: str) -> Measure | None:
     for pattern, spelling in _SPELLINGS.items():
         text = re.sub(pattern, spelling, text)
     first, *divisors = text.split("/")
-    if not divisors and first in ("1", "start", "stop", "c", "p"):
+    if not divisors and first in ("1", "start", "stop", "c", "p", "g"):
         return None
     measure = _part(first or ("1" if divisors else ""))
     for part in map(_part, divisors):
@@ -118,7 +143,8 @@ def currency_in(text: str) -> str | None:
 
 
 # What each field may be given in, its own measure first. "x" multiplies by the element's size, and
-# "=" marks what is right only if a period lasts an hour.
+# "=" marks what is right only if a period lasts an hour. F is the case's measure of fuel, and
+# "t" marks MWh that are of fuel.
 _POWER, _PRICE, _SHARE = "MW, MWh/h, x pu, MWh", "$/MWh, $/MW, $", "pu"
 _HOURLY_COST = "$/h, $, x $/MWh, x $/MW"
 _BY_NAME = {
@@ -132,8 +158,17 @@ _BY_NAME = {
     "discharge_cost": _PRICE,
     "standing_loss_per_h": "pu/h, 1/h, pu",
     "reactance": "pu, ohm",
+    "fuel_price": "$/F, t $/MWh",
+    "fuel_co2_t": "t/F, t t/MWh",
+    "fuel": "F, t MWh",
+    "start_fuel": "F, t MWh",
+    "co2_t_per_mwh": "t/MWh",
+    "co2_price": "$/t, $",
+    "limit_price": "$",
 }
 _BY_ENDING = {
+    "fuel_per_h": "F/h, F, t MW",
+    "heat_rate": "F/MWh, t MWh/MWh",
     "_mw_per_h": "MW/h, x pu/h, = MW, =x pu",
     "_per_mwh": _PRICE,
     "_mw": _POWER,
@@ -154,24 +189,34 @@ class Conversion(NamedTuple):
     of_size: bool = False
 
 
-def _accepted(field: str) -> list[tuple[str, str]]:
+def _accepted(field: str, fuel: str) -> list[tuple[str, str]]:
     by_ending = (names for ending, names in _BY_ENDING.items() if field.endswith(ending))
     entries = filter(None, (_BY_NAME.get(field) or next(by_ending, "")).split(", "))
-    return [entry.rpartition(" ")[::2] for entry in entries]
+    return [entry.replace("F", fuel).rpartition(" ")[::2] for entry in entries]
 
 
-def own_measure(field: str) -> str | None:
-    return next((name for _, name in _accepted(field)), None)
+def own_measure(field: str, fuel: str = "MMBtu") -> str | None:
+    return next((name for _, name in _accepted(field, fuel)), None)
+
+
+def fuel_measure_in(text: str, field: str) -> str | None:
+    """Which of `FUEL_MEASURES` it is of, if the field is about fuel."""
+    if own_measure(field) == own_measure(field, "GJ") or not conversion(text, field):
+        return None
+    named = (each for each, parts in _FUEL_PARTS.items() if re.search("|".join(parts), text, re.I))
+    return next(named, "MWh_th")
 
 
 @lru_cache(maxsize=4096)
-def conversion(text: str, field: str, period_h: float = 1.0) -> Conversion | None:
+def conversion(
+    text: str, field: str, period_h: float = 1.0, fuel: str = "MMBtu"
+) -> Conversion | None:
     """None if a figure in this measure cannot be one of this field."""
     given = measure_of(text)
     if given is None:
         return None
     period = Fraction(period_h).limit_denominator(10**6)
-    for marks, name in _accepted(field):
+    for marks, name in _accepted(field, fuel):
         wanted = measure_of(name)
         assert wanted is not None
         # "Per MWh" leaves the money unsaid.
@@ -181,6 +226,8 @@ def conversion(text: str, field: str, period_h: float = 1.0) -> Conversion | Non
         if "=" in marks and period != 1:
             return None
         factor = given.scale / wanted.scale * period**given.periods
+        if "t" in marks and (own := measure_of(own_measure(field, fuel) or "")):
+            factor *= (FUEL_MEASURES["MWh_th"] / FUEL_MEASURES[fuel]) ** own.fuel
         # Energy in a period, where its mean power is wanted.
         is_energy = name == "MWh" and field.endswith("_mw")
         return Conversion(factor / period if is_energy else factor, "x" in marks)

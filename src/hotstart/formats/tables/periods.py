@@ -48,7 +48,13 @@ class _Owners:
     """Finds whose series a header is."""
 
     def __init__(self, draft: Draft) -> None:
+        self._draft = draft
         self.names = {name: Names(draft.positions(name)) for name in _VARYING if draft.fields[name]}
+        # A fuel that units name needs no row of its own.
+        burnt = draft.tables["units"].cells("fuel") if "units" in draft.tables else ()
+        listed = self.names.get("fuels", Names(()))
+        if unlisted := [text for text in map(text_of, burnt) if text and not listed.find(text)]:
+            self.names["fuels"] = Names([*listed.exact, *unlisted])
 
     def __call__(self, header: str, is_ordered: bool) -> Match | None:
         for table, names in self.names.items():
@@ -64,6 +70,11 @@ class _Owners:
                     return Match(
                         f"{owner}.{field}", _VARYING[table][field], measure, Rank.LOOSE, aside
                     )
+            fuel = self.names["fuels"].find(name) if "fuels" in self.names else None
+            if fuel and measure and conversion(measure, "fuel_price"):
+                return Match(
+                    f"{fuel}.price", _VARYING["fuels"]["price"], measure, Rank.LOOSE, aside
+                )
             stem, _, field = name.rpartition(".")
             if (stem and (is_ordered or _is_renewable(stem))) and (
                 match := match_header(
@@ -90,8 +101,20 @@ class _Owners:
 
     def table_of(self, match: Match) -> str | None:
         name = match.key.removesuffix(f".{match.column.name}")
-        tables = (t for t, names in self.names.items() if name in names.exact)
-        return next((table for table in tables if match.column.name in _VARYING[table]), None)
+        field, fields = match.column.name, self._draft.fields
+        tables = [
+            t for t, names in self.names.items() if name in names.exact and field in _VARYING[t]
+        ]
+        # A fuel and a resource may share a name. The series is then that of the one with no value.
+        lacking = [
+            table
+            for table in tables
+            if tables[1:] and not any(e.get("name") == name and field in e for e in fields[table])
+        ]
+        if len(lacking or tables) > 1:
+            message = f"could be about {' or '.join(lacking or tables)}; rename one of the two"
+            self._draft.tables["periods"].refuse(message, None, match.key)
+        return next(iter(lacking or tables), None)
 
 
 def _is_renewable(name: str) -> bool:
@@ -195,7 +218,8 @@ def add_series(draft: Draft) -> None:
             positions[kind][name] = len(draft.fields[kind])
             draft.fields[kind].append({"name": name})
             draft.origins[kind, positions[kind][name]] = Origin(table, (), key)
-            table.tell(key, f"as {key} of a new resource, which is free and may be curtailed")
+            if kind == "resources":
+                table.tell(key, f"as {key} of a new resource, which is free and may be curtailed")
         element = draft.fields[kind][positions[kind][name]]
         if field == "p_max_mw":
             series = _most_output(table, key, series, element, kind, draft.fields.get("demand_mw"))

@@ -5,7 +5,7 @@ from typing import Any
 
 from hotstart.formats.building import build_case, check_version
 from hotstart.formats.source import blaming
-from hotstart.formats.tables import details, elements, outages, periods
+from hotstart.formats.tables import details, elements, fuels, outages, periods
 from hotstart.formats.tables.draft import Draft
 from hotstart.formats.tables.grid import Grid
 from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
@@ -32,11 +32,14 @@ def case_from_grids(
     # Periods' headers hold the elements' names, and the elements' measures may be per period.
     elements.add_names(draft)
     periods.open_periods(draft)
+    fuels.choose_measure(draft)
     elements.add_fields(draft)
     periods.add_series(draft)
     if draft.is_sound:
-        for field in ("cost_curve", "start_steps", "zones"):
-            details.add_details(draft, field, DETAIL_LAYOUTS[field])
+        for field, layout in DETAIL_LAYOUTS.items():
+            if field != "availability":
+                details.add_details(draft, field, layout)
+        fuels.settle_fuel(draft)
         details.add_losses(draft)
         outages.add_outages(draft)
     for table in draft.tables.values():
@@ -52,6 +55,8 @@ def _compare_currencies(draft: Draft) -> None:
     if len(codes := sorted(set(filter(None, map(currency_in, set(measures)))))) > 1:
         message = f"headers name {' and '.join(codes)}, but all money is taken as one currency"
         warn(Problem(message, file=draft.source))
+    elif codes:
+        draft.fields.setdefault("currency", codes[0])
 
 
 def _built(draft: Draft) -> Case:

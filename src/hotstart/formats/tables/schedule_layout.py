@@ -28,7 +28,8 @@ OUTPUT = Column("output_mw", "Output")
 _OWNED = {
     "units": [OUTPUT, ON],
     "resources": [OUTPUT],
-    "storage": [Column(name, "Power") for name in ("charge_mw", "discharge_mw")],
+    "storage": [Column(name, "") for name in ("charge_mw", "discharge_mw", "level_mwh")],
+    "links": [Column("flow_mw", "What is sent")],
     "buses": [Column("unserved_mw", "Demand not met")],
 }
 _NUMBERED = re.compile(r"([^\W\d]*)[\s_#.-]*0*(\d{1,6})")

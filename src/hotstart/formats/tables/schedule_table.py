@@ -21,7 +21,7 @@ from hotstart.model.record import LARGEST_NUMBER
 # What papers and our own results print beside the outputs. The checker works all of it out anew.
 _DERIVED = re.compile(
     r"total|sum|demand|load|cost|price|profit|revenue|reserve|loss|margin|unserved|short|deliver"
-    r"|flow|level|capacity|generation|hour|period|time|date|start|fuel",
+    r"|flow|level|capacity|generation|hour|period|time|date|start|fuel|co2|spill",
     re.I,
 )
 
@@ -53,6 +53,7 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
     _refuse_stale_statuses(case, output_mw, stated, (on or outputs).file)
     # A store given in one column discharges where that is positive.
     net_mw = np.nan_to_num(table(case.storage, "output_mw"))
+    level_mwh = table(case.storage, "level_mwh", np.nan)
     return Schedule.of(
         case,
         running_by_output(case, output_mw, stated),
@@ -61,6 +62,8 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
         charge_mw=np.nan_to_num(table(case.storage, "charge_mw")) + np.maximum(-net_mw, 0),
         discharge_mw=np.nan_to_num(table(case.storage, "discharge_mw")) + np.maximum(net_mw, 0),
         unserved_mw=np.nan_to_num(table(case.buses, "unserved_mw")),
+        link_mw=np.nan_to_num(table(case.links, "flow_mw")),
+        level_mwh=None if np.isnan(level_mwh).any() else level_mwh,
     )
 
 
@@ -94,6 +97,9 @@ def _missing(case: Case, keys: set[str], units_only: bool) -> Iterator[Problem]:
             yield Problem(f"{subject} is given both net and by direction; keep one")
         elif not (net or all(both)):
             yield Problem(f"the schedule has no {subject}; add it")
+    for link in () if units_only else case.links:
+        if f"{link.name}.flow_mw" not in keys:
+            yield Problem(f"the schedule has no link {link.name}; add {link.name}.flow_mw")
 
 
 class _Reading:
@@ -144,11 +150,11 @@ class _Reading:
         cells = {match.key: self._cells(position) for position, match in columns.items()}
         values, seen = Values(cells, self.grid.points_are_usual, period_h), set()
         for position, match in columns.items():
-            change = conversion(match.measure, "output_mw", period_h)
+            change = conversion(match.measure, field := match.column.name, period_h)
             if match.key in seen:
                 self._refuse("is a duplicate; keep one", self.placement.header, position)
             elif match.measure and not as_flags and (change is None or change.of_size):
-                self._refuse(wrong_measure("output_mw"), self.placement.header, position)
+                self._refuse(wrong_measure(field), self.placement.header, position)
             seen.add(match.key)
             read_as = match._replace(column=ON) if as_flags else match
             column = values.read_at_once(cells[match.key], read_as)

@@ -40,7 +40,7 @@ class Table:
         self.problems: list[Problem] = []
         self.has_bad_headers = False
         self.matches: dict[str, Match] = {}
-        self.period_h = 1.0
+        self.period_h, self.fuel_measure = 1.0, "MMBtu"
         self._points_are_usual = grid.points_are_usual
         self.positions: dict[str, int] = {}
         self._readings: dict[str, str] = {}
@@ -69,14 +69,14 @@ class Table:
     def _values(self) -> Values:
         numeric = [key for key, match in self.matches.items() if match.column.kind is float]
         cells = {key: self.cells(key) for key in numeric}
-        return Values(cells, self._points_are_usual, self.period_h)
+        return Values(cells, self._points_are_usual, self.period_h, self.fuel_measure)
 
     def values(self, key: str) -> list[Any]:
         """A column, with None for its empty cells."""
         match, cells = self.matches.get(key), self.cells(key)
         if match is None:
             return [None] * len(self)
-        name = match.column.name
+        name = match.column.measured
         if (
             match.column.kind is float
             and match.measure
@@ -93,7 +93,8 @@ class Table:
         if doubt := self._values.doubts.pop(key, None):
             self.warn(self.problem(doubt, None, key))
         if measure := self._values.converted.pop(key, None):
-            self.tell(key, f"as {key}, converted from {measure} to {own_measure(name)}")
+            own = own_measure(name, self.fuel_measure)
+            self.tell(key, f"as {key}, converted from {measure} to {own}")
         return values
 
     def _value(self, cell: Cell, match: Match, index: int) -> Any:

@@ -22,6 +22,7 @@ _BEARS = re.compile(
     r"|demand|\bload|inflow|charge|\bsoc\b|\b(up|down) ?time|\bcycl|\bcount\b"
     r"|\b(number|no) of|\b(num|n) ?units|^units$|\bquantity|\bqty|\bpump|\bbudget|\bweight"
     r"|\b(im|ex)ports?\b|\bwind|\bsolar|\bpv\b|\bhydro\b|\bc[012]\b|\bv?om\b"
+    r"|heat ?rate|\bhr (avg|incr)"
 )
 # What has such words or measures, and still cannot change a schedule.
 _BYSTANDER = re.compile(
@@ -32,10 +33,6 @@ _BYSTANDER = re.compile(
     r"|\btotal cost|\bcode\b|\binertia|\bbase\b|\bnotes?\b|\bcomments?\b|\brank|\bmerit"
     r"|congestion|intraday|imbalance|real time"
 )
-_HEAT_RATE = re.compile(
-    r"heat ?rate|\bhr (avg|incr)|effici|\b(co2|carbon|emissions?)\b(?! (price|cost|tax))"
-)
-_FUEL_PRICE = re.compile(r"\b(fuel|gas|coal|oil|co2|carbon) (price|cost|tax)")
 _SOUNDS = {
     "price": r"price|\blmp\b",
     "demand_mw": r"demand|\bload\b|consumption",
@@ -74,11 +71,11 @@ def bears_on_the_answer(header: str, cells: Sequence[Cell], layout: Layout) -> b
         return False
     if _is_coefficient(header, layout) or misspelt(header, layout.known):
         return True
-    if _BYSTANDER.search(words) or is_about_fuel(header, layout):
+    if _BYSTANDER.search(words):
         return False
     measures = (measure_of(measure) for _, measure, _ in readings_of(header) if measure)
     return bool(_BEARS.search(words)) or any(
-        each and not each.kind and (each.money or each.power) for each in measures
+        each and not (each.kind or each.mass) and (each.money or each.power) for each in measures
     )
 
 
@@ -91,48 +88,6 @@ def sounds_like(header: str, key: str) -> str | None:
     if not is_named or _OTHERWISE.search(words) or (measure and not conversion(measure, key)):
         return None
     return measure
-
-
-def is_about_fuel(header: str, layout: Layout) -> bool:
-    """A rate or a price of fuel or carbon. Neither makes a cost without the other."""
-    words = words_of(header)
-    is_rate_or_price = _HEAT_RATE.search(words) or _FUEL_PRICE.search(words)
-    per_fuel = "cost" not in words or re.search(r"btu|gj|\bt\b|tonne|therm", words)
-    return layout.name == "units" and bool(is_rate_or_price and per_fuel)
-
-
-def fuel_that_matters(
-    columns: dict[str, Sequence[Cell]], running_cost: Sequence[Cell] | None
-) -> list[str]:
-    """Of the headers about fuel, those whose cost the running cost may not yet hold."""
-
-    def figures(cells: Sequence[Cell]) -> list[float]:
-        return [min(cell_readings(cell).values(), default=0.0) for cell in cells]
-
-    given = {header: figures(cells) for header, cells in columns.items() if any(figures(cells))}
-    prices = [header for header in given if _FUEL_PRICE.search(words_of(header))]
-    rates = [header for header in given if header not in prices]
-    if running_cost is None:
-        return list(given)
-    if len(prices) == len(rates) == 1:
-        # Above 100 a heat rate is in Btu or kJ per kWh; an efficiency divides.
-        is_efficiency = "effici" in rates[0].casefold()
-        fuel = [
-            (
-                1 / (rate / 100 if rate > 1 else rate)
-                if is_efficiency
-                else rate / 1000
-                if rate > 100
-                else rate
-            )
-            if rate
-            else 0.0
-            for rate in given[rates[0]]
-        ]
-        costs = zip(fuel, given[prices[0]], figures(running_cost))
-        if all(cost >= 0.98 * burnt * price for burnt, price, cost in costs):
-            return []
-    return list(given) if prices and rates else []
 
 
 def _is_coefficient(header: str, layout: Layout) -> bool:

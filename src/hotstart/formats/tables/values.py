@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from hotstart.formats.tables import numbers
+from hotstart.formats.tables import numbers, vocabulary
 from hotstart.formats.tables.grid import Cell, text_of
 from hotstart.formats.tables.headers import Match, squeezed
 from hotstart.formats.tables.layout import Column
@@ -36,9 +36,14 @@ class Values:
     """
 
     def __init__(
-        self, numeric: Mapping[str, Sequence[Cell]], points_are_usual: bool, period_h: float = 1.0
+        self,
+        numeric: Mapping[str, Sequence[Cell]],
+        points_are_usual: bool,
+        period_h: float = 1.0,
+        fuel: str = "MMBtu",
     ) -> None:
-        self._numeric, self._points_are_usual, self._period_h = numeric, points_are_usual, period_h
+        self._numeric, self._points_are_usual = numeric, points_are_usual
+        self._period_h, self._fuel = period_h, fuel
         self._sizes: dict[str, float | None] = {}
         self.doubts: dict[str, str] = {}
         self.converted: dict[str, str] = {}
@@ -86,7 +91,7 @@ class Values:
         return int(value) if column.kind is int else value
 
     def _number(self, cell: Cell, match: Match) -> float:
-        measure, name = "", match.column.name
+        measure, name = "", match.column.measured
         if not isinstance(cell, str):
             if type(cell) not in (int, float):
                 raise Unreadable(f"{cell} is not a number; format the cell as one and retype it")
@@ -109,8 +114,8 @@ class Values:
         return _converted(value, self._conversion(measure, match))
 
     def _conversion(self, measure: str, match: Match) -> Conversion:
-        name = match.column.name
-        change = (measure and conversion(measure, name, self._period_h)) or Conversion()
+        name = match.column.measured
+        change = (measure and conversion(measure, name, self._period_h, self._fuel)) or Conversion()
         if change.of_size or (change.factor != 1 and "%" not in measure):
             self.converted.setdefault(match.key, measure)
         return change
@@ -184,6 +189,6 @@ def flag(cell: Cell) -> bool:
 
 def _choice(text: str, column: Column) -> str:
     for choice in column.choices:
-        if squeezed(text) == squeezed(choice):
+        if squeezed(text) in (squeezed(choice), *vocabulary.CHOICES.get(choice, "").split()):
             return choice
     raise Unreadable(f"{text[:40]!r} is not known; write {' or '.join(column.choices)}")

@@ -25,6 +25,8 @@ ALIKE = {
     "available": "availability avail",
     "dayahead": "da dam spot",
     "roundtrip": "cycle rt",
+    "co2": "carbon co₂ emission emissions",
+    "incremental": "incr inc marginal",
     "vom": "variableom varom variableoandm variableopex",
 }
 
@@ -109,9 +111,32 @@ LOOSE = {
     "cost_per_h": "cost",
     "period_minutes": "resolution, time step",
     "time_zone": "tz",
+    "fuel": "?primary fuel type|name, primary fuel",
+    "fuel_price": "~!fuel ?cost",
+    "heat_rate": "?average|avg ?net ?fullload heat rate, !hr, ahr",
+    "no_load_fuel_per_h": "noload heat|fuel ?input|consumption",
+    "start_fuel": "?hot start heat|fuel ?consumption",
+    "co2_t_per_mwh": "!co2 ?co2 ?rate|factor|intensity, ~co2 ?co2 rate|factor|intensity",
+    "co2_t": "co2 ?co2 ?rate|factor|intensity|content",
+    "co2_price": "co2|eua|ets price|tax|cost, !co2|eua",
+    "count": "number|no|num ?of units, quantity, qty",
+    "max_up_h": "max up|on|run|running time|hours",
+    "max_starts": "max ?numberof starts|startups",
+    "max_energy_mwh": "energy budget|limit",
+    "quick_start": "fast start",
+    "inflow_mw": "?natural inflow|inflows",
+    "cyclic": "cyclic level",
+    "final_value_per_mwh": "water|end|terminal value",
+    "requirement_mw": "required, req, volume, !",
+    "response_minutes": "response time, timeframe",
+    "of": "providers|members|units",
+    "fuel_per_h": "fuel|heat input|consumption|burn, !",
     # The shorthands of the tables.
     "ramp_mw_per_h": "?max ramp|ramping ?rate|limit, ramp up down ?rate|limit",
-    "fuel_cost_per_mwh": "!fuel cost",
+    "fuel_cost_per_mwh": "!fuel ?cost",
+    "efficiency": "thermal|net|electrical efficiency",
+    "fuel_co2_t": "!?fuel co2 ?co2 ?rate|factor|intensity|content",
+    "incremental_heat_rate": "incremental heat rate, ihr",
     "upkeep_cost_per_mwh": "vom ?cost, !om ?cost",
     "carbon_cost_per_mwh": "!carbon|co2|emission|emissions cost",
     "initially_on": "initial|initially on|online|running",
@@ -147,11 +172,32 @@ BY_TABLE = {
             "unavailable|lost|outage|out|offline ?capacity|power, reduction, reduced|derated by"
         ),
     },
-    "buses": {"name": "bus|node ?name, id"},
+    "buses": {"name": "bus|node ?name, id", "group": "zone|area|region"},
+    "links": {
+        "name": "link|interconnector|line ?name, id|uid",
+        "p_max_mw": f"{COMMON['p_max_mw']}, {LOOSE['p_max_mw']}, ntc, limit",
+        "price": "?wheeling charge|cost|fee|tariff",
+    },
+    "fuels": {"name": "fuel ?name|type", "price": "?fuel price|cost, !"},
+    "reserves": {"name": "reserve|product|service ?product ?name"},
+    "limits": {"name": "limit|constraint|rule name, constraint|rule", "price": "penalty ?price"},
     "lines": {"name": "line|branch ?name, id|uid"},
     "resources": {
         "p_max_mw": f"{COMMON['p_max_mw']}, {LOOSE['p_max_mw']}, max import, available|forecast"
     },
+}
+
+# Other words for a column's choices.
+CHOICES = {
+    "up": "upward raise",
+    "down": "downward lower",
+    "day": "daily",
+    "week": "weekly",
+    "horizon": "total",
+    "energy_mwh": "energy mwh",
+    "output_mw": "output mw",
+    "co2_t": "co2 carbon",
+    "flow_mw": "flow",
 }
 
 # A column of periods that is named so is the most that a renewable can give.
@@ -167,6 +213,8 @@ TABLES = {
     ),
     "storage": "battery|batteries|storages|stores",
     "resources": "renewables",
+    "links": "interconnectors",
+    "fuel_curves": "heat rate|rates ?curve|curves|points",
     "units": "generators|plants|fleet|powerplants|thermal",
     "periods": "demand|load|prices|timeseries|series|forecast",
 }

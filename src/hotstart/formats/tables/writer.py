@@ -1,5 +1,6 @@
 """From a case to its tables."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import UTC
 from itertools import pairwise
@@ -16,7 +17,7 @@ from hotstart.formats.tables.layout import (
     Layout,
     loss_header,
 )
-from hotstart.model import Case
+from hotstart.model import Case, InputError, Member
 from hotstart.model.consistency import all_series
 
 TableRows = list[list[Cell]]
@@ -47,10 +48,19 @@ def _elements(elements: Sequence[Any], layout: Layout) -> TableRows:
     columns = []
     for name, column in layout.columns.items():
         values = [getattr(element, name) for element in elements]
+        values = [_members_text(each) if name == "of" else each for each in values]
         values = [None if isinstance(value, tuple) else value for value in values]
         unused = all(value in (None, column.default) for value in values)
         columns.append([name, *([None] * len(values) if unused else values)])
     return _transposed(columns)
+
+
+def _members_text(members: Sequence[Member]) -> str | None:
+    if name := next((name for name, _ in members if ";" in name), None):
+        raise InputError(
+            f"a table cannot list {name} in of, for its ;. Rename it, or save as .json"
+        )
+    return "; ".join(map(str, members)) or None
 
 
 def _details(case: Case, field: str, layout: Layout) -> Iterator[list[Cell]]:
@@ -68,7 +78,9 @@ def _periods(case: Case) -> TableRows:
     for path, _, series in all_series(case):
         owner = "" if len(path) == 1 else getattr(case, str(path[0]))[path[1]].name + "."
         columns.append([f"{owner}{path[-1]}", *series])
-    headers = {column[0] for column in columns}
+    headers = Counter(column[0] for column in columns)
+    if twice := [str(header) for header, count in headers.items() if count > 1]:
+        raise InputError(f"two elements would share the column {twice[0]}; rename one of them")
     # Empty columns show a newcomer where the two most wanted series go.
     for name in ("demand_mw", "reserve_mw"):
         if name not in headers and not getattr(case, name):

@@ -8,13 +8,14 @@ from hotstart.formats.json_text import Document
 from hotstart.formats.ucjl.entry import Entry
 from hotstart.formats.ucjl.generators import (
     as_resource,
+    daily_limits,
     profiled_fields,
     thermal_fields,
     with_ramps_across_switches,
 )
-from hotstart.formats.ucjl.network import network_fields
+from hotstart.formats.ucjl.network import interface_limits, network_fields
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Case
+from hotstart.model import Case, Floats
 from hotstart.model.consistency import MOST_PERIODS
 
 _VERSIONS = ("0.2", "0.3", "0.4", "0.5")
@@ -63,20 +64,27 @@ class _Reader:
         unserved_price = self._parameters.penalty(
             "Power balance penalty ($/MW)", 1000, step_h, unmodelled
         )
-        reserve, reserve_name = self._reserve()
+        reserves = self._reserves()
         fields = {
             "source": str(self._file.get("SOURCE", "")),
             "period_minutes": self._step_minutes,
             "reserve_rule": "deliverable",
             "unserved_price": unserved_price,
-            **reserve,
             **network_fields(self._file, self._buses, self._lines, step_h, unmodelled),
-            **self._generators(reserve_name),
+            **self._generators(reserves),
             "storage": [
                 self._store(*item)
                 for item in self._file.section("Storage units", "storage").items()
             ],
         }
+        fields["limits"] += interface_limits(self._file, step_h, unmodelled)
+        if len(reserves) > 1:
+            fields["reserves"] = [each for each in reserves if each["of"]]
+            for reserve in (each for each in reserves if not each["of"]):
+                unmodelled.note("a reserve that no unit may give", reserve["name"])
+        elif reserves:
+            fields["reserve_mw"] = reserves[0]["requirement_mw"]
+            fields["reserve_shortfall_price"] = reserves[0]["shortfall_price"]
         fields["resources"] += map(
             self._load, self._file.section("Price-sensitive loads", "load").items()
         )
@@ -98,35 +106,44 @@ class _Reader:
         entry.note_unread(self._unmodelled, *harmless, *_AC)
         return {"name": name, "bus": bus if self._lines else None, **fields}
 
-    def _reserve(self) -> tuple[Fields, str | None]:
-        """Also the name by which units are made eligible."""
-        name, source, key = None, self._parameters, "Reserve shortfall penalty ($/MW)"
-        amount_mw = np.zeros(source.period_count)
+    def _reserves(self) -> list[Fields]:
+        """The spinning ones, as yet with no providers."""
+
+        def reserve(name: str, amount_mw: Floats, source: Entry, key: str) -> Fields:
+            price = source.penalty(key, -1, self._step_h, self._unmodelled)
+            return {
+                "name": name,
+                "requirement_mw": compact(amount_mw),
+                "shortfall_price": price,
+                "of": {},
+            }
+
         if self._version == "0.2":
-            entry = Entry("Reserves", self._file.get("Reserves", {}), source.period_count)
+            entry = Entry("Reserves", self._file.get("Reserves", {}), self._file.period_count)
             amount_mw = entry.series("Spinning (MW)", 0)
             if any(entry.series(f"{way}-flexiramp (MW)", 0).any() for way in ("Up", "Down")):
                 self._unmodelled.note("flexible ramp")
             entry.note_unread(self._unmodelled)
-        for each, entry in (
-            self._file.section("Reserves", "reserve") if self._version > "0.2" else {}
-        ).items():
-            kind = entry.get("Type", kind=str).lower()
-            if kind == "spinning" and name is None:
-                name, source, key = each, entry, "Shortfall penalty ($/MW)"
-                amount_mw = entry.series("Amount (MW)")
-                entry.note_unread(self._unmodelled, key)
+            return [reserve("", amount_mw, self._parameters, "Reserve shortfall penalty ($/MW)")]
+        found = []
+        for name, entry in self._file.section("Reserves", "reserve").items():
+            if (kind := entry.get("Type", kind=str).lower()) == "spinning":
+                found.append(
+                    reserve(name, entry.series("Amount (MW)"), entry, "Shortfall penalty ($/MW)")
+                )
+                entry.note_unread(self._unmodelled)
             else:
-                names = {"flexiramp": "flexible ramp", "spinning": "several reserves"}
-                self._unmodelled.note(names.get(kind, f"{kind} reserve"), entry.where)
-        price = source.penalty(key, -1, self._step_h, self._unmodelled)
-        return {"reserve_mw": compact(amount_mw), "reserve_shortfall_price": price}, name
+                feature = "flexible ramp" if kind == "flexiramp" else f"{kind} reserve"
+                self._unmodelled.note(feature, entry.where)
+        return found
 
-    def _generators(self, reserve_name: str | None) -> Fields:
+    def _generators(self, reserves: list[Fields]) -> Fields:
+        """Also lists each unit among the providers of its reserves."""
         entries = self._file.section("Generators", "generator")
         check_unit_count(len(entries))
         units: list[Fields] = []
         resources: list[Fields] = []
+        limits: list[Fields] = []
         for name, entry in entries.items():
             kind = entry.get("Type", "thermal", str).lower()
             if kind not in ("thermal", "profiled"):
@@ -135,16 +152,22 @@ class _Reader:
                 resources.append(self._placed(name, entry, profiled_fields(entry, self._step_h)))
                 continue
             unit = thermal_fields(entry, self._step_h, self._unmodelled)
-            unit["gives_reserve"] = self._gives_reserve(entry, reserve_name)
+            own = [each for each in reserves if self._gives_reserve(entry, each["name"])]
+            for reserve in own:
+                reserve["of"][name] = 1.0
+            unit["gives_reserve"] = bool(own)
+            limits += daily_limits(name, entry)
             resource = as_resource(unit, entry)
             unit = with_ramps_across_switches(
                 unit | {"name": name}, self._step_h, entry.period_count
             )
-            placed = self._placed(name, entry, resource or unit, "Provides flexible capacity?")
+            placed = self._placed(
+                name, entry, resource or unit, "Provides flexible capacity?", "Reserve eligibility"
+            )
             (resources if resource else units).append(placed)
-        return {"units": units, "resources": resources}
+        return {"units": units, "resources": resources, "limits": limits}
 
-    def _gives_reserve(self, entry: Entry, reserve_name: str | None) -> bool:
+    def _gives_reserve(self, entry: Entry, reserve_name: str) -> bool:
         if self._version > "0.2":
             return reserve_name in entry.get("Reserve eligibility", [], list)
         gives = entry.series("Provides spinning reserves?", True)

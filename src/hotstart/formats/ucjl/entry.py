@@ -9,7 +9,7 @@ from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Floats, InputError, Problem
 
 _REQUIRED: Any = object()
-_NOTHING_IF_ZERO = {"Investment cost ($)", "Non-spinning reserve capacity (MW)", "Interfaces"}
+_NOTHING_IF_ZERO = {"Investment cost ($)", "Non-spinning reserve capacity (MW)"}
 
 
 class Entry:

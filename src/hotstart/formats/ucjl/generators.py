@@ -48,6 +48,16 @@ def thermal_fields(entry: Entry, step_h: float, unmodelled: Unmodelled) -> Field
     return fields
 
 
+def daily_limits(name: str, entry: Entry) -> list[Fields]:
+    keys = {"energy_mwh": "Maximum daily energy (MWh)", "starts": "Maximum daily starts"}
+    return [
+        {"name": f"daily {quantity} of {name}"[:200], "quantity": quantity, "of": {name: 1.0}}
+        | {"per": "day", "max": entry.number(key)}
+        for quantity, key in keys.items()
+        if key in entry
+    ]
+
+
 def with_ramps_across_switches(unit: Fields, step_h: float, period_count: int) -> Fields:
     """Its ramps are on the output above the minimum, so they hold across starts and stops too.
     Only a start in period 1 is exempt."""
@@ -75,6 +85,7 @@ def as_resource(unit: Fields, entry: Entry) -> Fields | None:
         or unit["start_steps"]
         or unit["shutdown_cost"]
         or "Commitment status" in entry
+        or "Maximum daily starts" in entry
     )
     if is_tied or any(unit[name] is not None for name in limits):
         return None

@@ -42,6 +42,23 @@ def network_fields(
     return {"buses": own, "lines": list(lines.values())}
 
 
+def interface_limits(file: Entry, step_h: float, unmodelled: Unmodelled) -> list[Fields]:
+    limits = []
+    for name, entry in file.section("Interfaces", "interface").items():
+        weights = entry.get(entry.one_of("Branches", "Lines"), {}, dict)
+        keys = {"min": "Net flow lower limit (MW)", "max": "Net flow upper limit (MW)"}
+        bounds = {end: entry.compact(key) for end, key in keys.items() if key in entry}
+        price = entry.penalty("Flow limit penalty ($/MW)", 5000, step_h, unmodelled)
+        if isinstance(price, list):
+            unmodelled.note("an interface's penalty by period", entry.where)
+            price = max(price)
+        entry.note_unread(unmodelled)
+        if weights and bounds:
+            limit = {"name": name, "quantity": "flow_mw", "of": weights, "per": "period"}
+            limits.append(limit | bounds | {"price": price})
+    return limits
+
+
 def _mark_contingencies(file: Entry, lines: dict[str, Fields], unmodelled: Unmodelled) -> None:
     names = list(lines)
     ends = [(line["from_bus"], line["to_bus"]) for line in lines.values()]

@@ -28,17 +28,21 @@ def value_entry(unit: Records, periods: Records, now: int) -> None:
         settled_stop = stop
     period.earliest_stop, period.best_settled_stop = earliest, settled_stop
 
-    best = period.first_start_cost if earliest == 0 and not unit.initially_on else inf
+    fuel_cost = period.fuel_cost
+    first_cost = period.first_start_cost + fuel_cost * period.first_start_fuel
+    best = first_cost if earliest == 0 and not unit.initially_on else inf
     best_stop = BEFORE_HORIZON
     if settled_stop >= 0:
-        value = periods[settled_stop].stopped + periods[now - settled_stop].start_cost
+        off = periods[now - settled_stop]
+        value = periods[settled_stop].stopped + off.start_cost + fuel_cost * off.start_fuel
         if value < best:
             best, best_stop = value, settled_stop
     for recent in range(max(earliest, stop + 1), now - unit.min_down_periods + 1):
-        value = periods[recent].stopped + periods[now - recent].start_cost
+        off = periods[now - recent]
+        value = periods[recent].stopped + off.start_cost + fuel_cost * off.start_fuel
         if value < best:
             best, best_stop = value, recent
-    period.entry, period.entry_from = best, best_stop
+    period.entry, period.entry_from = best + period.start_extra_cost, best_stop
 
 
 @kernel
@@ -63,6 +67,17 @@ def trace_commitment(unit: Records, periods: Records) -> float:
             periods[now].on = True
         stop = periods[start].entry_from if start >= 0 else BEFORE_HORIZON
     return best
+
+
+@kernel
+def may_begin_on(unit: Records) -> bool:
+    return unit.initially_on or unit.starts_free
+
+
+@kernel
+def run_ends_by(unit: Records, start: int) -> int:
+    """The first period in which a run with this start may no longer be on."""
+    return unit.first_max_up_periods if start == BEFORE_HORIZON else start + unit.max_up_periods
 
 
 @kernel

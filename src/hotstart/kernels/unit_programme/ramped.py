@@ -2,10 +2,12 @@
 
 from math import inf, nan
 
-from hotstart.kernels.compiler import kernel
+from hotstart.kernels.compiler import inline_kernel, kernel
 from hotstart.kernels.unit_programme.commitment import (
     BEFORE_HORIZON,
+    may_begin_on,
     reach_mw,
+    run_ends_by,
     stops_after,
     switching_limit_mw,
     trace_commitment,
@@ -19,18 +21,19 @@ from hotstart.kernels.unit_programme.convex import (
     set_piece,
     spread,
 )
-from hotstart.kernels.unit_programme.relaxed import segment_cost
+from hotstart.kernels.unit_programme.relaxed import segment_value
 from hotstart.kernels.unit_programme.tables import Records, Workspace
+from hotstart.kernels.unit_programme.tiers import add_tier
 
 # The first rows of `pieces` are for working; each live run has one of the others.
-_PERIOD_COST, _TERM, _SUM, _SPREAD, _TRIAL, _FIRST_RUN_SLOT = range(6)
+_PERIOD_COST, _TERM, _SUM, _SPREAD, _TRIAL, _TIERED, _OTHER_TIERED, _FIRST_RUN_SLOT = range(8)
 _PIECES_PER_STEP = 6  # The most that a step adds, beyond the unit's segments.
 
 
 @kernel
 def _write_period_cost(unit: Records, segments: Records, period: Records, out: Records) -> int:
     """The period's cost less what its output earns, between its limits. Returns the size."""
-    size = 0
+    size, period.tiered_top_mw = 0, nan
     own = segments[period.first_segment : period.end_segment]
     for index in range(len(own)):
         segment = own[index]
@@ -38,8 +41,9 @@ def _write_period_cost(unit: Records, segments: Records, period: Records, out: R
         if below or (size > 0 and segment.start_mw >= period.upper_mw):
             continue
         start_mw = max(segment.start_mw, period.lower_mw)
-        value = segment_cost(unit, segment, period, start_mw) - period.net_price * start_mw
+        value = segment_value(unit, segment, period, start_mw)
         per_mwh = segment.slope + period.cost_linear + 2 * unit.cost_quadratic * start_mw
+        per_mwh += period.fuel_cost * segment.heat_rate
         slope = period.hours * per_mwh - period.net_price
         set_piece(out[size], start_mw, value, slope, period.hours * unit.cost_quadratic)
         size += 1
@@ -48,17 +52,37 @@ def _write_period_cost(unit: Records, segments: Records, period: Records, out: R
 
 
 @kernel
+def _write_tiered_cost(period: Records, work: Workspace, top_mw: float) -> None:
+    pieces, sizes, source = work.pieces, work.sizes, _PERIOD_COST
+    for tier in range(period.tier_count):
+        slot = _TIERED if (period.tier_count - tier) % 2 else _OTHER_TIERED
+        function, size = pieces[source], sizes[source]
+        sizes[slot] = add_tier(period, tier, top_mw, function, size, pieces[_TERM], pieces[slot])
+        source = slot
+    period.tiered_top_mw = top_mw
+
+
+@inline_kernel
+def _cost_slot(unit: Records, period: Records, work: Workspace, limit_mw: float) -> int:
+    """Where the period's cost is, with what its tiers earn under this limit."""
+    if not period.tier_count:
+        return _PERIOD_COST
+    if period.tiered_top_mw != reach_mw(unit, period, limit_mw):
+        _write_tiered_cost(period, work, reach_mw(unit, period, limit_mw))
+    return _TIERED
+
+
+@kernel
 def _open(
     unit: Records, period: Records, work: Workspace, value: float, limit_mw: float, slot: int
 ) -> None:
     """Begin a run in this period, with `value` behind it."""
     pieces, sizes = work.pieces, work.sizes
+    cost = _cost_slot(unit, period, work, limit_mw)
     value -= period.reserve_price * reach_mw(unit, period, limit_mw)
     set_piece(pieces[_TERM, 0], 0.0, value, 0.0, 0.0)
     pieces[_TERM, 1].start_mw = limit_mw
-    sizes[slot] = add(
-        pieces[_PERIOD_COST], sizes[_PERIOD_COST], 1.0, pieces[_TERM], 1, pieces[slot]
-    )
+    sizes[slot] = add(pieces[cost], sizes[cost], 1.0, pieces[_TERM], 1, pieces[slot])
 
 
 @kernel
@@ -67,7 +91,7 @@ def _advance(
 ) -> None:
     """Carry a run into this period. `limit_mw` only bears on its reserve."""
     pieces, sizes = work.pieces, work.sizes
-    price = period.reserve_price
+    price, cost = period.reserve_price, _cost_slot(unit, period, work, limit_mw)
     if price > 0:
         # Reserve is min(reach, previous output + ramp) − output. The first part is a convex term
         # on the previous output; the second is in the period's net price.
@@ -82,9 +106,7 @@ def _advance(
     period.turning_mw = spread(
         pieces[source], size, unit.ramp_down_mw, unit.ramp_up_mw, pieces[_SPREAD]
     )
-    sizes[slot] = add(
-        pieces[_SPREAD], size + 2, 1.0, pieces[_PERIOD_COST], sizes[_PERIOD_COST], pieces[slot]
-    )
+    sizes[slot] = add(pieces[_SPREAD], size + 2, 1.0, pieces[cost], sizes[cost], pieces[slot])
 
 
 @kernel
@@ -110,7 +132,8 @@ def _step_runs(unit: Records, work: Workspace, live: int, now: int) -> None:
     is_last = now + 2 == len(work.periods)
     limit_mw = inf if is_last else unit.shutdown_limit_mw
     # The last period before a stop needs a step of its own only if it holds less reserve.
-    own_step = period.reserve_price > 0 and reach_mw(unit, period, limit_mw) < period.reach_mw
+    is_paid = period.reserve_price > 0 or period.tier_count > 0
+    own_step = is_paid and reach_mw(unit, period, limit_mw) < period.reach_mw
     for index in range(live):
         run = work.runs[index]
         ends = is_last or (_may_stop(unit, run, now) and not following.must_be_on)
@@ -140,17 +163,21 @@ def _lies_above(work: Workspace, slot: int, other_slot: int) -> bool:
 
 @kernel
 def _drop_beaten_runs(unit: Records, work: Workspace, live: int, now: int) -> int:
-    """Drop runs that lie above the best one that is free to stop. Returns how many are left."""
+    """Drop runs that must end, or that lie above the best one that is free to stop and may last as
+    long. Returns how many are left."""
     runs = work.runs
-    leader_slot, leader_value = -1, inf
+    leader_slot, leader_value, leader_end = -1, inf, 0
+    count = len(work.periods) - 1
     for index in range(live):
         if runs[index].least_value < leader_value and _may_stop(unit, runs[index], now + 1):
             leader_slot, leader_value = runs[index].slot, runs[index].least_value
+            leader_end = run_ends_by(unit, runs[index].start)
     kept = 0
     for index in range(live):
         slot, start, value = runs[index].slot, runs[index].start, runs[index].least_value
-        contested = slot != leader_slot and value >= leader_value
-        if value == inf or (contested and _lies_above(work, slot, leader_slot)):
+        end = min(run_ends_by(unit, start), count)
+        contested = slot != leader_slot and value >= leader_value and end <= leader_end
+        if value == inf or end == now + 1 or (contested and _lies_above(work, slot, leader_slot)):
             continue
         # Slots are swapped, never lost, so that dropped runs leave theirs free.
         runs[index].slot = runs[kept].slot
@@ -191,7 +218,7 @@ def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
     for index in range(room):
         runs[index].slot = _FIRST_RUN_SLOT + index
     runs[0].start = BEFORE_HORIZON
-    live = 1 if unit.initially_on else 0
+    live = 1 if may_begin_on(unit) and unit.first_max_up_periods > 0 else 0
     largest = unit.most_segments
     for now in range(len(periods) - 1):
         period = periods[now]
@@ -200,7 +227,8 @@ def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
         if period.must_be_off or period.run_value == inf:
             live = 0
             continue
-        if live == room or 2 * (largest + unit.most_segments + _PIECES_PER_STEP) > len(runs):
+        added = unit.most_segments + period.tier_count + _PIECES_PER_STEP
+        if live == room or 2 * (largest + added) > len(runs):
             return nan
         if period.entry < inf:
             runs[live].start = now

@@ -10,7 +10,12 @@ from hotstart.kernels.unit_programme.commitment import (
     was_on,
 )
 from hotstart.kernels.unit_programme.ramped import solve_ramped
-from hotstart.kernels.unit_programme.relaxed import running_cost, solve_relaxed, value_periods
+from hotstart.kernels.unit_programme.relaxed import (
+    cost_and_fuel,
+    segment_at,
+    solve_relaxed,
+    value_periods,
+)
 from hotstart.kernels.unit_programme.tables import (
     SLACK_MW,
     Offers,
@@ -24,7 +29,7 @@ from hotstart.model import Floats, Integers
 
 @kernel
 def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
-    gives_reserve = tables.units[index].gives_reserve
+    unit = tables.units[index]
     for now in range(len(periods) - 1):
         period, given = periods[now], tables.periods[index, now]
         period.lower_mw, period.upper_mw = given.lower_mw, given.upper_mw
@@ -32,10 +37,22 @@ def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
         period.first_start_cost, period.start_cost = given.first_start_cost, given.start_cost
         period.startup_limit_mw, period.hours = given.startup_limit_mw, tables.hours[now]
         period.first_segment, period.end_segment = given.first_segment, given.end_segment
-        period.reserve_price = offers.reserve[index, now] if gives_reserve else 0.0
+        period.reserve_price = offers.reserve[index, now] if unit.gives_reserve else 0.0
         period.net_price = offers.energy[index, now] - period.reserve_price
         period.must_be_on = offers.must_be_on[index, now]
         period.must_be_off = offers.must_be_off[index, now]
+        period.first_start_fuel, period.start_fuel = given.first_start_fuel, given.start_fuel
+        period.on_price = offers.on[index, now] if len(offers.on) else 0.0
+        period.fuel_cost = given.fuel_cost - (offers.fuel[index, now] if len(offers.fuel) else 0.0)
+        period.start_extra_cost = given.start_extra_cost
+        if len(offers.start) and (now > 0 or not unit.starts_free):
+            period.start_extra_cost -= offers.start[index, now]
+        period.floor_mw, period.tier_count = given.floor_mw, 0
+        for tier in range(len(offers.tiers)):
+            if offers.tiers[tier, index, now] > 0:
+                period.tier_price[period.tier_count] = offers.tiers[tier, index, now]
+                period.tier_mw[period.tier_count] = tables.tier_mw[tier, index]
+                period.tier_count += tables.tier_mw[tier, index] != 0
 
 
 @kernel
@@ -66,7 +83,7 @@ def _settle_reserve(unit: Records, periods: Records) -> bool:
 @kernel
 def _solve(unit: Records, segments: Records, work: Workspace, cutoff: float) -> float:
     """The unit's least value; or, if that is `cutoff` or more, a lower bound that is too."""
-    value = solve_relaxed(unit, work.periods)
+    value = solve_relaxed(unit, segments, work.periods)
     if value < cutoff and not _settle_reserve(unit, work.periods):
         value = solve_ramped(unit, segments, work)
         _settle_reserve(unit, work.periods)
@@ -74,19 +91,25 @@ def _solve(unit: Records, segments: Records, work: Workspace, cutoff: float) -> 
 
 
 @kernel
-def _true_cost(unit: Records, segments: Records, periods: Records) -> float:
-    cost, last_stop = 0.0, -1
+def _true_cost(
+    unit: Records, segments: Records, given: Records, periods: Records, fuel: Floats
+) -> float:
+    """Also writes the fuel of each period."""
+    total, last_stop = 0.0, -1
     for now in range(len(periods) - 1):
-        period = periods[now]
+        period, own = periods[now], given[now]
         if period.on:
-            cost += running_cost(unit, segments, period, period.output_mw)
+            segment = segment_at(segments, period, period.output_mw)
+            cost, burnt = cost_and_fuel(unit, segment, period, period.output_mw)
             if not was_on(unit, periods, now):
-                first = last_stop < 0
-                cost += period.first_start_cost if first else periods[now - last_stop].start_cost
+                first, off = last_stop < 0, given[now - last_stop]
+                cost += own.start_extra_cost + (own.first_start_cost if first else off.start_cost)
+                burnt += own.first_start_fuel if first else off.start_fuel
+            total, fuel[now] = total + cost + own.fuel_cost * burnt, burnt
         elif was_on(unit, periods, now):
-            cost += unit.shutdown_cost
+            total += unit.shutdown_cost
             last_stop = now
-    return cost
+    return total
 
 
 @kernel
@@ -105,7 +128,9 @@ def respond(
         out.value[row] = _solve(unit, segments, work, inf)
         if isnan(out.value[row]):
             return False
-        out.cost[row] = _true_cost(unit, segments, periods)
+        out.cost[row] = _true_cost(
+            unit, segments, tables.periods[units[row]], periods, out.fuel[row]
+        )
         for now in range(len(periods) - 1):
             out.on[row, now] = periods[now].on
             out.output_mw[row, now] = periods[now].output_mw

@@ -15,6 +15,7 @@ from hotstart.problem.outlets import Outlet, curves_with
 Records = Any
 
 SLACK_MW = 1e-9
+MOST_TIERS = 16
 
 
 def record_type(floats: str, integers: str = "", flags: str = "") -> np.dtype:
@@ -25,24 +26,33 @@ def record_type(floats: str, integers: str = "", flags: str = "") -> np.dtype:
 # Start costs no longer change after `settled_periods` off.
 UNIT = record_type(
     "cost_quadratic shutdown_cost ramp_up_mw ramp_down_mw shutdown_limit_mw",
-    "min_up_periods min_down_periods settled_periods most_segments",
-    "initially_on gives_reserve deliverable",
+    "min_up_periods min_down_periods max_up_periods first_max_up_periods settled_periods"
+    " most_segments",
+    "initially_on starts_free gives_reserve deliverable",
 )
-SEGMENT = record_type("start_mw end_mw cost slope")
+SEGMENT = record_type("start_mw end_mw cost slope fuel heat_rate")
 
-# `reach_mw` is what output plus reserve may come to. In row k, `start_cost` is for k periods off.
-_GIVEN = "lower_mw upper_mw reach_mw startup_limit_mw cost_linear first_start_cost start_cost"
+# `reach_mw` is what output plus reserve may come to, and room to fall ends at `floor_mw`. In row k,
+# `start_cost` and `start_fuel` are for k periods off.
+_GIVEN = (
+    "lower_mw upper_mw floor_mw reach_mw startup_limit_mw cost_linear fuel_cost first_start_cost"
+    " first_start_fuel start_cost start_fuel start_extra_cost"
+)
 UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment")
 
 # One unit's working, with a row for each period and one for the end of the horizon. Values are
 # costs less earnings. `entry` is the least value of the periods before a start here, and `stopped`
 # of those before a stop; `entry_from` and `stopped_from` lead back to the stop or start before.
-PERIOD = record_type(
-    f"{_GIVEN} hours net_price reserve_price best_mw run_value start_value stop_value single_value"
-    " value_before entry stopped turning_mw output_mw reserve_mw",
-    "first_segment end_segment entry_from stopped_from earliest_stop best_settled_stop",
+# The costs of fuel and of starts are here net of what rows pay for them.
+_WORKING = record_type(
+    f"{_GIVEN} hours net_price reserve_price on_price best_mw run_value start_value stop_value"
+    " single_value value_before entry stopped turning_mw output_mw reserve_mw tiered_top_mw",
+    "first_segment end_segment entry_from stopped_from earliest_stop best_settled_stop tier_count",
     "must_be_on must_be_off on",
 )
+# The tiers that have a price in the period.
+_TIERS = [(name, np.float64, (MOST_TIERS,)) for name in ("tier_price", "tier_mw")]
+PERIOD = np.dtype([*((name, _WORKING[name]) for name in _WORKING.names or ()), *_TIERS], align=True)
 
 # value + slope·d + curvature·d², at d MW above `start_mw`.
 PIECE = record_type("start_mw value slope curvature")
@@ -56,13 +66,18 @@ class Tables(NamedTuple):
     segments: Records
     periods: Records  # By unit, with a row for each period and one more.
     hours: Floats
+    tier_mw: Floats  # By tier and unit: its width, negative for room to fall.
 
 
 class Offers(NamedTuple):
-    """By unit and period: prices per MW for the whole period, and where it is held on or off."""
+    """By unit and period: prices for the whole period, and where it is held on or off."""
 
     energy: Floats
     reserve: Floats
+    on: Floats  # This and the next two have no rows if nothing prices them.
+    start: Floats
+    fuel: Floats
+    tiers: Floats  # By tier first.
     must_be_on: Flags
     must_be_off: Flags
 
@@ -73,6 +88,7 @@ class Responses(NamedTuple):
     on: Flags
     output_mw: Floats
     reserve_mw: Floats
+    fuel: Floats
     cost: Floats
     value: Floats
 
@@ -86,20 +102,24 @@ class Workspace(NamedTuple):
     sizes: Any
 
 
-def tables_of(fleet: Fleet, outlets: Sequence[Outlet] = ()) -> Tables:
+def tables_of(
+    fleet: Fleet, outlets: Sequence[Outlet] = (), tier_mw: Sequence[Floats] = ()
+) -> Tables:
     segments, first_segment = segments_of(fleet)
     units = np.zeros(len(fleet.p_max_mw), UNIT)
     for name in set(UNIT.names or ()) & set(Fleet._fields):
         units[name] = getattr(fleet, name)
     unsettled = fleet.start_cost != fleet.start_cost[:, -1:]
+    unsettled |= fleet.start_fuel != fleet.start_fuel[:, -1:]
     last_unsettled = np.where(unsettled, np.arange(unsettled.shape[1]), 0).max(axis=1, initial=0)
     units["settled_periods"] = np.maximum(last_unsettled + 1, fleet.min_down_periods)
 
     periods = np.zeros(fleet.start_cost.shape, UNIT_PERIOD)
-    for name in ("lower_mw", "upper_mw", "cost_linear", "first_start_cost"):
-        periods[name][:, :-1] = getattr(fleet, name)
+    for name in set(UNIT_PERIOD.names or ()) & set(Fleet._fields) - {"startup_limit_mw"}:
+        table = getattr(fleet, name)
+        periods[name][:, : table.shape[1]] = table
+    periods["floor_mw"] = periods["lower_mw"]
     periods["startup_limit_mw"][:, :-1] = fleet.startup_limits_mw
-    periods["start_cost"] = fleet.start_cost
     # The output before period 1 is a constant, so its ramps are only limits on period 1.
     first = periods[:, 0]
     first["lower_mw"] = np.fmax(first["lower_mw"], fleet.initial_mw - fleet.ramp_down_mw)
@@ -111,7 +131,9 @@ def tables_of(fleet: Fleet, outlets: Sequence[Outlet] = ()) -> Tables:
     periods["end_segment"] = first_segment[1:, np.newaxis]
     segments = _fold_in(outlets, fleet, segments, periods[:, :-1])
     units["most_segments"] = (periods["end_segment"] - periods["first_segment"]).max(axis=1)
-    return Tables(units, segments, periods, fleet.hours)
+    return Tables(
+        units, segments, periods, fleet.hours, np.reshape(tier_mw, (len(tier_mw), len(units)))
+    )
 
 
 def _fold_in(
@@ -135,6 +157,10 @@ def _fold_in(
         part["start_mw"], part["end_mw"] = points_mw[:, :-1][kept], points_mw[:, 1:][kept]
         part["cost"] = costs[:, :-1][kept] + fleet.cost_constant[unit]
         part["slope"] = np.diff(costs)[kept] / np.maximum(width_mw[kept], SLACK_MW)
+        curve = slice(*fleet.curve_first[unit : unit + 2])
+        fuel = np.interp(points_mw, fleet.curve_mw[curve], fleet.curve_fuel[curve])
+        part["fuel"] = fuel[:, :-1][kept]
+        part["heat_rate"] = np.diff(fuel)[kept] / np.maximum(width_mw[kept], SLACK_MW)
         periods["end_segment"][unit] = ends = count + kept.sum(axis=1).cumsum()
         periods["first_segment"][unit] = ends - kept.sum(axis=1)
         parts.append(part)
@@ -155,6 +181,8 @@ def segments_of(fleet: Fleet) -> tuple[Records, Any]:
     segments["cost"] = fleet.curve_cost[left] + fleet.cost_constant[unit]
     width_mw = np.where(right > left, fleet.curve_mw[right] - fleet.curve_mw[left], 1.0)
     segments["slope"] = (fleet.curve_cost[right] - fleet.curve_cost[left]) / width_mw
+    segments["fuel"] = fleet.curve_fuel[left]
+    segments["heat_rate"] = (fleet.curve_fuel[right] - fleet.curve_fuel[left]) / width_mw
     return segments, first
 
 
@@ -162,6 +190,7 @@ def empty_responses(row_count: int, period_count: int) -> Responses:
     shape = (row_count, period_count)
     return Responses(
         np.zeros(shape, dtype=bool),
+        np.zeros(shape),
         np.zeros(shape),
         np.zeros(shape),
         np.zeros(row_count),

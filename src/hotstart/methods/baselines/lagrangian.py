@@ -12,7 +12,7 @@ from hotstart.methods.evolutionary.evolution import Evolution
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature
-from hotstart.problem.whole import problem_of
+from hotstart.problem.building import problem_of
 
 
 class Lagrangian(BaseMethod):

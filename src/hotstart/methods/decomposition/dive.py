@@ -44,10 +44,11 @@ def dive(
         if split_cells(share).any():
             ways = _ways_down(generation, share, plan, level, wary=dead_ends > 0)
         else:
-            modes = nearest_modes(problem.storage, mix.storage_mw)
+            modes = nearest_modes(problem.storage, mix.stored[:2])
             if not modes.any():
-                found = Solution(0.0, share > 0.5, output_mw, mix.resource_mw, *mix.storage_mw)
-                return found._replace(cost=cost_of(problem, found))
+                found = Solution(0.0, share > 0.5, output_mw, mix.resource_mw, *mix.stored[:3])
+                cost = cost_of(problem, found)
+                return found._replace(cost=cost) if cost < np.inf else None
             if np.any(holds.modes[modes > 0]):
                 return None
             ways = [holds._replace(modes=holds.modes + modes)]

@@ -11,15 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.unit_programme.tables import Offers, Responses
-from hotstart.methods.decomposition.pricing import Pricer
+from hotstart.methods.decomposition.pricing import Pricer, Schedules
 from hotstart.methods.decomposition.storage import StorageResponse
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
-from hotstart.problem.balance import standing_rows
+from hotstart.problem.balance import first_rows
 from hotstart.problem.line_limits import Limit, Watchlist
 from hotstart.problem.outlets import outlets_of
-from hotstart.problem.rows import Rates
+from hotstart.problem.rows import OUTPUT, Rates
 from hotstart.problem.whole import Problem
 
 # Units times periods squared: the work on flips between two looks at the clock.
@@ -44,7 +43,7 @@ class Point(NamedTuple):
 
     prices: Floats
     bound: float
-    responses: Responses
+    responses: Schedules
     shortage_mw: Floats  # What the responses leave unmet: the way in which prices should move.
     rates: Rates
     element_mw: Floats
@@ -67,10 +66,12 @@ class Dual:
         self.resource_cost = system.resource_price * fleet.hours
         self.resources = slice(len(self.all_units), len(self.all_units) + len(self.resource_cost))
         self.outlets, self._screened = outlets_of(problem) if folds_outlets else ([], problem)
-        self._pricer = Pricer(fleet, threads, self.outlets)
         self._storage = StorageResponse(problem.storage, fleet.hours) if no_modes.size else None
-        self.rows, self.watchlist = standing_rows(problem), Watchlist(limits)
-        self.standing_count = len(self.rows.need_mw)
+        self.rows, self.watchlist = first_rows(problem), Watchlist(limits)
+        # The standing rows come first, then the case's rules, and from here the limits of lines.
+        self.standing_count, self.first_line_row = problem.standing_count, len(self.rows.need_mw)
+        self.quantities = self.rows.quantities
+        self._pricer = Pricer(problem, self.quantities, threads, self.outlets)
         self._catch_up()
 
     @property
@@ -92,7 +93,7 @@ class Dual:
 
     def limits_for(self, units: Integers, prices: Floats) -> list[Limit]:
         """What a MILP of these units should start with: the priced limits, and their own lines'."""
-        priced = compress(self.watchlist.limits, prices[self.standing_count :])
+        priced = compress(self.watchlist.limits, prices[self.first_line_row :])
         own = (outlet.limits for outlet in self.outlets if outlet.unit in units)
         return [*priced, *chain.from_iterable(own)]
 
@@ -109,20 +110,20 @@ class Dual:
         return prices
 
     def rates(self, prices: Floats) -> Rates:
-        return self.rows.rates(self.padded(prices), len(self.all_units))
+        return self.rows.rates(self.padded(prices))
 
-    def respond(self, rates: Rates, holds: Holds, units: Integers) -> Responses:
-        return self._pricer.best_schedules(Offers(*rates, holds.on, holds.off), units)
+    def respond(self, rates: Rates, holds: Holds, units: Integers) -> Schedules:
+        return self._pricer.best_schedules(rates, holds[:2], units)
 
     def flip_values(self, prices: Floats, enough: float, run: Run) -> Floats:
         """By unit, status (off, on) and period: how much holding that status raises the bound at
         these prices. From `enough` up, the figures may be too low."""
-        offers, parts = Offers(*self.rates(prices), *self.own_holds[:2]), []
+        rates, parts = self.rates(prices), []
         batches = 1 + self.own_holds.on.size * self.period_count // _FLIP_BATCH
         for units in np.array_split(self.all_units, batches):
             if run.should_stop():
                 raise Finished
-            parts.append(self._pricer.flip_values(offers, units, enough))
+            parts.append(self._pricer.flip_values(rates, self.own_holds[:2], units, enough))
         return np.concatenate(parts)
 
     def evaluate(self, prices: Floats, holds: Holds) -> Point:
@@ -131,17 +132,20 @@ class Dual:
         responses = self.respond(rates, holds, self.all_units)
         margin = self.resource_cost - rates.energy[self.resources]
         resource_mw = np.where(margin < 0, self.system.resource_max_mw, self.system.resource_min_mw)
-        bound = responses.value.sum() + (margin * resource_mw).sum() + prices @ self.rows.need_mw
-        outputs_mw = [responses.output_mw, resource_mw]
+        bound = (
+            responses.least_value.sum() + (margin * resource_mw).sum() + prices @ self.rows.need_mw
+        )
+        supplies = [(0, quantity, table) for quantity, table in responses.supplies.items()]
+        supplies.append((self.resources.start, OUTPUT, resource_mw))
         if self._storage is not None:
-            value, net_mw = self._storage.respond(rates.energy[self.resources.stop :], holds.modes)
-            bound, outputs_mw = bound + value, [*outputs_mw, net_mw]
-        element_mw = np.vstack(outputs_mw)
-        shortage_mw = self.rows.need_mw - self.rows.sums(element_mw, responses.reserve_mw)
+            value, stored = self._storage.respond(rates, self.resources.stop, holds.modes)
+            bound, supplies = bound + value, supplies + stored
+        element_mw = np.vstack([table for _, quantity, table in supplies if quantity == OUTPUT])
+        shortage_mw = self.rows.need_mw - self.rows.sums(supplies)
         return Point(prices, float(bound), responses, shortage_mw, rates, element_mw)
 
     def _catch_up(self) -> None:
-        known = len(self.rows.need_mw) - self.standing_count
+        known = len(self.rows.need_mw) - self.first_line_row
         if (more := self.watchlist.rows(self.problem, known)) is not None:
             self.rows = self.rows.joined(more)
         self.lowest_prices = np.where(self.rows.is_exact, -np.inf, 0.0)

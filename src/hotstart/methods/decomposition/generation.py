@@ -6,9 +6,9 @@ from itertools import chain, islice
 
 import numpy as np
 
-from hotstart.kernels.unit_programme.tables import Responses
 from hotstart.methods.decomposition.dual import Dual, Finished, Holds, Point
 from hotstart.methods.decomposition.master import Master, Mix, columns_of
+from hotstart.methods.decomposition.pricing import Schedules
 from hotstart.methods.decomposition.warm import (
     merit_order_prices,
     momentum_steps,
@@ -165,11 +165,11 @@ class Generation:
         self.master.rows.set_box(lowest, highest)
         return lowest, highest
 
-    def _gains(self, units: Integers, responses: Responses, rates: Rates) -> Floats:
+    def _gains(self, units: Integers, responses: Schedules, rates: Rates) -> Floats:
         """How much each response beats its unit's known schedules by, beyond rounding."""
         gains = self.master.least_values(rates)[units] - responses.value
         rounding = 1e-11 * (np.abs(responses.cost) + np.abs(responses.value)) + 1e-9
         return np.where(gains > rounding, gains, 0.0)
 
-    def _add_better(self, units: Integers, responses: Responses, rates: Rates) -> None:
+    def _add_better(self, units: Integers, responses: Schedules, rates: Rates) -> None:
         self.master.add(columns_of(units, responses, self._gains(units, responses, rates) > 0))

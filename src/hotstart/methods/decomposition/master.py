@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.kernels.unit_programme.tables import Responses
 from hotstart.methods.decomposition.dual import Dual, Holds
 from hotstart.methods.decomposition.linear import Entries, Model, new_model, solve_model
 from hotstart.methods.decomposition.master_rows import MasterRows, Supply
-from hotstart.methods.decomposition.storage import StorageBlock
+from hotstart.methods.decomposition.pricing import Schedules
+from hotstart.methods.decomposition.storage import StorageBlock, store_supplies
 from hotstart.model import Flags, Floats, Integers
-from hotstart.problem.rows import Rates
+from hotstart.problem.rows import OUTPUT, RESERVE, Rates
 
 _NOISE_MW = 1e-9
 _BROKEN_MW = 1e-7
@@ -25,24 +25,25 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 class Columns(NamedTuple):
     unit: Integers
     on: Flags
-    supply_mw: Floats  # By slot.
+    supply_mw: Floats  # By quantity of the dual's, and period.
     cost: Floats
 
     def where(self, chosen: Flags | Integers | slice) -> "Columns":
         return Columns._make(table[chosen] for table in self)
 
     def values(self, rates: Rates) -> Floats:
-        output_mw, reserve_mw = np.hsplit(self.supply_mw, 2)
-        earned = np.einsum("ij,ij->i", output_mw, rates.energy[self.unit])
-        return self.cost - earned - np.einsum("ij,ij->i", reserve_mw, rates.reserve[self.unit])
+        values = self.cost.copy()
+        for place, table in enumerate(rates.values()):
+            values -= np.einsum("ij,ij->i", self.supply_mw[:, place], table[self.unit])
+        return values
 
 
 def _keeps(holds: Holds, units: Integers, on: Flags) -> Flags:
     return np.where(on, holds.off[units], holds.on[units]).sum(axis=1) == 0
 
 
-def columns_of(units: Integers, responses: Responses, chosen: Flags | slice) -> Columns:
-    supply_mw = np.hstack([responses.output_mw[chosen], responses.reserve_mw[chosen]])
+def columns_of(units: Integers, responses: Schedules, chosen: Flags | slice) -> Columns:
+    supply_mw = np.stack([table[chosen] for table in responses.supplies.values()], axis=1)
     return Columns(units[chosen], responses.on[chosen], supply_mw, responses.cost[chosen])
 
 
@@ -53,12 +54,12 @@ class Mix(NamedTuple):
     prices: Floats
     slack_mw: Floats  # What the box supplies in each row, for want of anything cheaper.
     resource_mw: Floats
-    storage_mw: Floats  # Charge, then discharge.
+    stored: Floats  # Charge, discharge, level, and room up and down.
     weights: Floats
 
 
 class Master:
-    def __init__(self, dual: Dual, base: Responses) -> None:
+    def __init__(self, dual: Dual, base: Schedules) -> None:
         self._dual, system = dual, dual.system
         self.base = columns_of(dual.all_units, base, slice(None))
         self.columns = self.base.where(slice(0, 0))
@@ -78,15 +79,13 @@ class Master:
 
     def take_in(self, rows: Flags) -> None:
         """Hold these rows of the dual too."""
-        dual, (charge_mw, discharge_mw) = self._dual, self._storage.fixed_mw
-        output_mw, reserve_mw = np.hsplit(self.base.supply_mw, 2)
-        fixed_mw = np.vstack([output_mw, dual.system.resource_min_mw, discharge_mw - charge_mw])
-        left_mw = dual.rows.need_mw - dual.rows.sums(fixed_mw, reserve_mw)
-        column, store, period, sign = self._storage.supply()
+        dual, system = self._dual, self._dual.system
+        left_mw = self._left_mw(self.base.supply_mw, system.resource_min_mw, self._storage.fixed)
+        column, store, slot, sign = self._storage.supply()
         parts = (
             self._changes(self.columns, self._numbers),
             self._cell_supply(self._cells, self._cell_numbers),
-            Supply(column, dual.resources.stop + store, period, sign),
+            Supply(column, dual.resources.stop + store, slot, sign),
         )
         self.rows.take_in(rows, left_mw, Supply._make(map(np.concatenate, zip(*parts))))
         self._model.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
@@ -95,17 +94,27 @@ class Master:
         """Hold the known rows that the mix breaks; or, if it `screens`, any. Returns whether there
         were some."""
         dual = self._dual
-        if dual.problem.network is None:
+        if dual.problem.network is None and dual.problem.rules is None:
             return False
-        output_mw, reserve_mw = np.hsplit(self._blended(mix, "supply_mw"), 2)
-        element_mw = np.vstack([output_mw, mix.resource_mw, mix.storage_mw[1] - mix.storage_mw[0]])
+        supply_mw = self._blended(mix, "supply_mw")
         if screens:
-            dual.screen(element_mw)
-        short_mw = dual.rows.need_mw - dual.rows.sums(element_mw, reserve_mw)
-        broken = (short_mw > _BROKEN_MW) & ~self.rows.held
+            dual.screen(
+                np.vstack([supply_mw[:, 0], mix.resource_mw, mix.stored[1] - mix.stored[0]])
+            )
+        broken = self._left_mw(supply_mw, mix.resource_mw, mix.stored) > _BROKEN_MW
+        broken &= ~self.rows.held & (dual.rows.shortfall_cost > 0)
         if broken.any():
             self.take_in(broken)
         return bool(broken.any())
+
+    def _left_mw(self, supply_mw: Floats, resource_mw: Floats, stored: Floats) -> Floats:
+        """What is still needed in each row after this much of units, resources and stores."""
+        dual = self._dual
+        supplies = [(0, each, supply_mw[:, place]) for place, each in enumerate(dual.quantities)]
+        supplies.append((dual.resources.start, OUTPUT, resource_mw))
+        return dual.rows.need_mw - dual.rows.sums(
+            supplies + store_supplies(dual.resources.stop, stored)
+        )
 
     def add(self, new: Columns) -> None:
         """The new columns must keep the current holds."""
@@ -197,7 +206,7 @@ class Master:
             prices=self._dual.allowed(prices),
             slack_mw=slack_mw,
             resource_mw=resource_mw,
-            storage_mw=self._storage.power_mw(values),
+            stored=self._storage.values(values),
             weights=values[position[self._numbers]],
         )
 
@@ -208,21 +217,22 @@ class Master:
 
     def blend(self, mix: Mix) -> tuple[Floats, Floats]:
         """By unit and period: the share of the mix that is on, and its output."""
-        return self._blended(mix, "on"), np.hsplit(self._blended(mix, "supply_mw"), 2)[0]
+        return self._blended(mix, "on"), self._blended(mix, "supply_mw")[:, 0]
 
     def _blended(self, mix: Mix, field: str) -> Floats:
         used = np.flatnonzero(mix.weights)
         units, table = self.columns.unit[used], getattr(self.base, field).astype(float)
         change = getattr(self.columns, field)[used] - table[units]
-        np.add.at(table, units, mix.weights[used, np.newaxis] * change)
+        np.add.at(table, units, (mix.weights[used] * change.T).T)
         return table
 
     def _changes(self, columns: Columns, numbers: Integers) -> Supply:
         change_mw = columns.supply_mw - self.base.supply_mw[columns.unit]
-        if not self._dual.system.reserve_mw.any():
-            change_mw[:, self._dual.period_count :] = 0.0
-        which, slot = np.nonzero(np.abs(change_mw) > _NOISE_MW)
-        return Supply(numbers[which], columns.unit[which], slot, change_mw[which, slot])
+        if self._dual.problem.rules is None and not self._dual.system.reserve_mw.any():
+            change_mw[:, RESERVE] = 0.0
+        cells = which, place, period = np.nonzero(np.abs(change_mw) > _NOISE_MW)
+        slot = np.take(self._dual.quantities, place) * self._dual.period_count + period
+        return Supply(numbers[which], columns.unit[which], slot, change_mw[cells])
 
     def _cell_supply(self, cells: Integers, numbers: Integers) -> Supply:
         resource, period = np.divmod(cells, self._dual.period_count)

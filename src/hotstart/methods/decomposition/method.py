@@ -11,7 +11,7 @@ from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Floats, InputError, features_of
 from hotstart.model.errors import SolverFailure
-from hotstart.problem.balance import reserve_prices
+from hotstart.problem.duals import Duals, duals_of
 
 _BOUND_TOLERANCE = 1e-6
 _PRICE_TOLERANCE = 1e-10
@@ -23,15 +23,18 @@ class Decomposition(BaseMethod):
         "Prices each unit by itself for a bound, then dives to one schedule; for large fleets"
     )
     supports: ClassVar[frozenset[Feature]] = frozenset(
-        {Feature.PROFIT, Feature.STORAGE, Feature.NETWORK}
+        {Feature.PROFIT, Feature.STORAGE, Feature.NETWORK, Feature.LINKS, Feature.RESERVES}
+        | {Feature.LIMITS, Feature.LONGEST_RUN, Feature.FREE_START}
     )
     exact: ClassVar[bool] = True
 
     def solve(self, case: Case, run: Run) -> None:
-        with contextlib.suppress(Finished, SolverFailure):
+        with contextlib.suppress(Finished):
             relaxation = Relaxation(case, run)
-            find_first_schedule(relaxation)
-            relaxation.solve_root(_BOUND_TOLERANCE)
+            # If HiGHS fails on a master, what was found before still stands.
+            with contextlib.suppress(SolverFailure):
+                find_first_schedule(relaxation)
+                relaxation.solve_root(_BOUND_TOLERANCE)
 
 
 def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None:
@@ -43,24 +46,28 @@ def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None
 
 
 class HullPrices(NamedTuple):
-    energy: Floats  # Per MWh, by bus and period.
-    reserve: Floats  # Per MW and hour.
+    duals: Duals
     bound: float  # On the cost; in a profit case, on minus the profit.
     best_unit_profit: Floats  # The most that each unit could earn at these prices.
     converged: bool
+    rule_prices: Floats  # In money, on the rows of the case's own limits and reserves.
 
 
 def convex_hull_prices(case: Case, run: Run) -> HullPrices:
     """The prices at which the dual is greatest, or the best found when the run stops."""
     try:
         relaxation = Relaxation(case, run, tightens=False)
+    except SolverFailure as error:
+        raise InputError(f"{error}; use marginal prices") from None
     except Finished:
         raise InputError("no convex-hull prices were found in the time; allow more") from None
     converged = False
     with contextlib.suppress(Finished, SolverFailure):
         converged = relaxation.solve_root(_PRICE_TOLERANCE) is not None
     root, scale = relaxation.generation.root, relaxation.problem.scale
-    rows, prices = relaxation.dual.rows, scale.price * relaxation.dual.padded(root.prices)
-    energy, reserve = rows.bus_prices(prices), reserve_prices(rows, prices)
-    bound, profit = scale.money * root.bound, -scale.money * root.responses.value
-    return HullPrices(energy / case.counted_h, reserve / case.counted_h, bound, profit, converged)
+    dual = relaxation.dual
+    prices = dual.padded(root.prices)
+    duals = duals_of(case, dual.problem, dual.rows, prices, relaxation.pools.pool)
+    on_rules = scale.money * prices[dual.standing_count : dual.first_line_row]
+    best_profit = -scale.money * root.responses.value
+    return HullPrices(duals, scale.money * root.bound, best_profit, converged, on_rules)

@@ -3,36 +3,36 @@
 import numpy as np
 
 from hotstart.model import Floats
-from hotstart.problem.system import System
+from hotstart.problem.whole import Problem
 
 
 class ResourcePools:
-    def __init__(self, system: System) -> None:
-        self._members = system
+    """`problem` has the pools for its resources, and `pool` says which each member is in."""
+
+    def __init__(self, whole: Problem) -> None:
+        system = self._members = whole.system
         works = (system.resource_min_mw != 0) | (system.resource_max_mw != 0)
-        # Those that can do nothing all go into one pool.
-        kinds = np.column_stack([system.resource_bus, system.is_shedding, system.resource_price])
-        kinds, self._pool = np.unique(
-            kinds * works.any(axis=1)[:, None], axis=0, return_inverse=True
-        )
-        self._count = len(kinds)
-        self.system = system._replace(
+        rules = whole.weights_in_rules[len(whole.fleet.p_max_mw) :][: len(works)]
+        # Those that can do nothing all go into one pool, unless a price is to be read from them.
+        kinds = np.column_stack([*system[6:], rules, system.resource_price])
+        kinds *= (works.any(axis=1) | ~system.is_supply)[:, np.newaxis]
+        _, first, self.pool = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+        self._count = len(first)
+        pools = system.with_resources(first)._replace(
             resource_min_mw=self.gather(system.resource_min_mw),
             resource_max_mw=self.gather(system.resource_max_mw),
-            resource_price=kinds[:, 2:].copy(),
-            is_shedding=kinds[:, 1] > 0,
-            resource_bus=kinds[:, 0].astype(np.int64),
         )
+        self.problem = whole.with_rules_for(resources=first)._replace(system=pools)
 
     def gather(self, member_mw: Floats) -> Floats:
         pool_mw = np.zeros((self._count, member_mw.shape[1]))
-        np.add.at(pool_mw, self._pool, member_mw)
+        np.add.at(pool_mw, self.pool, member_mw)
         return pool_mw
 
     def share_out(self, pool_mw: Floats) -> Floats:
         """Each member of a pool uses the same share of its range."""
-        pools, members = self.system, self._members
+        pools, members = self.problem.system, self._members
         range_mw = pools.resource_max_mw - pools.resource_min_mw
         used = (pool_mw - pools.resource_min_mw) / np.where(range_mw > 0, range_mw, 1.0)
         own_range_mw = members.resource_max_mw - members.resource_min_mw
-        return members.resource_min_mw + used[self._pool].clip(0.0, 1.0) * own_range_mw
+        return members.resource_min_mw + used[self.pool].clip(0.0, 1.0) * own_range_mw

@@ -1,12 +1,14 @@
 """Runs the single-unit programme over the fleet, on threads."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.kernels.threads import Team
 from hotstart.kernels.unit_programme.respond import respond, value_flips
 from hotstart.kernels.unit_programme.tables import (
+    MOST_TIERS,
     Offers,
     Responses,
     Workspace,
@@ -14,35 +16,79 @@ from hotstart.kernels.unit_programme.tables import (
     tables_of,
     workspace_of,
 )
-from hotstart.model import Floats, Integers
-from hotstart.problem.fleet import Fleet
+from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.outlets import Outlet
+from hotstart.problem.rows import FIRST_TIER, FOOTROOM, FUEL, ON, OUTPUT, RESERVE, START, Rates
+from hotstart.problem.rules import DOWN, STANDBY
+from hotstart.problem.supply import Doings, standby_mw, tier_mw, unit_supply
+from hotstart.problem.whole import Problem
 
 _FIRST_WORKSPACE_SIZE = 96
 # Handing work to a thread takes about as long as pricing this many unit-periods.
 _LEAST_SHARED_WORK = 3_000
 
 
+class Schedules(NamedTuple):
+    """One of a unit in each row, with its true cost."""
+
+    on: Flags
+    supplies: dict[int, Floats]  # Of each quantity that the rows weigh.
+    cost: Floats
+    value: Floats  # Its cost less its earnings.
+    least_value: Floats  # No schedule of the unit has less. Most often it is this one's.
+
+    @property
+    def output_mw(self) -> Floats:
+        return self.supplies[OUTPUT]
+
+
+def can_price(problem: Problem) -> bool:
+    return sum(tier.side != STANDBY for tier in problem.tiers) <= MOST_TIERS
+
+
 class Pricer:
     """Each unit's answer is its own, so the number of threads changes no result."""
 
-    def __init__(self, fleet: Fleet, threads: int, outlets: Sequence[Outlet] = ()) -> None:
-        self._tables = tables_of(fleet, outlets)
+    def __init__(
+        self, problem: Problem, quantities: list[int], threads: int, outlets: Sequence[Outlet] = ()
+    ) -> None:
+        fleet = self._fleet = problem.fleet
+        self._quantities, self._tiers = quantities, problem.tiers
+        tiers = dict(enumerate(problem.tiers, start=FIRST_TIER))
+        self._standby_mw = {q: standby_mw(fleet, t) for q, t in tiers.items() if t.side == STANDBY}
+        self._running = {q: tier for q, tier in tiers.items() if tier.side != STANDBY}
+        widths_mw = [
+            tier_mw(fleet, t) * (-1 if t.side == DOWN else 1) for t in self._running.values()
+        ]
+        self._tables = tables_of(fleet, outlets, widths_mw)
         self._period_count = len(fleet.hours)
         self._workspaces = [self._workspace(_FIRST_WORKSPACE_SIZE) for _ in range(threads)]
         self._team = Team(threads)
 
-    def best_schedules(self, offers: Offers, units: Integers) -> Responses:
-        out = empty_responses(len(units), self._period_count)
+    def best_schedules(self, rates: Rates, held: tuple[Flags, Flags], units: Integers) -> Schedules:
+        """`held` is where units are held on, and where off."""
+        offers, out = self._offers(rates, held), empty_responses(len(units), self._period_count)
 
         def work(rows: slice, workspace: Workspace) -> bool:
             part = Responses._make(table[rows] for table in out)
             return respond(self._tables, offers, units[rows], workspace, part)
 
         self._share(work, len(units), len(units) * self._period_count)
-        return out
+        doings = Doings(units, out.on, out.output_mw, out.reserve_mw, out.fuel)
+        supplies = {q: unit_supply(self._fleet, self._tiers, doings, q) for q in self._quantities}
+        least = out.value - sum(
+            earned[units].sum(axis=1) for earned in self._standby_earnings(rates)
+        )
+        value = least
+        if self._fleet.deliverable and self._running:
+            earned = sum(np.einsum("ij,ij->i", supplies[q], rates[q][units]) for q in supplies)
+            value = np.maximum(out.cost - earned, least)
+        return Schedules(out.on, supplies, out.cost, value, least)
 
-    def flip_values(self, offers: Offers, units: Integers, enough: float) -> Floats:
+    def flip_values(
+        self, rates: Rates, held: tuple[Flags, Flags], units: Integers, enough: float
+    ) -> Floats:
+        offers = self._offers(rates, held)
         out = np.empty((len(units), 2, self._period_count))
 
         def work(rows: slice, workspace: Workspace) -> bool:
@@ -50,6 +96,29 @@ class Pricer:
 
         self._share(work, len(units), len(units) * self._period_count**2)
         return out
+
+    def _standby_earnings(self, rates: Rates) -> list[Floats]:
+        """By unit and period, if it is off."""
+        return [rates[q][: len(mw)] * mw for q, mw in self._standby_mw.items()]
+
+    def _offers(self, rates: Rates, held: tuple[Flags, Flags]) -> Offers:
+        """Room to fall and standing by are linear in output and status, so they count there."""
+        count, none = len(self._fleet.p_max_mw), np.zeros((0, self._period_count))
+        energy, reserve, start, fuel = (
+            rates.get(q, none)[:count] for q in (OUTPUT, RESERVE, START, FUEL)
+        )
+        on = [-earned for earned in self._standby_earnings(rates)]
+        if ON in rates:
+            on.append(rates[ON][:count])
+        if FOOTROOM in rates:
+            energy = energy + rates[FOOTROOM][:count]
+            on.append(-rates[FOOTROOM][:count] * self._fleet.lower_mw)
+        tiers = np.reshape(
+            [rates[q][:count] for q in self._running], (len(self._running), *energy.shape)
+        )
+        return Offers(
+            energy, reserve, np.sum(on, axis=0) if on else none, start, fuel, tiers, *held
+        )
 
     def _workspace(self, size: int) -> Workspace:
         return workspace_of(self._period_count, size)

@@ -6,11 +6,14 @@ from hotstart.methods.decomposition.dual import Dual, Finished
 from hotstart.methods.decomposition.generation import Generation, warm_prices
 from hotstart.methods.decomposition.master import Mix
 from hotstart.methods.decomposition.pooling import ResourcePools
+from hotstart.methods.decomposition.pricing import can_price
 from hotstart.methods.run import Run
 from hotstart.model import Case
+from hotstart.model.errors import SolverFailure
+from hotstart.problem.building import problem_of
 from hotstart.problem.cost import running_cost_per_h
-from hotstart.problem.rows import Rows
-from hotstart.problem.whole import Problem, Solution, problem_of
+from hotstart.problem.rows import FUEL, Rows
+from hotstart.problem.whole import Problem, Solution
 
 # Prices are scaled up this much to tell a shortage that no schedule can meet from a dear one.
 _RAY_LENGTH = 1e4
@@ -29,8 +32,10 @@ class Relaxation:
         if tightens:
             run.prepare_check()
         whole = whole or problem_of(case, trims=tightens)
-        self._pools = ResourcePools(whole.system)
-        self.problem = whole._replace(system=self._pools.system)
+        if not can_price(whole):
+            raise SolverFailure("the reserves have too many response times for the decomposition")
+        self.pools = ResourcePools(whole)
+        self.problem = self.pools.problem
         self.dual = Dual(self.problem, run.threads, folds_outlets=tightens)
         self.best: Solution | None = None
         self.warm_points = root, *seeds = warm_prices(self.dual, run)
@@ -67,7 +72,7 @@ class Relaxation:
         return mix
 
     def shared_out(self, solution: Solution) -> Solution:
-        return solution._replace(resource_mw=self._pools.share_out(solution.resource_mw))
+        return solution._replace(resource_mw=self.pools.share_out(solution.resource_mw))
 
     def offer(self, solution: Solution | None) -> bool:
         """Hand a solution to the run, to be checked. Returns whether it is the best so far."""
@@ -94,7 +99,10 @@ def _greatest_cost(problem: Problem, rows: Rows) -> float:
     ):
         per_h.append(np.abs(price * power_mw))
     start_cost = np.maximum(fleet.start_cost.max(axis=1), fleet.first_start_cost.max(axis=1))
+    start_fuel = np.maximum(fleet.start_fuel.max(axis=1), fleet.first_start_fuel.max(axis=1))
     switching = len(fleet.hours) * (start_cost + fleet.shutdown_cost).sum()
+    switching += (start_fuel @ np.abs(fleet.fuel_cost)).sum() + fleet.start_extra_cost.sum()
+    switching += np.abs(stores.final_value) @ stores.level_max_mwh[:, -1]
     resource_mw = np.maximum(-system.resource_min_mw, system.resource_max_mw)
     most_mw = np.vstack(
         [fleet.upper_mw, resource_mw, stores.charge_max_mw + stores.discharge_max_mw]
@@ -103,6 +111,10 @@ def _greatest_cost(problem: Problem, rows: Rows) -> float:
         terms=rows.terms._replace(factor=np.abs(rows.terms.factor)),
         patterns=rows.patterns._replace(by_element=np.abs(rows.patterns.by_element)),
     )
-    short_mw = np.abs(rows.need_mw) + sizes.sums(most_mw, fleet.upper_mw)
+    most_fuel = np.maximum.reduceat(np.append(fleet.curve_fuel, 0.0), fleet.curve_first)[:-1]
+    # But for fuel, no quantity is more than the most power, or than one start.
+    most = dict.fromkeys(rows.quantities, most_mw + 1.0)
+    most[FUEL] = np.outer(most_fuel, fleet.hours) + start_fuel[:, np.newaxis]
+    short_mw = np.abs(rows.need_mw) + sizes.sums((0, *each) for each in most.items())
     shortfalls = np.nan_to_num(rows.shortfall_cost, posinf=0.0) @ short_mw
     return float(sum((table * fleet.hours).sum() for table in per_h) + switching + shortfalls + 1.0)

@@ -9,10 +9,21 @@ from hotstart.methods.milp.program import Program
 from hotstart.methods.milp.solver import load
 from hotstart.methods.milp.storage import add_storage
 from hotstart.model import Floats, Integers
+from hotstart.problem.rows import FOOTROOM, OUTPUT, RESERVE, Rates
 from hotstart.problem.storage import Stores, modes_of
 
 # A store's mode in a period is a sum of these. With none it may mix charging and discharging.
 FIXED, CHARGES, DISCHARGES = 1, 2, 4
+
+# A store's columns are its charge, discharge, level, and room up and down. What each supplies:
+_QUANTITIES = np.array([OUTPUT, OUTPUT, OUTPUT, RESERVE, FOOTROOM])
+_SIGNS = np.array([-1.0, 1.0, 0.0, 1.0, 1.0])
+
+
+def store_supplies(first_store: int, values: Floats) -> list[tuple[int, int, Floats]]:
+    charge_mw, discharge_mw, _, up_mw, down_mw = values
+    tables = (OUTPUT, discharge_mw - charge_mw), (RESERVE, up_mw), (FOOTROOM, down_mw)
+    return [(first_store, quantity, table) for quantity, table in tables]
 
 
 def nearest_modes(stores: Stores, power_mw: Floats) -> Integers:
@@ -31,51 +42,55 @@ def _power_limits_mw(stores: Stores, modes: Integers) -> tuple[Floats, Floats]:
 
 
 class StorageBlock:
-    """The stores' columns and rows in a HiGHS model. Power is by way (charge, discharge), store
-    and period."""
+    """The stores in a HiGHS model. Values are by kind of column, store and period."""
 
     def __init__(self, highs: Any, stores: Stores, hours: Floats) -> None:
         self._highs, self._stores = highs, stores
         program, first_column = Program(), highs.getNumCol()
-        columns = add_storage(program, stores, hours)
-        power = np.array([columns.charge, columns.discharge])
+        columns = np.array(add_storage(program, stores, hours)[: len(_SIGNS)])
         load(highs, program, program.take(), first_column)
         self.infeasible = program.infeasible
         # The programme leaves out the columns that its limits fix.
-        self._free = program.column_position[power] >= 0
-        self._positions = (first_column + program.column_position[power][self._free]).astype(
-            np.int32
-        )
-        self._lower_mw, self._upper_mw = program.lower[power], program.upper[power]
-        self.fixed_mw = np.where(self._free, 0.0, self._lower_mw)
-        self._cost = program.cost[power]
-        self.fixed_cost = float((self._cost * self.fixed_mw).sum())
-        self._signs = np.broadcast_to(np.reshape([-1.0, 1.0], (2, 1, 1)), power.shape)
-        self._modes = np.zeros(power.shape[1:], dtype=np.int64)
+        positions = program.column_position[columns]
+        self._free = positions >= 0
+        self._positions = (first_column + positions[self._free]).astype(np.int32)
+        self._lower, self._upper = program.lower[columns], program.upper[columns]
+        self.fixed = np.where(self._free, 0.0, self._lower)
+        self._cost = program.cost[columns]
+        self.fixed_cost = float((self._cost * self.fixed).sum())
+        self._modes = np.zeros(columns.shape[1:], dtype=np.int64)
 
     def supply(self) -> tuple[Integers, Integers, Integers, Floats]:
-        """Of each column of power: its position, its store, its period, and the MW it gives."""
-        _, store, period = np.nonzero(self._free)
-        return self._positions, store, period, self._signs[self._free]
+        """Of each column: its position, its store, its slot, and the MW that it gives there."""
+        kind, store, period = np.nonzero(self._free)
+        return (
+            self._positions,
+            store,
+            _QUANTITIES[kind] * self._free.shape[2] + period,
+            _SIGNS[kind],
+        )
 
-    def set_prices(self, energy: Floats) -> Floats:
-        costs = self._cost - self._signs * energy
+    def set_prices(self, rates: Rates, first_store: int) -> Floats:
+        costs = self._cost.copy()
+        for cost, quantity, sign in zip(costs, _QUANTITIES.tolist(), _SIGNS):
+            cost -= sign * rates[quantity][first_store:] if quantity in rates else 0.0
         self._highs.changeColsCost(len(self._positions), self._positions, costs[self._free])
         return costs
 
     def hold(self, modes: Integers) -> None:
         if np.array_equal(modes, self._modes):
             return
+        lower, upper = self._lower.copy(), self._upper.copy()
         least_mw, most_mw = _power_limits_mw(self._stores, modes)
-        lower_mw = np.maximum(least_mw, self._lower_mw)[self._free]
-        upper_mw = np.minimum(most_mw, self._upper_mw)[self._free]
-        self._highs.changeColsBounds(len(self._positions), self._positions, lower_mw, upper_mw)
+        lower[:2], upper[:2] = np.maximum(least_mw, lower[:2]), np.minimum(most_mw, upper[:2])
+        positions, free = self._positions, self._free
+        self._highs.changeColsBounds(len(positions), positions, lower[free], upper[free])
         self._modes = modes
 
-    def power_mw(self, values: Floats) -> Floats:
-        power_mw = self.fixed_mw.copy()
-        power_mw[self._free] = values[self._positions]
-        return power_mw
+    def values(self, solved: Floats) -> Floats:
+        values = self.fixed.copy()
+        values[self._free] = solved[self._positions]
+        return values
 
 
 class StorageResponse:
@@ -83,12 +98,14 @@ class StorageResponse:
         self._highs = new_model()
         self._block = StorageBlock(self._highs, stores, hours)
 
-    def respond(self, energy: Floats, modes: Integers) -> tuple[float, Floats]:
-        """The stores' least cost less earnings (infinity if they have no schedule), and their
-        net output. Both prices and output are by store and period."""
+    def respond(
+        self, rates: Rates, first_store: int, modes: Integers
+    ) -> tuple[float, list[tuple[int, int, Floats]]]:
+        """The stores' least cost less earnings (infinity if they have no schedule), and what they
+        then supply."""
         self._block.hold(modes)
-        costs = self._block.set_prices(energy)
+        costs = self._block.set_prices(rates, first_store)
         if self._block.infeasible or not solve_model(self._highs):
-            return np.inf, np.zeros(energy.shape)
-        power_mw = self._block.power_mw(np.array(self._highs.getSolution().col_value))
-        return float((costs * power_mw).sum()), power_mw[1] - power_mw[0]
+            return np.inf, store_supplies(first_store, 0 * costs)
+        values = self._block.values(np.array(self._highs.getSolution().col_value))
+        return float((costs * values).sum()), store_supplies(first_store, values)

@@ -1,8 +1,9 @@
 """A small problem around a solution, in which only some statuses may change.
 
 Most running units keep their commitment. Where they are many, they are replaced by a few blocks
-of their joint merit order, so that the problem's size does not grow with the fleet's. On a grid
-they have no joint merit order, so those nearest the margin are kept and the rest stand still.
+of their joint merit order, so that the problem's size does not grow with the fleet's. On a grid,
+or under rules of the case's own, they have no joint merit order, so those nearest the margin are
+kept and the rest stand still.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import shifted
+from hotstart.problem.cost import unit_supplies
 from hotstart.problem.fleet import Fleet, select_units
 from hotstart.problem.rows import Rates
 from hotstart.problem.whole import Problem, Solution
@@ -38,10 +40,11 @@ def subproblem_around(
     every_period = np.arange(on.shape[1])
     open_periods = every_period >= periods[0] - _MARGIN_PERIODS
     open_periods &= every_period <= periods[-1] + _MARGIN_PERIODS
+    has_merit_order = problem.network is None and problem.rules is None
     whole, running = free.sum(axis=1) > 0, on[:, open_periods].sum(axis=1) > 0
     if np.count_nonzero(running & ~whole) <= _MOST_KEPT_WHOLE:
         whole |= running
-    elif problem.network is not None:
+    elif not has_merit_order:
         nearness = (_nearness(fleet, rates) * on)[:, open_periods].sum(axis=1) * ~whole
         whole[np.argsort(-nearness, kind="stable")[:_MOST_KEPT_WHOLE]] = True
     units, others = np.flatnonzero(whole), np.flatnonzero(~whole & on.any(axis=1))
@@ -53,8 +56,9 @@ def subproblem_around(
     )
     rest, rest_mw = select_units(fleet, others), solution.output_mw[others] * on[others]
     down_mw, up_mw, reserve_mw = _room_mw(rest, on[others], rest_mw)
-    if problem.network is not None:
-        return Subproblem(_on_grid(problem, solution, part, units, reserve_mw), units, on[units])
+    if not has_merit_order:
+        still = _others_still(problem, solution, part, units, reserve_mw)
+        return Subproblem(still, units, on[units])
     ends_mw = _BLOCK_ENDS * (fleet.upper_mw * free).sum(axis=0).max()
     lowered_mw, lowered_price = _blocks(rest, rest_mw, -down_mw * open_periods, ends_mw)
     raised_mw, raised_price = _blocks(rest, rest_mw, up_mw * open_periods, ends_mw)
@@ -76,37 +80,41 @@ def _nearness(fleet: Fleet, rates: Rates) -> Floats:
     unit, left, slope = _segments(fleet)
     low_mw, high_mw = fleet.curve_mw[left], fleet.curve_mw[left + 1]
     per_mwh = rates.energy[unit] / fleet.hours
-    cost = (slope + fleet.cost_quadratic[unit] * (low_mw + high_mw))[:, np.newaxis]
-    distance = np.abs(cost + fleet.cost_linear[unit] - per_mwh) + 0.01 * np.abs(per_mwh) + 1e-9
+    cost = slope + (fleet.cost_quadratic[unit] * (low_mw + high_mw))[:, np.newaxis]
+    distance = np.abs(cost - per_mwh) + 0.01 * np.abs(per_mwh) + 1e-9
     nearness = np.zeros(fleet.lower_mw.shape)
     np.add.at(nearness, unit, np.sqrt(high_mw - low_mw)[:, np.newaxis] / distance)
     return nearness
 
 
-def _on_grid(
+def _others_still(
     problem: Problem, solution: Solution, part: Fleet, units: Integers, held_mw: Floats
 ) -> Problem:
-    """The other units' output comes off their buses' demand. No new bus sheds load."""
-    system, network = problem.system, problem.network
-    assert network is not None
-    still_mw, demand_mw = solution.output_mw * solution.on, network.demand_mw.copy()
-    still_mw[units] = 0.0
-    np.subtract.at(demand_mw, network.unit_bus, still_mw)
-    kept = ~system.is_shedding | solution.resource_mw.any(axis=1)
-    system = system._replace(
-        demand_mw=demand_mw.sum(axis=0),
+    """What the other units supply comes off the demand and the rules. No new bus sheds load."""
+    system, network, still_mw = problem.system, problem.network, solution.output_mw * solution.on
+    is_still = ~np.isin(np.arange(len(still_mw)), units)[:, np.newaxis]
+    if problem.rules is not None:
+        given = unit_supplies(problem, solution.on, still_mw)
+        rules = problem.rules.less((0, quantity, table * is_still) for _, quantity, table in given)
+        problem = problem._replace(rules=rules)
+    kept = np.flatnonzero(~system.is_shedding | solution.resource_mw.any(axis=1))
+    system = system.with_resources(kept)._replace(
+        demand_mw=system.demand_mw - (still_mw * is_still).sum(axis=0),
         reserve_mw=np.maximum(system.reserve_mw - held_mw, 0.0),
-        **{name: getattr(system, name)[kept] for name in system._fields[3:]},
     )
-    network = network._replace(unit_bus=network.unit_bus[units], demand_mw=demand_mw)
-    return problem._replace(fleet=part, system=system, network=network)
+    if network is not None:
+        demand_mw = network.demand_mw.copy()
+        np.subtract.at(demand_mw, network.unit_bus, still_mw * is_still)
+        network = network._replace(unit_bus=network.unit_bus[units], demand_mw=demand_mw)
+    return problem.with_rules_for(units, kept)._replace(fleet=part, system=system, network=network)
 
 
 def _segments(fleet: Fleet) -> tuple[Integers, Integers, Floats]:
-    """Of each piece of a curve: its unit, its first point, and its slope."""
+    """Of each piece of a curve: its unit, its first point, and its slope by period."""
     owner = np.repeat(np.arange(len(fleet.p_min_mw)), np.diff(fleet.curve_first))
     left = np.flatnonzero(owner[:-1] == owner[1:])
-    return owner[left], left, np.diff(fleet.curve_cost)[left] / np.diff(fleet.curve_mw)[left]
+    rises = np.diff(fleet.curve_costs, axis=0)[left] / np.diff(fleet.curve_mw)[left, np.newaxis]
+    return owner[left], left, rises + fleet.cost_linear[owner[left]]
 
 
 def _room_mw(fleet: Fleet, on: Flags, output_mw: Floats) -> tuple[Floats, Floats, Floats]:
@@ -155,7 +163,7 @@ def _blocks(
         here_mw, there_mw = output_mw[unit, period], (output_mw + move_mw)[unit, period]
         within_mw = edges_mw.clip(np.minimum(here_mw, there_mw), np.maximum(here_mw, there_mw))
         curvature = fleet.cost_quadratic[unit] * (within_mw[1:] + within_mw[:-1])
-        price = (slope + fleet.cost_linear[unit, period] + curvature).ravel()
+        price = (slope[:, period] + curvature).ravel()
         order = np.argsort(price * np.sign(move_mw[:, period].sum()), kind="stable")
         width_mw = np.diff(within_mw, axis=0).ravel()[order]
         total_mw = np.concatenate([[0.0], np.cumsum(width_mw)])
@@ -177,6 +185,7 @@ def _with_blocks(fleet: Fleet, sizes_mw: Floats, prices: Floats) -> Fleet:
         "initial_mw": np.nan,
         **dict.fromkeys(("must_be_on", "initially_on", "gives_reserve"), True),
         **dict.fromkeys(("min_up_periods", "min_down_periods"), 1),
+        **dict.fromkeys(("max_up_periods", "first_max_up_periods"), len(fleet.hours)),
         **dict.fromkeys(("p_max_mw", "ramp_up_mw", "ramp_down_mw"), top_mw),
         **dict.fromkeys(
             ("startup_limit_mw", "first_startup_limit_mw", "shutdown_limit_mw"), top_mw
@@ -193,5 +202,6 @@ def _with_blocks(fleet: Fleet, sizes_mw: Floats, prices: Floats) -> Fleet:
         ),
         curve_mw=np.append(fleet.curve_mw, np.outer(top_mw, [0.0, 1.0])),
         curve_cost=np.append(fleet.curve_cost, np.zeros(2 * count)),
+        curve_fuel=np.append(fleet.curve_fuel, np.zeros(2 * count)),
         zone_first=np.zeros(unit_count + count + 1, dtype=np.int64),
     )

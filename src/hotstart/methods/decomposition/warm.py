@@ -21,9 +21,14 @@ def _full_load_prices(dual: Dual) -> Floats:
     """By unit and period: the cost of a MW for the period, on average at full output."""
     fleet = dual.fleet
     p_max_mw = np.maximum(fleet.p_max_mw, 1e-9)
-    fixed = fleet.cost_constant + fleet.curve_cost[fleet.curve_first[1:] - 1]
-    per_mwh = fixed / p_max_mw + fleet.cost_quadratic * p_max_mw
-    return (per_mwh[:, np.newaxis] + fleet.cost_linear) * fleet.hours
+    last = fleet.curve_first[1:] - 1
+    per_mwh = (
+        fleet.cost_constant + fleet.curve_cost[last]
+    ) / p_max_mw + fleet.cost_quadratic * p_max_mw
+    fuel_per_mwh = (fleet.curve_fuel[last] / p_max_mw)[:, np.newaxis]
+    return (
+        per_mwh[:, np.newaxis] + fleet.cost_linear + fuel_per_mwh * fleet.fuel_cost
+    ) * fleet.hours
 
 
 def price_scale(dual: Dual, prices: Floats) -> Floats:
@@ -33,9 +38,9 @@ def price_scale(dual: Dual, prices: Floats) -> Floats:
     if dual.all_units.size:
         # Where free resources set most prices, the cheaper units say what one would be.
         per_mwh = max(per_mwh, np.quantile(np.abs(_full_load_prices(dual)) / hours, 0.1))
-    scale = np.empty(len(dual.rows.need_mw))
+    scale = np.full(len(dual.rows.need_mw), hours.mean() * (per_mwh or 1.0))
     scale[terms.row] = hours[terms.slot % len(hours)] * (per_mwh or 1.0)
-    scale[dual.standing_count :] *= _LAZY_SCALE
+    scale[dual.first_line_row :] *= _LAZY_SCALE
     return scale
 
 
@@ -43,12 +48,11 @@ def merit_order_prices(dual: Dual) -> Floats:
     """In each period, the full-load price of whatever meets the last MW of demand."""
     fleet, system = dual.fleet, dual.system
     prices = np.vstack([_full_load_prices(dual), dual.resource_cost])
-    sizes_mw = np.vstack(
-        [fleet.upper_mw * ~fleet.must_be_off, system.resource_max_mw - system.resource_min_mw]
-    )
+    spare_mw = (system.resource_max_mw - system.resource_min_mw) * system.is_supply[:, np.newaxis]
+    sizes_mw = np.vstack([fleet.upper_mw * ~fleet.must_be_off, spare_mw])
     order = np.argsort(prices, axis=0)
     stacked_mw = np.take_along_axis(sizes_mw, order, axis=0).cumsum(axis=0)
-    wanted_mw = system.demand_mw - system.resource_min_mw.sum(axis=0)
+    wanted_mw = system.demand_mw - system.is_supply @ system.resource_min_mw
     marginal = np.minimum((stacked_mw < wanted_mw).sum(axis=0), len(order) - 1)
     periods = np.arange(dual.period_count)
     islands = dual.standing_count // len(periods) - 1

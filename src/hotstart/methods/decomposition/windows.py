@@ -24,21 +24,16 @@ _LEAST_PERIODS, _LEAST_HOURS = 48, 36
 _LINES_PER_WINDOW, _MOST_LINES = 100, 300
 _FEWEST_PERIODS = 4
 _KEPT_SHARE = 0.75
-_BY_PERIOD = (
-    "lower_mw",
-    "upper_mw",
-    "must_be_on",
-    "must_be_off",
-    "cost_linear",
-    "first_start_cost",
-)
 
 
 def window_periods(relaxation: Relaxation, most_lines: int = _LINES_PER_WINDOW) -> int | None:
-    """None if the horizon is short enough to take whole."""
+    """None if the horizon is short enough to take whole, or if a rule spans it."""
     case, dual = relaxation.case, relaxation.dual
+    rules = dual.problem.rules
+    if dual.problem.storage.cyclic.any() or not (rules is None or rules.is_by_period):
+        return None
     length = max(_LEAST_PERIODS, math.ceil(_LEAST_HOURS / case.period_h))
-    if priced := np.count_nonzero(relaxation.generation.root.prices[dual.standing_count :]):
+    if priced := np.count_nonzero(relaxation.generation.root.prices[dual.first_line_row :]):
         length = min(length, max(most_lines * case.period_count // int(priced), _FEWEST_PERIODS))
     return length if case.period_count > 1.5 * length else None
 
@@ -62,7 +57,9 @@ def dive_by_windows(
     by_unit, by_store = problem.fleet.lower_mw.shape, problem.storage.kept_share.shape
     tables = (
         np.zeros(by_unit, dtype=bool),
-        *map(np.zeros, (by_unit, problem.system.resource_price.shape, by_store, by_store)),
+        *map(
+            np.zeros, (by_unit, problem.system.resource_price.shape, by_store, by_store, by_store)
+        ),
     )
     whole = Solution(math.inf, *tables)
     for first in range(0, count - length + step, step):
@@ -84,11 +81,11 @@ def _priced_in(relaxation: Relaxation, span: slice) -> tuple[list[Limit], Floats
     """The limits that are known in these periods, and a window's prices with them."""
     dual = relaxation.dual
     prices = dual.padded(relaxation.warm_points[0].prices)
-    standing = prices[: dual.standing_count].reshape(-1, dual.period_count)[:, span]
+    standing = prices[: dual.first_line_row].reshape(-1, dual.period_count)[:, span]
     lazy = {
         (line, contingency, sign, period - span.start): price
         for (line, contingency, sign, period), price in zip(
-            dual.watchlist.limits, prices[dual.standing_count :]
+            dual.watchlist.limits, prices[dual.first_line_row :]
         )
         if span.start <= period < span.stop
     }
@@ -124,24 +121,14 @@ def _solve_window(dual: Dual, side: Run, near: Floats, plan: Plan, share: float)
 
 def _cut(problem: Problem, so_far: Solution, span: slice) -> Problem:
     """The problem of some periods, from the state in which `so_far` leaves those before them."""
-    fleet, system, stores = problem.fleet, problem.system, problem.storage
-    part = fleet._replace(
-        hours=fleet.hours[span],
-        start_cost=fleet.start_cost[:, : span.stop - span.start + 1],
-        **{name: getattr(fleet, name)[:, span].copy() for name in _BY_PERIOD},
+    part = problem.during(span)
+    if not span.start:
+        return part
+    on, output_mw = so_far.on[:, : span.start + 1], so_far.output_mw[:, span.start - 1]
+    return part._replace(
+        fleet=_carried_over(problem.fleet, part.fleet, on, output_mw),
+        storage=part.storage._replace(initial_mwh=so_far.level_mwh[:, span.start - 1]),
     )
-    if span.start:
-        part = _carried_over(
-            fleet, part, so_far.on[:, : span.start + 1], so_far.output_mw[:, span.start - 1]
-        )
-    level_mwh = stores.initial_mwh
-    gain_mwh = stores.stored_mwh * so_far.charge_mw - stores.drawn_mwh * so_far.discharge_mw
-    for period in range(span.start):
-        level_mwh = stores.kept_share[:, period] * level_mwh + gain_mwh[:, period]
-    by_store = {name: table[:, span] for name, table in stores._asdict().items() if table.ndim == 2}
-    stores = stores._replace(initial_mwh=level_mwh, **by_store)
-    network = problem.network and problem.network.during(span)
-    return Problem(part, system.during(span), stores, network, scale=problem.scale)
 
 
 def _carried_over(fleet: Fleet, part: Fleet, on: Flags, output_mw: Floats) -> Fleet:
@@ -155,10 +142,18 @@ def _carried_over(fleet: Fleet, part: Fleet, on: Flags, output_mw: Floats) -> Fl
     must_be_on = part.must_be_on | (owed & was_on[:, np.newaxis])
     # An unplanned stop could break the shut-down limit, or the reserve of the period before.
     must_be_on[:, 0] |= was_on & on[:, -1]
-    restart_cost = np.take_along_axis(fleet.start_cost, np.minimum(held, len(fleet.hours)), axis=1)
+    restart_cost, restart_fuel = (
+        np.take_along_axis(table, np.minimum(held, len(fleet.hours)), axis=1)
+        for table in (fleet.start_cost, fleet.start_fuel)
+    )
+    has_run = switched_at[:, 0] >= 0
+    left = np.where(has_run, fleet.max_up_periods - held[:, 0], fleet.first_max_up_periods - first)
     return part._replace(
         initially_on=was_on.copy(),
         first_startup_limit_mw=fleet.startup_limit_mw,
+        starts_free=np.zeros_like(was_on),
+        first_max_up_periods=np.where(was_on, left, fleet.max_up_periods),
+        first_start_fuel=np.where(switched_at >= 0, restart_fuel, part.first_start_fuel),
         initial_mw=np.where(was_on, output_mw, np.nan),
         must_be_on=must_be_on,
         must_be_off=part.must_be_off | (owed & ~was_on[:, np.newaxis]),

@@ -53,9 +53,23 @@ def add_commitment(program: Program, fleet: Fleet, sizes: Integers) -> Commitmen
     )
     # The turn-on and turn-off inequalities of Rajan and Takriti. Where the status is fixed, one of
     # the two follows from the others.
-    program.add_rows(may_be_off, [(on, -1), *_recent(start, fleet.min_up_periods)], upper=0)
+    commitment = Commitment(on, start, stop, size)
+    starts = _recent(true_starts(fleet, commitment), fleet.min_up_periods)
+    program.add_rows(may_be_off, [(on, -1), *starts], upper=0)
     program.add_rows(may_be_on, [(on, 1), *_recent(stop, fleet.min_down_periods)], upper=size)
-    return Commitment(on, start, stop, size)
+    # A unit that is on has started within its longest run, or is still in its first.
+    periods, is_limited = np.arange(on.shape[1]), fleet.first_max_up_periods < on.shape[1]
+    first_run = size * (initially_on & (periods < fleet.first_max_up_periods[:, np.newaxis]))
+    starts = _recent(start, fleet.max_up_periods * is_limited)
+    program.add_rows(may_be_on & is_limited[:, np.newaxis], [(on, -1), *starts], lower=-first_run)
+    return commitment
+
+
+def true_starts(fleet: Fleet, commitment: Commitment) -> Integers:
+    """The columns of starts, less those that only say that a free unit was on already."""
+    starts = commitment.start.copy()
+    starts[fleet.starts_free, 0] = ABSENT
+    return starts
 
 
 def _recent(switches: Integers, periods: Integers) -> Iterator[Term]:

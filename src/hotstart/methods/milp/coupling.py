@@ -1,6 +1,7 @@
 """Coupling rows in a linear programme."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,20 +10,35 @@ from hotstart.methods.milp.program import ABSENT, Program
 from hotstart.model import Floats, Integers
 from hotstart.problem.rows import Rows, Shortfalls
 
-# The first element, the quantity, columns by element and period, and what each column supplies.
-Supply = tuple[int, int, Integers, ArrayLike]
+
+class Supply(NamedTuple):
+    """What some columns give of a quantity. The arrays are broadcast together."""
+
+    quantity: int
+    element: Integers
+    period: Integers
+    column: Integers
+    amount: ArrayLike
+
+
+def supply(first: int, quantity: int, columns: Integers, amount: ArrayLike = 1.0) -> Supply:
+    """Of columns by element, from the `first` on, and period."""
+    element, period = np.arange(len(columns))[:, np.newaxis], np.arange(columns.shape[1])
+    return Supply(quantity, first + element, period, columns, amount)
 
 
 class Coupling:
     """`rows` are all that were added, and `numbers` what the programme calls each of them."""
 
     def __init__(self, program: Program, supplies: Iterable[Supply], rows: Rows) -> None:
-        self._program, parts = program, []
-        for first, quantity, columns, amount_mw in supplies:
-            amounts_mw = np.broadcast_to(amount_mw, columns.shape)
-            cells = element, period = np.nonzero((columns != ABSENT) & (amounts_mw != 0))
-            slot = quantity * rows.period_count + period
-            parts.append((first + element, slot, columns[cells], amounts_mw[cells]))
+        self._program, weighed = program, rows.quantities
+        parts: list[tuple[np.ndarray, ...]] = []
+        for each in supplies:
+            if (quantity := each.quantity) in weighed:
+                element, period, column, amount = np.broadcast_arrays(*each[1:])
+                kept = (column != ABSENT) & (amount != 0)
+                slot = quantity * rows.period_count + period[kept]
+                parts.append((element[kept], slot, column[kept], amount[kept]))
         self._element, self._slot, self._column, self._amount_mw = map(np.concatenate, zip(*parts))
         self._shortfalls = Shortfalls(lambda cost: program.add_columns(cost < np.inf, cost=cost))
         self.rows, self.numbers = rows, self._write(rows)

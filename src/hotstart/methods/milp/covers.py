@@ -23,7 +23,9 @@ class Covers:
 
     def __init__(self, problem: Problem) -> None:
         fleet, system = problem.fleet, problem.system
-        other_mw = system.resource_max_mw.sum(axis=0) + problem.storage.discharge_max_mw.sum(axis=0)
+        # A link only moves power, unless more arrives than is sent.
+        gain = (system.resource_gain - (system.resource_source_bus >= 0)).clip(0.0)
+        other_mw = gain @ system.resource_max_mw + problem.storage.discharge_max_mw.sum(axis=0)
         reserve_mw = system.reserve_mw * np.isinf(system.reserve_shortfall_price)
         needed_mw = system.demand_mw + reserve_mw - other_mw
         self._rows: dict[int, list[Cut]] = {

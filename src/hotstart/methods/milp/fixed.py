@@ -11,7 +11,8 @@ from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
 from hotstart.problem.cost import cost_of
 from hotstart.problem.line_limits import Watchlist
-from hotstart.problem.storage import keeps_modes, modes_of
+from hotstart.problem.modes import keeps_modes
+from hotstart.problem.storage import modes_of
 from hotstart.problem.whole import Problem, Solution
 
 
@@ -23,9 +24,16 @@ def with_commitment(problem: Problem, on: Flags) -> Problem:
 
 
 def fix_modes(model: Formulation, like: Solution) -> None:
-    """Let each store charge or discharge only when it does so in `like`."""
+    """Let each store and link work only the way that it does in `like`, and hold fuel that is burnt
+    in order to the same segments."""
     modes = modes_of(model.problem.storage, like.charge_mw, like.discharge_mw)
-    for columns, mode in zip((model.storage.charging, model.storage.discharging), modes):
+    one_mw, other_mw = like.resource_mw[model.problem.system.opposed_rows]
+    is_past = like.output_mw[model.order.unit] > model.order.bend_mw[:, np.newaxis] + 1e-9
+    for columns, mode in (
+        *zip((model.storage.charging, model.storage.discharging), modes),
+        (model.forwards, one_mw >= other_mw),
+        (model.order.columns, is_past),
+    ):
         present = columns != ABSENT
         model.program.lower[columns[present]] = mode[present]
         model.program.upper[columns[present]] = mode[present]
@@ -40,14 +48,14 @@ def dispatch_convex(
 ) -> Solution | None:
     """None if there is no dispatch, or time is up.
 
-    The modes of storage are first relaxed. If that breaks their rules, they are taken from
-    `modes_like`; without it the relaxed dispatch is returned, for `keeps_modes` to tell.
+    The modes of storage and the like are first relaxed. If that breaks their rules, they are taken
+    from `modes_like`; without it the relaxed dispatch is returned, for `keeps_modes` to tell.
     """
     fixed, watchlist = with_commitment(problem, on), watchlist or Watchlist()
     solution = _dispatch(fixed, run, None, watchlist)
     if solution is None or modes_like is None:
         return solution
-    if keeps_modes(problem.storage, solution.charge_mw, solution.discharge_mw):
+    if keeps_modes(problem, solution):
         return solution
     return _dispatch(fixed, run, modes_like, watchlist)
 

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.methods.milp.commitment import Commitment, add_commitment
-from hotstart.methods.milp.costs import add_running_costs
-from hotstart.methods.milp.coupling import Coupling, Supply
+from hotstart.methods.milp.commitment import Commitment, add_commitment, true_starts
+from hotstart.methods.milp.costs import Order, add_running_costs
+from hotstart.methods.milp.coupling import Coupling, supply
 from hotstart.methods.milp.output import add_output
 from hotstart.methods.milp.program import Program
+from hotstart.methods.milp.rooms import add_rooms
 from hotstart.methods.milp.startup import add_start_costs
 from hotstart.methods.milp.storage import StorageColumns, add_storage
-from hotstart.model import Floats, Integers
-from hotstart.problem.balance import standing_rows
-from hotstart.problem.rows import OUTPUT, RESERVE
+from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.balance import first_rows
+from hotstart.problem.rows import FIRST_TIER, FOOTROOM, ON, OUTPUT, RESERVE, START
+from hotstart.problem.rules import UP
 from hotstart.problem.whole import Problem, Solution
 
 
@@ -29,6 +31,8 @@ class Formulation(NamedTuple):
     storage: StorageColumns
     loss: Integers  # By period: free columns that an extension must tie to the outputs.
     coupling: Coupling
+    order: Order
+    forwards: Integers  # By link that may work only one way at a time, and period.
 
     @property
     def on(self) -> Integers:
@@ -44,18 +48,23 @@ class Formulation(NamedTuple):
             resource_mw=values[self.resources],
             charge_mw=values[self.storage.charge],
             discharge_mw=values[self.storage.discharge],
+            level_mwh=values[self.storage.level],
         )
 
 
 def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     """Each unit of the problem stands for `sizes` identical ones."""
-    fleet, system, stores, _, losses, _ = problem
+    fleet, system, stores, _, losses, *_ = problem
     program = Program()
     sizes = np.ones(len(fleet.p_min_mw), dtype=np.int64) if sizes is None else sizes
     commitment = add_commitment(program, fleet, sizes)
-    add_start_costs(program, fleet, commitment)
-    above_min, reserve_terms = add_output(program, fleet, commitment, system.reserve_mw > 0)
-    add_running_costs(program, fleet, commitment, above_min)
+    burnt = add_start_costs(program, fleet, commitment)
+    wants_reserve = (system.reserve_mw > 0) | _holds_room_to_rise(problem)
+    above_min, reserve_terms = add_output(program, fleet, commitment, wants_reserve)
+    running_fuel, order = add_running_costs(program, fleet, commitment, above_min)
+    burnt += running_fuel
+    for _, unit, period, columns, amount in burnt if fleet.fuel_cost.any() else ():
+        program.add_cost(columns, np.multiply(amount, fleet.fuel_cost[unit, period]))
     resources = program.add_columns(
         np.ones(system.resource_price.shape, dtype=bool),
         lower=system.resource_min_mw,
@@ -66,14 +75,41 @@ def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     loss = program.add_columns(np.full(len(fleet.hours), losses is not None), lower=-np.inf)
 
     first_resource, first_store = np.cumsum([len(above_min), len(resources)])
-    supplies: list[Supply] = [
-        (0, OUTPUT, commitment.on, fleet.p_min_mw[:, np.newaxis]),
-        (0, OUTPUT, above_min, 1.0),
-        *((0, RESERVE, *term) for term in reserve_terms),
-        (first_resource, OUTPUT, resources, 1.0),
-        (first_store, OUTPUT, storage.discharge, 1.0),
-        (first_store, OUTPUT, storage.charge, -1.0),
+    supplies = [
+        supply(0, OUTPUT, commitment.on, fleet.p_min_mw[:, np.newaxis]),
+        supply(0, OUTPUT, above_min),
+        *(supply(0, RESERVE, *term) for term in reserve_terms),
+        supply(0, ON, commitment.on),
+        supply(0, START, true_starts(fleet, commitment)),
+        *burnt,
+        *add_rooms(program, problem, commitment, above_min, reserve_terms),
+        supply(first_resource, OUTPUT, resources),
+        supply(first_store, OUTPUT, storage.discharge),
+        supply(first_store, OUTPUT, storage.charge, -1.0),
+        supply(first_store, RESERVE, storage.up),
+        supply(first_store, FOOTROOM, storage.down),
     ]
-    coupling = Coupling(program, supplies, standing_rows(problem))
+    forwards = _add_one_way(program, problem, resources)
+    coupling = Coupling(program, supplies, first_rows(problem))
     program.add_entries(coupling.numbers[: len(loss)], loss, -1.0)
-    return Formulation(problem, program, commitment, above_min, resources, storage, loss, coupling)
+    parts = above_min, resources, storage, loss, coupling, order, forwards
+    return Formulation(problem, program, commitment, *parts)
+
+
+def _holds_room_to_rise(problem: Problem) -> Flags | bool:
+    """By unit and period: whether any of the case's reserves counts it."""
+    if problem.rules is None:
+        return False
+    tiers = [q for q, tier in enumerate(problem.tiers, start=FIRST_TIER) if tier.side == UP]
+    weighed = [problem.rules.rows.weighs(quantity) for quantity in (RESERVE, *tiers)]
+    return np.any(weighed, axis=0)[: len(problem.fleet.p_max_mw)]
+
+
+def _add_one_way(program: Program, problem: Problem, resources: Integers) -> Integers:
+    rows = problem.system.opposed_rows
+    one_mw, other_mw = problem.system.resource_max_mw[rows]
+    both = (one_mw > 0) & (other_mw > 0)
+    forwards = program.add_columns(both, upper=1, integer=True)
+    program.add_rows(both, [(resources[rows[0]], 1), (forwards, -one_mw)], upper=0)
+    program.add_rows(both, [(resources[rows[1]], 1), (forwards, other_mw)], upper=other_mw)
+    return forwards

@@ -56,6 +56,9 @@ def groups_of(problem: Problem, merge: Flags | bool = True) -> Groups:
     fleet, network = problem.fleet, problem.network
     limits = limits_of(fleet)
     tied = (limits.ramp_up_binds | limits.ramp_down_binds | limits.switch_binds).any(axis=1)
+    # Which of a group's units starts would decide how much fuel it burns.
+    tied |= fleet.burns_in_order | (fleet.start_fuel != fleet.start_fuel[:, :1]).any(axis=1)
+    tied |= (fleet.first_start_fuel[:, 1:] != fleet.start_fuel[:, :1]).any(axis=1)
     leader = np.arange(len(fleet.p_min_mw))
     bus = np.zeros(len(fleet.p_min_mw)) if network is None else network.unit_bus
     by_unit = [
@@ -63,16 +66,23 @@ def groups_of(problem: Problem, merge: Flags | bool = True) -> Groups:
         for name, values in fleet._asdict().items()
         if name not in ("hours", "deliverable") and not name.startswith(("curve_", "zone_"))
     ]
-    table = np.column_stack([bus, *by_unit])
+    table = np.column_stack([bus, *by_unit, problem.weights_in_rules[: len(bus)]])
     seen: dict[bytes, int] = {}
     for unit in np.flatnonzero(~tied & merge).tolist():
         curve = slice(*fleet.curve_first[unit : unit + 2])
-        parts = (table[unit], fleet.curve_mw[curve], fleet.curve_cost[curve])
+        parts = (
+            table[unit],
+            fleet.curve_mw[curve],
+            fleet.curve_cost[curve],
+            fleet.curve_fuel[curve],
+        )
         leader[unit] = seen.setdefault(b"".join(part.tobytes() for part in parts), unit)
     leaders, group_of_unit, sizes = np.unique(leader, return_inverse=True, return_counts=True)
     if network is not None:
         network = network._replace(unit_bus=network.unit_bus[leaders])
-    merged = problem._replace(fleet=select_units(fleet, leaders), network=network)
+    merged = problem.with_rules_for(leaders)._replace(
+        fleet=select_units(fleet, leaders), network=network
+    )
     return Groups(merged, sizes, group_of_unit)
 
 

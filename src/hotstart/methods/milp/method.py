@@ -8,7 +8,7 @@ from hotstart.methods.milp.solver import Solver
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
-from hotstart.problem.whole import problem_of
+from hotstart.problem.building import problem_of
 
 NONCONVEX = frozenset(
     {Feature.ZONES, Feature.VALVE_POINTS, Feature.NONCONVEX_COSTS, Feature.LOSSES}

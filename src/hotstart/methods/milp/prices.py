@@ -7,44 +7,77 @@ from hotstart.methods.milp.formulation import Formulation, formulate
 from hotstart.methods.milp.lazy import LazyRows
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.run import Run
-from hotstart.model import Floats
-from hotstart.problem.balance import reserve_prices
+from hotstart.model import Flags
 from hotstart.problem.cost import bent_curves, running_cost_per_h
+from hotstart.problem.duals import Duals, duals_of
 from hotstart.problem.fleet import Fleet
 from hotstart.problem.line_limits import Watchlist
+from hotstart.problem.rows import ON, START
 from hotstart.problem.whole import Problem, Solution
 
 # Further than any solver leaves an output from a kink, and near enough to give the slope there.
 _STEP_MW = 1e-3
+_EASING = 1e-3
 
 
-def prices_at(
-    problem: Problem, point: Solution, run: Run, watchlist: Watchlist
-) -> tuple[Floats, Floats] | None:
-    """Energy by bus and period, and reserve by period. None if the commitment has no dispatch.
+def prices_at(problem: Problem, point: Solution, run: Run, watchlist: Watchlist) -> Duals | None:
+    """None if the commitment has no dispatch.
 
     Curved costs and losses are replaced by their slopes at the point, which leaves an LP with
     the same duals if the point is a best dispatch, or a locally best one.
     """
-    model = formulate(with_commitment(problem, point.on))
+    duals = _duals(with_commitment(problem, point.on), point, point.on, run, watchlist)
+    return duals and _with_worth_of_statuses(problem, point, duals, run, watchlist)
+
+
+def _duals(
+    problem: Problem, point: Solution, may_run: Flags, run: Run, watchlist: Watchlist
+) -> Duals | None:
+    model = formulate(problem)
     fix_modes(model, point)
-    _add_slopes(model, point)
+    _add_slopes(model, point, may_run)
     _hold_to_zone_pieces(model, point)
     _add_linear_losses(model, point)
     solver, lines = Solver(model.program, run), LazyRows(model, watchlist)
     if solve_within_lines(solver, lines).values is None:
         return None
-    rows, hours = model.coupling.rows, problem.fleet.hours
-    duals = solver.duals(model.coupling.numbers)
-    return rows.bus_prices(duals) / hours + 0.0, reserve_prices(rows, duals) / hours + 0.0
+    return duals_of(run.case, problem, model.coupling.rows, solver.duals(model.coupling.numbers))
 
 
-def _add_slopes(model: Formulation, point: Solution) -> None:
+def _with_worth_of_statuses(
+    problem: Problem, point: Solution, duals: Duals, run: Run, watchlist: Watchlist
+) -> Duals:
+    """A limit on starts or units on has no dual while statuses are fixed. So those that it counts
+    may be fractions in a second LP, in which it is eased a little."""
+    if problem.rules is None:
+        return duals
+    rules, rows, fleet = problem.rules, problem.rules.rows, problem.fleet
+    counts = np.zeros(len(rules.use), dtype=bool)
+    counts[rows.terms.row[np.isin(rows.terms.slot // rows.period_count, (ON, START))]] = True
+    counts &= rules.use >= 0
+    if not counts.any():
+        return duals
+    own = rows._replace(shortfall_cost=counts.astype(float))
+    free = (own.weighs(ON) | own.weighs(START))[: len(point.on)].any(axis=1, keepdims=True)
+    fleet = fleet._replace(
+        must_be_on=fleet.must_be_on | (point.on & ~free),
+        must_be_off=fleet.must_be_off | (~point.on & ~free),
+    )
+    rows = rows._replace(need_mw=rows.need_mw - counts * _EASING / rules.size)
+    eased = problem._replace(fleet=fleet, rules=rules._replace(rows=rows))
+    output_mw = np.where(free & ~point.on, (fleet.lower_mw + fleet.upper_mw) / 2, point.output_mw)
+    found = _duals(eased, point._replace(output_mw=output_mw), point.on | free, run, watchlist)
+    limits, uses = duals.limits.copy(), rules.use[counts]
+    limits[uses] = np.nan if found is None else found.limits[uses]
+    return duals._replace(limits=limits)
+
+
+def _add_slopes(model: Formulation, point: Solution, may_run: Flags) -> None:
     """Charge what the linear model leaves out, by its slope on either side of the point."""
     fleet, program = model.problem.fleet, model.program
     above_mw = point.output_mw - fleet.p_min_mw[:, np.newaxis]
     square_slope = 2 * fleet.cost_quadratic.clip(0)[:, np.newaxis] * above_mw
-    program.add_cost(model.above_min, square_slope * fleet.hours * point.on)
+    program.add_cost(model.above_min, square_slope * fleet.hours * may_run)
 
     rest = _nonconvex_part(fleet)
     far_left, left, right, far_right = (
@@ -55,7 +88,7 @@ def _add_slopes(model: Formulation, point: Solution) -> None:
     falling = np.where(above_mw < 2 * _STEP_MW, rising, falling)
     rising = np.where(point.output_mw > fleet.upper_mw - 2 * _STEP_MW, falling, rising)
     falling, rising = np.where(falling > rising, (falling + rising) / 2, [falling, rising])
-    program.add_cost(model.above_min, falling * fleet.hours * point.on)
+    program.add_cost(model.above_min, falling * fleet.hours * may_run)
     kinked = point.on & (rising > falling)
     beyond = program.add_columns(kinked, cost=(rising - falling) * fleet.hours)
     program.add_rows(kinked, [(model.above_min, 1), (beyond, -1)], upper=above_mw)
@@ -65,8 +98,9 @@ def _nonconvex_part(fleet: Fleet) -> Fleet:
     return fleet._replace(
         cost_constant=np.zeros_like(fleet.cost_constant),
         cost_linear=np.zeros_like(fleet.cost_linear),
+        curve_fuel=np.zeros_like(fleet.curve_fuel),
         cost_quadratic=np.minimum(fleet.cost_quadratic, 0.0),
-        curve_cost=fleet.curve_cost * np.repeat(bent_curves(fleet), np.diff(fleet.curve_first)),
+        curve_cost=fleet.curve_cost * fleet.by_point(bent_curves(fleet)),
     )
 
 

@@ -18,7 +18,7 @@ from hotstart.methods.run import Run, rounding_allowance
 from hotstart.model import Flags, Floats
 from hotstart.problem.cost import cost_of, running_cost_per_h
 from hotstart.problem.line_limits import Limit, Watchlist
-from hotstart.problem.storage import keeps_modes
+from hotstart.problem.modes import keeps_modes
 from hotstart.problem.whole import Problem, Solution
 
 _NODES_NEAR_ROOT = 50
@@ -96,7 +96,7 @@ class Search:
         solution = dispatch_convex(self.problem, on, self.run, watchlist=self.watchlist)
         if solution is None:
             return False
-        if not keeps_modes(self.problem.storage, solution.charge_mw, solution.discharge_mw):
+        if not keeps_modes(self.problem, solution):
             return False
         self._learn(solution)
         self._keep(solution)

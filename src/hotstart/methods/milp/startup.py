@@ -3,24 +3,28 @@
 import numpy as np
 
 from hotstart.methods.milp.commitment import Commitment
+from hotstart.methods.milp.coupling import Supply, supply
 from hotstart.methods.milp.program import ABSENT, Program
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import ranges
 from hotstart.problem.fleet import Fleet
+from hotstart.problem.rows import FUEL
 
 
-def add_start_costs(program: Program, fleet: Fleet, commitment: Commitment) -> None:
+def add_start_costs(program: Program, fleet: Fleet, commitment: Commitment) -> list[Supply]:
     """A start pays the dearest cost, less what it saves by being matched to an earlier stop.
 
     Where cost rises with time off, the cheapest match is the true one, and only matches that save
     are needed. Where it falls, every start must be matched, which leaves only the true matching.
+    Fuel is treated in the same way, and is returned.
     """
-    count = len(fleet.hours)
+    count, off = len(fleet.hours), ~fleet.initially_on
     possible = np.arange(count + 1) >= fleet.min_down_periods[:, np.newaxis]
-    first_cost = fleet.first_start_cost * ~fleet.initially_on[:, np.newaxis]
-    dearest = np.maximum((fleet.start_cost * possible).max(axis=1), first_cost.max(axis=1))
-    falls = _cost_falls(fleet, possible)
-    program.add_cost(commitment.start, dearest[:, np.newaxis])
+    cost = _Dues(fleet.start_cost * possible, fleet.first_start_cost * off[:, np.newaxis], off)
+    fuel = _Dues(fleet.start_fuel * possible, fleet.first_start_fuel * off[:, np.newaxis], off)
+    falls = cost.falls | fuel.falls | fleet.burns_in_order
+    program.add_cost(commitment.start, cost.most[:, np.newaxis] + fleet.start_extra_cost)
+    burnt = [supply(0, FUEL, commitment.start, fuel.most[:, np.newaxis])]
     start_rows = program.add_rows(
         commitment.start != ABSENT,
         [(commitment.start, -1)],
@@ -28,35 +32,46 @@ def add_start_costs(program: Program, fleet: Fleet, commitment: Commitment) -> N
         upper=0,
     )
     stop_rows = program.add_rows(commitment.stop != ABSENT, [(commitment.stop, -1)], upper=0)
-    first_rows = program.add_rows(~fleet.initially_on, upper=commitment.size[:, 0])
+    first_rows = program.add_rows(off, upper=commitment.size[:, 0])
 
-    def match(sources: Integers, unit: Integers, period: Integers, cost: Floats) -> None:
-        saving = dearest[unit] - cost
-        needed = (commitment.start[unit, period] != ABSENT) & (falls[unit] | (saving > 0))
+    def match(sources: Integers, unit: Integers, period: Integers, dues: list[Floats]) -> None:
+        saving, spared = cost.most[unit] - dues[0], fuel.most[unit] - dues[1]
+        needed = (commitment.start[unit, period] != ABSENT) & (falls[unit] | (saving + spared > 0))
         matches = program.add_columns(needed, upper=commitment.size[unit, 0], cost=-saving)
         program.add_entries(start_rows[unit, period], matches, 1.0)
         program.add_entries(sources, matches, 1.0)
+        burnt.append(Supply(FUEL, unit, period, matches, -spared))
 
     # No time off lasts through a period in which the unit must be on.
     held = np.where(fleet.must_be_on, np.arange(count), count - 1)
     latest = np.minimum.accumulate(held[:, ::-1], axis=1)[:, ::-1]
-    saves = possible & (fleet.start_cost < dearest[:, np.newaxis])
+    saves = possible & ((cost.most > cost.restart.T) | (fuel.most > fuel.restart.T)).T
     longest = np.where(falls, count, (saves * np.arange(count + 1)).max(axis=1))
     unit, stop = np.nonzero(commitment.stop)
     earliest = stop + fleet.min_down_periods[unit]
     last = np.minimum(latest[unit, stop], stop + longest[unit])
     owner, period = ranges(earliest, np.maximum(last - earliest + 1, 0))
     unit, stop = unit[owner], stop[owner]
-    match(stop_rows[unit, stop], unit, period, fleet.start_cost[unit, period - stop])
+    match(
+        stop_rows[unit, stop],
+        unit,
+        period,
+        [each.restart[unit, period - stop] for each in (cost, fuel)],
+    )
 
     unit, period = np.nonzero(
         ~fleet.initially_on[:, np.newaxis] & (np.arange(count) <= latest[:, :1])
     )
-    match(first_rows[unit], unit, period, first_cost[unit, period])
+    match(first_rows[unit], unit, period, [each.first[unit, period] for each in (cost, fuel)])
+    return burnt
 
 
-def _cost_falls(fleet: Fleet, possible: Flags) -> Flags:
-    """The units that can start more cheaply by having been off for longer."""
-    restart, first = fleet.start_cost * possible, fleet.first_start_cost
-    first_falls = (np.diff(first) < 0).any(axis=1) | (first < restart[:, :-1]).any(axis=1)
-    return (np.diff(restart) < 0).any(axis=1) | (first_falls & ~fleet.initially_on)
+class _Dues:
+    """What a start takes, of money or of fuel: by periods off, and for a first start by period."""
+
+    def __init__(self, restart: Floats, first: Floats, initially_off: Flags) -> None:
+        self.restart, self.first = restart, first
+        self.most = np.maximum(restart.max(axis=1), first.max(axis=1))
+        first_falls = (np.diff(first) < 0).any(axis=1) | (first < restart[:, :-1]).any(axis=1)
+        # The units that can take less by having been off for longer.
+        self.falls = (np.diff(restart) < 0).any(axis=1) | (first_falls & initially_off)

@@ -11,10 +11,13 @@ from hotstart.problem.storage import Stores
 
 
 class StorageColumns(NamedTuple):
-    """By store and period. A mode is ABSENT where no rule needs it."""
+    """By store and period. A mode, or room for reserve, is ABSENT where no rule needs it."""
 
     charge: Integers
     discharge: Integers
+    level: Integers
+    up: Integers
+    down: Integers
     charging: Integers
     discharging: Integers
 
@@ -38,8 +41,23 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
     modes = [(charging, 1), (discharging, 1)]
     program.add_rows(~stores.simultaneous, modes, lower=1.0 * ~needs_idle, upper=1)
 
-    carried_mwh = stores.kept_share * shifted(np.zeros(every.shape), 1, stores.initial_mwh[:, None])
+    program.add_cost(level[:, -1], -stores.final_value)
+    before = shifted(level, 1, level[:, -1:] * stores.cyclic[:, np.newaxis])
+    first_mwh = shifted(np.zeros(every.shape), 1, (stores.initial_mwh * ~stores.cyclic)[:, None])
+    carried_mwh = stores.kept_share * first_mwh
     change: list[Term] = [(charge, -stores.stored_mwh), (discharge, stores.drawn_mwh)]
-    terms: list[Term] = [(level, 1), (shifted(level, 1), -stores.kept_share), *change]
-    program.add_rows(every, terms, lower=carried_mwh, upper=carried_mwh)
-    return StorageColumns(charge, discharge, charging, discharging)
+    terms: list[Term] = [(level, 1), (before, -stores.kept_share), *change]
+    # Whatever of the inflow is not taken up is spilled.
+    program.add_rows(every, terms, lower=carried_mwh, upper=carried_mwh + stores.inflow_mwh)
+
+    holds = every & stores.holds_reserve[:, np.newaxis]
+    rooms = []
+    for sign, most_mw, end_mwh, backing_h in (
+        (1, stores.discharge_max_mw, stores.energy_min_mwh, stores.up_backing_h),
+        (-1, stores.charge_max_mw, stores.energy_max_mwh, stores.down_backing_h),
+    ):
+        room = program.add_columns(holds, upper=stores.charge_max_mw + stores.discharge_max_mw)
+        program.add_rows(holds, [(room, 1), (discharge, sign), (charge, -sign)], upper=most_mw)
+        program.add_rows(holds, [(level, sign), (room, -backing_h)], lower=sign * end_mwh)
+        rooms.append(room)
+    return StorageColumns(charge, discharge, level, rooms[0], rooms[1], charging, discharging)

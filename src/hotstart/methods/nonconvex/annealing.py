@@ -19,9 +19,12 @@ _COLD_SHARE = 0.05
 
 
 def is_worth_annealing(problem: Problem, solution: Solution) -> bool:
-    """The moves know nothing of lines, so a case with a network is left to branching."""
+    """The moves know nothing of lines, rules or fuel, so such a case is left to branching."""
     outputs = int(solution.on[problem.fleet.valve_amplitude > 0].sum())
-    return problem.network is None and len(problem.fleet.hours) > 1 and outputs >= _FEWEST_OUTPUTS
+    is_plain = (
+        problem.network is None and problem.rules is None and not problem.fleet.curve_fuel.any()
+    )
+    return is_plain and len(problem.fleet.hours) > 1 and outputs >= _FEWEST_OUTPUTS
 
 
 def anneal(problem: Problem, start: Solution, rng: np.random.Generator, run: Run) -> Solution:

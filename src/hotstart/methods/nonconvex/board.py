@@ -49,7 +49,7 @@ class Board(NamedTuple):
 
 
 def board_of(problem: Problem, solution: Solution) -> Board:
-    fleet, system, _, _, losses, _ = problem
+    fleet, system, _, _, losses, *_ = problem
     limits = _limits(fleet, system, solution.on)
     output_mw = np.vstack([solution.output_mw, solution.resource_mw])
     reach_mw = np.minimum(limits.reach_mw, np.roll(output_mw, 1, axis=1) + limits.reach_rise_mw)

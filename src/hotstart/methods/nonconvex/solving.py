@@ -4,7 +4,8 @@ from hotstart.methods.milp.fixed import with_commitment
 from hotstart.methods.nonconvex.horizon import Horizon
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Schedule
-from hotstart.problem.whole import Problem, problem_of
+from hotstart.problem.building import problem_of
+from hotstart.problem.whole import Problem
 
 # A dispatch that is too large to prove optimal is still searched to about this gap.
 _DISPATCH_GAP = 1e-4
@@ -16,7 +17,7 @@ def solve(case: Case, run: Run) -> None:
     horizon = _reporting_to(run, problem)
     if (start := run.best or run.start) is not None:
         horizon.start_near(
-            problem.point_of(start)._replace(cost=0.0), run.lower_bound / problem.scale.money
+            problem.point_of(start, case)._replace(cost=0.0), run.lower_bound / problem.scale.money
         )
     horizon.close_gap(run.gap)
     horizon.seek_optimum()

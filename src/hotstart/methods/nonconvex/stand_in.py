@@ -27,13 +27,14 @@ def head_start(case: Case, run: Run, solve_convex: Callable[[Case, Run], object]
 
 
 def _convex_below(unit: Unit) -> Unit:
-    """No zones and no valve term, the hull of its curve, and the chord of a concave square."""
+    """No zones and no valve term, the hulls of its curves, and the chord of a concave square."""
     concave = min(unit.cost_quadratic, 0.0)
     return unit.replace(
         zones=(),
         valve_amplitude=0.0,
         valve_frequency=0.0,
         cost_curve=lower_hull(curve_within_limits(unit)) if unit.cost_curve else (),
+        fuel_curve=lower_hull(unit.fuel_curve),
         cost_quadratic=unit.cost_quadratic - concave,
         cost_linear=unit.cost_linear + concave * (unit.p_min_mw + unit.p_max_mw),
         cost_constant=unit.cost_constant - concave * unit.p_min_mw * unit.p_max_mw,

@@ -24,7 +24,7 @@ def twin_pairs(problem: Problem) -> Integers:
     pairs = []
     for unit in np.flatnonzero(sortable & (problem.losses is None)).tolist():
         bus = 0 if network is None else network.unit_bus[unit]
-        parts = (bus, *select_units(fleet, np.array([unit])))
+        parts = (bus, problem.weights_in_rules[unit], *select_units(fleet, np.array([unit])))
         key = b"".join(np.asarray(part).tobytes() for part in parts)
         if key in latest:
             pairs.append((latest[key], unit))

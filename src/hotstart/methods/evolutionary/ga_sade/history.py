@@ -16,7 +16,7 @@ class History:
         self._fleet, self._periods = fleet, plant.periods
         self._on, self._output_mw = fleet.initially_on, fleet.initial_mw
         self._switched_at = np.full(len(self._on), -1)
-        self._now = 0
+        self._now, self._first_start_costs = 0, fleet.first_start_costs
 
     def advance(self, on: Flags, output_mw: Floats) -> None:
         self._switched_at = np.where(on != self._on, self._now, self._switched_at)
@@ -39,8 +39,8 @@ class History:
         may_stop = ~(fleet.must_be_on[:, now] | too_high | (was_on & (owed > 0)))
         may_run = ~(fleet.must_be_off[:, now] | (~was_on & (owed > 0)))
         may_run &= lower_mw <= upper_mw
-        restart_cost = fleet.start_cost[np.arange(len(held)), np.minimum(held, now)]
-        start_cost = np.where(switched, restart_cost, fleet.first_start_cost[:, now])
+        restart_cost = fleet.restart_cost(np.arange(len(held)), np.minimum(held, now), now)
+        start_cost = np.where(switched, restart_cost, self._first_start_costs[:, now])
         costs = np.column_stack([was_on * fleet.shutdown_cost, ~was_on * start_cost])
         first_start = np.where(was_on, fleet.min_down_periods, np.maximum(owed, 1))
         return Choices(

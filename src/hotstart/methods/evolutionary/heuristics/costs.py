@@ -80,11 +80,11 @@ def switching_cost(plant: Plant, on: Flags) -> tuple[float, float]:
     What the state before period 1 demands is in the cells' holds, which `impose_holds` sets.
     """
     cost = fault = 0.0
-    count = len(on)
+    starts = plant.starts
     for index in range(on.shape[1]):
         unit = plant.units[index]
         state, switched_at = unit.initially_on, -1
-        for now in range(count):
+        for now in range(len(on)):
             if on[now, index] == state:
                 continue
             held = now - switched_at
@@ -93,8 +93,11 @@ def switching_cost(plant: Plant, on: Flags) -> tuple[float, float]:
                 fault += max(least - held, 0)
             if state:
                 cost += unit.shutdown_cost
+            elif switched_at < 0:
+                cost += starts.first_cost[index, now]
             else:
-                cost += plant.start_costs[index, held if switched_at >= 0 else count + 1 + now]
+                cost += starts.restart_cost[index, held] + starts.extra_cost[index, now]
+                cost += starts.restart_fuel[index, held] * starts.fuel_cost[index, now]
             state, switched_at = not state, now
     return cost, fault
 

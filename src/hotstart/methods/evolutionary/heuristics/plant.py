@@ -56,6 +56,16 @@ class Curves(NamedTuple):
     mw_per_price: Floats
 
 
+class Starts(NamedTuple):
+    """By unit, and then by periods off or by period."""
+
+    restart_cost: Floats
+    restart_fuel: Floats
+    fuel_cost: Floats
+    extra_cost: Floats
+    first_cost: Floats  # The whole cost, for a unit that has been off all along.
+
+
 class Plant(NamedTuple):
     units: Records
     gives_reserve: Flags
@@ -69,8 +79,7 @@ class Plant(NamedTuple):
     periods: Records
     blocks: Records  # By period: the resources above their minima, cheapest first.
     kinks: Floats  # By period: the marginal costs at which supply bends or jumps, in order.
-    # By unit: start costs by periods off, and then by period for a unit that was off all along.
-    start_costs: Floats
+    starts: Starts
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -96,7 +105,8 @@ def empty_batch(plant: Plant, size: int) -> Batch:
 def average_cost(fleet: Fleet, output_mw: Floats) -> Floats:
     """By unit: the cost of a MWh at this output, without valve points."""
     curves = zip(fleet.curve_first, fleet.curve_first[1:], output_mw)
-    curve = [np.interp(mw, fleet.curve_mw[a:b], fleet.curve_cost[a:b]) for a, b, mw in curves]
+    costs = fleet.curve_cost + fleet.curve_fuel * fleet.by_point(fleet.fuel_cost.mean(axis=1))
+    curve = [np.interp(mw, fleet.curve_mw[a:b], costs[a:b]) for a, b, mw in curves]
     fixed = (fleet.cost_constant + curve) / np.maximum(output_mw, 1e-9)
     return fixed + fleet.cost_linear.mean(axis=1) + fleet.cost_quadratic * output_mw
 
@@ -127,7 +137,13 @@ def plant_of(case: Case) -> Plant:
         periods=_periods(fleet, system, cells, units["is_slow"]),
         blocks=blocks,
         kinks=_kinks(fleet, curves, blocks["price"]),
-        start_costs=np.hstack([fleet.start_cost, fleet.first_start_cost]),
+        starts=Starts(
+            fleet.start_cost,
+            fleet.start_fuel,
+            fleet.fuel_cost,
+            fleet.start_extra_cost,
+            fleet.first_start_costs,
+        ),
     )
 
 
@@ -161,11 +177,12 @@ def _curves(fleet: Fleet) -> Curves:
     segments, first = segments_of(fleet)
     ranks = np.arange(np.diff(first).max(initial=1))[:, np.newaxis]
     segments = segments[np.minimum(first[:-1] + ranks, first[1:] - 1)]
-    slope = np.ascontiguousarray(segments["slope"] + fleet.cost_linear.T[:, np.newaxis])
-    intercept = segments["cost"] - segments["slope"] * segments["start_mw"]
+    fuel_cost = fleet.fuel_cost.T[:, np.newaxis]
+    slope = segments["slope"] + fuel_cost * segments["heat_rate"]
+    intercept = segments["cost"] + fuel_cost * segments["fuel"] - slope * segments["start_mw"]
     return Curves(
-        intercept=np.broadcast_to(intercept, slope.shape).copy(),
-        slope=slope,
+        intercept=np.ascontiguousarray(intercept),
+        slope=np.ascontiguousarray(slope + fleet.cost_linear.T[:, np.newaxis]),
         end_mw=segments["end_mw"].copy(),
         quadratic=fleet.cost_quadratic,
         mw_per_price=1 / np.maximum(2 * fleet.cost_quadratic, 1 / _UNBENT_MW_PER_PRICE),

@@ -1,0 +1,82 @@
+"""Shares out providers' room among reserves so that what is met is worth the most."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.model import Floats, Integers
+
+_MET_MW = 1e-7
+_PERIODS_PER_MODEL = 8
+_TOP_WORTH = 1e4
+
+
+class Market(NamedTuple):
+    room_mw: Floats  # By side (up, down), provider and period.
+    sides: Integers  # By reserve.
+    caps_mw: Floats  # By reserve, provider and period.
+    counts: Floats  # Whether a reserve's requirement counts what is held for another.
+    wanted_mw: Floats  # By reserve and period.
+    worth: Floats  # Of each MW that is met.
+
+
+def share_out(market: Market) -> Floats:
+    """What is held, by reserve, provider and period.
+
+    Where filling the reserves one by one meets them all, nothing does better. An LP does the rest.
+    """
+    held_mw = _one_by_one(market)
+    unmet = (market.counts @ held_mw.sum(axis=1) < market.wanted_mw - _MET_MW).any(axis=0)
+    periods = np.flatnonzero(unmet) if len(market.sides) > 1 else np.zeros(0, dtype=int)
+    for first in range(0, len(periods), _PERIODS_PER_MODEL):
+        some = periods[first : first + _PERIODS_PER_MODEL]
+        held_mw[:, :, some] = _at_best(market, some)
+    return held_mw
+
+
+def _one_by_one(market: Market) -> Floats:
+    """Faster reserves first, and then those with the least to choose from."""
+    room_mw, held_mw = market.room_mw.copy(), np.zeros_like(market.caps_mw)
+    for reserve in np.lexsort((market.caps_mw.sum(axis=(1, 2)), market.counts.sum(axis=1))):
+        offered_mw = np.minimum(market.caps_mw[reserve], room_mw[market.sides[reserve]])
+        left_mw = market.wanted_mw[reserve] - market.counts[reserve] @ held_mw.sum(axis=1)
+        held_mw[reserve] = offered_mw * (left_mw / offered_mw.sum(axis=0).clip(1e-12)).clip(0, 1)
+        room_mw[market.sides[reserve]] -= held_mw[reserve]
+    return held_mw
+
+
+def _at_best(market: Market, periods: Integers) -> Floats:
+    """A column for each holding and for what is met of each reserve; a row for each room, and one
+    for each reserve that lets no more be met than is held."""
+    import highspy
+
+    caps_mw, room_mw = market.caps_mw[:, :, periods], market.room_mw[:, :, periods]
+    wanted_mw, worth = market.wanted_mw[:, periods], market.worth[:, periods]
+    cells = reserve, provider, period = np.nonzero(caps_mw > 0)
+    rooms, room = np.unique(
+        np.ravel_multi_index((market.sides[reserve], provider, period), room_mw.shape),
+        return_inverse=True,
+    )
+    holding, counting = np.nonzero(market.counts.T[reserve])
+    met = np.arange(wanted_mw.size)
+    column = np.concatenate([np.arange(len(room)), holding, len(room) + met])
+    row = np.concatenate(
+        [room, len(rooms) + counting * len(periods) + period[holding], len(rooms) + met]
+    )
+    value = np.repeat([1.0, -1.0, 1.0], [len(room), len(holding), len(met)])
+    upper = np.concatenate([caps_mw[cells], wanted_mw.ravel()])
+    # Periods are apart, so each may have its own scale.
+    cost = np.append(
+        np.zeros(len(room)), -_TOP_WORTH * worth / np.abs(worth).max(axis=0).clip(1e-300)
+    )
+    limits = np.append(room_mw.ravel()[rooms], np.zeros(len(met)))
+
+    highs, order = highspy.Highs(), np.argsort(column, kind="stable")
+    highs.setOptionValue("output_flag", False)
+    highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
+    starts = np.searchsorted(column[order], np.arange(len(upper)))
+    highs.addCols(len(upper), cost, 0 * upper, upper, len(order), starts, row[order], value[order])
+    highs.run()
+    held_mw = np.zeros_like(caps_mw)
+    held_mw[cells] = np.clip(highs.getSolution().col_value[: len(room)], 0.0, caps_mw[cells])
+    return held_mw

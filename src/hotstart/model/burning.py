@@ -1,0 +1,57 @@
+"""What each unit's fuel costs and emits, and which curves of fuel an LP cannot take."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hotstart.model.curves import fuel_within_limits, is_convex
+from hotstart.model.record import Flags, Floats, by_period
+
+if TYPE_CHECKING:
+    from hotstart.model.case import Case
+
+
+def fuel_prices(case: Case) -> Floats:
+    """By unit and period, without carbon. A unit's own price comes before its fuel's."""
+    count = case.period_count
+    listed = {fuel.name: by_period(fuel.price, count) for fuel in case.fuels}
+    prices = np.zeros((len(case.units), count))
+    for row, unit in enumerate(case.units):
+        if unit.fuel_price is not None:
+            prices[row] = by_period(unit.fuel_price, count)
+        elif unit.fuel in listed:
+            prices[row] = listed[unit.fuel]
+    return prices
+
+
+def fuel_co2_t(case: Case) -> Floats:
+    """By unit: tonnes for each unit of fuel that it burns."""
+    rates = {fuel.name: fuel.co2_t for fuel in case.fuels}
+    return np.array([rates.get(unit.fuel or "", 0.0) for unit in case.units], dtype=float)
+
+
+def bent_fuel_curves(case: Case) -> Flags:
+    """The units whose incremental heat rate falls somewhere as output rises."""
+    bent = [len(u.fuel_curve) > 2 and not is_convex(fuel_within_limits(u)) for u in case.units]
+    return np.array(bent, dtype=bool)
+
+
+def may_gain_by_burning(case: Case) -> Flags:
+    """The units with a curve of fuel, or steps of start fuel, that could gain by burning more: for
+    a negative price, or towards a minimum. An LP would have them waste it."""
+    stepped = np.array(
+        [len(u.fuel_curve) > 2 or bool(u.start_fuel_steps) for u in case.units], bool
+    )
+    if not stepped.any():
+        return stepped
+    rates = fuel_co2_t(case)
+    gains = (fuel_prices(case) < 0).any(axis=1)
+    for limit in case.limits:
+        if limit.quantity in ("fuel", "co2_t"):
+            weights = case.weights_of(limit)[: len(rates)] * (limit.quantity == "fuel" or rates)
+            gains |= ((weights > 0) & (limit.min is not None)) | (
+                (weights < 0) & (limit.max is not None)
+            )
+    return stepped & gains

@@ -1,0 +1,92 @@
+"""A limit of the user's own on a sum over elements and periods: a budget, a cap or a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from hotstart.model.calendar import moments_of
+from hotstart.model.errors import Problem
+from hotstart.model.members import Members
+from hotstart.model.record import Amount, Floats, Name, Record, Series
+from hotstart.model.resource import order_problems
+
+if TYPE_CHECKING:
+    from hotstart.model.case import Case
+
+Quantity = Literal["energy_mwh", "output_mw", "fuel", "co2_t", "starts", "units_on", "flow_mw"]
+
+# The tables whose elements have each quantity.
+TABLES_WITH: dict[str, tuple[str, ...]] = {
+    "energy_mwh": ("units", "resources", "storage"),
+    "output_mw": ("units", "resources", "storage"),
+    "fuel": ("units",),
+    "co2_t": ("units", "resources"),
+    "starts": ("units",),
+    "units_on": ("units",),
+    "flow_mw": ("lines", "links"),
+}
+# These are levels, not amounts. Over more than a period they are summed times the hours.
+LEVELS = ("output_mw", "units_on", "flow_mw")
+SPAN_H = {"day": 24, "week": 168}
+
+
+class Limit(Record):
+    noun: ClassVar[str] = "limit"
+    series_fields: ClassVar[tuple[str, ...]] = ("min", "max")
+
+    name: Name = Field(description="A name of its own")
+    quantity: Quantity = Field(description="What is added up")
+    of: Members = Field(
+        (), description="Names, groups, fuels or buses, as in Alder; -1*Birch. Else every unit"
+    )
+    per: Literal["period", "day", "week", "horizon"] = Field(
+        "horizon", description="The time over which it is added up"
+    )
+    min: Series | None = Field(None, description="The least that the sum may be")
+    max: Series | None = Field(None, description="The most that the sum may be")
+    price: Amount | None = Field(
+        None, description="Cost of each unit by which it is passed; else it is hard"
+    )
+    first_period: int = Field(1, ge=1, description="First period in which it applies")
+    last_period: int | None = Field(
+        None, ge=1, description="Last such period; else the last of all"
+    )
+
+    @property
+    def is_of_a_level(self) -> bool:
+        """Whether it limits MW, or units on, in each period. Its price is then per hour."""
+        return self.quantity in LEVELS and self.per == "period"
+
+    def spans(self, case: Case) -> list[slice]:
+        """The periods of each day, week or the like. Those at the ends may be cut short."""
+        first, stop = (
+            self.first_period - 1,
+            min(self.last_period or case.period_count, case.period_count),
+        )
+        changes = np.flatnonzero(np.diff(_span_numbers(case, self.per)[first:stop])) + 1 + first
+        return [slice(*ends) for ends in pairwise([first, *changes.tolist(), stop]) if first < stop]
+
+    def _contradictions(self) -> Iterator[Problem]:
+        if self.min is None and self.max is None:
+            yield Problem("limits nothing; give min, max or both", ("max",))
+        yield from order_problems(self, "min", "max")
+        if self.quantity == "flow_mw" and not self.of:
+            yield Problem("is required for a flow; name the lines or links", ("of",))
+        if self.last_period is not None and self.last_period < self.first_period:
+            yield Problem("lies before first_period; swap the two", ("last_period",))
+
+
+def _span_numbers(case: Case, per: str) -> Floats:
+    """By period. Where the periods are times, days are the calendar's and weeks begin on Monday."""
+    periods = np.arange(case.period_count, dtype=float)
+    if per not in SPAN_H:
+        return periods * (per == "period")
+    if moments := case.calendar.starts if case.calendar else moments_of(case.periods):
+        days = np.array([moment.toordinal() - 1.0 for moment in moments])
+        return days // (SPAN_H[per] // 24)
+    return np.floor(periods * case.period_h / SPAN_H[per] + 1e-9)

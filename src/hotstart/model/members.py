@@ -1,0 +1,98 @@
+"""Whom a limit or a reserve is `of`: elements, groups, fuels or buses, each with a weight."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from hotstart.model.record import Floats, Name, Number
+
+if TYPE_CHECKING:
+    from hotstart.model.case import Case
+
+_WEIGHTED = re.compile(
+    r"([-+]?\s*(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*[*×]\s*(.+)", re.DOTALL
+)
+
+
+class Member(NamedTuple):
+    name: Name
+    weight: Number = 1.0
+
+    def __str__(self) -> str:
+        is_plain = self.weight == 1 and not _WEIGHTED.fullmatch(self.name)
+        return self.name if is_plain else f"{self.weight!r}".removesuffix(".0") + f"*{self.name}"
+
+
+def parts_of(text: str | None) -> list[str]:
+    """Of a list that has ; between its parts."""
+    return [part.strip() for part in (text or "").split(";") if part.strip()]
+
+
+def _member(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    if weighted := _WEIGHTED.fullmatch(given):
+        return weighted[2], float("".join(weighted[1].split()).replace(",", "."))
+    return (given,)
+
+
+def _members(given: Any) -> Any:
+    """From text such as "Alder; -1*Birch", a list of such parts, or weights by name."""
+    if isinstance(given, dict):
+        return list(given.items())
+    given = parts_of(given) if isinstance(given, str) else given
+    return [_member(part) for part in given] if isinstance(given, list | tuple) else given
+
+
+Members = Annotated[tuple[Member, ...], BeforeValidator(_members)]
+
+
+class Roster:
+    """The elements of some tables, in order, and what each name stands for among them.
+
+    A name is first an element's own, then a group's, a fuel's, and last a bus's or a group of
+    buses'. The last three stand for units alone, except that a group holds whatever is put in it.
+    """
+
+    def __init__(self, case: Case, tables: Sequence[str]) -> None:
+        self.elements = [element for table in tables for element in getattr(case, table)]
+        self._unit_count = len(case.units) if "units" in tables else 0
+        places = {bus.name: [bus.name, *parts_of(bus.group)] for bus in case.buses}
+        self._meanings: list[dict[str, list[int]]] = [defaultdict(list) for _ in range(4)]
+        own, groups, fuels, buses = self._meanings
+        for index, element in enumerate(self.elements):
+            own[element.name].append(index)
+            for group in dict.fromkeys(parts_of(element.group)):
+                groups[group].append(index)
+        for index, unit in enumerate(case.units[: self._unit_count]):
+            if unit.fuel:
+                fuels[unit.fuel].append(index)
+            for place in dict.fromkeys(places.get(unit.bus or "", ())):
+                buses[place].append(index)
+        if self._unit_count:
+            # These are known even if no unit has them.
+            fuels.update({fuel.name: fuels[fuel.name] for fuel in case.fuels})
+            buses.update({name: buses[name] for names in places.values() for name in names})
+
+    @property
+    def names(self) -> list[str]:
+        return [name for meanings in self._meanings for name in meanings]
+
+    def meanings(self, name: str) -> list[list[int]]:
+        """All that the name could stand for. The first counts."""
+        return [meanings[name] for meanings in self._meanings if name in meanings]
+
+    def weights(self, members: Sequence[Member]) -> Floats:
+        """By element. With no members, every unit counts once."""
+        weights = np.zeros(len(self.elements))
+        if not members:
+            weights[: self._unit_count] = 1.0
+        for name, weight in members:
+            weights[self.meanings(name)[0]] += weight
+        return weights

@@ -1,0 +1,37 @@
+"""What prices on the coupling rows say of energy, reserves and limits, in the case's own units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.model import Case, Floats
+from hotstart.problem.rows import Rows
+from hotstart.problem.system import slack_rows
+from hotstart.problem.whole import Problem
+
+
+class Duals(NamedTuple):
+    energy: Floats  # Per MWh, by bus and period.
+    reserve: Floats  # Per MW and hour, by period: that of `reserve_mw`.
+    reserves: Floats  # Likewise, by each of the case's `all_reserves` and period.
+    limits: Floats  # By use in the ledger: what easing the limit by one unit saves.
+
+
+def duals_of(
+    case: Case, problem: Problem, rows: Rows, prices: Floats, resource_row: np.ndarray | None = None
+) -> Duals:
+    """`rows` begin with the problem's first rows. Where its resources are pooled, `resource_row`
+    has the pool of each."""
+    count, rules = case.period_count, problem.rules
+    first_rule, per_mwh = problem.standing_count, problem.scale.price / problem.fleet.hours
+    reserve, slack = prices[first_rule - count : first_rule] * per_mwh, slack_rows(case)[0]
+    slack = slack if resource_row is None else resource_row[slack]
+    reserves = rows.rates(prices).energy[len(case.units) + slack] * per_mwh
+    if len(case.all_reserves) > len(case.reserves):
+        reserve = reserves[-1]
+    limits: np.ndarray = np.zeros(0)
+    if rules is not None:
+        own = np.flatnonzero(rules.use >= 0)
+        limits = np.bincount(rules.use[own], prices[first_rule + own] / rules.size[own])
+    worths = (rows.bus_prices(prices) * per_mwh, reserve, reserves, limits * problem.scale.money)
+    return Duals._make(table + 0.0 for table in worths)

@@ -1,0 +1,31 @@
+"""The rules that an LP with a fixed commitment cannot keep by itself."""
+
+import numpy as np
+
+from hotstart.problem.storage import Stores
+from hotstart.problem.whole import NOISE_MW, Problem, Solution
+
+
+def keeps_modes(problem: Problem, solution: Solution) -> bool:
+    """Whether an LP's solution can be taken as it is. One with fuel that must be burnt in order
+    never can, since it does not show how it came by its fuel."""
+    return (
+        _stores_keep_modes(problem.storage, solution)
+        and not links_run_both_ways(problem, solution)
+        and not problem.fleet.burns_in_order.any()
+    )
+
+
+def links_run_both_ways(problem: Problem, solution: Solution) -> bool:
+    """That would waste power in their losses, which no real link can."""
+    both_mw = solution.resource_mw[problem.system.opposed_rows].min(axis=0)
+    return bool((both_mw > NOISE_MW).any())
+
+
+def _stores_keep_modes(stores: Stores, solution: Solution) -> bool:
+    """One way at a time, and zero or the minimum."""
+    charge_mw, discharge_mw = solution.charge_mw, solution.discharge_mw
+    both_mw = np.minimum(charge_mw, discharge_mw) * ~stores.simultaneous
+    low_charge_mw = np.minimum(charge_mw, stores.charge_min_mw - charge_mw)
+    low_discharge_mw = np.minimum(discharge_mw, stores.discharge_min_mw - discharge_mw)
+    return bool(np.max([both_mw, low_charge_mw, low_discharge_mw], initial=0.0) <= NOISE_MW)

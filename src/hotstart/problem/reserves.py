@@ -1,0 +1,132 @@
+"""Several reserves as coupling rows, with no need to say who holds which.
+
+Room can be shared out to meet every reserve if, and only if, each set of reserves is met by all
+that its providers could give to that set together (the max-flow min-cut theorem). So there is a
+row for each set of reserves that compete for the same providers. A unit's part in it is its room,
+as far as its ramp reaches in the response times of those reserves of the set that it may hold.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hotstart.model import Case, Flags, Floats, InputError, Reserve, by_period
+from hotstart.problem.rows import FOOTROOM, ON, OUTPUT, RESERVE
+from hotstart.problem.rules import DOWN, STANDBY, UP, RuleBook, Tier
+from hotstart.problem.system import slack_rows
+from hotstart.problem.whole import Problem
+
+_MOST_SETS = 1_000
+
+
+def add_reserves(book: RuleBook, case: Case, problem: Problem) -> None:
+    reserves = case.all_reserves
+    providers = np.array([case.providers_of(reserve) for reserve in reserves])
+    helpers = _helpers(reserves)
+    for chosen in _competing_sets(reserves, helpers, providers):
+        held = sorted(set().union(*(helpers[index] for index in chosen)))
+        _add_need(book, case, problem, chosen, providers[held].sum(axis=0) > 0)
+        _add_rooms(book, case, problem, [reserves[index] for index in held], providers[held])
+    for index, reserve in enumerate(reserves):
+        if reserve.covers_largest_unit:
+            _add_largest_unit(book, case, problem, index)
+
+
+def _helpers(reserves: tuple[Reserve, ...]) -> list[set[int]]:
+    """For each reserve: itself, and those that count towards it."""
+    position = {reserve.name: index for index, reserve in enumerate(reserves)}
+    helpers = [{index} for index in range(len(reserves))]
+    for index, reserve in enumerate(reserves):
+        while reserve.counts_towards:
+            helpers[position[reserve.counts_towards]].add(index)
+            reserve = reserves[position[reserve.counts_towards]]
+    return helpers
+
+
+def _competing_sets(
+    reserves: tuple[Reserve, ...], helpers: list[set[int]], providers: Flags
+) -> Iterator[list[int]]:
+    """Those that shared providers hold together, and of which none counts towards another. The row
+    of any other set follows from theirs."""
+    reach = np.array([providers[sorted(own)].any(axis=0) for own in helpers], dtype=float)
+    directions = np.array([reserve.direction for reserve in reserves])
+    competes = (reach @ reach.T > 0) & (directions == directions[:, np.newaxis])
+    sets = [frozenset([index]) for index in range(len(reserves))]
+    seen = set(sets)
+    for chosen in sets:
+        yield sorted(chosen)
+        for other in np.flatnonzero(competes[list(chosen)].any(axis=0)).tolist():
+            is_apart = not any(helpers[other] & helpers[index] for index in chosen)
+            if is_apart and (larger := chosen | {other}) not in seen:
+                seen.add(larger)
+                sets.append(larger)
+        if len(sets) > _MOST_SETS:
+            raise InputError(
+                f"the reserves compete for the same providers in over {_MOST_SETS:,} ways; merge "
+                "some, or give them providers of their own"
+            )
+
+
+def _required_mw(case: Case, problem: Problem, reserve: Reserve) -> Floats:
+    given = reserve.requirement_mw if reserve.price is None else 0.0
+    return by_period(given, case.period_count) / problem.scale.power_mw
+
+
+def _add_need(
+    book: RuleBook, case: Case, problem: Problem, chosen: list[int], providers: Flags
+) -> None:
+    """Opens the rows, with the terms on output: the reserves' slack, and the room of resources."""
+    system, first, reserves = problem.system, len(case.units), case.all_reserves
+    slack = slack_rows(case)[:, chosen].ravel()
+    need_mw = np.sum([_required_mw(case, problem, reserves[index]) for index in chosen], axis=0)
+    applies = (need_mw > 0) | system.resource_min_mw[slack].any(axis=0)
+    own = np.flatnonzero(providers[first : first + len(case.resources)])
+    is_up = reserves[chosen[0]].direction == "up"
+    weights = np.zeros(book.element_count)
+    weights[first + slack], weights[first + own] = 1.0, -1.0 if is_up else 1.0
+    ends_mw = -system.resource_max_mw if is_up else system.resource_min_mw
+    book.add_rows(need_mw + ends_mw[own].sum(axis=0), math.inf, applies)
+    book.add_terms(OUTPUT, weights)
+
+
+def _add_rooms(
+    book: RuleBook, case: Case, problem: Problem, reserves: list[Reserve], providers: Flags
+) -> None:
+    fleet, unit_count, store_count = problem.fleet, len(case.units), len(case.storage)
+    side, whole = (UP, RESERVE) if reserves[0].direction == "up" else (DOWN, FOOTROOM)
+    hours = np.array([[(reserve.response_minutes or math.inf) / 60] for reserve in reserves])
+    spinning = np.array([[reserve.spinning] for reserve in reserves])
+    ramp = fleet.ramp_up_mw_per_h if side == UP else fleet.ramp_down_mw_per_h
+
+    def reach_h(eligible: Flags, room_mw: Floats) -> Floats:
+        """0 for a unit that gives none, and infinity where its ramp is no limit."""
+        total_h = np.where(eligible & (ramp > 0) | eligible & np.isinf(hours), hours, 0.0).sum(
+            axis=0
+        )
+        is_ample = total_h >= room_mw / np.maximum(ramp, 1e-300)
+        return np.where(is_ample & (total_h > 0), math.inf, total_h.round(9))
+
+    running_h = reach_h(providers[:, :unit_count], fleet.p_max_mw - fleet.p_min_mw)
+    weights = np.zeros(book.element_count)
+    weights[:unit_count] = np.isinf(running_h)
+    if store_count:
+        weights[-store_count:] = providers[:, -store_count:].any(axis=0)
+    book.add_terms(whole, weights)
+    for each_h in np.unique(running_h[np.isfinite(running_h) & (running_h > 0)]).tolist():
+        book.add_terms(book.quantity(Tier(side, each_h)), 1.0 * (running_h == each_h))
+    stands_by = providers[:, :unit_count] & ~spinning & fleet.standby_mw.any(axis=1) & (side == UP)
+    stopped_h = reach_h(stands_by, fleet.p_max_mw)
+    for each_h in np.unique(stopped_h[stopped_h > 0]).tolist():
+        book.add_terms(book.quantity(Tier(STANDBY, each_h)), 1.0 * (stopped_h == each_h))
+
+
+def _add_largest_unit(book: RuleBook, case: Case, problem: Problem, index: int) -> None:
+    """The requirement, with what its second slack adds, covers each running unit's capacity."""
+    reserve, upper_mw = case.all_reserves[index], problem.fleet.upper_mw
+    required_mw, elements = _required_mw(case, problem, reserve), np.arange(book.element_count)
+    added = 1.0 * (elements == len(case.units) + slack_rows(case)[1, index])
+    for unit in np.flatnonzero(case.covered_by(reserve) & (upper_mw > required_mw).any(axis=1)):
+        book.add_rows(-required_mw, math.inf, upper_mw[unit] > required_mw)
+        book.add_terms(OUTPUT, added, -1.0)
+        book.add_terms(ON, 1.0 * (elements == unit), -upper_mw[unit])
