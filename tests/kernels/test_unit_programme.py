@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hotstart import Case, Resource, Schedule, check
+from hotstart import Case, Resource, Run, Schedule, check
 from hotstart.kernels.unit_programme import ramped, respond
 from hotstart.kernels.unit_programme.relaxed import solve_relaxed, value_periods
 from hotstart.kernels.unit_programme.tables import workspace_of
 from hotstart.methods.decomposition import pricing
 from hotstart.methods.decomposition.pricing import Pricer
+from hotstart.methods.milp.search import search
 from hotstart.problem.building import problem_of
 from hotstart.problem.fleet import fleet_of
 from hotstart.problem.rows import OUTPUT, RESERVE, Rates
@@ -118,3 +119,49 @@ def test_threads_and_a_small_workspace_change_nothing(monkeypatch):
     expected = pricer_of(case).best_schedules(*asked)
     monkeypatch.setattr(pricing, "_FIRST_WORKSPACE_SIZE", 8)
     np.testing.assert_equal(tuple(pricer_of(case, 2).best_schedules(*asked)), tuple(expected))
+
+
+@given(SEEDS)
+@settings(max_examples=60)
+def test_value_with_response_times_is_the_milps(seed):
+    """Under the deliverable rule, their room also depends on the output before."""
+    rng, count = np.random.default_rng(seed), 6
+    unit = random_unit(rng, "U", count)
+    unit = unit.replace(quick_start=rng.random() < 0.2, ramp_up_mw_per_h=0.3 * unit.p_max_mw)
+    reserves = [
+        {"name": f"R{n}", "direction": way, "requirement_mw": 1, "response_minutes": minutes}
+        for n, (way, minutes) in enumerate([("up", 10), ("up", 25), ("up", None), ("down", 20)])
+    ]
+    case = Case(units=[unit], demand_mw=[0] * count, reserve_rule="deliverable", reserves=reserves)
+    problem = problem_of(case.replace(period_minutes=float(rng.choice([15, 60]))))
+    rows, fleet = problem.rules.rows, problem.fleet
+    # Each row is made to fall short whatever the unit does, so that its price is what a MW earns.
+    prices = rng.uniform(0, 8, len(rows.need_mw)) * (rng.random(len(rows.need_mw)) < 0.6)
+    prices, energy = (
+        prices / problem.scale.price,
+        rng.uniform(0, 60, (1, count)) / problem.scale.price,
+    )
+    rates = rows.rates(prices)
+    rates[OUTPUT] = energy * fleet.hours
+    held = fleet.must_be_on, fleet.must_be_off
+    best = Pricer(problem, rows.quantities, 1).best_schedules(rates, held, ONLY)
+    system = problem.system.with_resources(np.arange(len(problem.system.resource_bus)))
+    system.resource_min_mw[0], system.resource_price[0], system.resource_gain[0] = (
+        -PLENTY_MW,
+        energy,
+        1,
+    )
+    weights = rows.patterns.by_element * (np.arange(rows.patterns.by_element.shape[1]) == 0)
+    rows = rows._replace(
+        need_mw=0 * prices + PLENTY_MW,
+        shortfall_cost=prices,
+        patterns=rows.patterns._replace(by_element=weights),
+    )
+    selling = problem._replace(system=system, rules=problem.rules._replace(rows=rows))
+    found = search(selling, Run(case), gap=1e-9)
+    if found.best is None:
+        assert best.value[0] == np.inf
+        return
+    earned = sum((table * rates[quantity][:1]).sum() for quantity, table in best.supplies.items())
+    assert best.value[0] == pytest.approx(best.cost[0] - earned, abs=1e-6)
+    assert best.value[0] == pytest.approx(found.best.cost - PLENTY_MW * prices.sum(), abs=2e-3)

@@ -6,7 +6,7 @@ the function ends. A size of 0 is a function with no domain.
 
 from math import inf
 
-from hotstart.kernels.compiler import kernel
+from hotstart.kernels.compiler import inline_kernel, kernel
 from hotstart.kernels.unit_programme.tables import SLACK_MW, Records
 
 
@@ -56,19 +56,45 @@ def minimum(function: Records, size: int, limit_mw: float) -> tuple[float, float
     """The least value at or below `limit_mw`, where it is, and in which piece."""
     if size == 0 or function[0].start_mw > limit_mw + SLACK_MW:
         return inf, 0.0, 0
+    at_mw, index = where_slope_is(function, size, 0.0, limit_mw)
+    return value_and_slope(function[index], at_mw)[0], at_mw, index
+
+
+@inline_kernel
+def where_slope_is(
+    function: Records, size: int, slope: float, limit_mw: float
+) -> tuple[float, int]:
+    """The first output at which it rises so fast, or else `limit_mw`; and in which piece."""
     index, at_mw = 0, function[0].start_mw
     for index in range(size):
         piece = function[index]
         at_mw = piece.start_mw
-        if piece.slope >= 0:
+        if piece.slope >= slope:
             break
         at_mw = min(function[index + 1].start_mw, limit_mw)
-        if value_and_slope(piece, at_mw)[1] > 0:
-            at_mw = piece.start_mw - piece.slope / (2 * piece.curvature)
+        if value_and_slope(piece, at_mw)[1] > slope:
+            at_mw = piece.start_mw + (slope - piece.slope) / (2 * piece.curvature)
             break
         if at_mw >= limit_mw:
             break
-    return value_and_slope(function[index], at_mw)[0], at_mw, index
+    return at_mw, index
+
+
+@kernel
+def stretch(function: Records, size: int, slope: float, width_mw: float) -> int:
+    """Put in a straight piece of this slope where it fits, and return the new size. That is the
+    least value if output may also rise by up to `width_mw`, at this cost for each MW."""
+    at_mw, split = where_slope_is(function, size, slope, inf)
+    for index in range(size, split, -1):
+        piece = function[index]
+        moved_mw, value = piece.start_mw + width_mw, piece.value + slope * width_mw
+        set_piece(function[index + 2], moved_mw, value, piece.slope, piece.curvature)
+    value, onward = value_and_slope(function[split], at_mw)
+    set_piece(function[split + 1], at_mw, value, slope, 0.0)
+    value, curvature = value + slope * width_mw, function[split].curvature
+    set_piece(function[split + 2], at_mw + width_mw, value, max(onward, slope), curvature)
+    function[split].slope = min(function[split].slope, slope)  # In case it is left with no width.
+    return size + 2
 
 
 @kernel
@@ -87,6 +113,7 @@ def spread(function: Records, size: int, down_mw: float, up_mw: float, out: Reco
     set_piece(out[turning + 1], turning_mw - down_mw, least, 0.0, 0.0)
     slope = max(value_and_slope(split, turning_mw)[1], 0.0)
     set_piece(out[turning + 2], turning_mw + up_mw, least, slope, split.curvature)
+    out[turning].slope = min(split.slope, 0.0)  # In case it is left with no width.
     return turning_mw
 
 

@@ -23,17 +23,19 @@ from hotstart.kernels.unit_programme.convex import (
 )
 from hotstart.kernels.unit_programme.relaxed import segment_value
 from hotstart.kernels.unit_programme.tables import Records, Workspace
-from hotstart.kernels.unit_programme.tiers import add_tier
+from hotstart.kernels.unit_programme.tiers import add_tier, spread_with_tiers
 
 # The first rows of `pieces` are for working; each live run has one of the others.
-_PERIOD_COST, _TERM, _SUM, _SPREAD, _TRIAL, _TIERED, _OTHER_TIERED, _FIRST_RUN_SLOT = range(8)
+_PLAIN_COST, _PERIOD_COST, _TIERED, _TERM, _SUM, _SPREAD, _TRIAL, _SPARE, _FIRST_RUN_SLOT = range(9)
 _PIECES_PER_STEP = 6  # The most that a step adds, beyond the unit's segments.
 
 
 @kernel
-def _write_period_cost(unit: Records, segments: Records, period: Records, out: Records) -> int:
-    """The period's cost less what its output earns, between its limits. Returns the size."""
-    size, period.tiered_top_mw = 0, nan
+def _write_period_cost(unit: Records, segments: Records, period: Records, work: Workspace) -> None:
+    """The period's cost less what its output and its room to fall earn, between its limits."""
+    size, period.tiered_top_mw, period.ramp_limits_tiers = 0, nan, False
+    slot = _PLAIN_COST if period.tier_count else _PERIOD_COST
+    out = work.pieces[slot]
     own = segments[period.first_segment : period.end_segment]
     for index in range(len(own)):
         segment = own[index]
@@ -48,27 +50,42 @@ def _write_period_cost(unit: Records, segments: Records, period: Records, out: R
         set_piece(out[size], start_mw, value, slope, period.hours * unit.cost_quadratic)
         size += 1
     out[size].start_mw = period.upper_mw
-    return size
+    work.sizes[slot] = size
+    if period.tier_count:
+        _write_with_tiers(period, work, slot, period.floor_mw, -inf, _PERIOD_COST)
 
 
 @kernel
-def _write_tiered_cost(period: Records, work: Workspace, top_mw: float) -> None:
-    pieces, sizes, source = work.pieces, work.sizes, _PERIOD_COST
+def _write_with_tiers(
+    period: Records, work: Workspace, source: int, edge_mw: float, most_mw: float, slot: int
+) -> None:
+    """Those on the side of `most_mw`, and no wider than that."""
+    pieces, sizes = work.pieces, work.sizes
     for tier in range(period.tier_count):
-        slot = _TIERED if (period.tier_count - tier) % 2 else _OTHER_TIERED
-        function, size = pieces[source], sizes[source]
-        sizes[slot] = add_tier(period, tier, top_mw, function, size, pieces[_TERM], pieces[slot])
-        source = slot
-    period.tiered_top_mw = top_mw
+        price, width_mw = period.tier_price[tier], period.tier_mw[tier]
+        if width_mw * most_mw > 0:
+            target, width_mw = _SPARE if source == slot else slot, min(width_mw, abs(most_mw))
+            function, size, term = pieces[source], sizes[source], pieces[_TERM]
+            sizes[target] = add_tier(price, width_mw, edge_mw, function, size, term, pieces[target])
+            source = target
+    if source != slot:
+        sizes[slot] = sizes[source]
+        for index in range(sizes[source] + 1):
+            piece = pieces[source, index]
+            set_piece(
+                pieces[slot, index], piece.start_mw, piece.value, piece.slope, piece.curvature
+            )
 
 
 @inline_kernel
-def _cost_slot(unit: Records, period: Records, work: Workspace, limit_mw: float) -> int:
-    """Where the period's cost is, with what its tiers earn under this limit."""
-    if not period.tier_count:
+def _cost_slot(period: Records, work: Workspace, top_mw: float, most_mw: float) -> int:
+    """Where the period's cost is, with what up to `most_mw` of room below `top_mw` earns."""
+    if not period.widest_tier_mw:
         return _PERIOD_COST
-    if period.tiered_top_mw != reach_mw(unit, period, limit_mw):
-        _write_tiered_cost(period, work, reach_mw(unit, period, limit_mw))
+    most_mw = min(most_mw, period.widest_tier_mw)
+    if period.tiered_top_mw != top_mw or period.tiered_most_mw != most_mw:
+        _write_with_tiers(period, work, _PERIOD_COST, top_mw, most_mw, _TIERED)
+        period.tiered_top_mw, period.tiered_most_mw = top_mw, most_mw
     return _TIERED
 
 
@@ -78,7 +95,7 @@ def _open(
 ) -> None:
     """Begin a run in this period, with `value` behind it."""
     pieces, sizes = work.pieces, work.sizes
-    cost = _cost_slot(unit, period, work, limit_mw)
+    cost = _cost_slot(period, work, reach_mw(unit, period, limit_mw), inf)
     value -= period.reserve_price * reach_mw(unit, period, limit_mw)
     set_piece(pieces[_TERM, 0], 0.0, value, 0.0, 0.0)
     pieces[_TERM, 1].start_mw = limit_mw
@@ -91,22 +108,28 @@ def _advance(
 ) -> None:
     """Carry a run into this period. `limit_mw` only bears on its reserve."""
     pieces, sizes = work.pieces, work.sizes
-    price, cost = period.reserve_price, _cost_slot(unit, period, work, limit_mw)
+    price, top_mw = period.reserve_price, reach_mw(unit, period, limit_mw)
+    knee_mw = max(top_mw - unit.ramp_up_mw, 0.0) if unit.deliverable else 0.0
     if price > 0:
         # Reserve is min(reach, previous output + ramp) − output. The first part is a convex term
         # on the previous output; the second is in the period's net price.
-        top_mw = reach_mw(unit, period, limit_mw)
-        knee_mw = max(top_mw - unit.ramp_up_mw, 0.0) if unit.deliverable else 0.0
         set_piece(pieces[_TERM, 0], 0.0, -price * (top_mw - knee_mw), -price, 0.0)
         set_piece(pieces[_TERM, 1], knee_mw, -price * top_mw, 0.0, 0.0)
         pieces[_TERM, 2].start_mw = inf
         sizes[_SUM] = add(pieces[source], sizes[source], 1.0, pieces[_TERM], 2, pieces[_SUM])
         source = _SUM
-    size = sizes[source]
-    period.turning_mw = spread(
-        pieces[source], size, unit.ramp_down_mw, unit.ramp_up_mw, pieces[_SPREAD]
+    function, size, out = pieces[source], sizes[source], pieces[_SPREAD]
+    # If the best output before is above the knee, it is the top that limits the tiers.
+    period.ramp_limits_tiers = (
+        period.widest_tier_mw > 0 and minimum(function, size, inf)[1] < knee_mw
     )
-    sizes[slot] = add(pieces[_SPREAD], size + 2, 1.0, pieces[cost], sizes[cost], pieces[slot])
+    if period.ramp_limits_tiers:
+        cost, size = _PERIOD_COST, spread_with_tiers(unit, period, function, size, knee_mw, out)
+    else:
+        most_mw = unit.ramp_up_mw + unit.ramp_down_mw if unit.deliverable else inf
+        period.turning_mw = spread(function, size, unit.ramp_down_mw, unit.ramp_up_mw, out)
+        cost, size = _cost_slot(period, work, top_mw, most_mw), size + 2
+    sizes[slot] = add(out, size, 1.0, pieces[cost], sizes[cost], pieces[slot])
 
 
 @kernel
@@ -132,7 +155,7 @@ def _step_runs(unit: Records, work: Workspace, live: int, now: int) -> None:
     is_last = now + 2 == len(work.periods)
     limit_mw = inf if is_last else unit.shutdown_limit_mw
     # The last period before a stop needs a step of its own only if it holds less reserve.
-    is_paid = period.reserve_price > 0 or period.tier_count > 0
+    is_paid = period.reserve_price > 0 or period.widest_tier_mw > 0
     own_step = is_paid and reach_mw(unit, period, limit_mw) < period.reach_mw
     for index in range(live):
         run = work.runs[index]
@@ -198,16 +221,25 @@ def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
         if not was_on(unit, periods, now):
             run.start = now
         stops = stops_after(periods, now)
-        cost = work.pieces[_PERIOD_COST]
-        work.sizes[_PERIOD_COST] = _write_period_cost(unit, segments, period, cost)
+        _write_period_cost(unit, segments, period, work)
         _step(unit, work, run, now, stops, run.slot)
         if stops or now + 2 == len(periods):
             limit_mw = unit.shutdown_limit_mw if stops else inf
             period.output_mw = minimum(work.pieces[run.slot], work.sizes[run.slot], limit_mw)[1]
             for later in range(now, max(run.start, 0), -1):
-                output_mw = periods[later].output_mw
-                best_mw = min(periods[later].turning_mw, output_mw + unit.ramp_down_mw)
-                periods[later - 1].output_mw = max(best_mw, output_mw - unit.ramp_up_mw)
+                periods[later - 1].output_mw = _output_before_mw(unit, periods[later])
+
+
+@kernel
+def _output_before_mw(unit: Records, period: Records) -> float:
+    lowest_mw, highest_mw = period.output_mw - unit.ramp_up_mw, period.output_mw + unit.ramp_down_mw
+    best_mw = max(period.turning_mw, lowest_mw)
+    for tier in range(period.tier_count if period.ramp_limits_tiers else 0):
+        if period.tier_mw[tier] > 0:
+            best_mw = max(
+                best_mw, min(period.tier_turning_mw[tier], lowest_mw + period.tier_mw[tier])
+            )
+    return min(best_mw, highest_mw)
 
 
 @kernel
@@ -227,14 +259,13 @@ def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
         if period.must_be_off or period.run_value == inf:
             live = 0
             continue
-        added = unit.most_segments + period.tier_count + _PIECES_PER_STEP
+        added = unit.most_segments + 2 * period.tier_count + _PIECES_PER_STEP
         if live == room or 2 * (largest + added) > len(runs):
             return nan
         if period.entry < inf:
             runs[live].start = now
             live += 1
-        cost = work.pieces[_PERIOD_COST]
-        work.sizes[_PERIOD_COST] = _write_period_cost(unit, segments, period, cost)
+        _write_period_cost(unit, segments, period, work)
         _step_runs(unit, work, live, now)
         live = _drop_beaten_runs(unit, work, live, now)
         for index in range(live):

@@ -47,11 +47,12 @@ def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
         period.start_extra_cost = given.start_extra_cost
         if len(offers.start) and (now > 0 or not unit.starts_free):
             period.start_extra_cost -= offers.start[index, now]
-        period.floor_mw, period.tier_count = given.floor_mw, 0
+        period.floor_mw, period.tier_count, period.widest_tier_mw = given.floor_mw, 0, 0.0
         for tier in range(len(offers.tiers)):
             if offers.tiers[tier, index, now] > 0:
                 period.tier_price[period.tier_count] = offers.tiers[tier, index, now]
                 period.tier_mw[period.tier_count] = tables.tier_mw[tier, index]
+                period.widest_tier_mw = max(period.widest_tier_mw, tables.tier_mw[tier, index])
                 period.tier_count += tables.tier_mw[tier, index] != 0
 
 
@@ -76,6 +77,7 @@ def _settle_reserve(unit: Records, periods: Records) -> bool:
             if unit.deliverable and ramped_mw < top_mw - SLACK_MW:
                 top_mw = ramped_mw
                 unhindered &= period.reserve_price == 0
+                unhindered &= top_mw - period.output_mw >= period.widest_tier_mw - SLACK_MW
         period.reserve_mw = max(top_mw - period.output_mw, 0.0) if unit.gives_reserve else 0.0
     return unhindered
 

@@ -46,12 +46,15 @@ UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment")
 # The costs of fuel and of starts are here net of what rows pay for them.
 _WORKING = record_type(
     f"{_GIVEN} hours net_price reserve_price on_price best_mw run_value start_value stop_value"
-    " single_value value_before entry stopped turning_mw output_mw reserve_mw tiered_top_mw",
+    " single_value value_before entry stopped turning_mw output_mw reserve_mw tiered_top_mw"
+    " tiered_most_mw widest_tier_mw",
     "first_segment end_segment entry_from stopped_from earliest_stop best_settled_stop tier_count",
-    "must_be_on must_be_off on",
+    "must_be_on must_be_off on ramp_limits_tiers",
 )
 # The tiers that have a price in the period.
-_TIERS = [(name, np.float64, (MOST_TIERS,)) for name in ("tier_price", "tier_mw")]
+_TIERS = [
+    (name, np.float64, (MOST_TIERS,)) for name in ("tier_price", "tier_mw", "tier_turning_mw")
+]
 PERIOD = np.dtype([*((name, _WORKING[name]) for name in _WORKING.names or ()), *_TIERS], align=True)
 
 # value + slope·d + curvature·d², at d MW above `start_mw`.

@@ -1,13 +1,9 @@
-"""What a unit earns from reserves that its ramp limits: a price on its room, up to a width.
-
-Upward room is here counted to the period's top alone. Under the deliverable rule the output before
-may leave less, so the programme's value is then only a lower bound on the unit's true one.
-"""
+"""What a unit earns from reserves that its ramp limits: a price on its room, up to a width."""
 
 from math import inf
 
 from hotstart.kernels.compiler import inline_kernel, kernel
-from hotstart.kernels.unit_programme.convex import add, set_piece
+from hotstart.kernels.unit_programme.convex import add, set_piece, spread, stretch, where_slope_is
 from hotstart.kernels.unit_programme.tables import Records
 
 
@@ -44,19 +40,52 @@ def tier_slope_after(period: Records, top_mw: float, output_mw: float) -> float:
 
 @kernel
 def add_tier(
-    period: Records,
-    tier: int,
-    top_mw: float,
+    price: float,
+    width_mw: float,
+    edge_mw: float,
     function: Records,
     size: int,
     term: Records,
     out: Records,
 ) -> int:
-    """Write the function less what one tier earns to `out`. `term` is working room."""
-    bend_mw, before = tier_bend(period, tier, top_mw)
-    full = -period.tier_price[tier] * abs(period.tier_mw[tier])
-    first_mw = min(bend_mw, 0.0) - 1.0
+    """Write the function less what one tier earns to `out`. Its room is counted from `edge_mw`.
+    `term` is working room."""
+    bend_mw, before = edge_mw - width_mw, -price if width_mw < 0 else 0.0
+    full, first_mw = -price * abs(width_mw), min(bend_mw, 0.0) - 1.0
     set_piece(term[0], first_mw, full - before * (bend_mw - first_mw), before, 0.0)
-    set_piece(term[1], bend_mw, full, before + period.tier_price[tier], 0.0)
+    set_piece(term[1], bend_mw, full, before + price, 0.0)
     term[2].start_mw = inf
     return add(function, size, 1.0, term, 2, out)
+
+
+@kernel
+def spread_with_tiers(
+    unit: Records, period: Records, function: Records, size: int, knee_mw: float, out: Records
+) -> int:
+    """As `spread`, where the ramp from the output before also limits the room to rise, which holds
+    for outputs before of up to `knee_mw`. The last MW of a rise then each give up a tier's price.
+
+    Notes in `tier_turning_mw` how high it pays to have been, for each tier's sake.
+    """
+    most_mw = unit.ramp_up_mw + unit.ramp_down_mw
+    widest_mw, earnings = min(period.widest_tier_mw, most_mw), 0.0
+    period.turning_mw = spread(function, size, unit.ramp_down_mw, unit.ramp_up_mw - widest_mw, out)
+    end_mw, last = where_slope_is(out, size + 2, inf, knee_mw + unit.ramp_up_mw - widest_mw)
+    out_size = last + 1
+    out[out_size].start_mw = end_mw
+    for tier in range(period.tier_count):
+        width_mw, slope, below_mw = min(period.tier_mw[tier], most_mw), 0.0, 0.0
+        if width_mw < 0:
+            continue
+        for other in range(period.tier_count):
+            other_mw = min(period.tier_mw[other], most_mw)
+            if other_mw > width_mw or (other_mw == width_mw and other <= tier):
+                slope += period.tier_price[other]
+            else:
+                below_mw = max(below_mw, other_mw)
+        period.tier_turning_mw[tier] = where_slope_is(function, size, slope, knee_mw)[0]
+        out_size = stretch(out, out_size, slope, width_mw - below_mw)
+        earnings += period.tier_price[tier] * width_mw
+    for index in range(out_size):
+        out[index].value -= earnings
+    return out_size

@@ -132,9 +132,7 @@ class Dual:
         responses = self.respond(rates, holds, self.all_units)
         margin = self.resource_cost - rates.energy[self.resources]
         resource_mw = np.where(margin < 0, self.system.resource_max_mw, self.system.resource_min_mw)
-        bound = (
-            responses.least_value.sum() + (margin * resource_mw).sum() + prices @ self.rows.need_mw
-        )
+        bound = responses.value.sum() + (margin * resource_mw).sum() + prices @ self.rows.need_mw
         supplies = [(0, quantity, table) for quantity, table in responses.supplies.items()]
         supplies.append((self.resources.start, OUTPUT, resource_mw))
         if self._storage is not None:

@@ -35,7 +35,6 @@ class Schedules(NamedTuple):
     supplies: dict[int, Floats]  # Of each quantity that the rows weigh.
     cost: Floats
     value: Floats  # Its cost less its earnings.
-    least_value: Floats  # No schedule of the unit has less. Most often it is this one's.
 
     @property
     def output_mw(self) -> Floats:
@@ -76,14 +75,8 @@ class Pricer:
         self._share(work, len(units), len(units) * self._period_count)
         doings = Doings(units, out.on, out.output_mw, out.reserve_mw, out.fuel)
         supplies = {q: unit_supply(self._fleet, self._tiers, doings, q) for q in self._quantities}
-        least = out.value - sum(
-            earned[units].sum(axis=1) for earned in self._standby_earnings(rates)
-        )
-        value = least
-        if self._fleet.deliverable and self._running:
-            earned = sum(np.einsum("ij,ij->i", supplies[q], rates[q][units]) for q in supplies)
-            value = np.maximum(out.cost - earned, least)
-        return Schedules(out.on, supplies, out.cost, value, least)
+        standing_by = sum(earned[units].sum(axis=1) for earned in self._standby_earnings(rates))
+        return Schedules(out.on, supplies, out.cost, out.value - standing_by)
 
     def flip_values(
         self, rates: Rates, held: tuple[Flags, Flags], units: Integers, enough: float
