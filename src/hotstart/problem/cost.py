@@ -30,7 +30,7 @@ def cost_of(problem: Problem, solution: Solution) -> float:
     fleet, system, stores = problem.fleet, problem.system, problem.storage
     if links_run_both_ways(problem, solution):
         return math.inf
-    short_mw = system.reserve_mw - _reserve_mw(fleet, solution.on, solution.output_mw).sum(axis=0)
+    short_mw = system.reserve_mw - reserve_of(fleet, solution.on, solution.output_mw).sum(axis=0)
     price = system.reserve_shortfall_price
     per_h = (
         (running_cost_per_h(fleet, solution.output_mw) * solution.on).sum(axis=0)
@@ -82,7 +82,7 @@ def unit_supplies(problem: Problem, on: Flags, output_mw: Floats) -> list[tuple[
     fuel = (
         _on_curves(fleet, fleet.curve_fuel, output_mw) * on * fleet.hours + _switching(fleet, on)[1]
     )
-    doings = Doings(slice(None), on, output_mw, _reserve_mw(fleet, on, output_mw), fuel)
+    doings = Doings(slice(None), on, output_mw, reserve_of(fleet, on, output_mw), fuel)
     return [
         (0, q, unit_supply(fleet, problem.tiers, doings, q)) for q in problem.rules.rows.quantities
     ]
@@ -131,7 +131,7 @@ def injection_mw(problem: Problem, element_mw: Floats) -> Floats:
     return total_mw
 
 
-def _reserve_mw(fleet: Fleet, on: Flags, output_mw: Floats) -> Floats:
+def reserve_of(fleet: Fleet, on: Flags, output_mw: Floats) -> Floats:
     reach_mw = fleet.upper_mw
     if fleet.deliverable:
         was_on = shifted(on, 1, fleet.initially_on[:, np.newaxis])

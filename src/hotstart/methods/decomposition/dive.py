@@ -7,12 +7,14 @@ import numpy as np
 from hotstart.methods.decomposition.dual import Holds
 from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.master import Mix
+from hotstart.methods.decomposition.own_limits import within_own_limits
 from hotstart.methods.decomposition.storage import nearest_modes
 from hotstart.model import Flags, Floats
 from hotstart.problem.cost import cost_of
 from hotstart.problem.whole import Solution
 
 _WHOLE = 1e-7
+_STEEP = 0.02
 _MOST_DEAD_ENDS = 12
 _MOST_DEAD_ENDS_WITH_CUTOFF = 3  # There is a solution already, so a new dive is the better use.
 
@@ -42,7 +44,9 @@ def dive(
         share, output_mw = generation.master.blend(mix)
         holds, centre = generation.holds, generation.centre
         if split_cells(share).any():
-            ways = _ways_down(generation, share, plan, level, wary=dead_ends > 0)
+            ways = ways_down(holds, problem.fleet.p_max_mw, share, plan, level, dead_ends > 0)
+            own = within_own_limits(generation, mix, split_cells(share).sum(axis=1) > 0)
+            ways = ways if own is None else [own, *ways[-2:]]
         else:
             modes = nearest_modes(problem.storage, mix.stored[:2])
             if not modes.any():
@@ -54,7 +58,13 @@ def dive(
             ways = [holds._replace(modes=holds.modes + modes)]
         for way in ways:
             generation.centre = centre  # A dead end drives the prices far away.
-            deeper = generation.converge(tolerance, cutoff) if generation.hold(way) else None
+            # Prices take many rounds to prove a dead end, and only a few to make it likely.
+            most = (
+                min(cutoff, mix.cost + _STEEP * abs(mix.cost))
+                if way is ways[0] and ways[3:]
+                else cutoff
+            )
+            deeper = generation.converge(tolerance, most) if generation.hold(way) else None
             if deeper is not None:
                 mix, level = deeper, level + 1
                 break
@@ -63,16 +73,15 @@ def dive(
             return None
 
 
-def _ways_down(
-    generation: Generation, share: Floats, plan: Plan, level: int, wary: bool
+def ways_down(
+    holds: Holds, size_mw: Floats, share: Floats, plan: Plan, level: int, wary: bool
 ) -> list[Holds]:
-    """In the order to try them: several units at once; then one status, on and else off.
+    """In the order to try them: several units, rounded and else on; then one status, on and off.
 
     Large units go first, so that small ones are left to fill in around them.
     """
-    holds, split = generation.holds, split_cells(share)
+    split, size_mw = split_cells(share), size_mw + 1e-9
     top_share = (share * split).max(axis=1)
-    size_mw = generation.dual.fleet.p_max_mw + 1e-9
     threshold = np.full((len(share), 1), 0.5)
     if plan.random is not None:
         size_mw = size_mw * plan.random.lognormal(0.0, 0.3, len(share))
@@ -83,15 +92,20 @@ def _ways_down(
     chosen = np.zeros_like(split)
     chosen[order[: -(-np.count_nonzero(top_share) // (2 if settling else 4))]] = True
     nearest = split & (share >= top_share[:, np.newaxis] - _WHOLE)
+    batches = [
+        holds._replace(on=holds.on | (chosen & nearest) | (settling & (share >= 1 - _WHOLE)))
+    ]
     if rounding:
         on = chosen & split & (share >= threshold)
         off = chosen & split & (top_share[:, np.newaxis] < threshold)
-    else:
-        on, off = (chosen & nearest) | (settling & (share >= 1 - _WHOLE)), False
+        batches = [
+            holds._replace(on=holds.on | on, off=holds.off | off),
+            *batches[: int(off.any())],
+        ]
     one = np.zeros_like(split)
     one[order[0], np.argmax(nearest[order[0]])] = True
     return [
-        holds._replace(on=holds.on | on, off=holds.off | off),
+        *batches,
         holds._replace(on=holds.on | one),
         holds._replace(off=holds.off | one),
     ]

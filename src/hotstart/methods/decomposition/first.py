@@ -4,7 +4,9 @@ import numpy as np
 
 from hotstart.methods.decomposition.dive import Plan, dispatch, dive
 from hotstart.methods.decomposition.dual import Finished
+from hotstart.methods.decomposition.master import Mix
 from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.decomposition.widening import Widening
 from hotstart.methods.decomposition.windows import dive_by_windows, fits_whole, window_periods
 from hotstart.methods.milp.search import search
 from hotstart.model import Flags
@@ -16,17 +18,21 @@ _DIVES = (
     (Plan(rounding_levels=4, patient_levels=2), 2e-4),
     (Plan(rounding_levels=12, patient_levels=12), 2e-5),
 )
+_LEAST_PATIENCE, _PATIENCE_PER_UNIT_PERIOD, _PATIENCE_FOR_RULES = 0.6, 1.5e-5, 8
+_USUAL_PERIODS = 48
 _FIRST_FREE_CELLS = 500
 _RESCUE_NODES = 200
 _RESCUE_GAP = 0.01
 
 
-def find_first_schedule(relaxation: Relaxation) -> None:
-    """Leaves `relaxation.best` set, or raises `Finished`."""
+def find_first_schedule(relaxation: Relaxation) -> Widening | None:
+    """Leaves `relaxation.best` set, or raises `Finished`. Where the master proves too slow,
+    returns the corridors that took its place."""
     run, generation = relaxation.run, relaxation.generation
+    generation.most_effort = _patience(relaxation)
     if run.start is not None:
         share = _DIVES[-1][1]
-        if relaxation.solve_root(share) is not None:
+        if _root(relaxation, share) is not None:
             _repair(relaxation, run.start.on, relaxation.money(share))
     by_windows = 0
     if (length := window_periods(relaxation)) is not None:
@@ -34,12 +40,37 @@ def find_first_schedule(relaxation: Relaxation) -> None:
         by_windows = 1 if fits_whole(relaxation) else len(_DIVES)
         for plan, share in _DIVES[:by_windows]:
             relaxation.offer(dive_by_windows(relaxation, length, plan, share))
+    widening = None
     for plan, share in _DIVES if relaxation.best is None else _DIVES[by_windows:]:
-        if (mix := relaxation.solve_root(share)) is None:
-            break
-        relaxation.offer(dive(generation, mix, relaxation.money(share), plan))
+        if (mix := _root(relaxation, share)) is not None:
+            relaxation.offer(dive(generation, mix, relaxation.money(share), plan))
+            continue
+        if generation.effort > generation.most_effort:
+            widening = Widening(relaxation)
+            relaxation.offer(widening.find(plan, relaxation.money(share)))
+        break
+    generation.most_effort = np.inf
     if relaxation.best is None:
         _rescue(relaxation)
+    return widening
+
+
+def _patience(relaxation: Relaxation) -> float:
+    """The effort on the master's root after which corridors are the better bet. Their LPs grow with
+    the periods and the master's with about their cube; but dense rows make theirs slow too."""
+    dual = relaxation.dual
+    if dual.is_congested and relaxation.case.period_h >= 1:
+        return np.inf
+    effort = _LEAST_PATIENCE + _PATIENCE_PER_UNIT_PERIOD * dual.own_holds.on.size
+    effort *= min(_USUAL_PERIODS / dual.period_count, 1) ** 2
+    return effort * (1 if dual.problem.rules is None else _PATIENCE_FOR_RULES)
+
+
+def _root(relaxation: Relaxation, share: float) -> Mix | None:
+    """A master that has once converged is given all the effort that it needs."""
+    if (mix := relaxation.solve_root(share)) is not None:
+        relaxation.generation.most_effort = np.inf
+    return mix
 
 
 def _repair(relaxation: Relaxation, on: Flags, tolerance: float) -> None:

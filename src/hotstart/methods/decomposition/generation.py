@@ -21,6 +21,7 @@ from hotstart.problem.rows import Rates
 
 # How many steps, and the first one's share of a usual price: from afar, and from near the end.
 _STEPS_FROM_AFAR, _STEPS_FROM_NEAR = (40, 0.05), (8, 0.005)
+_SHARE_FOR_RULES = 0.02
 _MOMENTUM_FROM_AFAR, _MOMENTUM_FROM_NEAR = (300, 0.1), (40, 0.005)
 _SEEDING_STEPS, _SEEDING_MOMENTUM_STEPS = 6, 30  # The last of them give the first columns.
 _BOX_SHARE, _NEW_ROW_BOX_SHARE = 0.01, 0.05
@@ -43,6 +44,10 @@ def warm_prices(dual: Dual, run: Run, near: Floats | None = None) -> list[Point]
     count, first_share = _STEPS_FROM_AFAR if near is None else _STEPS_FROM_NEAR
     start = merit_order_prices(dual) if near is None else dual.padded(near)
     points = _follow(islice(sign_steps(dual, start, first_share), count), dual, run, _SEEDING_STEPS)
+    if near is None and dual.problem.rules is not None:
+        # The units at the margin are by now other ones.
+        again = islice(sign_steps(dual, points[0].prices, _SHARE_FOR_RULES), count)
+        points = _follow(again, dual, run, _SEEDING_STEPS)
     dual.screen(np.mean([point.element_mw for point in points], axis=0))
     if dual.is_congested:
         plan = _MOMENTUM_FROM_AFAR if near is None else _MOMENTUM_FROM_NEAR
@@ -82,7 +87,8 @@ class Generation:
         master.take_in(first_rows | (dual.padded(root.prices) != 0))
         self.scale = price_scale(dual, root.prices)
         master.add_resources(root.rates, self.scale[0], len(dual.resource_cost))
-        self.work = 0.0
+        self.work = self.effort = 0.0
+        self.most_effort = np.inf  # Beyond this, `converge` gives up.
         for point in seeds:
             self._add_better(dual.all_units, point.responses, point.rates)
 
@@ -114,7 +120,7 @@ class Generation:
         at_root = self.holds is dual.own_holds
         if at_root:
             self.centre, self.bound = self.root.prices, self.root.bound
-        while (width <= _WIDEST_BOX_SHARE).all():
+        while (width <= _WIDEST_BOX_SHARE).all() and self.effort <= self.most_effort:
             if self._run.should_stop() or self._run.is_proved():
                 raise Finished
             self.work += _ROUND_WORK + _ROUND_WORK_PER_UNIT_PERIOD * self.holds.on.size
@@ -122,6 +128,7 @@ class Generation:
             if (mix := master.solve(self._run.remaining_seconds)) is None:
                 return None
             self.work += dual.is_congested * master.iterations
+            self.effort += master.effort
             point = dual.evaluate(mix.prices, self.holds)
             if improved := point.bound > self.bound:
                 self.centre, self.bound = point.prices, point.bound

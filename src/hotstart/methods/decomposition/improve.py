@@ -1,15 +1,18 @@
 """Improve and prove: small MILPs around the best schedule, beside a tree that raises the bound."""
 
 import contextlib
+from collections.abc import Callable
 
 import numpy as np
 
-from hotstart.methods.decomposition.dive import dispatch
+from hotstart.methods.decomposition.dive import Plan, dispatch
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.first import find_first_schedule, without
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.scout import Report, Scout
+from hotstart.methods.decomposition.widening import Widening
+from hotstart.methods.milp.counts import CountSearch, has_like_units
 from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats
@@ -17,30 +20,56 @@ from hotstart.model.errors import SolverFailure
 from hotstart.problem.whole import Problem
 
 _TOLERANCE = 1e-6
+
 _STEPS_WITHOUT_GAIN = 60
+_CAREFUL_PLAN, _CAREFUL_TOLERANCE = Plan(rounding_levels=12, patient_levels=12), 2e-5
 # In unit-periods. Beyond this the whole MILP takes gigabytes and minutes for its first LP.
 _LARGEST_WHOLE_MILP = 8_000
-_SMALL_GRID = 3_000
+_WORTHWHILE = 0.02  # Of the gap that is asked for.
+# The dearest flip that is allowed, as a share of the cost, and the most nodes.
+_COUNT_STAGES = ((1.5e-3, 400), (np.inf, None))
+_SMALL_FLEET = 3_000
 
 
 def solve_and_prove(case: Case, run: Run, whole: Problem | None = None) -> None:
     """Go on until the gap is proved or the run stops, or else HiGHS fails on a master."""
     with contextlib.suppress(Finished, SolverFailure):
         relaxation = Relaxation(case, run, whole)
-        find_first_schedule(relaxation)
+        if widening := find_first_schedule(relaxation):
+            _improve_by_corridors(relaxation, widening)
+            return
         _offer_commitment(relaxation, relaxation.incumbent.on)
         relaxation.solve_root(_TOLERANCE)
         prices = relaxation.generation.root.prices
         flips = relaxation.dual.flip_values(prices, relaxation.root_gap, run)
+        size = relaxation.incumbent.on.size
         with Scout(relaxation, flips) as scout:
             try:
-                # On a small congested grid, the MILP's cuts gain far more than the tree does.
-                if not (relaxation.dual.is_congested and flips[:, 0].size <= _SMALL_GRID):
+                # Among like units, or in a small fleet, the MILP gains far more. The tree
+                # then only stands by on a second thread, with a schedule for when time is up.
+                by_counts = size <= _LARGEST_WHOLE_MILP and has_like_units(relaxation.problem.fleet)
+                if not (by_counts or size <= _SMALL_FLEET):
                     _search_until_stalled(relaxation, scout, flips)
-                _solve_whole(relaxation, too_dear=flips > relaxation.root_gap)
+                _solve_whole(relaxation, flips)
             finally:
                 if run.should_stop():
                     _take(relaxation, scout.latest)
+
+
+def _improve_by_corridors(relaxation: Relaxation, widening: Widening) -> None:
+    """With no master there is no tree, so only the MILP can raise the bound beyond the root's."""
+    run, generation = relaxation.run, relaxation.generation
+    is_small = relaxation.incumbent.on.size <= _LARGEST_WHOLE_MILP
+    if not is_small:
+        relaxation.offer(widening.find(_CAREFUL_PLAN, relaxation.money(_CAREFUL_TOLERANCE)))
+    flips = relaxation.dual.flip_values(generation.root.prices, relaxation.root_gap, run)
+    if is_small:
+        _solve_whole(relaxation, flips)
+        return
+    random = np.random.default_rng([run.seed, 0])
+    neighbourhoods = Neighbourhoods(generation, flips, run, random, widening)
+    while not run.should_stop():
+        relaxation.offer(neighbourhoods.improve(relaxation.incumbent, None))
 
 
 def _offer_commitment(relaxation: Relaxation, on: Flags) -> bool:
@@ -70,27 +99,46 @@ def _search_until_stalled(relaxation: Relaxation, scout: Scout, flips: Floats) -
         if run.should_stop():
             raise Finished
         found = neighbourhoods.improve(relaxation.incumbent, report.guide if report else None)
-        gained = relaxation.offer(found)
+        cost = relaxation.incumbent.cost
+        relaxation.offer(found)
         # The two keep step by work done and not by the clock, so that a seed gives one result.
         while neighbourhoods.work >= due_work:
             earlier_work = report.work if report else 0.0
             report = scout.next_report()
-            gained |= _take(relaxation, report)
+            _take(relaxation, report)
             due_work = 2 * report.work - earlier_work if report else np.inf
-        idle_steps = 0 if gained else idle_steps + 1
+        gain = cost - relaxation.incumbent.cost
+        idle_steps = 0 if gain > _WORTHWHILE * run.gap * abs(cost) else idle_steps + 1
 
 
-def _solve_whole(relaxation: Relaxation, too_dear: Flags) -> None:
-    """A schedule with a status that is too dear costs more than the best one, so the least of
-    that cost and a bound on the rest is a bound on all."""
-    run, dual, best = relaxation.run, relaxation.dual, relaxation.incumbent
+def _solve_whole(relaxation: Relaxation, flips: Floats) -> None:
+    """A schedule with a status whose flip is dearer than some rise costs at least the root's bound
+    and that rise. So the least of that and a bound on the rest is a bound on all."""
+    run, dual, root = relaxation.run, relaxation.dual, relaxation.generation.root
+    limits = dual.limits_for(dual.all_units, root.prices)
+
+    def narrowed(rise: float) -> tuple[Problem, Callable[[float], None]]:
+        problem = without(relaxation.problem, flips > rise)
+        return problem, lambda bound: relaxation.prove(min(bound, root.bound + rise))
+
+    # The narrow ones are quick, and find the schedules that let the last be narrow too.
+    for share, node_limit in _COUNT_STAGES if has_like_units(relaxation.problem.fleet) else ():
+        best = relaxation.incumbent
+        needed = max(relaxation.root_gap - 0.999 * run.gap * abs(best.cost), 0.0)
+        is_last = relaxation.money(share) >= needed
+        problem, bounded = narrowed(min(relaxation.money(share), needed))
+        counts = CountSearch(problem, run, limits=limits)
+        counts.best, counts.found, counts.bounded = best, relaxation.offer, bounded
+        counts.close_gap_by_counts(run.gap, None if is_last else node_limit)
+        bounded(counts.outcome().bound)
+        limits = list(counts.watchlist.limits)
+        if run.is_proved() or run.should_stop():
+            raise Finished
+        if is_last:
+            break
+    problem, bounded = narrowed(relaxation.root_gap)
+    on, found = relaxation.incumbent.on, relaxation.offer
     outcome = search(
-        without(relaxation.problem, too_dear),
-        run,
-        gap=run.gap,
-        start_on=best.on,
-        limits=dual.limits_for(dual.all_units, relaxation.generation.root.prices),
-        found=relaxation.offer,
-        bounded=lambda bound: relaxation.prove(min(bound, best.cost)),
+        problem, run, gap=run.gap, start_on=on, limits=limits, found=found, bounded=bounded
     )
-    relaxation.prove(min(outcome.bound, best.cost))
+    bounded(outcome.bound)

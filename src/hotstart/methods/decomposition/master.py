@@ -18,6 +18,7 @@ from hotstart.problem.rows import OUTPUT, RESERVE, Rates
 
 _NOISE_MW = 1e-9
 _BROKEN_MW = 1e-7
+_SOLVE_EFFORT, _PIVOT_EFFORT, _ENTRY_EFFORT = 3e-3, 3e-5, 1.2e-9
 # New bounds and rows leave the basis dual feasible, and new columns leave it primal feasible.
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
@@ -215,9 +216,26 @@ class Master:
         """Of the last solve."""
         return max(self._model.highs.getInfo().simplex_iteration_count, 0)
 
+    @property
+    def effort(self) -> float:
+        """Of the last solve, in about the seconds that it takes, but the same on any machine."""
+        return _SOLVE_EFFORT + self.iterations * (
+            _PIVOT_EFFORT + _ENTRY_EFFORT * self._model.highs.getNumNz()
+        )
+
     def blend(self, mix: Mix) -> tuple[Floats, Floats]:
         """By unit and period: the share of the mix that is on, and its output."""
         return self._blended(mix, "on"), self._blended(mix, "supply_mw")[:, 0]
+
+    def commitments(self, mix: Mix, unit: int) -> Flags:
+        """Those that the mix gives this unit, with the most weight first."""
+        used = np.flatnonzero((self.columns.unit == unit) & (mix.weights > 0))
+        weights = np.append(mix.weights[used], 1 - mix.weights[used].sum())
+        every = np.vstack([self.columns.on[used], self.base.on[unit]])[weights > _NOISE_MW]
+        distinct, which = np.unique(every, axis=0, return_inverse=True)
+        return distinct[
+            np.argsort(-np.bincount(which, weights[weights > _NOISE_MW]), kind="stable")
+        ]
 
     def _blended(self, mix: Mix, field: str) -> Floats:
         used = np.flatnonzero(mix.weights)

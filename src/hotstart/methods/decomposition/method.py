@@ -33,8 +33,8 @@ class Decomposition(BaseMethod):
             relaxation = Relaxation(case, run)
             # If HiGHS fails on a master, what was found before still stands.
             with contextlib.suppress(SolverFailure):
-                find_first_schedule(relaxation)
-                relaxation.solve_root(_BOUND_TOLERANCE)
+                if find_first_schedule(relaxation) is None:
+                    relaxation.solve_root(_BOUND_TOLERANCE)
 
 
 def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None:

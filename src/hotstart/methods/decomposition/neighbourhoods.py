@@ -5,8 +5,10 @@ import numpy as np
 from hotstart.methods.decomposition.dive import dispatch
 from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.subproblem import subproblem_around
+from hotstart.methods.decomposition.widening import Widening
 from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver
+from hotstart.methods.milp.tangents import Tangents
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
 from hotstart.problem.whole import Solution
@@ -28,8 +30,14 @@ class Neighbourhoods:
     """`flips` is from `Dual.flip_values`. `work` counts the simplex iterations of its MILPs."""
 
     def __init__(
-        self, generation: Generation, flips: Floats, run: Run, random: np.random.Generator
+        self,
+        generation: Generation,
+        flips: Floats,
+        run: Run,
+        random: np.random.Generator,
+        widening: Widening | None = None,
     ) -> None:
+        self._widening = widening
         self._generation, self._flips, self._run, self._random = generation, flips, run, random
         p_max_mw = generation.dual.fleet.p_max_mw[:, np.newaxis] + 1e-9
         self._size = p_max_mw / p_max_mw.mean()
@@ -40,13 +48,16 @@ class Neighbourhoods:
         """Search one neighbourhood. Half the time, it favours statuses in which `guide` differs."""
         gap = max(best.cost - self._generation.root.bound, 0.0)
         free = self._choose(best.on, gap, guide if self._random.random() < 0.5 else None)
-        on, iterations = self._solve(best, free, gap) if free.any() else (best.on, 0)
+        near, iterations = self._solve(best, free, gap) if free.any() else (best, 0)
         self.work += _SETUP_WORK + iterations
         growth = 1.15 if iterations < _USUAL_ITERATIONS else 0.8
         self._cell_count = np.clip(self._cell_count * growth, _FEWEST_CELLS, self._flips.size)
-        if np.array_equal(on, best.on):
+        if np.array_equal(near.on, best.on):
             return None
-        found = dispatch(self._generation, on, _DISPATCH_TOLERANCE * abs(best.cost))
+        if self._widening is not None:
+            found = self._widening.dispatch(near)
+        else:
+            found = dispatch(self._generation, near.on, _DISPATCH_TOLERANCE * abs(best.cost))
         return found if found is not None and found.cost < best.cost else None
 
     def _choose(self, on: Flags, gap: float, guide: Floats | None) -> Flags:
@@ -64,17 +75,28 @@ class Neighbourhoods:
         last = min(int(self._cell_count), rank.size - 1)
         return np.isfinite(rank) & (rank <= np.partition(rank.ravel(), last)[last])
 
-    def _solve(self, best: Solution, free: Flags, gap: float) -> tuple[Flags, int]:
-        """The best commitment found, and the simplex iterations that it took."""
+    def _solve(self, best: Solution, free: Flags, gap: float) -> tuple[Solution, int]:
+        """The best commitment found, with rough outputs, and the simplex iterations it took."""
         dual, root = self._generation.dual, self._generation.root
         part = subproblem_around(dual.problem, best, free, root.rates)
         search = Search(part.problem, self._run, limits=dual.limits_for(part.units, root.prices))
+        groups, fleet = search.groups, search.groups.merged.fleet
+        held_mw = np.zeros(part.start_on.shape)
+        held_mw[: len(part.units)] = best.output_mw[part.units]
+        each_mw = groups.total(held_mw) / np.maximum(groups.total(part.start_on), 1)
+        is_held = (groups.total(part.is_still) > 0) & (groups.sizes == 1)[:, np.newaxis]
+        ends_mw = np.where(is_held, each_mw, np.array([fleet.lower_mw, fleet.upper_mw]))
+        near_mw = [each_mw + share * (end_mw - each_mw) for end_mw in ends_mw for share in (0.3, 1)]
+        search.tangents = Tangents(fleet, [each_mw, *(mw * ~is_held for mw in near_mw)])
         model, _ = search.build()
+        model.hold_output(each_mw * is_held, np.where(is_held, each_mw, np.inf))
         solver = Solver(model.program, self._run)
         solver.set(mip_abs_gap=_GAP_SHARE * gap, **LEAN_OPTIONS)
         start = search.groups.start_values(model, part.start_on)
         values = solver.solve_mip(gap=0.0, node_limit=_NODES, start=start).values
-        on = best.on.copy()
+        on, output_mw = best.on.copy(), best.output_mw.copy()
         if values is not None:
-            on[part.units] = search.groups.split(model, values, self._run).on[: len(part.units)]
-        return on, max(solver.highs.getInfo().simplex_iteration_count, 0)
+            found, own = search.groups.split(model, values, self._run), slice(len(part.units))
+            on[part.units], output_mw[part.units] = found.on[own], found.output_mw[own]
+        iterations = max(solver.highs.getInfo().simplex_iteration_count, 0)
+        return best._replace(on=on, output_mw=output_mw), iterations

@@ -12,7 +12,7 @@ import numpy as np
 
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import shifted
-from hotstart.problem.cost import unit_supplies
+from hotstart.problem.cost import reserve_of, unit_supplies
 from hotstart.problem.fleet import Fleet, select_units
 from hotstart.problem.rows import Rates
 from hotstart.problem.whole import Problem, Solution
@@ -30,6 +30,7 @@ class Subproblem(NamedTuple):
     problem: Problem
     units: Integers  # Its first units are these of the whole fleet; blocks follow.
     start_on: Flags
+    is_still: Flags  # Where output is too far from any free status to be worth moving.
 
 
 def subproblem_around(
@@ -54,11 +55,15 @@ def subproblem_around(
         must_be_on=part.must_be_on | (on & ~free)[units],
         must_be_off=part.must_be_off | (~on & ~free)[units],
     )
+    if not has_merit_order:
+        return Subproblem(
+            others_still(problem, solution, part, units),
+            units,
+            on[units],
+            on[units] & ~open_periods,
+        )
     rest, rest_mw = select_units(fleet, others), solution.output_mw[others] * on[others]
     down_mw, up_mw, reserve_mw = _room_mw(rest, on[others], rest_mw)
-    if not has_merit_order:
-        still = _others_still(problem, solution, part, units, reserve_mw)
-        return Subproblem(still, units, on[units])
     ends_mw = _BLOCK_ENDS * (fleet.upper_mw * free).sum(axis=0).max()
     lowered_mw, lowered_price = _blocks(rest, rest_mw, -down_mw * open_periods, ends_mw)
     raised_mw, raised_price = _blocks(rest, rest_mw, up_mw * open_periods, ends_mw)
@@ -72,7 +77,8 @@ def subproblem_around(
         * (problem.system.reserve_mw > 0),
     )
     start_on = np.vstack([on[units], part.must_be_on[len(units) :]])
-    return Subproblem(problem._replace(fleet=part, system=system), units, start_on)
+    is_still = start_on & ~open_periods & (np.arange(len(start_on)) < len(units))[:, np.newaxis]
+    return Subproblem(problem._replace(fleet=part, system=system), units, start_on, is_still)
 
 
 def _nearness(fleet: Fleet, rates: Rates) -> Floats:
@@ -87,12 +93,11 @@ def _nearness(fleet: Fleet, rates: Rates) -> Floats:
     return nearness
 
 
-def _others_still(
-    problem: Problem, solution: Solution, part: Fleet, units: Integers, held_mw: Floats
-) -> Problem:
+def others_still(problem: Problem, solution: Solution, part: Fleet, units: Integers) -> Problem:
     """What the other units supply comes off the demand and the rules. No new bus sheds load."""
     system, network, still_mw = problem.system, problem.network, solution.output_mw * solution.on
     is_still = ~np.isin(np.arange(len(still_mw)), units)[:, np.newaxis]
+    held_mw = (reserve_of(problem.fleet, solution.on, still_mw) * is_still).sum(axis=0)
     if problem.rules is not None:
         given = unit_supplies(problem, solution.on, still_mw)
         rules = problem.rules.less((0, quantity, table * is_still) for _, quantity, table in given)

@@ -6,12 +6,14 @@ import numpy as np
 
 from hotstart.methods.decomposition.dual import Dual, Point
 from hotstart.model import Floats
+from hotstart.problem.rows import Terms
 
 # A line passes on only part of what a unit feeds in, so its price moves further to the same end.
 _LAZY_SCALE = 4
 _GROWTH = 1.15
 _SHRINKAGE = 0.6
 _MEMORY, _LONG_MEMORY = 0.9, 0.95
+_MARGIN_SHARE, _STEADYING = 0.15, 0.2
 _LAST_SHARE = 0.002
 _FRESH_SHARE = 0.2
 _STEPS_PER_SCREENING, _SCREENED_SHARE = 10, 0.8
@@ -59,20 +61,64 @@ def merit_order_prices(dual: Dual) -> Floats:
     return dual.padded(np.tile(prices[order[marginal, periods], periods], islands))
 
 
+class _Tilt:
+    """How much of each rule comes with one more MW of demand, from the units at the margin.
+
+    A price on carbon or reserve raises that of energy by so much. Steps that moved each price by
+    itself would have to zigzag along that valley.
+    """
+
+    def __init__(self, dual: Dual, prices: Floats) -> None:
+        rows, count = dual.rows, dual.period_count
+        self._balances, self._count = slice(dual.standing_count - count), count
+        is_rule = (rows.terms.row >= dual.standing_count) & (rows.terms.row < dual.first_line_row)
+        self._row, slot, pattern, factor = Terms._make(part[is_rule] for part in rows.terms)
+        quantity, self._period = np.divmod(slot, count)
+        self._amount = np.zeros(len(slot))
+        if not is_rule.any():
+            return
+        step = _MARGIN_SHARE * price_scale(dual, prices) * rows.is_exact
+        more, less = (dual.evaluate(prices + way * step, dual.own_holds) for way in (1, -1))
+        weights = rows.patterns.by_element[:, dual.all_units]
+        rise_mw = _steadied((more.responses.output_mw - less.responses.output_mw).sum(axis=0))
+        for each, table in more.responses.supplies.items():
+            per_mw = _steadied(weights @ (table - less.responses.supplies[each])) / rise_mw.clip(
+                1e-9
+            )
+            self._amount += (quantity == each) * factor * per_mw[pattern, self._period]
+
+    def slopes(self, shortage_mw: Floats) -> Floats:
+        energy_mw = shortage_mw[self._balances].reshape(-1, self._count).sum(axis=0)
+        given = np.bincount(self._row, self._amount * energy_mw[self._period], len(shortage_mw))
+        return shortage_mw - given
+
+    def moved(self, prices: Floats, change: Floats) -> Floats:
+        moved = prices + change
+        earned = np.bincount(self._period, self._amount * change[self._row], self._count)
+        moved[self._balances] -= np.resize(earned, self._balances.stop)
+        return moved
+
+
+def _steadied(by_period: Floats) -> Floats:
+    """In some periods no unit is at the margin."""
+    return by_period + _STEADYING * by_period.mean(axis=-1, keepdims=True)
+
+
 def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Iterator[Point]:
     """Move each price towards its shortage, by a step that grows until its sign flips."""
-    steps = first_share * price_scale(dual, prices)
+    steps, tilt = first_share * price_scale(dual, prices), _Tilt(dual, prices)
     last_signs = np.zeros(len(prices))
     while True:
         point = dual.evaluate(prices, dual.own_holds)
         yield point
-        signs = np.sign(point.shortage_mw)
+        signs = np.sign(tilt.slopes(point.shortage_mw))
         # A price that is pressed against its limit is not moving, so its step must not grow.
         signs *= dual.allowed(point.prices + signs * steps) != point.prices
         steps *= np.select(
             [signs * last_signs > 0, signs * last_signs < 0], [_GROWTH, _SHRINKAGE], 1
         )
-        prices, last_signs = point.prices + signs * steps, signs
+        change = dual.allowed(point.prices + signs * steps) - point.prices
+        prices, last_signs = tilt.moved(point.prices, change), signs
 
 
 def momentum_steps(dual: Dual, start: Point, count: int, first_share: float) -> Iterator[Point]:

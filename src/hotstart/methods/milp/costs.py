@@ -23,9 +23,17 @@ class Order(NamedTuple):
     bend_mw: Floats
 
 
+class Segments(NamedTuple):
+    """Columns by segment of a curve and period."""
+
+    columns: Integers
+    unit: Integers
+    begins_mw: Floats
+
+
 def add_running_costs(
     program: Program, fleet: Fleet, commitment: Commitment, above_min: Integers
-) -> tuple[list[Supply], Order]:
+) -> tuple[list[Supply], Segments, Order]:
     """Leaves out costs that are not convex, and the square of the output above the minimum. Fuel
     is returned, and not yet paid for."""
     convex, first = ~bent_curves(fleet), fleet.curve_first[:-1]
@@ -68,7 +76,8 @@ def add_running_costs(
         supply(0, FUEL, above_min, np.outer(first_heat_rate, fleet.hours)),
         Supply(FUEL, unit[:, np.newaxis], np.arange(len(fleet.hours)), segments, more_fuel),
     ]
-    return burnt, _add_order(program, fleet, segments, unit, left)
+    order = _add_order(program, fleet, segments, unit, left)
+    return burnt, Segments(segments, unit, fleet.curve_mw[left]), order
 
 
 def _add_order(

@@ -41,6 +41,7 @@ class Coupling:
                 parts.append((element[kept], slot, column[kept], amount[kept]))
         self._element, self._slot, self._column, self._amount_mw = map(np.concatenate, zip(*parts))
         self._shortfalls = Shortfalls(lambda cost: program.add_columns(cost < np.inf, cost=cost))
+        self.shortfall_columns = np.zeros(0, dtype=np.int64)  # By row.
         self.rows, self.numbers = rows, self._write(rows)
 
     def add(self, rows: Rows) -> None:
@@ -58,4 +59,7 @@ class Coupling:
         present = np.flatnonzero(numbers != ABSENT)
         priced, shortfalls = self._shortfalls.of(rows, present)
         program.add_entries(numbers[present[priced]], shortfalls, 1.0)
+        by_row = np.full(len(numbers), ABSENT)
+        by_row[present[priced]] = shortfalls
+        self.shortfall_columns = np.append(self.shortfall_columns, by_row)
         return numbers

@@ -8,10 +8,12 @@ solver that must first find that row among all the others.
 import numpy as np
 
 from hotstart.methods.milp.formulation import Formulation
-from hotstart.model import Floats
+from hotstart.model import Floats, Integers
 from hotstart.problem.whole import Problem
 
-Cut = tuple[Floats, float]  # The coefficients of the units that are on, and their least sum.
+# The coefficients of the units that are on, their least sum, and the coefficient of what is let go
+# unmet at a price.
+Cut = tuple[Floats, float, float]
 
 _MOST_PIVOTS = 4
 _LEAST_DEPTH = 1e-3
@@ -25,11 +27,12 @@ class Covers:
         fleet, system = problem.fleet, problem.system
         # A link only moves power, unless more arrives than is sent.
         gain = (system.resource_gain - (system.resource_source_bus >= 0)).clip(0.0)
-        other_mw = gain @ system.resource_max_mw + problem.storage.discharge_max_mw.sum(axis=0)
-        reserve_mw = system.reserve_mw * np.isinf(system.reserve_shortfall_price)
-        needed_mw = system.demand_mw + reserve_mw - other_mw
+        other_mw = (
+            gain * ~system.is_shedding
+        ) @ system.resource_max_mw + problem.storage.discharge_max_mw.sum(axis=0)
+        needed_mw = system.demand_mw + system.reserve_mw - other_mw
         self._rows: dict[int, list[Cut]] = {
-            period: [(fleet.upper_mw[:, period], needed_mw[period])]
+            period: [(fleet.upper_mw[:, period], needed_mw[period], 1.0)]
             for period in np.flatnonzero(needed_mw > 0).tolist()
             if problem.losses is None  # A loss formula may be negative.
         }
@@ -43,10 +46,12 @@ class Covers:
         count, program = values[model.on], model.program
         least, most = program.lower[model.on], program.upper[model.on]
         fractional = np.abs(count - np.rint(count)).max(axis=0, initial=0.0) > _WHOLE
-        cuts = []
+        cuts, unmet_mw = [], values[_unmet(model)].sum(axis=0)
         for period, rows in self._rows.items():
             if fractional[period] and (
-                cut := _deepest_cut(rows, count[:, period], least[:, period], most[:, period])
+                cut := _deepest_cut(
+                    rows, count[:, period], least[:, period], most[:, period], unmet_mw[period]
+                )
             ):
                 rows.append(cut)
                 cuts.append((period, cut))
@@ -54,17 +59,29 @@ class Covers:
         return bool(cuts)
 
 
+def _unmet(model: Formulation) -> Integers:
+    """Columns by period: of demand that is shed, and of reserve that falls short."""
+    count, last = model.on.shape[1], model.problem.standing_count
+    shedding = model.resources[model.problem.system.is_shedding]
+    return np.vstack([shedding, model.coupling.shortfall_columns[last - count : last]])
+
+
 def _add_cuts(model: Formulation, cuts: list[tuple[int, Cut]]) -> None:
     if cuts:
         periods, rows = zip(*cuts)
-        coefficients, sums = map(np.array, zip(*rows))
-        terms = [(model.on[:, list(periods)], coefficients.T)]
+        coefficients, sums, per_unmet = map(np.array, zip(*rows))
+        terms = [
+            (model.on[:, list(periods)], coefficients.T),
+            (_unmet(model)[:, list(periods)], per_unmet),
+        ]
         model.program.add_rows(np.ones(len(cuts), dtype=bool), terms, lower=sums)
 
 
-def _deepest_cut(rows: list[Cut], count: Floats, least: Floats, most: Floats) -> Cut | None:
+def _deepest_cut(
+    rows: list[Cut], count: Floats, least: Floats, most: Floats, unmet_mw: float
+) -> Cut | None:
     """Free units of one capacity count as one item, so that none can stand in for another."""
-    coefficients, sums = map(np.array, zip(*rows))
+    coefficients, sums, per_unmet = map(np.array, zip(*rows))
     free = np.flatnonzero(least < most)
     _, first, item = np.unique(coefficients[0, free], return_index=True, return_inverse=True)
     # Earlier cuts treat the units of an item alike, so the first speaks for all.
@@ -73,16 +90,20 @@ def _deepest_cut(rows: list[Cut], count: Floats, least: Floats, most: Floats) ->
         sums - coefficients @ least,
         np.bincount(item, (count - least)[free]).astype(float),
         np.bincount(item, (most - least)[free]).astype(float),
+        per_unmet,
+        unmet_mw,
     )
     if cut is None:
         return None
     by_unit = np.zeros(len(count))
     by_unit[free] = cut[0][item]
-    return by_unit, cut[1] + float(by_unit @ least)
+    return by_unit, cut[1] + float(by_unit @ least), cut[2]
 
 
-def _round(weights: Floats, sums: Floats, count: Floats, most: Floats) -> Cut | None:
-    """Round rows `weights` × count ≥ `sums`, for whole counts from 0 to `most`.
+def _round(
+    weights: Floats, sums: Floats, count: Floats, most: Floats, per_unmet: Floats, unmet_mw: float
+) -> Cut | None:
+    """Round rows `weights` × count + `per_unmet` × unmet ≥ `sums`, for whole counts to `most`.
 
     Items between their limits are the pivots: each gives divisors, and is counted from either end.
     """
@@ -105,6 +126,15 @@ def _round(weights: Floats, sums: Floats, count: Floats, most: Floats) -> Cut | 
     remainder = np.where(usable, remainder, 1.0)[..., np.newaxis]
     rounded = sign * (np.floor(scaled) + np.minimum((scaled - np.floor(scaled)) / remainder, 1.0))
     least_sum = np.ceil(target) + (rounded * origin).sum(axis=-1)
-    depth = usable * (least_sum - rounded @ count) / (np.linalg.norm(rounded, axis=-1) + 1e-9)
+    given = per_unmet[:, np.newaxis, np.newaxis] / divisors / remainder[..., 0]
+    depth = (
+        usable
+        * (least_sum - rounded @ count - given * unmet_mw)
+        / (np.linalg.norm(rounded, axis=-1) + 1e-9)
+    )
     best = np.unravel_index(depth.argmax(), depth.shape)
-    return (rounded[best], float(least_sum[best])) if depth[best] > _LEAST_DEPTH else None
+    return (
+        (rounded[best], float(least_sum[best]), float(given[best]))
+        if depth[best] > _LEAST_DEPTH
+        else None
+    )

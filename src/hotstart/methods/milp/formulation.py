@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.methods.milp.commitment import Commitment, add_commitment, true_starts
-from hotstart.methods.milp.costs import Order, add_running_costs
+from hotstart.methods.milp.costs import Order, Segments, add_running_costs
 from hotstart.methods.milp.coupling import Coupling, supply
 from hotstart.methods.milp.output import add_output
 from hotstart.methods.milp.program import Program
@@ -31,12 +31,27 @@ class Formulation(NamedTuple):
     storage: StorageColumns
     loss: Integers  # By period: free columns that an extension must tie to the outputs.
     coupling: Coupling
+    segments: Segments
     order: Order
     forwards: Integers  # By link that may work only one way at a time, and period.
 
     @property
     def on(self) -> Integers:
         return self.commitment.on
+
+    def hold_output(self, low_mw: Floats, high_mw: Floats) -> None:
+        """Keep each unit within this range while it is on. Its room for reserve stays as it is."""
+        program, fleet, segments = self.program, self.problem.fleet, self.segments
+        for columns, units, begins_mw in (
+            (self.above_min, slice(None), fleet.p_min_mw),
+            (segments.columns, segments.unit, segments.begins_mw),
+        ):
+            least_mw, most_mw = (
+                (mw[units] - begins_mw[:, np.newaxis]).clip(0.0, program.upper[columns])
+                for mw in (low_mw, high_mw)
+            )
+            program.lower[columns] = least_mw * fleet.must_be_on[units]
+            program.upper[columns] = most_mw
 
     def point(self, values: Floats) -> Solution:
         """The values as they stand, unpriced. For a group, the output of all its units."""
@@ -61,7 +76,7 @@ def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     burnt = add_start_costs(program, fleet, commitment)
     wants_reserve = (system.reserve_mw > 0) | _holds_room_to_rise(problem)
     above_min, reserve_terms = add_output(program, fleet, commitment, wants_reserve)
-    running_fuel, order = add_running_costs(program, fleet, commitment, above_min)
+    running_fuel, segments, order = add_running_costs(program, fleet, commitment, above_min)
     burnt += running_fuel
     for _, unit, period, columns, amount in burnt if fleet.fuel_cost.any() else ():
         program.add_cost(columns, np.multiply(amount, fleet.fuel_cost[unit, period]))
@@ -92,7 +107,7 @@ def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
     forwards = _add_one_way(program, problem, resources)
     coupling = Coupling(program, supplies, first_rows(problem))
     program.add_entries(coupling.numbers[: len(loss)], loss, -1.0)
-    parts = above_min, resources, storage, loss, coupling, order, forwards
+    parts = above_min, resources, storage, loss, coupling, segments, order, forwards
     return Formulation(problem, program, commitment, *parts)
 
 

@@ -51,8 +51,9 @@ class Groups(NamedTuple):
         return point._replace(on=on, output_mw=each_mw[self.group_of_unit] * on)
 
 
-def groups_of(problem: Problem, merge: Flags | bool = True) -> Groups:
-    """Convex units merge if nothing but the commitment ties their periods together."""
+def groups_of(problem: Problem, merge: Flags | bool = True, *, exactly: bool = True) -> Groups:
+    """Convex units merge if nothing but the commitment ties their periods together. If not
+    `exactly`, all identical ones do, and the merged problem is only a relaxation."""
     fleet, network = problem.fleet, problem.network
     limits = limits_of(fleet)
     tied = (limits.ramp_up_binds | limits.ramp_down_binds | limits.switch_binds).any(axis=1)
@@ -68,7 +69,7 @@ def groups_of(problem: Problem, merge: Flags | bool = True) -> Groups:
     ]
     table = np.column_stack([bus, *by_unit, problem.weights_in_rules[: len(bus)]])
     seen: dict[bytes, int] = {}
-    for unit in np.flatnonzero(~tied & merge).tolist():
+    for unit in np.flatnonzero(~(tied & exactly) & merge).tolist():
         curve = slice(*fleet.curve_first[unit : unit + 2])
         parts = (
             table[unit],

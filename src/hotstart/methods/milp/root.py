@@ -27,10 +27,14 @@ class Root(NamedTuple):
         upper = np.where(self.reduced_costs > 1e-6, whole + steps, np.inf)
         _narrow(model, self.columns, lower, upper)
 
-    def keep_near(self, model: Formulation) -> None:
-        """Let each count of units that are on only be rounded up or down."""
-        count = self.values[0]
-        _narrow(model, self.columns[0], np.floor(count + _WHOLE), np.ceil(count - _WHOLE))
+    def keep_near(self, model: Formulation, periods: int, also: Floats | None) -> None:
+        """Let each count of units that are on only be rounded up or down, or be as it is so many
+        periods earlier or later, or as it is in `also`."""
+        padded = np.pad(self.values[0], ((0, 0), (periods, periods)), mode="edge")
+        near = np.lib.stride_tricks.sliding_window_view(padded, 2 * periods + 1, axis=1)
+        near = near if also is None else np.dstack([near, also])
+        least, most = np.floor(near.min(axis=2) + _WHOLE), np.ceil(near.max(axis=2) - _WHOLE)
+        _narrow(model, self.columns[0], least, most)
 
     def open_count(self, cost: float) -> int:
         """How many counts of units that are on may still differ in a solution no dearer."""

@@ -9,7 +9,7 @@ import numpy as np
 from hotstart.methods.milp.covers import Covers
 from hotstart.methods.milp.fixed import dispatch_convex, solve_within_lines
 from hotstart.methods.milp.formulation import Formulation, formulate
-from hotstart.methods.milp.groups import groups_of
+from hotstart.methods.milp.groups import Groups, groups_of
 from hotstart.methods.milp.lazy import LazyRows
 from hotstart.methods.milp.root import Root, root_of
 from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver, Watch
@@ -22,6 +22,7 @@ from hotstart.problem.modes import keeps_modes
 from hotstart.problem.whole import Problem, Solution
 
 _NODES_NEAR_ROOT = 50
+_SLIP_H = 2  # By which a second search near the root may move starts and stops.
 _NEARLY_FULL = 0.85  # Whole units are apt to break a limit that the relaxation uses so much of.
 # Work is measured in choices and nodes, never in time, so that a seed fixes the result.
 _MOST_OPEN_TO_POLISH, _NODES_TO_POLISH = 300, 80
@@ -68,7 +69,7 @@ class Search:
         self.problem, self.run, self.cutoff = problem, run, cutoff
         self.found: Callable[[Solution], object] | None = None
         self.bounded: Callable[[float], object] | None = None
-        self.groups = groups_of(problem)
+        self.groups = self._grouped()
         self.tangents, self.watchlist = Tangents(self.groups.merged.fleet), Watchlist(limits)
         self.best: Solution | None = None
         self.bound = -math.inf
@@ -76,7 +77,7 @@ class Search:
         self._covers = Covers(self.groups.merged)
         self._root: Root | None = None
         self._start_on: Flags | None = None
-        self._refined = False
+        self._refined, self._slip_periods = False, 0
         self._least_nodes = 0  # A round goes on this long, even once the gap is proved.
 
     @property
@@ -146,9 +147,15 @@ class Search:
         self.tangents.add_to(model)
         return model, LazyRows(model, self.watchlist)
 
+    def _grouped(self) -> Groups:
+        return groups_of(self.problem)
+
     def _prepare(self, gap: float) -> None:
         if self._root is None:
             self._relax()
+            self._search_near_root(gap)
+            # HiGHS looks for schedules only after all its rounds of cuts, which take far longer.
+            self._slip_periods = math.ceil(_SLIP_H / self.run.case.period_h)
             self._search_near_root(gap)
 
     def _open_count(self) -> float:
@@ -198,7 +205,9 @@ class Search:
         if self._root is not None:
             self._root.rule_out(model, self.cost)
             if near_root:
-                self._root.keep_near(model)
+                self._root.keep_near(
+                    model, self._slip_periods, self.best and self.groups.total(self.best.on)
+                )
         return model
 
     def _solver(self, model: Formulation) -> Solver:

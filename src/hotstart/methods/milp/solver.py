@@ -17,7 +17,7 @@ _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _BROKE_DOWN = (Status.kModelError, Status.kPresolveError, Status.kSolveError, Status.kUnknown)
 _MOST_NODES = 2**31 - 1
 # No strong branching, restarts or search for symmetry. They pay on one hard model with cheap LPs.
-LEAN_OPTIONS: dict[str, bool | int] = {
+LEAN_OPTIONS: dict[str, bool | int | float] = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -77,6 +77,12 @@ class Solver:
         reduced = np.append(self.highs.getSolution().col_dual, 0.0)
         return reduced[self.program.column_position[columns]]
 
+    def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
+        """Of columns that were free at the first solve. The next one goes on from its basis."""
+        positions = self.program.column_position[columns]
+        free = positions >= 0
+        self.highs.changeColsBounds(int(free.sum()), positions[free], lower[free], upper[free])
+
     def solve_mip(
         self,
         *,
@@ -86,7 +92,8 @@ class Solver:
         start: tuple[Integers, Floats] | None = None,
         watch: Watch | None = None,
     ) -> Answer:
-        """Looks only below `cutoff`. `start` is some columns and their values.
+        """`start` is some columns and their values. Its cost prunes the search, which
+        `cutoff` cannot: that only caps the bound.
 
         With no `watch` it never takes the interpreter's lock, and stops only at the time limit.
         """
@@ -98,7 +105,9 @@ class Solver:
             return self.solve_lp()
         kinds = np.ones(len(whole), dtype=np.uint8)
         require(self.highs.changeColsIntegrality(len(whole), whole, kinds), "mark the integers")
-        self.set(mip_rel_gap=float(gap), objective_bound=float(cutoff))
+        self.set(mip_rel_gap=float(gap))
+        # It takes longer than all the rest of the root. Not every release can do without it.
+        self.highs.setOptionValue("mip_find_analytic_centre", False)
         self.set(mip_heuristic_run_feasibility_jump=False)  # Its schedules are far too dear.
         self.set(mip_max_nodes=_MOST_NODES if node_limit is None else node_limit)
         # HiGHS completes a partial start by a search of its own, and tells a watch that search's

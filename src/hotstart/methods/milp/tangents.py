@@ -1,5 +1,7 @@
 """Quadratic costs as perspective tangents, added where solutions sit."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from hotstart.methods.milp.formulation import Formulation
@@ -16,13 +18,16 @@ _NEGLIGIBLE_COST = 1e-7
 class Tangents:
     """Where the square of the output above the minimum is touched, by unit and period."""
 
-    def __init__(self, fleet: Fleet) -> None:
+    def __init__(self, fleet: Fleet, outputs_mw: Iterable[Floats] = ()) -> None:
+        """At these outputs, or else evenly over each unit's range."""
         self._least_mw = fleet.p_min_mw[:, np.newaxis]
         self._square_cost = np.outer(np.maximum(fleet.cost_quadratic, 0.0), fleet.hours)
         span_mw = (fleet.upper_mw - self._least_mw) * (self._square_cost > 0)
         # Zero stands for no point: the tangent there is the column's own bound.
         shares = np.arange(1, _FIRST_TANGENTS + 1) / _FIRST_TANGENTS
-        self._points_mw = [share * span_mw for share in shares] if span_mw.any() else []
+        given_mw = [(each - self._least_mw).clip(0.0, span_mw) for each in outputs_mw]
+        self._points_mw = (given_mw or [share * span_mw for share in shares]) * bool(span_mw.any())
+        self._span_mw = span_mw
 
     def add_to(self, model: Formulation) -> None:
         if not self._points_mw:
@@ -30,9 +35,7 @@ class Tangents:
         curved = (self._square_cost > 0) & (model.on != ABSENT)
         # The column holds the cost itself, so that the solver's tolerance is in money; but for a
         # unit far dearer than the rest, so much of it that the row stays in proportion.
-        worth = np.maximum(
-            self._square_cost * self._points_mw[_FIRST_TANGENTS - 1] / _STEEPEST, 1.0
-        )
+        worth = np.maximum(self._square_cost * self._span_mw / _STEEPEST, 1.0)
         cost = model.program.add_columns(curved, cost=worth)
         for point_mw in self._points_mw:
             slope = 2 * self._square_cost * point_mw / worth
