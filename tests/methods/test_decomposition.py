@@ -289,3 +289,43 @@ def test_real_fleet_agrees_with_the_reference(name):
     assert result.status == "optimal"
     assert result.bound <= float(reference["best_known"])
     assert result.objective >= float(reference["lower_bound"])
+
+
+def short_steps(seed):
+    """Quarter-hours in which ramps bind, with two kinds of like units."""
+    rng = np.random.default_rng(seed)
+    units = [
+        {
+            "name": f"U{n}",
+            "p_min_mw": 0.4 * mw,
+            "p_max_mw": mw,
+            "min_up_h": 0.75,
+            "start_cost": 4 * mw,
+        }
+        | {"cost_linear": rng.integers(20, 26) * (1 + (mw < 100)), "cost_constant": 2 * mw}
+        | {"ramp_up_mw_per_h": 0.8 * mw, "ramp_down_mw_per_h": 0.8 * mw}
+        for n, mw in enumerate([150] * 3 + [50] * 3)
+    ]
+    demand_mw = np.round(300 + 110 * np.sin(np.arange(12) / 2 + seed) + rng.normal(0, 8, 12))
+    return hotstart.Case(units=units, demand_mw=demand_mw, reserve_mw=20, period_minutes=15)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("patience", [0.0, np.inf], ids=["corridors", "master"])
+def test_corridors_and_counts_reach_the_milps_optimum(seed, patience, monkeypatch):
+    monkeypatch.setattr(first, "_patience", lambda _: patience)
+    case, bounds = short_steps(seed), []
+    optimum, run = hotstart.solve(case, "milp", gap=0).objective, hotstart.Run(case, gap=1e-5)
+    monkeypatch.setattr(run, "_record", lambda _: bounds.append(run.lower_bound))
+    improve.solve_and_prove(case, run)
+    assert run.is_proved() and run.best_cost == pytest.approx(optimum, rel=2e-5)
+    assert max(bounds) <= optimum * (1 + 1e-8)
+
+
+def test_corridors_seldom_need_the_milp_for_a_first_schedule(monkeypatch):
+    rescue, rescued = first._rescue, []
+    monkeypatch.setattr(first, "_patience", lambda _: 0.0)
+    monkeypatch.setattr(first, "_rescue", lambda each: (rescued.append(each), rescue(each)))
+    for case in map(short_steps, range(4)):
+        improve.solve_and_prove(case, hotstart.Run(case, gap=0.2))
+    assert len(rescued) <= 1

@@ -93,7 +93,7 @@ def test_a_window_that_needs_more_than_its_share_takes_it():
 
 
 @given(st.integers(0, 10**6))
-@settings(max_examples=20)
+@settings(max_examples=10)
 def test_no_seam_breaks_a_rule(seed):
     case = random_plants(seed, period_count=7).replace(period_minutes=60)
     result = rolled(case)

@@ -14,7 +14,9 @@ from hotstart.problem.cost import cost_of
 from hotstart.problem.whole import Solution
 
 _WHOLE = 1e-7
-_STEEP = 0.02
+_LARGE_FLEET_SHARE = 0.02  # Of its capacity, in its largest unit.
+_STEEP = 0.01  # A rise in cost, as a share of it, that marks a dead end, at first.
+_BLAMED_SHARE = 0.1  # Of the greatest rise of any unit.
 _MOST_DEAD_ENDS = 12
 _MOST_DEAD_ENDS_WITH_CUTOFF = 3  # There is a solution already, so a new dive is the better use.
 
@@ -38,14 +40,19 @@ def dive(
 ) -> Solution | None:
     """Go down from `mix` to a solution. None if that reaches `cutoff`, or too many dead ends."""
     problem = generation.dual.problem
-    level = dead_ends = 0
+    level, dead_ends, is_wary = 0, 0, False
+    # In a small fleet, one unit alone can make the cost rise steeply.
+    is_large = (
+        problem.fleet.p_max_mw.max(initial=0) < _LARGE_FLEET_SHARE * problem.fleet.p_max_mw.sum()
+    )
     most_dead_ends = _MOST_DEAD_ENDS if cutoff == np.inf else _MOST_DEAD_ENDS_WITH_CUTOFF
     while True:
         share, output_mw = generation.master.blend(mix)
         holds, centre = generation.holds, generation.centre
         if split_cells(share).any():
-            ways = ways_down(holds, problem.fleet.p_max_mw, share, plan, level, dead_ends > 0)
-            own = within_own_limits(generation, mix, split_cells(share).sum(axis=1) > 0)
+            ways = ways_down(holds, problem.fleet.p_max_mw, share, plan, level, is_wary)
+            is_split = split_cells(share).sum(axis=1) > 0
+            own = within_own_limits(generation, is_split, 1 / 3 if dead_ends else 1)
             ways = ways if own is None else [own, *ways[-2:]]
         else:
             modes = nearest_modes(problem.storage, mix.stored[:2])
@@ -56,27 +63,44 @@ def dive(
             if np.any(holds.modes[modes > 0]):
                 return None
             ways = [holds._replace(modes=holds.modes + modes)]
-        for way in ways:
-            generation.centre = centre  # A dead end drives the prices far away.
+        batch, steep = (
+            ways[0] if ways[1:] else None,
+            mix.cost + _STEEP * 4**dead_ends * abs(mix.cost),
+        )
+        while ways:
+            way, generation.centre = ways.pop(0), centre  # A dead end drives the prices far away.
             # Prices take many rounds to prove a dead end, and only a few to make it likely.
-            most = (
-                min(cutoff, mix.cost + _STEEP * abs(mix.cost))
-                if way is ways[0] and ways[3:]
-                else cutoff
-            )
-            deeper = generation.converge(tolerance, most) if generation.hold(way) else None
-            if deeper is not None:
+            most = min(cutoff, steep) if ways[1:] and is_large else cutoff
+            is_held = generation.hold(way)
+            if deeper := generation.converge(tolerance, most) if is_held else None:
                 mix, level = deeper, level + 1
                 break
             dead_ends += 1
+            is_wary |= level >= plan.rounding_levels + plan.patient_levels
+            if way is batch and is_held and cutoff == np.inf:
+                ways.insert(0, _mended(generation, holds))
         if deeper is None or dead_ends > most_dead_ends:
             return None
+
+
+def _mended(generation: Generation, before: Holds) -> Holds:
+    """At a dead end, prices show which of the new holds are to blame. Turn those round."""
+    dual, way = generation.dual, generation.holds
+    units = np.flatnonzero(((way.on != before.on) | (way.off != before.off)).any(axis=1))
+    rates = dual.rates(generation.centre)
+    held, free = (dual.respond(rates, holds, units) for holds in (way, before))
+    rise = held.value - free.value
+    is_blamed = rise >= _BLAMED_SHARE * rise.max(initial=0.0)
+    units, wanted = units[is_blamed], free.on[is_blamed]
+    on, off, is_held = way.on.copy(), way.off.copy(), (way.on | way.off)[units]
+    on[units], off[units] = is_held & wanted, is_held & ~wanted
+    return way._replace(on=on, off=off)
 
 
 def ways_down(
     holds: Holds, size_mw: Floats, share: Floats, plan: Plan, level: int, wary: bool
 ) -> list[Holds]:
-    """In the order to try them: several units, rounded and else on; then one status, on and off.
+    """In the order to try them: several units at once; then one status, on and else off.
 
     Large units go first, so that small ones are left to fill in around them.
     """
@@ -92,20 +116,15 @@ def ways_down(
     chosen = np.zeros_like(split)
     chosen[order[: -(-np.count_nonzero(top_share) // (2 if settling else 4))]] = True
     nearest = split & (share >= top_share[:, np.newaxis] - _WHOLE)
-    batches = [
-        holds._replace(on=holds.on | (chosen & nearest) | (settling & (share >= 1 - _WHOLE)))
-    ]
     if rounding:
         on = chosen & split & (share >= threshold)
         off = chosen & split & (top_share[:, np.newaxis] < threshold)
-        batches = [
-            holds._replace(on=holds.on | on, off=holds.off | off),
-            *batches[: int(off.any())],
-        ]
+    else:
+        on, off = (chosen & nearest) | (settling & (share >= 1 - _WHOLE)), False
     one = np.zeros_like(split)
     one[order[0], np.argmax(nearest[order[0]])] = True
     return [
-        *batches,
+        holds._replace(on=holds.on | on, off=holds.off | off),
         holds._replace(on=holds.on | one),
         holds._replace(off=holds.off | one),
     ]

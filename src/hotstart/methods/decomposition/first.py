@@ -47,7 +47,10 @@ def find_first_schedule(relaxation: Relaxation) -> Widening | None:
             continue
         if generation.effort > generation.most_effort:
             widening = Widening(relaxation)
-            relaxation.offer(widening.find(plan, relaxation.money(share)))
+            # Holding units off can lead to a dead end, where holding them on does not.
+            for each in (plan, Plan()):
+                if relaxation.offer(widening.find(each, relaxation.money(share))):
+                    break
         break
     generation.most_effort = np.inf
     if relaxation.best is None:

@@ -80,7 +80,7 @@ class Generation:
     """
 
     def __init__(self, dual: Dual, run: Run, root: Point, seeds: Iterable[Point] = ()) -> None:
-        self.dual, self.root, self._run = dual, root, run
+        self.dual, self.root, self.run = dual, root, run
         self.holds, self.centre, self.bound = dual.own_holds, root.prices, root.bound
         self.master = master = Master(dual, root.responses)
         first_rows = np.arange(len(dual.rows.need_mw)) < dual.standing_count
@@ -108,7 +108,7 @@ class Generation:
     def estimate(self, box_share: float) -> Mix | None:
         """Solve the master with the schedules that it has."""
         self._set_box(np.full(len(self.dual.rows.need_mw), box_share))
-        return self.master.solve(self._run.remaining_seconds)
+        return self.master.solve(self.run.remaining_seconds)
 
     def converge(self, tolerance: float, cutoff: float = np.inf) -> Mix | None:
         """Solve to within `tolerance`, in money.
@@ -121,11 +121,11 @@ class Generation:
         if at_root:
             self.centre, self.bound = self.root.prices, self.root.bound
         while (width <= _WIDEST_BOX_SHARE).all() and self.effort <= self.most_effort:
-            if self._run.should_stop() or self._run.is_proved():
+            if self.run.should_stop() or self.run.is_proved():
                 raise Finished
             self.work += _ROUND_WORK + _ROUND_WORK_PER_UNIT_PERIOD * self.holds.on.size
             lowest, highest = self._set_box(width)
-            if (mix := master.solve(self._run.remaining_seconds)) is None:
+            if (mix := master.solve(self.run.remaining_seconds)) is None:
                 return None
             self.work += dual.is_congested * master.iterations
             self.effort += master.effort
@@ -134,7 +134,7 @@ class Generation:
                 self.centre, self.bound = point.prices, point.bound
                 if at_root:
                     self.root = point
-                    self._run.prove_bound(dual.problem.scale.money * point.bound)
+                    self.run.prove_bound(dual.problem.scale.money * point.bound)
             if self.bound >= cutoff:
                 return None
             # At a price's own limit, slack is spare reserve or a priced shortfall.

@@ -227,16 +227,6 @@ class Master:
         """By unit and period: the share of the mix that is on, and its output."""
         return self._blended(mix, "on"), self._blended(mix, "supply_mw")[:, 0]
 
-    def commitments(self, mix: Mix, unit: int) -> Flags:
-        """Those that the mix gives this unit, with the most weight first."""
-        used = np.flatnonzero((self.columns.unit == unit) & (mix.weights > 0))
-        weights = np.append(mix.weights[used], 1 - mix.weights[used].sum())
-        every = np.vstack([self.columns.on[used], self.base.on[unit]])[weights > _NOISE_MW]
-        distinct, which = np.unique(every, axis=0, return_inverse=True)
-        return distinct[
-            np.argsort(-np.bincount(which, weights[weights > _NOISE_MW]), kind="stable")
-        ]
-
     def _blended(self, mix: Mix, field: str) -> Floats:
         used = np.flatnonzero(mix.weights)
         units, table = self.columns.unit[used], getattr(self.base, field).astype(float)

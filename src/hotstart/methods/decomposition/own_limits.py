@@ -3,38 +3,65 @@
 A mix meets such a limit on average. To round its statuses one by one would often pass it.
 """
 
+import math
+
 import numpy as np
 
 from hotstart.methods.decomposition.dual import Dual, Holds
 from hotstart.methods.decomposition.generation import Generation
-from hotstart.methods.decomposition.master import Mix
-from hotstart.model import Flags, Floats, Integers
-from hotstart.problem.rows import Rates, Terms
+from hotstart.methods.milp.formulation import formulate
+from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver
+from hotstart.methods.milp.tangents import Tangents
+from hotstart.model import Flags, Integers
+from hotstart.problem.fleet import select_units
+from hotstart.problem.rows import Rates
+from hotstart.problem.storage import Stores
+from hotstart.problem.whole import Problem
 
-_MOST_CANDIDATES = 4
-_STEPS, _FIRST_SHARE, _GROWTH, _SHRINKAGE = 10, 0.05, 2.5, 0.35
-_HOPELESS = 1e9
+_NODES = 50
 
 
-def within_own_limits(generation: Generation, mix: Mix, is_split: Flags) -> Holds | None:
-    """Hold each such unit that is split to the commitment of the mix that does best within them.
-    None if there is no such unit."""
-    holds, owner = generation.holds, _owners(generation.dual)
+def within_own_limits(generation: Generation, is_split: Flags, share: float) -> Holds | None:
+    """Hold this share of such units that are split, largest first, to their best commitments within
+    them at the other rows' prices. None if there is no such unit."""
+    dual, holds, owner = generation.dual, generation.holds, _owners(generation.dual)
     units = np.intersect1d(owner, np.flatnonzero(is_split))
     if not units.size:
         return None
-    candidates = [generation.master.commitments(mix, unit)[:_MOST_CANDIDATES] for unit in units]
-    trials = np.array(
-        [[own[rank % len(own)] for own in candidates] for rank in range(max(map(len, candidates)))]
+    rates = dual.rates(dual.padded(generation.centre) * (owner < 0))
+    on, off = holds.on.copy(), holds.off.copy()
+    units = units[np.argsort(-dual.fleet.p_max_mw[units], kind="stable")]
+    for unit in units[: math.ceil(share * len(units))]:
+        if (best := _best_commitment(generation, unit, owner == unit, rates)) is not None:
+            on[unit], off[unit] = best, ~best
+    is_new = ((on != holds.on) | (off != holds.off)).any()
+    return holds._replace(on=on, off=off) if is_new else None
+
+
+def _best_commitment(
+    generation: Generation, unit: int, is_own: Flags, rates: Rates
+) -> Flags | None:
+    dual, holds, alone = generation.dual, generation.holds, np.array([unit])
+    problem, rules = dual.problem, dual.problem.rules
+    assert rules is not None
+    fleet = select_units(problem.fleet, alone)
+    fleet = fleet._replace(must_be_on=holds.on[alone], must_be_off=holds.off[alone])
+    # The other rows stay, so that the model has all that they pay for, but they can never bind.
+    need_mw = np.where(
+        is_own[dual.standing_count : dual.first_line_row], rules.rows.need_mw, -np.inf
     )
-
-    def holding(on: Flags) -> Holds:
-        held = holds._replace(on=holds.on.copy(), off=holds.off.copy())
-        held.on[units], held.off[units] = on, ~on
-        return held
-
-    values = [_values(generation, owner, units, holding(on)) for on in trials]
-    return holding(trials[np.argmin(values, axis=0), np.arange(len(units))])
+    patterns = rules.rows.patterns._replace(by_bus=rules.rows.patterns.by_bus[:, :1])
+    rows = rules.rows._replace(need_mw=need_mw, patterns=patterns)
+    rules = rules._replace(rows=rows).for_elements(alone)
+    system = problem.system.with_resources(alone[:0])
+    stores = Stores._make(table[:0] for table in problem.storage)
+    model = formulate(Problem(fleet, system, stores, rules=rules), balances=False)
+    model.coupling.pay({quantity: table[alone] for quantity, table in rates.items()})
+    Tangents(fleet).add_to(model)
+    solver = Solver(model.program, generation.run)
+    solver.set(**LEAN_OPTIONS)
+    values = solver.solve_mip(gap=1e-4, node_limit=_NODES).values
+    return None if values is None else values[model.on[0]] > 0.5
 
 
 def _owners(dual: Dual) -> Integers:
@@ -47,29 +74,3 @@ def _owners(dual: Dual) -> Integers:
         owner[rows.terms.row[owner[rows.terms.row] != element]] = -1
         owner[: dual.standing_count] = owner[np.isfinite(rows.shortfall_cost)] = -1
     return owner
-
-
-def _values(generation: Generation, owner: Integers, units: Integers, holds: Holds) -> Floats:
-    """By unit: about its least value within its own limits, found by moving their prices alone."""
-    dual, is_own = generation.dual, np.isin(owner, units)
-    rows, place = dual.rows, np.searchsorted(units, owner[is_own])
-    rows = rows._replace(
-        terms=Terms._make(part[is_own[rows.terms.row]] for part in rows.terms),
-        patterns=rows.patterns._replace(by_element=rows.patterns.by_element[:, units]),
-    )
-    prices = dual.padded(generation.centre) * is_own
-    shared = dual.rates(dual.padded(generation.centre) - prices)
-    rates = Rates({quantity: table.copy() for quantity, table in shared.items()})
-    steps, last_signs = _FIRST_SHARE * dual.padded(generation.scale), 0 * prices
-    values, can_keep = np.full(len(units), -np.inf), ~is_own
-    for _ in range(_STEPS):
-        for quantity, table in rows.rates(prices).items():
-            rates[quantity][units] = shared[quantity][units] + table
-        responses = dual.respond(rates, holds, units)
-        owed = np.bincount(place, (prices * rows.need_mw)[is_own], len(units))
-        values = np.maximum(values, responses.value + owed)
-        short_mw = rows.need_mw - rows.sums((0, *each) for each in responses.supplies.items())
-        signs, can_keep = np.sign(short_mw) * is_own, can_keep | (short_mw < 1e-6)
-        steps = steps * np.where(signs * last_signs < 0, _SHRINKAGE, np.where(can_keep, 1, _GROWTH))
-        prices, last_signs = (prices + signs * steps).clip(0.0), signs
-    return values + _HOPELESS * np.bincount(place, ~can_keep[is_own], len(units))

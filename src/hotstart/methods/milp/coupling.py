@@ -1,6 +1,6 @@
 """Coupling rows in a linear programme."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,14 @@ class Coupling:
     def add(self, rows: Rows) -> None:
         self.rows = self.rows.joined(rows)
         self.numbers = np.concatenate([self.numbers, self._write(rows)])
+
+    def pay(self, rates: Mapping[int, Floats]) -> None:
+        """Let what the elements supply earn these rates, by quantity, element and period."""
+        quantities, period = np.divmod(self._slot, self.rows.period_count)
+        for quantity, table in rates.items():
+            own = quantities == quantity
+            earned = table[self._element[own], period[own]] * self._amount_mw[own]
+            self._program.add_cost(self._column[own], -earned)
 
     def _write(self, rows: Rows) -> Integers:
         program = self._program

@@ -67,8 +67,11 @@ class Formulation(NamedTuple):
         )
 
 
-def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
-    """Each unit of the problem stands for `sizes` identical ones."""
+def formulate(
+    problem: Problem, sizes: Integers | None = None, *, balances: bool = True
+) -> Formulation:
+    """Each unit of the problem stands for `sizes` identical ones. Without `balances`, only the
+    case's own rules tie them."""
     fleet, system, stores, _, losses, *_ = problem
     program = Program()
     sizes = np.ones(len(fleet.p_min_mw), dtype=np.int64) if sizes is None else sizes
@@ -105,7 +108,9 @@ def formulate(problem: Problem, sizes: Integers | None = None) -> Formulation:
         supply(first_store, FOOTROOM, storage.down),
     ]
     forwards = _add_one_way(program, problem, resources)
-    coupling = Coupling(program, supplies, first_rows(problem))
+    rows = first_rows(problem)
+    rows.shortfall_cost[: 0 if balances else problem.standing_count] = 0.0
+    coupling = Coupling(program, supplies, rows)
     program.add_entries(coupling.numbers[: len(loss)], loss, -1.0)
     parts = above_min, resources, storage, loss, coupling, segments, order, forwards
     return Formulation(problem, program, commitment, *parts)
