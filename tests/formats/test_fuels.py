@@ -108,3 +108,14 @@ def test_an_unknown_member_is_named_with_its_place(tmp_path):
     (problem,) = refusal(read, tmp_path, limits="name,quantity,of,max\nx,starts,A; Bb,1\n").problems
     assert (problem.file[-10:], problem.row, problem.column) == ("limits.csv", 2, "of")
     assert "no Bb" in problem.message
+
+
+def test_a_limit_finds_names_however_they_are_spelt(tmp_path):
+    tables = {
+        "units": "name,p_max_mw,cost_linear,group\nMüller 1,90,5,Old Mill\nAsh,90,9,\n",
+        "periods": "demand_mw\n50\n",
+        "limits": "name,quantity,of,max\nA,energy_mwh,2*mu\u0308ller_1; OLD MILL; -1*ash,20\n",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+    assert hotstart.read(tmp_path).limits[0].of == (("Müller 1", 2), ("Old Mill", 1), ("Ash", -1))

@@ -42,7 +42,7 @@ def _member(given: Any) -> Any:
     return (given,)
 
 
-def _members(given: Any) -> Any:
+def members_in(given: Any) -> Any:
     """From text such as "Alder; -1*Birch", a list of such parts, or weights by name."""
     if isinstance(given, dict):
         return list(given.items())
@@ -50,7 +50,7 @@ def _members(given: Any) -> Any:
     return [_member(part) for part in given] if isinstance(given, list | tuple) else given
 
 
-Members = Annotated[tuple[Member, ...], BeforeValidator(_members)]
+Members = Annotated[tuple[Member, ...], BeforeValidator(members_in)]
 
 
 class Roster:

@@ -13,6 +13,7 @@ from hotstart.formats.tables.layout import ELEMENT_LAYOUTS
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.table import UNREADABLE, Table
 from hotstart.formats.tables.values import OfSize
+from hotstart.model.members import members_in, parts_of
 from hotstart.model.network import MOST_EFFICIENCY
 
 _BUS_KEYS = ("bus", "from_bus", "to_bus")
@@ -91,6 +92,21 @@ def add_fields(draft: Draft) -> None:
         _recognise_shares(table, elements)
         for index, element in enumerate(elements):
             _expand(table, index, element)
+
+
+def respell_members(draft: Draft) -> None:
+    """A limit or a reserve may spell a name in another case or spacing than its own table does."""
+    rules = [*draft.fields["limits"], *draft.fields["reserves"]]
+    tables = ELEMENT_LAYOUTS.keys() - {"limits", "reserves"}
+    names = Names(
+        name
+        for table in tables
+        for each in draft.fields[table]
+        for name in (each.get("name"), each.get("fuel"), *parts_of(each.get("group")))
+        if name
+    )
+    for rule in (rule for rule in rules if "of" in rule):
+        rule["of"] = [(names.find(name) or name, *rest) for name, *rest in members_in(rule["of"])]
 
 
 def _size_key(table: Table) -> str:

@@ -40,6 +40,7 @@ def case_from_grids(
             if field != "availability":
                 details.add_details(draft, field, layout)
         fuels.settle_fuel(draft)
+        elements.respell_members(draft)
         details.add_losses(draft)
         outages.add_outages(draft)
     for table in draft.tables.values():
