@@ -7,11 +7,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from timed_solve import PGLIB, ROUNDS, print_table, timed
+from timed_solve import PGLIB, print_table, timed
 
 import hotstart
 
-GAP = 1e-3
+GAP, CAP_SECONDS = 1e-3, 25
 BUDGETS, BUDGET_SHARE, CARBON_SHARE = 50, 0.9, 0.97
 
 
@@ -58,24 +58,27 @@ def with_rules(case, is_scarce):
     return case.replace(reserve_mw=0, reserves=reserves, limits=[cap, *budgets])
 
 
+def row(path, is_scarce):
+    plain = with_carbon(hotstart.read(path))
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, name) for name in ("plain.json", "rules.json")]
+        hotstart.write(plain, files[0])
+        hotstart.write(with_rules(plain, is_scarce), files[1])
+        without, full = (timed(file, GAP, CAP_SECONDS) for file in files)
+    first = next((f"{at:.1f}" for at, best, _ in full["history"] if best is not None), "none")
+    return [
+        f"ferc/{path.stem}" + ", reserve scarce" * is_scarce,
+        f"{without['seconds']:.1f}",
+        first,
+        f"{full['seconds']:.1f}",
+        f"{full['seconds'] / without['seconds']:.1f}",
+        "–" if full["gap"] is None else f"{full['gap']:.3%}",
+    ]
+
+
 if __name__ == "__main__":
-    rows = []
-    for path in sorted((PGLIB / "ferc").glob("*.json")):
-        plain = with_carbon(hotstart.read(path))
-        with tempfile.TemporaryDirectory() as folder:
-            files = [Path(folder, name) for name in ("plain.json", "rules.json")]
-            hotstart.write(plain, files[0])
-            hotstart.write(with_rules(plain), files[1])
-            pairs = [[timed(file, GAP) for file in files] for _ in range(ROUNDS)]
-        without, full = (min(runs, key=lambda run: run["seconds"]) for runs in zip(*pairs))
-        seconds = [f"{run['seconds']:.1f}" for run in (without, full)]
-        rows.append(
-            [
-                f"ferc/{path.stem}",
-                *seconds,
-                f"{full['seconds'] / without['seconds']:.1f}",
-                f"{full['gap']:.3%}",
-                f"{full['objective'] / without['objective'] - 1:+.1%}",
-            ]
-        )
-    print_table(["To a proved 0.1%", "Without, s", "With, s", "Times", "Proved gap", "Cost"], rows)
+    paths = sorted((PGLIB / "ferc").glob("*.json"))
+    rows = [*(row(path, False) for path in paths), row(paths[1], True)]
+    print_table(
+        ["To 0.1%", "Without, s", "First schedule, s", "With, s", "Times", "Proved gap"], rows
+    )

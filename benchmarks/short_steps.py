@@ -1,9 +1,17 @@
-"""Days in quarter-hours and in five minutes, beside the hourly files and the MILP alone.
+"""Days in quarter-hours, beside the hourly files that they are made from.
 
 python benchmarks/short_steps.py
 """
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
+from timed_solve import PGLIB, print_table, timed
+
+import hotstart
+
+GAP = 1e-3
 
 
 def in_steps(case, minutes):
@@ -24,4 +32,25 @@ def in_steps(case, minutes):
         units=[unit.replace(initial_mw=None) for unit in case.units],
         resources=[each.replace(**fine(each, "p_min_mw", "p_max_mw")) for each in case.resources],
         **fine(case, "demand_mw", "reserve_mw"),
+    )
+
+
+def row(path):
+    with tempfile.TemporaryDirectory() as folder:
+        fine = Path(folder, "quarter-hours.json")
+        hotstart.write(in_steps(hotstart.read(path), 15), fine)
+        hourly, short = timed(path, GAP), timed(fine, GAP)
+    return [
+        f"ferc/{path.stem}",
+        f"{hourly['seconds']:.1f}",
+        f"{short['seconds']:.1f}",
+        f"{short['seconds'] / hourly['seconds']:.1f}",
+        "–" if short["gap"] is None else f"{short['gap']:.3%}",
+    ]
+
+
+if __name__ == "__main__":
+    print_table(
+        ["To 0.1%", "48 hours, s", "96 quarter-hours, s", "Times", "Proved gap"],
+        map(row, sorted((PGLIB / "ferc").glob("*.json"))),
     )
