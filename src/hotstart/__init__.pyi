@@ -3,7 +3,9 @@
 from .checker import check as check
 from .formats import read as read
 from .formats import write as write
+from .formats.frames import from_frames as from_frames
 from .formats.pypsa import from_pypsa as from_pypsa
+from .formats.templates import new as new
 from .methods.evaluator import Evaluator as Evaluator
 from .methods.protocol import BaseMethod as BaseMethod
 from .methods.protocol import Method as Method
@@ -27,7 +29,11 @@ from .model import Schedule as Schedule
 from .model import Storage as Storage
 from .model import Unit as Unit
 from .pricing import prices as prices
+from .report.comparison import Comparison as Comparison
+from .report.comparison import compare as compare
 from .rolling import simulate as simulate
+from .rolling.following import after as after
+from .solving.changes import what_if as what_if
 from .solving.commitment import read_schedule as read_schedule
 from .solving.result import Result as Result
 from .solving.result import read_result as read_result

@@ -23,10 +23,15 @@ NAMES = [
 ]
 # A phone is narrower than Chromium's narrowest window, so the page is measured inside a frame.
 PROBE = """<iframe src="page.html" width="375" height="700"></iframe><script>
-onload = () => { const page = frames[0].document; document.body.textContent = JSON.stringify({
+onload = async () => { const page = frames[0].document;
+const timed = [...page.querySelectorAll(".chart")].filter(c => c.layout.meta === "time");
+const labels = [...page.querySelectorAll("svg text")].map(t => t.textContent);
+await frames[0].Plotly.relayout(timed[0], {"xaxis.range[0]": 1.5, "xaxis.range[1]": 2.5});
+document.body.textContent = JSON.stringify({
+  zoomed: timed.map(c => c.layout.xaxis.range), badge: page.querySelector(".status")?.className,
   title: page.title, spill: page.documentElement.scrollWidth - page.documentElement.clientWidth,
   charts: [...page.querySelectorAll(".chart")].map(c => c.querySelector("svg") && c.ariaLabel),
-  labels: [...page.querySelectorAll("svg text")].map(t => t.textContent), text: page.body.innerText,
+  labels, text: page.body.innerText,
 }); };</script>"""
 
 
@@ -76,12 +81,13 @@ def large_result(unit_count, period_count):
 
 def test_page_draws_every_chart_on_a_phone_and_runs_no_name(grid_result, tmp_path):
     page = in_browser(grid_result, tmp_path)
-    titles = "Dispatch, On and off, Reserve margin, Prices, Storage, Costs by unit, Convergence"
+    titles = "Dispatch, On and off, Storage, Prices, Costs by unit, Proof"
     assert page["charts"] == titles.split(", ")
     assert page["title"] == f"{NAMES[0]} - hotstart"
     assert {*NAMES, "<b>1"} <= set(page["labels"])
-    assert page["spill"] == 0
-    for part in ("Demand is not met in period 3", "Congested lines", "tie", "Uplift"):
+    assert (page["spill"], page["badge"]) == (0, "status no")
+    assert page["zoomed"] == [[1.5, 2.5]] * 4
+    for part in ("Demand is not met in period 3", "Binding lines", "tie", "Uplift"):
         assert part in page["text"]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from hotstart.checker.circuit import Circuit, Wiring, circuit_of
 from hotstart.checker.findings import Findings
 from hotstart.checker.resources import table
-from hotstart.model import Case, Floats, Rule, Schedule
+from hotstart.model import Case, Floats, Integers, Rule, Schedule
 
 
 def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[Floats, Floats]:
@@ -39,6 +39,16 @@ def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[F
 def prepare_network(case: Case) -> None:
     """Do now the part of every check that needs no schedule: seconds, on a large grid."""
     _ = _circuit_and_limits(case)[0].taken_over
+
+
+def outages_behind(case: Case, flow_mw: Floats, within_mw: float) -> dict[int, Integers]:
+    """By line and then period: the line whose loss would take it to its limit, or else -1."""
+    circuit, _, emergency_mw = _circuit_and_limits(case)
+    behind = {}
+    for line, lost, after_mw in circuit.after_outages(flow_mw, np.full(flow_mw.shape, np.inf)):
+        if (is_full := after_mw.max(axis=0) >= emergency_mw[line] - within_mw).any():
+            behind[line] = np.where(is_full, lost[after_mw.argmax(axis=0)], -1)
+    return behind
 
 
 def _circuit_and_limits(case: Case) -> tuple[Circuit, Floats, Floats]:

@@ -8,12 +8,23 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from hotstart.cli import check, convert, listing, prices, report, simulate, solve, study
+from hotstart.cli import (
+    check,
+    compare,
+    convert,
+    listing,
+    new,
+    prices,
+    report,
+    simulate,
+    solve,
+    study,
+)
 from hotstart.cli.terminal import Exit, say, show_warning
 from hotstart.version import __version__
 
 app = typer.Typer(
-    help="Decide which power plants run, when and how hard. Try: hotstart solve kazarlis-10",
+    help="Decide which power plants run, when and how hard. Begin with: hotstart new fleet.xlsx",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -21,7 +32,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    new.new,
     solve.solve,
+    compare.compare,
     check.check,
     listing.cases,
     listing.methods,

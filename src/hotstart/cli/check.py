@@ -21,6 +21,7 @@ def check(
     columns: options.Columns = None,
     first: options.From = None,
     stop: options.To = None,
+    after: options.After = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -36,6 +37,7 @@ def check(
         demand_profile,
         columns,
         (first, stop),
+        after,
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
     )

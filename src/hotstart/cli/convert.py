@@ -17,14 +17,15 @@ def convert(
     columns: options.Columns = None,
     first: options.From = None,
     stop: options.To = None,
+    after: options.After = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
-    """Save a case in another form. Convert wood-4 to get a template."""
+    """Save a case in another form."""
     from hotstart.formats import write
 
     refuse_overwriting(case, out)
-    problem = options.read_case(case, ignore, demand_profile, columns, (first, stop))
+    problem = options.read_case(case, ignore, demand_profile, columns, (first, stop), after)
     for copy in write(problem, out, format=kind, keep_old=True):
         say(f"Kept the old file as {copy}")
     say(f"Wrote {out}. Solve it with: hotstart solve {out}")

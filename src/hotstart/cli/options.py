@@ -57,6 +57,10 @@ From = Annotated[
     str | None, Option("--from", metavar="TIME", help="Begin at this time, or this period.")
 ]
 To = Annotated[str | None, Option("--to", metavar="TIME", help="End before this time or period.")]
+After = Annotated[
+    str | None,
+    Option(metavar="RESULT", help="Begin in the state that this result (.json) has at that time."),
+]
 DemandProfile = Annotated[
     str | None, Option(metavar="FILE", help="Demand by period, to make a day of a MATPOWER case.")
 ]
@@ -74,6 +78,7 @@ def read_case(
     demand_profile: str | None,
     columns: Sequence[str] | None,
     part: tuple[str | None, str | None],
+    after: str | None,
     **changes: float | None,
 ) -> Case:
     from hotstart.formats import read
@@ -93,6 +98,11 @@ def read_case(
         start=part[0],
         stop=part[1],
     )
+    if after is not None:
+        from hotstart.rolling import following
+        from hotstart.solving.result import read_result
+
+        case = following.after(case, read_result(after))
     given = {field: value for field, value in changes.items() if value is not None}
     return case.replace(**given) if given else case
 

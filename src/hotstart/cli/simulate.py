@@ -29,6 +29,7 @@ def simulate(
     columns: options.Columns = None,
     first: options.From = None,
     stop: options.To = None,
+    after: options.After = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -43,6 +44,7 @@ def simulate(
         demand_profile,
         columns,
         (first, stop),
+        after,
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
     )

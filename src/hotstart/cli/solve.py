@@ -27,6 +27,7 @@ def solve(
     columns: options.Columns = None,
     first: options.From = None,
     stop: options.To = None,
+    after: options.After = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -42,6 +43,7 @@ def solve(
         demand_profile,
         columns,
         (first, stop),
+        after,
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
     )

@@ -21,10 +21,11 @@ class Part(NamedTuple):
     stop: Time = None
 
     def of(self, case: Case) -> Case:
-        if self == Part():
-            return case
+        return case if self == Part() else cut(case, self.span_in(case))
+
+    def span_in(self, case: Case) -> slice:
         calendars = dict.fromkeys(stamps.ORDERS, case.calendar) if case.calendar else {}
-        return cut(case, self.span([str(label) for label in case.period_labels], calendars))
+        return self.span([str(label) for label in case.period_labels], calendars)
 
     def span(self, labels: Sequence[str], calendars: Mapping[str, Calendar]) -> slice:
         """`calendars` is by each order of day and month in which the periods may be written."""

@@ -4,7 +4,7 @@ from hotstart.formats.atomic import PathLike
 from hotstart.formats.building import Fields, check_version
 from hotstart.formats.json_text import looks_like_json, parse_json
 from hotstart.formats.limits import FORMAT_VERSION
-from hotstart.formats.result_document import result_from_document
+from hotstart.formats.result_document import is_result, result_from_document
 from hotstart.formats.result_tables import ON_SHEET, SCHEDULE_SHEET
 from hotstart.formats.schedule_document import schedule_from_document
 from hotstart.formats.source import as_path, blaming, decode, read_bytes
@@ -18,6 +18,17 @@ from hotstart.formats.tables.schedule_layout import Finder
 from hotstart.formats.tables.schedule_table import schedule_from_grids
 from hotstart.formats.tables.workbooks import grids_from_workbook, is_workbook
 from hotstart.model import BareResult, Case, Flags, InputError, Schedule
+
+
+def holds_result(path: PathLike) -> bool:
+    """Whether a file that reads as a case is a result."""
+    file = as_path(path)
+    head = b"" if not file.is_file() else (content := read_bytes(file))[:64]
+    return b"{" in head and not is_workbook(content) and _is_result(decode(content, str(file)))
+
+
+def _is_result(text: str) -> bool:
+    return looks_like_json(text) and is_result(parse_json(text))
 
 
 def read_result(path: PathLike) -> BareResult:

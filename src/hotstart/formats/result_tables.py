@@ -1,7 +1,7 @@
 """A result as a table for a spreadsheet: .csv or .xlsx. `read_schedule` reads both back."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from hotstart.formats.atomic import PathLike, write_atomically
 from hotstart.formats.tables.delimited import csv_bytes
 from hotstart.formats.tables.grid import Cell, Rows
 from hotstart.formats.tables.headers import squeezed
-from hotstart.formats.tables.workbooks.writing import Sheet, workbook_bytes
+from hotstart.formats.tables.workbooks.writing import Formatted, Sheet, workbook_bytes
 from hotstart.model import BareResult, Case, Schedule
 
 SCHEDULE_SHEET = "schedule"
@@ -25,7 +25,9 @@ def write_result_csv(result: BareResult, path: PathLike, columns: Columns | None
     extra = dict(columns or {})
     if schedule := result.schedule:
         extra |= {f"{name}.on": on for name, on in zip(schedule.unit_names, 1 * schedule.on)}
-    write_atomically(path, csv_bytes(_schedule_rows(result, extra)))
+    header, *rows = _schedule_rows(result, extra)
+    labelled = ([label, *row[1:]] for label, row in zip(result.case.period_labels, rows))
+    write_atomically(path, csv_bytes([header, *labelled]))
 
 
 def write_result_workbook(
@@ -33,24 +35,43 @@ def write_result_workbook(
     path: PathLike,
     columns: Columns | None = None,
     sheets: Mapping[str, Rows] | None = None,
+    facts: Rows = (),
+    chart: Callable[[Any], Any] | None = None,
 ) -> None:
-    """The sheets summary, schedule (with `columns`) and on, then `sheets`, each header first."""
-    book: dict[str, Rows] = {"summary": _summary_rows(result)}
+    """The sheets summary (with `facts` and `chart`), schedule (with `columns`) and on, then
+    `sheets`, each header first."""
+    book: dict[str, Rows] = {}
     if schedule := result.schedule:
         book[SCHEDULE_SHEET] = _schedule_rows(result, columns or {})
         header, *rows = period_rows(result.case, schedule.unit_names, 1 * schedule.on)
         # The corner gives way to a unit that is called "period".
         corner = "" if any(squeezed(name) == header[0] for name in header[1:]) else header[0]
         book[ON_SHEET] = [[corner, *header[1:]], *rows]
-    book |= sheets or {}
-    pages = {title: Sheet([list(row) for row in rows]) for title, rows in book.items()}
+    pages = {"summary": Sheet(_summary_rows(result, facts), chart=chart)}
+    for title, table in {**book, **(sheets or {})}.items():
+        pages[title] = Sheet([list(row) for row in table], is_report=True)
     write_atomically(path, workbook_bytes(pages))
+
+
+def period_cells(case: Case) -> Sequence[Cell]:
+    """Real dates where they lose nothing. A sheet has no zones, so mixed offsets stay text."""
+    calendar = case.calendar
+    if not (calendar and calendar.has_dates) or len({s.utcoffset() for s in calendar.starts}) > 1:
+        return case.period_labels
+    first = calendar.starts[0]
+    if (
+        first.tzinfo
+        and calendar.zone
+        and first.astimezone(calendar.zone).utcoffset() != first.utcoffset()
+    ):
+        return case.period_labels
+    return [start.replace(tzinfo=None) for start in calendar.starts]
 
 
 def period_rows(case: Case, names: Iterable[str], table: Iterable[Any]) -> list[list[Cell]]:
     """A table with a row per element, as a header and a row per period."""
     columns = [row.tolist() if isinstance(row, np.ndarray) else row for row in table]
-    return [["period", *names], *map(list, zip(case.period_labels, *columns, strict=True))]
+    return [["period", *names], *map(list, zip(period_cells(case), *columns, strict=True))]
 
 
 def _schedule_rows(result: BareResult, extra: Columns) -> list[list[Cell]]:
@@ -75,7 +96,7 @@ def _schedule_columns(schedule: Schedule, taken: set[str]) -> dict[str, Any]:
     return dict(zip(headers, [*schedule.output_mw, *schedule.resource_mw])) | others
 
 
-def _summary_rows(result: BareResult) -> list[list[Cell]]:
+def _summary_rows(result: BareResult, more: Rows) -> list[list[Cell]]:
     costs = dataclasses.asdict(result.costs) if result.costs else {}
     facts = {
         "case": result.case.name,
@@ -91,5 +112,13 @@ def _summary_rows(result: BareResult) -> list[list[Cell]]:
         "interrupted": result.interrupted or None,
         "version": result.version,
     }
-    rows = [[name, fact] for name, fact in facts.items() if fact is not None]
+    formats = {"gap": "0.0000%"}
+    rows: list[list[Cell]] = [
+        [name, Formatted(x, formats.get(name, "#,##0.00")) if isinstance(x, float) else x]
+        for name, x in facts.items()
+        if x is not None
+    ]
+    # After the status, and before the money.
+    at = 1 + [row[0] for row in rows].index("status")
+    rows[at:at] = map(list, more)
     return [["item", "value"], *rows, *(["warning", text] for text in result.warnings)]

@@ -144,6 +144,10 @@ class Case(Record):
         return calendar_of(self.periods, self.period_minutes, zone)
 
     @property
+    def plants(self) -> tuple[Unit | Resource | Storage, ...]:
+        return (*self.units, *self.resources, *self.storage)
+
+    @property
     def period_h(self) -> float:
         return self.period_minutes / 60
 

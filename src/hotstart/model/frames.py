@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import UTC
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,8 +19,24 @@ def period_frame(case: Case, table: np.ndarray, names: Sequence[str]) -> pd.Data
     """A table with a row per element, as a frame with a row per period."""
     import pandas as pd
 
-    index = pd.Index(case.period_labels, name="period")
-    return pd.DataFrame(table.T, index=index, columns=list(names), copy=True)
+    return pd.DataFrame(table.T, index=period_index(case), columns=list(names), copy=True)
+
+
+def period_index(case: Case) -> pd.Index:
+    """Times where the case has dates, in its zone if that is known; else the periods' labels."""
+    import pandas as pd
+
+    calendar = case.calendar
+    if calendar is None or not calendar.has_dates:
+        return pd.Index(case.period_labels, name="period")
+    starts, zone = calendar.starts, calendar.zone
+    if starts[0].tzinfo:
+        is_fixed = len({start.utcoffset() for start in starts}) == 1
+        zone = zone or (starts[0].tzinfo if is_fixed else UTC)
+        return pd.to_datetime(list(starts), utc=True).tz_convert(zone).rename("period")
+    index = pd.DatetimeIndex(starts, name="period")
+    # Of an hour that comes twice, the first is summer time.
+    return index.tz_localize(zone, ambiguous=~index.duplicated(), nonexistent="shift_forward")
 
 
 def limit_frame(case: Case, ledger: Ledger) -> pd.DataFrame:

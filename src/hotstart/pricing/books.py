@@ -8,7 +8,7 @@ import numpy as np
 
 from hotstart.checker import check
 from hotstart.checker.reserves import counts_of
-from hotstart.model import Case, Floats, InputError, Resource, Schedule, Storage, Unit, by_period
+from hotstart.model import Case, Floats, InputError, Schedule, by_period
 from hotstart.model.record import series_table
 from hotstart.problem.duals import Duals
 from hotstart.problem.storage import stores_of
@@ -23,11 +23,7 @@ class Books:
 
     def __init__(self, case: Case, schedule: Schedule) -> None:
         self.case, self.schedule = case, schedule
-        self.elements: list[Unit | Resource | Storage] = [
-            *case.units,
-            *case.resources,
-            *case.storage,
-        ]
+        self.elements = case.plants
         verdict = check(case, schedule)
         if not verdict.ok:
             raise InputError(f"the schedule breaks a rule ({verdict.violations[0]}); solve again")
@@ -45,15 +41,16 @@ class Books:
         values = [store.final_value_per_mwh for store in case.storage]
         self.cost[len(self.cost) - len(values) :] -= values * ledger.level_mwh[:, -1]
 
-    def accounts(self, rates: Duals) -> pd.DataFrame:
+    def accounts(self, rates: Duals | None = None) -> pd.DataFrame:
+        """A profit case needs no `rates`."""
         import pandas as pd
 
         case = self.case
-        if case.objective == "profit":
+        if rates is None or case.objective == "profit":
             # The owner is paid by the market, and holds what reserve it does not sell for nothing.
             market = by_period(case.price, case.period_count)
             sold = series_table(case.all_reserves, "price", case.period_count)
-            rates = rates._replace(energy=market[np.newaxis], reserve=0 * market, reserves=sold)
+            rates = Duals(market[np.newaxis], 0 * market, sold, np.zeros(0))
         reserve_revenue = self.reserve_revenue(rates)
         revenue = self.energy_revenue(rates.energy) + reserve_revenue
         columns = {

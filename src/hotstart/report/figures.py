@@ -1,252 +1,211 @@
-"""The charts of a result. Large fleets and long horizons are merged to what a screen can show."""
+"""The charts of a result. One that would show nothing is left out."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections import defaultdict
 
 import numpy as np
 
-from hotstart.model import BareResult, Floats, Ledger, Schedule, by_period
-from hotstart.report.web import ALARM, COLOURS, GREY, INK, Figure, Trace, axis, label
+from hotstart.model import by_period
+from hotstart.report.proof import proof_figure
+from hotstart.report.review import NOISE_MW, Review
+from hotstart.report.sources import MOST_NAMED, colours_of, source_names, sources
+from hotstart.report.time_axis import TimeAxis
+from hotstart.report.web import ALARM, COLOURS, GREY, INK, Figure, axis, label
 
-if TYPE_CHECKING:
-    from hotstart.pricing import Prices
-
-_MOST_POINTS = 750
-_MOST_LAYERS = len(COLOURS)
-_MOST_CHART_CELLS = 200_000
+_MOST_CELLS = 200_000
 _MOST_NAMED_ROWS = 40
+_MOST_BARS = 20
+_MOST_BUSES = 6
+_OUT, _OFF, _ON = "#f3b4ae", "#f3f5f7", "#8db8e2"
 
 
-class Figures:
-    def __init__(self, result: BareResult, schedule: Schedule, ledger: Ledger) -> None:
-        self._result, self._case, self._schedule, self._ledger = (
-            result,
-            result.case,
-            schedule,
-            ledger,
-        )
-        count = self._case.period_count
-        merged = -(-count // _MOST_POINTS)
-        self._firsts = np.arange(0, count, merged)
-        self._x: Any = self._firsts + 1
-        if calendar := self._case.calendar:
-            # Bars are centred on their times. The axis runs evenly through a clock change.
-            first = calendar.starts[0].replace(tzinfo=None)
-            self._x = [str(first + (n + merged / 2) * calendar.step) for n in self._firsts.tolist()]
-        self._note = f" Each step is the mean of {merged} periods." if merged > 1 else ""
+def figures_of(review: Review) -> dict[str, Figure]:
+    """By the names under which Python hands them out, in the order of the page."""
+    time = TimeAxis(review.case)
+    makers = {
+        "dispatch": _dispatch,
+        "position": _position,
+        "commitment": _commitment,
+        "renewables": _renewables,
+        "storage": _storage,
+        "prices": _prices,
+        "reserve": _reserve,
+    }
+    found = {name: make(review, time) for name, make in makers.items()}
+    found |= {"costs": _costs(review), "proof": proof_figure(review.result)}
+    return {name: figure for name, figure in found.items() if figure and figure.traces}
 
-    def all(self, prices: Prices | None) -> Iterator[Figure]:
-        yield self._dispatch()
-        if self._case.units:
-            yield self._commitment()
-            yield self._reserve()
-        if prices is not None:
-            yield self._prices(prices)
-        if self._case.storage:
-            levels = self._layers(self._schedule.storage_names, self._ledger.level_mwh, "stores")
-            traces = [self._line(name, row, colour) for (name, row), colour in zip(levels, COLOURS)]
-            yield self._over_time("Storage", "Level at the end of each period.", traces, "MWh")
-        if self._case.units:
-            yield self._costs()
-        if any(point.best is not None for point in self._result.history):
-            yield self._convergence()
 
-    def _mean(self, table: Floats) -> Floats:
-        sizes = np.diff([*self._firsts, self._case.period_count])
-        return np.round(np.add.reduceat(table, self._firsts, axis=-1) / sizes, 4)
+def _dispatch(review: Review, time: TimeAxis) -> Figure | None:
+    ledger, demand_mw = review.ledger, review.case.bus_demand_mw.sum(axis=0)
+    traces = [area for s in sources(review) for area in time.areas(s.name, s.power_mw, s.colour)]
+    if not (traces := traces + time.areas("Unserved", ledger.unserved_mw, ALARM)):
+        return None
+    caption = "Output, stacked."
+    caption += " Below zero is power drawn." * bool(review.power_mw.min() < -NOISE_MW)
+    caption += " Losses are the excess." * bool(ledger.loss_mw.any())
+    if not review.is_trade or review.price is None:
+        traces.append(time.line("Demand", demand_mw, INK))
+        return time.figure("Dispatch", caption, traces, "MW", height=420)
+    if np.isfinite(demand_mw).any():
+        traces.append(time.line("Most that can be sold", demand_mw, GREY, dash="dot"))
+    traces.append(time.line("Market price", review.price, INK) | {"yaxis": "y2"})
+    right = {"overlaying": "y", "side": "right", "showgrid": False, "zeroline": False}
+    right |= {"fixedrange": True, "tickmode": "auto"}
+    caption += f" The price, in {review.per('MWh')}, is on the right."
+    return time.figure("Price and dispatch", caption, traces, "MW", height=420, yaxis2=right)
 
-    def _line(self, name: str, values: Floats, colour: str, **line: Any) -> Trace:
-        style = {"color": colour, "shape": "hvh", **line}
-        single = len(self._firsts) == 1
-        return {
-            "name": label(name),
-            "x": self._x,
-            "y": self._mean(values),
-            "mode": "markers" if single else "lines",
-            "line": style,
-        }
 
-    def _time_axis(self) -> dict[str, Any]:
-        case = self._case
-        if calendar := case.calendar:
-            first, last = (
-                start.replace(tzinfo=None) for start in (calendar.starts[0], calendar.starts[-1])
-            )
-            count = case.period_count
-            layout = {"type": "date", "range": [str(first), str(first + count * calendar.step)]}
-            if last - first != (count - 1) * calendar.step:
-                layout |= axis(f"On the clock of {first.day} {first:%B}")
-            return layout | (
-                {} if calendar.has_dates else {"tickformat": "%H:%M", "hoverformat": "%H:%M"}
-            )
-        if not case.periods:
-            return axis("Period", **({"dtick": 1} if case.period_count <= 12 else {}))
-        ticks = np.unique(np.linspace(0, case.period_count - 1, 5).astype(int))
-        texts = [label(case.periods[tick]).replace(" ", "<br>", 1) for tick in ticks]
-        return {"tickvals": ticks + 1, "ticktext": texts}
+def _position(review: Review, time: TimeAxis) -> Figure | None:
+    if not review.is_trade:
+        return None
+    traces = time.areas("To sell", review.load_mw.clip(min=0.0), COLOURS[0])
+    traces += time.areas("To buy", review.load_mw.clip(max=0.0), COLOURS[1])
+    return time.figure("Net position", "All assets together.", traces, "MW", height=240)
 
-    def _over_time(self, title: str, caption: str, traces: list[Trace], measure: str) -> Figure:
-        layout = {"xaxis": self._time_axis(), "yaxis": axis(measure), "hovermode": "x unified"}
-        return Figure(title, caption + self._note, traces, layout)
 
-    def _layers(self, names: tuple[str, ...], table: Floats, noun: str) -> list[tuple[str, Floats]]:
-        """The rows that are used, steadiest first; in bands of equal energy if they are many."""
-        energy, peak = np.abs(table).sum(axis=1), np.abs(table).max(axis=1, initial=0.0)
-        used = np.flatnonzero(peak > 1e-6)
-        used = used[np.argsort(-energy[used] / peak[used], kind="stable")]
-        if len(used) <= _MOST_LAYERS:
-            return [(names[row], table[row]) for row in used]
-        bands = np.array_split(used, 6)
-        use = [energy[band].sum() / peak[band].sum() / table.shape[1] for band in bands]
-        return [
-            (f"{len(band)} {noun}, {share:.0%} use", table[band].sum(axis=0))
-            for band, share in zip(bands, use)
-        ]
+def _commitment(review: Review, time: TimeAxis) -> Figure | None:
+    on, out, names = review.schedule.on, review.units.out, review.schedule.unit_names
+    is_small = len(on) <= MOST_NAMED
+    shown = np.flatnonzero(on.any(axis=1) | out.any(axis=1) | is_small)
+    if not (on.any() or out.any()):
+        return None
+    if len(shown) > _MOST_NAMED_ROWS:
+        shown = shown[np.argsort(-on[shown].sum(axis=1), kind="stable")]
+    state = time.mean(on[shown].astype(float) - out[shown])
+    rows, is_named = [label(names[unit]) for unit in shown], len(shown) <= _MOST_NAMED_ROWS
+    if state.size > _MOST_CELLS:
+        groups = np.array_split(np.arange(len(shown)), _MOST_CELLS // state.shape[1])
+        state = np.array([state[group].mean(axis=0) for group in groups])
+        rows = [f"{rows[group[0]]} and {len(group) - 1} more" for group in groups]
+    trace = {
+        "type": "heatmap",
+        "x": time.x,
+        "y": rows,
+        "z": np.round(state, 2),
+        "zmin": -1,
+        "zmax": 1,
+        "colorscale": [[0, _OUT], [0.5, _OFF], [1, _ON]],
+        "showscale": False,
+        "ygap": 2 * is_named,
+        "hovertemplate": "%{y}<br>%{x}<extra></extra>",
+    }
+    caption = "Blue is on, and grey off." + " Red is an outage." * bool(out.any())
+    caption += "" if is_named else " A row for each unit, those on longest first."
+    if idle := len(on) - len(shown):
+        caption += f" Units that never run are left out: {idle:,}."
+    vertical = {"type": "category", "autorange": "reversed", "showgrid": False, "fixedrange": True}
+    vertical |= {"showticklabels": is_named, "ticklabelposition": "inside", "ticks": "", "dtick": 1}
+    height = 70 + 24 * len(rows) if is_named else 420
+    more = {"yaxis": vertical, "height": height, "hovermode": "closest", "showlegend": False}
+    return time.figure("On and off", caption, [trace], "", **more)
 
-    def _dispatch(self) -> Figure:
-        case, schedule, ledger = self._case, self._schedule, self._ledger
-        units = self._layers(schedule.unit_names, schedule.output_mw, "units")
-        layers = [(name, row, colour) for (name, row), colour in zip(units, COLOURS)]
-        for name, row, colour in (
-            ("Resources", schedule.resource_mw.sum(axis=0), "#8fd19e"),
-            ("Storage", (schedule.discharge_mw - schedule.charge_mw).sum(axis=0), "#b39ddb"),
-            ("Unserved", ledger.unserved_mw, ALARM),
-        ):
-            layers += [(name, row, colour)] * bool(np.abs(row).max() > 1e-6)
-        traces = [
-            {"type": "bar", "name": label(name), "x": self._x, "y": self._mean(row)}
-            | {"marker": {"color": colour, "line": {"width": 0}}}
-            for name, row, colour in layers
-        ]
-        demand_mw = case.bus_demand_mw.sum(axis=0)
-        if np.isfinite(demand_mw).any():
-            name = "Demand" if case.objective == "cost" else "Most that can be sold"
-            traces.append(self._line(name, demand_mw, INK))
-        caption = (
-            "Output stacked against demand."
-            + " Losses are the excess." * ledger.loss_mw.any().item()
-        )
-        figure = self._over_time("Dispatch", caption, traces, "MW")
-        figure.layout.update(barmode="relative", bargap=0, height=420)
-        return figure
 
-    def _commitment(self) -> Figure:
-        on, names = self._schedule.on, self._schedule.unit_names
-        named = len(on) <= _MOST_NAMED_ROWS
-        order = np.arange(len(on)) if named else np.argsort(-on.sum(axis=1), kind="stable")
-        share = self._mean(on[order].astype(float))
-        rows = [label(names[unit]) for unit in order]
-        if share.size > _MOST_CHART_CELLS:
-            groups = np.array_split(np.arange(len(on)), _MOST_CHART_CELLS // share.shape[1])
-            share = np.array([share[group].mean(axis=0) for group in groups])
-            rows = [f"{rows[group[0]]} and {len(group) - 1} more" for group in groups]
-        trace = {
-            "type": "heatmap",
-            "x": self._x,
-            "y": rows,
-            "z": np.round(share, 2),
-            "zmin": 0,
-            "zmax": 1,
-            "colorscale": [[0, "#eef1f4"], [1, COLOURS[0]]],
-            "showscale": False,
-            "xgap": int(share.shape[1] <= 48),
-            "ygap": 2 * named,
-            "hovertemplate": "%{y}, %{x}: %{z}<extra></extra>",
-        }
-        layout = {
-            "xaxis": self._time_axis() | {"showgrid": False},
-            "yaxis": {"type": "category", "autorange": "reversed", "showticklabels": named},
-            "height": 70 + 22 * len(on) if named else 420,
-        }
-        layout["yaxis"] |= {"showgrid": False, "dtick": 1 if named else None}  # type: ignore[operator]
-        caption = "Blue is on." + ("" if named else " A row per unit, those on longest first.")
-        return Figure("On and off", caption + self._note, [trace], layout)
+def _rows_by_source(review: Review, first: int, chosen: np.ndarray) -> dict[str, list[int]]:
+    """Of the resources or the stores, which begin at `first` among all that give power."""
+    names, rows = source_names(review), defaultdict(list)
+    for row in np.flatnonzero(chosen).tolist():
+        rows[names[first + row]].append(row)
+    return rows
 
-    def _reserve(self) -> Figure:
-        needed_mw = by_period(self._case.reserve_mw, self._case.period_count)
-        traces = [
-            self._line("Held", self._ledger.unit_reserve_mw.sum(axis=0), COLOURS[0])
-            | {"fill": "tozeroy"},
-            self._line("Required", needed_mw, INK, dash="dot"),
-        ]
-        caption = f"Spare MW on running units, under the {self._case.reserve_rule} rule."
-        return self._over_time("Reserve margin", caption, traces, "MW")
 
-    def _prices(self, prices: Prices) -> Figure:
-        energy = prices.energy.to_numpy().T
+def _renewables(review: Review, time: TimeAxis) -> Figure:
+    colours, used_mw = colours_of(source_names(review)), review.schedule.resource_mw
+    traces = [
+        area
+        for name, rows in _rows_by_source(
+            review, len(review.case.units), review.is_renewable
+        ).items()
+        for area in time.areas(name, used_mw[rows].sum(axis=0), colours[name])
+    ]
+    curtailed = time.areas("Curtailed", review.curtailed_mw.sum(axis=0), GREY)
+    caption = "Grey was on offer, but is not used." if curtailed else "Nothing is curtailed."
+    return time.figure("Renewables", caption, traces + curtailed, "MW", height=240)
+
+
+def _storage(review: Review, time: TimeAxis) -> Figure:
+    case, level_mwh = review.case, review.ledger.level_mwh
+    first_mwh = [mwh[-1] if s.cyclic else s.initial_mwh for s, mwh in zip(case.storage, level_mwh)]
+    level_mwh = np.column_stack([first_mwh, level_mwh])
+    first, colours = len(case.units) + len(case.resources), colours_of(source_names(review))
+    traces = [
+        time.level(name, level_mwh[rows].sum(axis=0), colours[name])
+        for name, rows in _rows_by_source(review, first, level_mwh.max(axis=1) > NOISE_MW).items()
+    ]
+    return time.figure("Storage", "The energy that is held.", traces, "MWh", height=240)
+
+
+def _prices(review: Review, time: TimeAxis) -> Figure | None:
+    if (prices := review.prices) is None:
+        return None
+    energy = prices.energy.to_numpy().T
+    series = dict(zip(prices.energy, energy))
+    if np.ptp(energy, axis=0).max() < 0.005:
         series = {"Energy": energy[0]}
-        if len(energy) > 1:
-            series = {"Dearest bus": energy.max(axis=0), "Cheapest bus": energy.min(axis=0)}
-        if self._case.objective == "profit":
-            series["Market"] = by_period(self._case.price, self._case.period_count)
-        series["Reserve"] = prices.reserve.to_numpy()
-        traces = [
-            self._line(name, row, colour) for (name, row), colour in zip(series.items(), COLOURS)
-        ]
-        caption = {
-            "marginal": "The cost of one more MWh, with the commitment fixed.",
-            "convex-hull": "Convex-hull prices: those that leave the least uplift.",
-        }[prices.kind]
-        return self._over_time("Prices", caption, traces, "per MWh")
+    elif len(energy) > _MOST_BUSES:
+        series = {"Highest bus": energy.max(axis=0), "Lowest bus": energy.min(axis=0)}
+    if review.is_trade and np.allclose(energy[0], review.price, atol=0.005):  # type: ignore[arg-type]
+        series = {}  # It stands over the dispatch.
+    reserves = prices.reserves if len(prices.reserves.columns) else prices.reserve.to_frame()
+    for name, price in reserves.items():
+        series["Reserve" + f": {name}" * (name != "reserve")] = price.to_numpy()
+    shown = {name: row for name, row in series.items() if np.abs(row).max() >= 0.005}
+    colours = colours_of(shown) | {"Energy": COLOURS[0]}
+    traces = [time.line(name, row, colours[name]) for name, row in shown.items()]
+    caption = {
+        "marginal": "The cost of one more MWh, with the same units on.",
+        "convex-hull": "Convex-hull prices: those that leave the least uplift.",
+    }[prices.kind]
+    return time.figure("Prices", caption, traces, review.per("MWh"))
 
-    def _costs(self) -> Figure:
-        ledger = self._ledger
-        parts = {
-            "Fuel": ledger.fuel_cost.sum(axis=1),
-            "Starts and stops": (ledger.startup_cost + ledger.shutdown_cost).sum(axis=1),
-        }
-        for name, table in (("Upkeep", ledger.upkeep_cost), ("Carbon", ledger.carbon_cost)):
-            parts |= {name: table[: len(ledger.fuel)].sum(axis=1)} if table.any() else {}
-        order = np.argsort(-np.sum(list(parts.values()), axis=0), kind="stable")[:20]
-        names = [label(self._schedule.unit_names[unit]) for unit in order]
-        traces = [
-            {
-                "type": "bar",
-                "orientation": "h",
-                "name": name,
-                "y": names,
-                "x": costs[order].round(2),
-            }
-            | {"marker": {"color": colour}}
-            for (name, costs), colour in zip(parts.items(), COLOURS)
-        ]
-        layout = {
-            "barmode": "relative",
-            "yaxis": {"type": "category", "autorange": "reversed", "dtick": 1},
-            "height": 90 + 22 * len(order),
-        }
-        caption = "The 20 dearest units." if len(order) < len(self._case.units) else ""
-        return Figure("Costs by unit", caption, traces, layout)
 
-    def _convergence(self) -> Figure:
-        result = self._result
-        points = result.history[:: -(-len(result.history) // _MOST_POINTS)] + result.history[-1:]
-        seconds = [round(point.seconds, 4) for point in points]
-        seconds.append(max(seconds[-1], result.seconds))
-        series = [
-            ("Best schedule", [point.best for point in points] + [result.objective], COLOURS[0])
-        ]
-        if result.bound is not None:
-            # A heuristic's bound is found afterwards, but holds all along.
-            bounds = [
-                point.bound if result.evaluations is None else result.bound for point in points
-            ]
-            series.append(("Proved bound", [*bounds, result.bound], GREY))
+def _reserve(review: Review, time: TimeAxis) -> Figure | None:
+    case, ledger = review.case, review.ledger
+    if case.reserves:
+        wanted_mw, colours = (
+            ledger.required_mw + ledger.sold_mw,
+            colours_of(r.name for r in case.all_reserves),
+        )
         traces = [
-            {"name": name, "x": seconds, "y": values, "mode": "lines"}
-            | {"line": {"color": colour, "shape": "hv", "width": 3}}
-            for name, values, colour in series
+            time.line(name, mw, colour)
+            for (name, colour), mw in zip(colours.items(), wanted_mw)
+            if mw.any()
         ]
-        vertical = axis(result.case.objective.capitalize())
-        if result.objective is not None and result.bound is not None:
-            # The first figures are far off, and would flatten the part that matters.
-            margin = 4 * max(
-                abs(result.objective - result.bound), 5e-4 * abs(result.objective), 1.0
-            )
-            ends = sorted([result.objective, result.bound])
-            vertical["range"] = [ends[0] - margin, ends[1] + margin]
-        caption = "The optimum lies between the two lines." if len(series) > 1 else ""
-        layout = {"xaxis": axis("Seconds", rangemode="tozero"), "yaxis": vertical}
-        return Figure("Convergence", caption, traces, layout)
+        traces += time.areas("Short", ledger.short_mw.sum(axis=0), ALARM)
+        return time.figure("Reserves", "What is required or sold.", traces, "MW", height=240)
+    needed_mw = by_period(case.reserve_mw, case.period_count)
+    if not needed_mw.any():
+        return None
+    traces = time.areas("Spare", ledger.unit_reserve_mw.sum(axis=0), _ON)
+    traces.append(time.line("Required", needed_mw, INK, dash="dot"))
+    caption = "Spare capacity on running units"
+    caption += ", as far as their ramps reach." if case.reserve_rule == "deliverable" else "."
+    return time.figure("Reserve margin", caption, traces, "MW", height=240)
+
+
+def _costs(review: Review) -> Figure:
+    ledger, count = review.ledger, len(review.case.units)
+    tables = {
+        "Fuel": ledger.fuel_cost,
+        "Starts and stops": ledger.startup_cost + ledger.shutdown_cost,
+        "Upkeep": ledger.upkeep_cost,
+        "Carbon": ledger.carbon_cost[:count],
+    }
+    totals = ledger.unit_cost.sum(axis=1)
+    ranked = [unit for unit in np.argsort(-totals, kind="stable") if totals[unit]]
+    order = ranked[:_MOST_BARS]
+    names = [label(review.schedule.unit_names[unit]) for unit in order]
+    traces = [
+        {"type": "bar", "orientation": "h", "name": name, "marker": {"color": colour}}
+        | {"y": names, "x": table[order].sum(axis=1).round(2)}
+        for (name, table), colour in zip(tables.items(), COLOURS)
+        if table[order].any()
+    ]
+    layout = {
+        "barmode": "relative",
+        "xaxis": axis(label(review.case.currency)),
+        "yaxis": {"type": "category", "autorange": "reversed", "dtick": 1},
+        "height": 110 + 22 * len(order),
+        "showlegend": True,
+    }
+    caption = f"The {_MOST_BARS} that cost most." if len(order) < len(ranked) else ""
+    return Figure("Costs by unit", caption, traces, layout)

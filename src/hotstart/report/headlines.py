@@ -1,13 +1,14 @@
 """What every view of a result says first."""
 
 import dataclasses
+from datetime import time, timedelta
 
 import numpy as np
 
-from hotstart.checker import check
 from hotstart.model import BareResult, Case, Costs, Ledger
 from hotstart.model.references import some_of
-from hotstart.report.text import money, percent
+from hotstart.report.review import Review
+from hotstart.report.text import money, percent, whole
 
 _COST_NAMES = {
     "fuel": "Fuel",
@@ -26,8 +27,33 @@ _COST_NAMES = {
 }
 
 
-def ledger_of(result: BareResult) -> Ledger | None:
-    return None if result.schedule is None else check(result.case, result.schedule).ledger
+def dates_text(case: Case) -> str:
+    """From the start of the first period to the end of the last."""
+    hours = f"{round(case.period_count * case.period_h, 2):,g} h"
+    steps = f"{hours} in steps of {case.period_minutes:g} min"
+    if (calendar := case.calendar) is None or not calendar.has_dates:
+        return steps
+    first, end = calendar.starts[0], calendar.starts[-1] + calendar.step
+    if first.time() == end.time() == time():
+        ends = [f"{day:%A} {day.day} {day:%B %Y}" for day in (first, end - timedelta(days=1))]
+    else:
+        ends = [f"{day:%a} {day.day} {day:%b %Y, %H:%M}" for day in (first, end)]
+    zone = case.time_zone if first.tzinfo is None else case.time_zone or first.tzname()
+    return f"{' to '.join(dict.fromkeys(ends))}{f' ({zone})' if zone else ''}; {steps}"
+
+
+def tiles(review: Review) -> list[tuple[str, str]]:
+    case, ledger, load_mw = review.case, review.ledger, review.load_mw
+    served_mwh = float(review.mwh(load_mw - ledger.unserved_mw))
+    currency = f", {case.currency}" * bool(case.currency)
+    figure = (money if abs(review.verdict.objective) < 1e6 else whole)(review.verdict.objective)
+    found = [
+        (case.objective.capitalize() + currency, figure),
+        ("Net sales" if review.is_trade else "Energy served", f"{whole(served_mwh)} MWh"),
+        ("Peak", f"{whole(load_mw.max())} MW"),
+    ]
+    found += [("Starts", whole(ledger.starts.sum()))] * bool(case.units)
+    return found + [("Carbon", f"{whole(ledger.co2_t.sum())} t CO₂")] * bool(ledger.co2_t.any())
 
 
 def size_text(case: Case) -> str:
@@ -78,14 +104,18 @@ def headline_figures(result: BareResult) -> list[tuple[str, str]]:
     return figures
 
 
-def cost_lines(case: Case, costs: Costs) -> list[tuple[str, str]]:
+def cost_parts(case: Case, costs: Costs) -> dict[str, float]:
     amounts = dataclasses.asdict(costs)
-    lines = [
-        (label, money(amounts[field]))
+    parts = {
+        label: amounts[field]
         for field, label in _COST_NAMES.items()
         if amounts[field] or field in ("fuel", "startup")
-    ]
-    return [("Revenue", money(costs.revenue))] * (case.objective == "profit") + lines
+    }
+    return {"Revenue": costs.revenue, **parts} if case.objective == "profit" else parts
+
+
+def cost_lines(case: Case, costs: Costs) -> list[tuple[str, str]]:
+    return [(label, money(part)) for label, part in cost_parts(case, costs).items()]
 
 
 def shortfalls(case: Case, ledger: Ledger | None) -> list[str]:

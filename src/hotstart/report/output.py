@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +10,7 @@ from hotstart import formats
 from hotstart.formats.atomic import PathLike, check_writable, write_atomically
 from hotstart.model import BareResult, InputError, Problem, by_period, warn
 from hotstart.model.errors import SolverFailure
-from hotstart.report.headlines import ledger_of
-from hotstart.report.plants import plant_sheets
+from hotstart.report.review import Review
 
 if TYPE_CHECKING:
     from hotstart.pricing import Prices
@@ -22,9 +21,9 @@ _LARGEST_PRICED_UNASKED = 200_000
 _SECONDS_UNASKED = 15.0
 
 
-def check_result_path(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in _ENDINGS:
-        message = f"a result is saved by its ending; use one of {', '.join(_ENDINGS)}"
+def check_result_path(path: PathLike, endings: tuple[str, ...] = _ENDINGS) -> None:
+    if Path(path).suffix.lower() not in endings:
+        message = f"a result is saved by its ending; use one of {', '.join(endings)}"
         raise InputError(Problem(message, file=str(path)))
     check_writable(path)
 
@@ -52,7 +51,13 @@ class Outputs:
         self, result: BareResult, prices: Prices | None = None, find_prices: bool = True
     ) -> None:
         self._result, self._given, self._find_prices = result, prices, find_prices
-        self._ledger = ledger_of(result)
+        self._review = Review.of(result)
+        self._ledger = self._review.ledger if self._review else None
+
+    def priced(self) -> Review | None:
+        if self._review is not None:
+            self._review.prices = self.prices
+        return self._review
 
     def write(self, path: PathLike) -> None:
         check_result_path(path)
@@ -62,12 +67,11 @@ class Outputs:
             case ".csv":
                 formats.write_result_csv(self._result, path, self._columns(self._data_prices))
             case ".xlsx":
-                columns = self._columns(self.prices)
-                formats.write_result_workbook(self._result, path, columns, self._sheets())
+                self._write_workbook(path)
             case _:
                 from hotstart.report.page import result_page
 
-                write_atomically(path, result_page(self._result, self._ledger, self.prices))
+                write_atomically(path, result_page(self._result, self.priced()))
 
     def json(self) -> str:
         prices = self._data_prices
@@ -126,18 +130,17 @@ class Outputs:
             columns["reserve_price"] = prices.reserve.tolist()
         return columns
 
-    def _sheets(self) -> dict[str, Any]:
-        case, ledger, prices = self._result.case, self._ledger, self.prices
-        sheets: dict[str, Any] = {}
-        if ledger is not None and (schedule := self._result.schedule) is not None:
-            sheets |= plant_sheets(case, schedule, ledger, prices)
-        if ledger is not None and case.lines:
-            names = [line.name for line in case.lines]
-            sheets["flows"] = formats.period_rows(case, names, ledger.flow_mw)
-        if prices is not None:
-            if len(case.buses) > 1:
-                table = prices.energy.to_numpy().T
-                sheets["bus prices"] = formats.period_rows(case, list(prices.energy), table)
-            accounts = prices.accounts.reset_index()
-            sheets["accounts"] = [list(accounts), *accounts.to_numpy().tolist()]
-        return sheets
+    def _write_workbook(self, path: PathLike) -> None:
+        from hotstart.report import workbook
+
+        if (review := self.priced()) is None:
+            formats.write_result_workbook(self._result, path)
+            return
+        formats.write_result_workbook(
+            self._result,
+            path,
+            self._columns(self.prices),
+            workbook.result_sheets(review),
+            workbook.summary_facts(review),
+            partial(workbook.dispatch_chart, review) if review.power_mw.any() else None,
+        )

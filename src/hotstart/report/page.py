@@ -1,92 +1,76 @@
-"""A result as one HTML file that needs no network."""
+"""A result as one HTML file that needs no network: what to do first, and the proof last."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-
-from hotstart.model import BareResult, Case, Ledger, Schedule, by_period
-from hotstart.model.totals import unit_totals
-from hotstart.report import headlines
-from hotstart.report.figures import Figures
+from hotstart.model import BareResult
+from hotstart.report import headlines, totals
+from hotstart.report.figures import figures_of
+from hotstart.report.grid import binding_lines
 from hotstart.report.plants import plant_tables
+from hotstart.report.proof import proof_sentence
+from hotstart.report.review import Review
 from hotstart.report.sheet import Sheet
-from hotstart.report.text import money
-from hotstart.report.web import render
-
-if TYPE_CHECKING:
-    from hotstart.pricing import Prices
+from hotstart.report.switches import horizon_notes, switch_table
+from hotstart.report.web import Figure, render
 
 _MOST_ROWS = 2_000
 
 
-def headline_values(result: BareResult, ledger: Ledger | None) -> dict[str, Any]:
+def headline_values(result: BareResult, review: Review | None) -> dict[str, Any]:
     case = result.case
     return {
         "result": result,
         "title": case.name or "Schedule",
+        "dates": headlines.dates_text(case),
         "size": headlines.size_text(case),
         "status": headlines.status_text(result),
-        "figures": headlines.headline_figures(result),
+        "tiles": headlines.tiles(review) if review else [],
         "costs": headlines.cost_lines(case, result.costs) if result.costs else [],
-        "shortfalls": headlines.shortfalls(case, ledger),
+        "shortfalls": headlines.shortfalls(case, review.ledger if review else None),
+        "notes": horizon_notes(review) if review else [],
+        "proof": proof_sentence(result),
+        "solver": headlines.headline_figures(result)[result.objective is not None :],
     }
 
 
-def result_page(result: BareResult, ledger: Ledger | None, prices: Prices | None) -> str:
-    charts, sheets = [], []
-    if result.schedule is not None and ledger is not None:
-        charts = list(Figures(result, result.schedule, ledger).all(prices))
-        sheets = [
-            *plant_tables(result.case, result.schedule, ledger, prices),
-            _congestion(result.case, ledger),
-            _units(result.case, result.schedule, ledger, prices),
-        ]
-    shown = [sheet for sheet in sheets if sheet.rows]
-    return render("result.html", charts=charts, sheets=shown, **headline_values(result, ledger))
+def result_page(result: BareResult, review: Review | None) -> str:
+    charts = figures_of(review) if review else {}
+    plot = charts.pop("proof", None)
+    return render(
+        "result.html",
+        parts=_parts(review, charts) if review else [],
+        plot=plot,
+        charts=bool(charts or plot),
+        **headline_values(result, review),
+    )
 
 
-def _units(case: Case, schedule: Schedule, ledger: Ledger, prices: Prices | None) -> Sheet:
-    totals = unit_totals(case, schedule, ledger)
-    cost = totals["cost"]
-    columns = {
-        "Hours on": [f"{hours:,g}" for hours in totals["hours_on"]],
-        "Starts": [f"{count:,}" for count in totals["starts"]],
-    }
-    for header, key in (("MWh", "energy_mwh"), ("Fuel burnt", "fuel"), ("CO₂, t", "co2_t")):
-        if key == "energy_mwh" or totals[key].any():
-            columns[header] = [f"{amount:,.1f}" for amount in totals[key]]
-    columns["Cost"] = list(map(money, cost))
-    caption = ""
-    if prices is not None:
-        for name in ("revenue", "profit", "uplift"):
-            columns[name.capitalize()] = list(map(money, prices.accounts[name].iloc[: len(cost)]))
-        caption = "Uplift is what a unit must be paid, beyond the prices, to follow the schedule."
-    order = np.argsort(-cost, kind="stable")[:_MOST_ROWS]
-    if len(order) < len(cost):
-        caption += f" The {_MOST_ROWS:,} dearest units are shown; an .xlsx result has them all."
-    rows = [[case.units[unit].name, *(cells[unit] for cells in columns.values())] for unit in order]
-    return Sheet("Units", ["Unit", *columns], rows, 1, caption)
+def _parts(review: Review, charts: dict[str, Figure]) -> list[Figure | Sheet]:
+    case, switches = review.case, switch_table(review)
+    if not switches.rows:
+        switches = switches._replace(caption="No unit starts or stops.")
+    first = [charts.pop(name) for name in ("dispatch", "position") if name in charts]
+    # Those that have no rows are left out, but for the two that then say so.
+    parts: list[Figure | Sheet] = [
+        *[switches] * bool(case.units),
+        *first,
+        *_filled(totals.profit_by_asset(review), totals.by_day_or_month(review)),
+        *([binding_lines(review)] if case.lines or case.links else []),
+        *charts.values(),
+        *plant_tables(case, review.schedule, review.ledger, review.prices),
+        *_filled(totals.by_unit(review), totals.by_resource(review)),
+    ]
+    return [shortened(part) if isinstance(part, Sheet) else part for part in parts]
 
 
-def _congestion(case: Case, ledger: Ledger) -> Sheet:
-    rows = []
-    for line, flow_mw, headroom_mw in zip(case.lines, ledger.flow_mw, ledger.headroom_mw):
-        full = headroom_mw <= 1e-3
-        if full.any():
-            limit_mw = by_period(line.limit_mw, case.period_count, np.inf)
-            intact = np.any(np.abs(flow_mw) >= limit_mw - 1e-3)
-            figures = [full.sum(), np.abs(flow_mw).max(), max(-headroom_mw.min(), 0.0)]
-            when = "as it stands" if intact else "after losing another line"
-            rows.append(
-                [
-                    line.name,
-                    line.from_bus,
-                    line.to_bus,
-                    when,
-                    *(f"{round(x, 3):,g}" for x in figures),
-                ]
-            )
-    headers = ["Line", "From", "To", "At its limit", "Periods", "Most flow, MW", "Overload, MW"]
-    return Sheet("Congested lines", headers, rows[:_MOST_ROWS], 4)
+def _filled(*sheets: Sheet) -> list[Sheet]:
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def shortened(sheet: Sheet) -> Sheet:
+    """The last row stays, since it may be a total."""
+    if (hidden := len(sheet.rows) - _MOST_ROWS) <= 0:
+        return sheet
+    note = f" {hidden:,} rows before the last are left out; a workbook has them all."
+    rows = sheet.rows[: _MOST_ROWS - 1] + sheet.rows[-1:]
+    return sheet._replace(rows=rows, caption=sheet.caption + note)

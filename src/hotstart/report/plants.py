@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hotstart.formats import period_rows
+from hotstart.formats.result_tables import period_cells
 from hotstart.model import Case, Ledger, LimitUse, Schedule
 from hotstart.model.totals import fuel_totals, unit_totals
 from hotstart.report.sheet import BLANK, Sheet
@@ -49,7 +50,7 @@ def plant_sheets(
         }
         sheets["reserves held"] = period_rows(case, series, series.values())
     if ledger.limits:
-        labels = case.period_labels
+        labels = period_cells(case)
         sheets["limits used"] = [[*LimitUse._fields, "worth"]] + [
             [*use[:2], labels[use.first_period - 1], labels[use.last_period - 1], *use[4:], worth]
             for use, worth in zip(ledger.limits, _worths(ledger, prices))

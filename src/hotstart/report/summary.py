@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,8 @@ from rich.console import Console
 from hotstart.model import BareResult, Case, Schedule, Verdict
 from hotstart.report import headlines
 from hotstart.report.plants import plant_tables
+from hotstart.report.review import Review
+from hotstart.report.switches import horizon_notes
 from hotstart.report.text import money, print_table, printable
 
 if TYPE_CHECKING:
@@ -26,12 +29,14 @@ _SHADES, _PLAIN_SHADES = "·░▒▓█", ".:+*#"
 
 
 def print_summary(console: Console, result: BareResult, prices: Prices | None = None) -> None:
-    case, ledger = result.case, headlines.ledger_of(result)
+    case, review = result.case, Review.of(result)
+    ledger = review.ledger if review else None
     title = f"{case.name or 'Case'}: {headlines.size_text(case)}; method {result.method}"
     console.print(printable(title), soft_wrap=True)
-    status = f"{result.status}: {headlines.status_text(result)}"
-    console.print(status, style=f"bold {_STATUS_STYLES[result.status]}", soft_wrap=True)
-    for line in headlines.shortfalls(case, ledger):
+    status, shortfalls = headlines.status_text(result), headlines.shortfalls(case, ledger)
+    colour = "red" if shortfalls else _STATUS_STYLES[result.status]
+    console.print(f"{result.status}: {status}", style=f"bold {colour}", soft_wrap=True)
+    for line in shortfalls:
         console.print(f"SHORTFALL: {printable(line)}", style="bold red", soft_wrap=True)
     if result.reason:
         console.print(f"\n{printable(result.reason)}", soft_wrap=True)
@@ -44,11 +49,13 @@ def print_summary(console: Console, result: BareResult, prices: Prices | None = 
     if result.schedule is not None and ledger is not None:
         for sheet in plant_tables(case, result.schedule, ledger, prices):
             console.print()
-            _print_some(console, sheet.headers, sheet.rows, sheet.label_count)
+            print_some(console, sheet.headers, sheet.rows, sheet.label_count)
     if result.schedule is not None and case.units:
         console.print()
         for line in on_off_chart(case, result.schedule, console.width, console.options.ascii_only):
             console.print(line, soft_wrap=True)
+    for line in horizon_notes(review) if review else ():
+        console.print(f"\n{printable(line)}", style="yellow", soft_wrap=True)
     if result.alternatives:
         console.print(f"\n{len(result.alternatives)} other good schedules go in a .json result.")
 
@@ -139,29 +146,35 @@ def print_prices(console: Console, prices: Prices) -> None:
         prices.reserves if len(prices.reserves.columns) else prices.reserve.to_frame("Reserve")
     )
     rows = [
-        [label, *(f"{price:z,.4f}" for price in (*row, *reserve))]
+        [_label(label), *(f"{price:z,.4f}" for price in (*row, *reserve))]
         for label, row, reserve in zip(energy.index, energy.to_numpy(), reserves.to_numpy())
     ]
     console.print(f"\nPrices ({prices.kind}), per MWh", style="bold")
-    _print_some(console, ["Period", *headers, *reserves], rows)
+    print_some(console, ["Period", *headers, *reserves], rows)
     uses = [use for use in prices.limits.to_dict("records") if use["binds"]]
     if rows := [[use["name"], use["first_period"], money(use["worth"])] for use in uses]:
         console.print()
-        _print_some(console, ["Limit that binds", "From", "Worth of one more"], rows, 2)
+        print_some(console, ["Limit that binds", "From", "Worth of one more"], rows, 2)
     accounts = prices.accounts[["energy_mwh", "revenue", "cost", "profit", "uplift"]]
     if len(accounts) > _MOST_TABLE_ROWS:
         accounts = accounts.sort_values(["uplift", "revenue"], ascending=False)
     rows = [[name, *map(money, row)] for name, row in zip(accounts.index, accounts.to_numpy())]
     console.print()
-    _print_some(console, ["Name", "MWh", "Revenue", "Cost", "Profit", "Uplift"], rows)
+    print_some(console, ["Name", "MWh", "Revenue", "Cost", "Profit", "Uplift"], rows)
 
 
-def _print_some(
+def _label(period: object) -> object:
+    if not isinstance(period, datetime):
+        return period
+    return period.isoformat(" ", "seconds" if period.second else "minutes")
+
+
+def print_some(
     console: Console, headers: list[str], rows: Sequence[Sequence[object]], label_count: int = 1
 ) -> None:
     layout = "l" * label_count + "r" * (len(headers) - label_count)
     print_table(console, headers, rows[:_MOST_TABLE_ROWS], layout)
     if len(rows) > _MOST_TABLE_ROWS:
         console.print(
-            f"... and {len(rows) - _MOST_TABLE_ROWS:,} more, in --json or an .xlsx result"
+            f"... and {len(rows) - _MOST_TABLE_ROWS:,} more; --out FILE.xlsx has them all"
         )

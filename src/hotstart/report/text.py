@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from hotstart.model import Case
+
 BLANK = "-"
 
 # Control characters, and those that reverse the direction of the text around them.
@@ -23,6 +25,27 @@ def printable(text: object) -> str:
 def money(amount: float | None) -> str:
     # Published costs often lie on a half cent, and the last bit of a sum must not round them down.
     return BLANK if amount is None else f"{amount * (1 + 1e-12):z,.2f}"
+
+
+def whole(figure: float | None) -> str:
+    return "–" if figure is None else f"{figure:z,.0f}"
+
+
+def amount(figure: float, case: Case) -> str:
+    """Money in the case's currency, with cents only where they matter."""
+    return f"{whole(figure) if abs(figure) >= 1000 else money(figure)} {case.currency}".strip()
+
+
+def time_text(case: Case, period: int) -> str:
+    """When a period, counted from 0, begins."""
+    if (calendar := case.calendar) is None or not calendar.has_dates:
+        label = str(case.period_labels[period])
+        return f"Period {label}" if label.isdecimal() else label
+    start = calendar.starts[period]
+    # Where the clocks go back, an hour comes twice.
+    clocks = [each.replace(tzinfo=None) for each in calendar.starts[max(period - 60, 0) : period]]
+    again = " (second time)" * (start.replace(tzinfo=None) in clocks)
+    return f"{start:%a} {start.day} {start:%b} {start:%H:%M}{again}"
 
 
 def percent(share: float | None) -> str:

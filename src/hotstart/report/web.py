@@ -22,6 +22,20 @@ INK, GREY, ALARM = "#1c2733", "#b8c0c8", "#c62828"
 
 Trace = dict[str, Any]
 
+_LAYOUT: dict[str, Any] = {
+    "height": 280,
+    "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+    "font": {"family": "system-ui, sans-serif", "color": INK},
+    "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+}
+_AXIS: dict[str, Any] = {
+    "automargin": True,
+    "gridcolor": "#eef1f4",
+    "zerolinecolor": "#dde2e7",
+    "separatethousands": True,
+    "exponentformat": "none",
+}
+
 
 class Figure(NamedTuple):
     title: str
@@ -31,7 +45,8 @@ class Figure(NamedTuple):
 
     @property
     def spec(self) -> Any:
-        return plain({"data": self.traces, "layout": self.layout})
+        axes = {name: _AXIS | self.layout.get(name, {}) for name in ("xaxis", "yaxis")}
+        return plain({"data": self.traces, "layout": _LAYOUT | self.layout | axes})
 
 
 def label(text: object) -> str:

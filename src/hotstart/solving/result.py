@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hotstart.checker import check
 from hotstart.model import BareResult, InputError, Ledger, Schedule
-from hotstart.model.frames import limit_frame
+from hotstart.model.frames import limit_frame, period_index
 from hotstart.model.totals import fuel_totals, unit_totals
 
 if TYPE_CHECKING:
@@ -40,6 +40,28 @@ class Result(BareResult):
     def limits(self) -> pd.DataFrame:
         """The amount of each limit in each of its periods, days or weeks, and whether it binds."""
         return limit_frame(self.case, self._working()[1])
+
+    @property
+    def starts_and_stops(self) -> pd.DataFrame:
+        """A row for each, in order of time: the unit, its output, hours before and cost."""
+        import pandas as pd
+
+        from hotstart.report.review import Review
+        from hotstart.report.switches import Switch, switches
+
+        rows = switches(Review(self, self._working()[0]))
+        frame = pd.DataFrame(rows, columns=Switch._fields).astype(
+            {"output_mw": float, "after_h": float}
+        )
+        return frame.set_axis(period_index(self.case)[frame.pop("period").tolist()])
+
+    def figures(self) -> dict[str, Any]:
+        """The report's charts as Plotly figures, by name, such as "dispatch" and "prices"."""
+        from hotstart.report.notebook import plotly_figures
+        from hotstart.report.output import Outputs
+
+        review = Outputs(self).priced()
+        return {} if review is None else plotly_figures(review)
 
     def _working(self) -> tuple[Schedule, Ledger]:
         if self.schedule is None:

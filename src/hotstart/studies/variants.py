@@ -12,9 +12,8 @@ from typing import Any
 
 from hotstart import formats
 from hotstart.model import Case, InputError
+from hotstart.model.scaling import SCALED_SERIES, scaled
 from hotstart.studies.definition import CaseEntry
-
-_SERIES = ("demand_mw", "reserve_mw", "price")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,9 @@ def variants_of(entry: CaseEntry, folder: Path) -> Iterator[Variant]:
     """Paths are taken from `folder`, which holds the study file."""
     case = _read(entry, folder)
     series = {} if entry.series is None else formats.read_series(_path(entry.series, folder))
-    inline = {name: getattr(entry, name) for name in _SERIES if getattr(entry, name) is not None}
+    inline = {
+        name: getattr(entry, name) for name in SCALED_SERIES if getattr(entry, name) is not None
+    }
     if twice := sorted(series.keys() & inline.keys()):
         raise InputError(f"{twice[0]} is in {entry.series} too; keep one of the two")
     if series or inline:
@@ -78,32 +79,3 @@ def _read(entry: CaseEntry, folder: Path) -> Case:
     path = _path(entry.source, folder)
     source = path if os.path.exists(path) else entry.source
     return formats.read(source, ignore=entry.ignore) if entry.ignore else formats.read(source)
-
-
-def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: float = 1.0) -> Case:
-    changes: dict[str, Any] = {}
-    for field, factor in zip(_SERIES, (demand, reserve, price)):
-        if factor == 1:
-            continue
-        at_buses = field == "demand_mw" and bool(case.buses)
-        in_table = field == "reserve_mw" and bool(case.reserves)
-        if not (getattr(case, field) or at_buses or in_table):
-            name = field.removesuffix("_mw")
-            raise InputError(f"{name}_scale would change nothing: {case.name} has no {field}")
-        changes[field] = _times(getattr(case, field), factor)
-        if at_buses:
-            changes["buses"] = [
-                b.replace(demand_mw=_times(b.demand_mw, factor)) for b in case.buses
-            ]
-        if in_table:
-            changes["reserves"] = [
-                r.replace(requirement_mw=_times(r.requirement_mw, factor)) for r in case.reserves
-            ]
-    return case.replace(**changes) if changes else case
-
-
-def _times(series: Any, factor: float) -> Any:
-    if isinstance(series, tuple):
-        return [_times(value, factor) for value in series]
-    # Rounded, so that 1,500 MW scaled by 1.1 is not a hair above a capacity of 1,650 MW.
-    return None if series is None else round(series * factor, 9)

@@ -83,12 +83,19 @@ def _may_be_meant(parts: re.Match[str]) -> bool:
 
 
 def workbook_grids(content: bytes, file: str, instructions: Instructions) -> dict[str, Grid]:
+    return named_grids(grids_from_workbook(content, file), file, "a sheet {}", instructions)
+
+
+def named_grids(
+    grids: dict[str, Grid], source: str, naming: str, instructions: Instructions
+) -> dict[str, Grid]:
+    """From grids by their titles to grids by the tables that they are."""
     candidates: list[Candidate] = [
         (table_named(title) or title, grid.file, partial(lambda grid: grid, grid))
-        for title, grid in grids_from_workbook(content, file).items()
+        for title, grid in grids.items()
         if squeezed(title) != GUIDE_SHEET and (squeezed(title) in _BY_SPELLING or not grid.is_empty)
     ]
-    return _one_of_each(candidates, file, "a sheet {}", instructions)
+    return _one_of_each(candidates, source, naming, instructions)
 
 
 def _other_name(title: str) -> str | None:
@@ -150,4 +157,4 @@ def _missing(
             others = ", ".join(strangers[:8] if wanted not in grids else ())
             message = f"{fault}{f' (it has {others})' if others else ''}; for a template, run "
             file = grids[wanted].file if wanted in grids else source
-            yield Problem(message + "hotstart convert wood-4 my-fleet.xlsx", file=file)
+            yield Problem(message + "hotstart new my-fleet.xlsx", file=file)

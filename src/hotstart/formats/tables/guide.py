@@ -36,7 +36,7 @@ def meaning(column: Column, layout: Layout) -> str:
 def header_notes(layout: Layout) -> dict[str, str]:
     return {
         name: f"{meaning(column, layout)}.\n{_if_empty(column)}"
-        for name, column in layout.columns.items()
+        for name, column in layout.known.items()
     }
 
 
@@ -57,8 +57,11 @@ def guide_text() -> str:
     lines = list(_ADVICE)
     for layout in LAYOUTS.values():
         lines += ["", f"{file_name(layout.name)}: {layout.purpose}"]
-        for name, note in header_notes(layout).items():
-            lines.append(textwrap.fill(f"  {name:<25}{note}", 100, subsequent_indent=" " * 27))
+        notes = header_notes(layout)
+        for name in layout.columns:
+            lines.append(
+                textwrap.fill(f"  {name:<25}{notes[name]}", 100, subsequent_indent=" " * 27)
+            )
     return "\n".join(lines) + "\n"
 
 

@@ -2,35 +2,67 @@
 
 import contextlib
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from hotstart.formats.atomic import PathLike, cannot_write, write_together
 from hotstart.formats.keeping import keep_if_different
+from hotstart.formats.limits import FORMAT_VERSION
 from hotstart.formats.tables import guide
 from hotstart.formats.tables.delimited import csv_bytes
 from hotstart.formats.tables.gathering import files_in, table_read_as
+from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.instructions import COLUMNS_TABLE
-from hotstart.formats.tables.layout import LAYOUTS, SETTINGS
+from hotstart.formats.tables.layout import DETAIL_LAYOUTS, LAYOUTS, SETTINGS, Column
 from hotstart.formats.tables.settings import HEADER
-from hotstart.formats.tables.workbooks.writing import Sheet, workbook_bytes
+from hotstart.formats.tables.workbooks.writing import Sheet, below_header, workbook_bytes
 from hotstart.formats.tables.writer import settings_of, tables_of
 from hotstart.model import Case, InputError, Problem
 
+# The tables whose names a column may hold.
+_NAMED_IN = {"fuel": "fuels", "bus": "buses", "from_bus": "buses", "to_bus": "buses"}
+
 
 def case_workbook(case: Case) -> bytes:
-    settings = [
-        [name, value, guide.header_notes(SETTINGS)[name].replace("\n", " ")]
-        for name, value in settings_of(case).items()
-    ]
+    return workbook_of(tables_of(case), settings_of(case))
+
+
+def workbook_of(tables: Mapping[str, list[list[Cell]]], settings: Mapping[str, Any]) -> bytes:
+    """With a note on each header, and drop-downs. Settings that are not given are left empty."""
     sheets = {
-        name: Sheet(rows, guide.header_notes(LAYOUTS[name]))
-        for name, rows in tables_of(case).items()
+        name: Sheet(rows, guide.header_notes(LAYOUTS[name]), _drop_downs(name, tables))
+        for name, rows in tables.items()
+    }
+    values = dict.fromkeys(SETTINGS.columns) | {"format_version": FORMAT_VERSION, **settings}
+    notes = guide.header_notes(SETTINGS)
+    rows = [[name, value, notes[name].replace("\n", " ")] for name, value in values.items()]
+    choices = {
+        f"B{number}": options
+        for number, column in enumerate(SETTINGS.columns.values(), start=2)
+        if (options := _options(column))
     }
     # A newcomer opens the workbook at the first sheet, so that is the fleet.
     first = {name: sheets.pop(name) for name in ("units", "periods")}
-    first[SETTINGS.name] = Sheet([list(HEADER), *settings])
-    first[guide.GUIDE_SHEET] = Sheet(guide.guide_rows())
-    return workbook_bytes(first | sheets)
+    first[SETTINGS.name] = Sheet([list(HEADER), *rows], choices=choices)
+    return workbook_bytes(first | sheets | {guide.GUIDE_SHEET: Sheet(guide.guide_rows())})
+
+
+def _drop_downs(table: str, tables: Mapping[str, list[list[Cell]]]) -> dict[str, str]:
+    layout, choices = LAYOUTS[table], {}
+    is_detail = any(layout is each for each in DETAIL_LAYOUTS.values())
+    sources = {"name": "units"} if is_detail else _NAMED_IN
+    for position, header in enumerate(tables[table][0]):
+        if (source := sources.get(header, "")) in tables:
+            choices[below_header(position)] = f"{source}!$A$2:$A${len(tables[source]) + 500}"
+        elif header in layout.known and (options := _options(layout.known[header])):
+            choices[below_header(position)] = options
+    return choices
+
+
+def _options(column: Column) -> str:
+    choices = ("yes", "no") if column.kind is bool else column.choices
+    return f'"{",".join(choices)}"' if choices else ""
 
 
 def write_folder(case: Case, folder: Path, keep_old: bool) -> list[Path]:

@@ -1,0 +1,81 @@
+"""A case from pandas frames, which are read just as the sheets of a workbook are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from hotstart.formats.tables.gathering import named_grids
+from hotstart.formats.tables.grid import Cell, Grid, blank_if_invisible, guarded
+from hotstart.formats.tables.instructions import Instructions
+from hotstart.formats.tables.layout import LAYOUTS, SETTINGS
+from hotstart.formats.tables.reader import case_from_grids
+from hotstart.formats.unmodelled import Unmodelled
+from hotstart.model import Case, InputError
+from hotstart.model.case import remember_warnings
+from hotstart.model.errors import recording_warnings
+
+_SOURCE = "the frames"
+
+
+def from_frames(
+    *, columns: Mapping[str, str] | None = None, ignore: str | Iterable[str] = (), **given: Any
+) -> Case:
+    """Give each table by its name, as in units=frame, and each setting too, as in currency="EUR".
+
+    An index of names or times counts as the first column. In messages the header is row 1.
+    `columns` and `ignore` are as for `read`.
+    """
+    instructions = Instructions(Unmodelled(ignore))
+    instructions.add_columns(columns or {})
+    frames = {name: given.pop(name) for name in list(given) if name in LAYOUTS}
+    for name, value in (frames | given).items():
+        is_frame = isinstance(value, pd.DataFrame | pd.Series)
+        if name in frames and not is_frame:
+            raise InputError(f"{name} takes a pandas frame, not a {type(value).__name__}")
+        if name in given and is_frame:
+            cure = f"make it a column of periods, or one of the tables {', '.join(LAYOUTS)}"
+            raise InputError(f"there is no table {name}; {cure}")
+    grids = {name: _grid(name, pd.DataFrame(frame)) for name, frame in frames.items()}
+    if zone := "periods" in frames and _zone_of(pd.DataFrame(frames["periods"])):
+        given.setdefault("time_zone", zone)
+    if given:
+        grids[SETTINGS.name] = Grid("the settings", [[k, _cell(v)] for k, v in given.items()])
+    with recording_warnings() as heard:
+        tables = named_grids(grids, _SOURCE, "a frame {}", instructions)
+        case = case_from_grids(tables, _SOURCE, "", instructions)
+        instructions.unmodelled.settle(_SOURCE)
+    remember_warnings(case, heard)
+    return case
+
+
+def _grid(name: str, frame: pd.DataFrame) -> Grid:
+    index, key = frame.index, LAYOUTS[name].key
+    # Bare numbers are only what is left of the rows' positions.
+    if any(index.names) or not pd.api.types.is_integer_dtype(index):
+        labels = [each or key for each in index.names]
+        frame = frame if set(labels) <= set(frame.columns) else frame.reset_index(names=labels)
+    rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
+    return Grid(f"the frame {name}", [list(map(_cell, row)) for row in rows])
+
+
+def _cell(value: Any) -> Cell:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, pd.Period):
+        value = value.start_time
+    if isinstance(value, datetime):
+        moment = pd.Timestamp(value).to_pydatetime()
+        return moment.isoformat(" ") if moment.tzinfo else moment
+    if isinstance(value, str):
+        return blank_if_invisible(value) and guarded(value.strip())
+    return value.item() if hasattr(value, "item") else value
+
+
+def _zone_of(periods: pd.DataFrame) -> str | None:
+    zones = (getattr(kind, "tz", None) for kind in (periods.index.dtype, *periods.dtypes))
+    names = (getattr(zone, "key", None) or getattr(zone, "zone", None) for zone in zones)
+    return next(filter(None, names), None)

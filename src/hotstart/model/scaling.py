@@ -1,0 +1,37 @@
+"""A case with more or less demand, reserve or price."""
+
+from typing import Any
+
+from hotstart.model.case import Case
+from hotstart.model.errors import InputError
+
+SCALED_SERIES = ("demand_mw", "reserve_mw", "price")
+
+
+def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: float = 1.0) -> Case:
+    changes: dict[str, Any] = {}
+    for field, factor in zip(SCALED_SERIES, (demand, reserve, price)):
+        if factor == 1:
+            continue
+        at_buses = field == "demand_mw" and bool(case.buses)
+        in_table = field == "reserve_mw" and bool(case.reserves)
+        if not (getattr(case, field) or at_buses or in_table):
+            name = field.removesuffix("_mw")
+            raise InputError(f"{name}_scale would change nothing: {case.name} has no {field}")
+        changes[field] = changed(getattr(case, field), factor)
+        if at_buses:
+            changes["buses"] = [
+                b.replace(demand_mw=changed(b.demand_mw, factor)) for b in case.buses
+            ]
+        if in_table:
+            changes["reserves"] = [
+                r.replace(requirement_mw=changed(r.requirement_mw, factor)) for r in case.reserves
+            ]
+    return case.replace(**changes) if changes else case
+
+
+def changed(series: Any, factor: float, added: float = 0.0) -> Any:
+    if isinstance(series, tuple):
+        return [changed(value, factor, added) for value in series]
+    # Rounded, so that 1,500 MW scaled by 1.1 is not a hair above a capacity of 1,650 MW.
+    return None if series is None else round(series * factor + added, 9)

@@ -1,0 +1,87 @@
+"""A schedule with the checker's working, and the totals that its views share."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hotstart.checker import check
+from hotstart.checker.units import UnitAudit
+from hotstart.model import BareResult, Flags, Floats, Schedule, by_period
+from hotstart.model.record import series_table
+
+if TYPE_CHECKING:
+    from hotstart.pricing import Prices
+
+NOISE_MW = 1e-4
+
+
+class Review:
+    def __init__(self, result: BareResult, schedule: Schedule) -> None:
+        self.result, self.case, self.schedule = result, result.case, schedule
+        self.verdict = check(result.case, schedule)
+        self.ledger = self.verdict.ledger
+        self.prices: Prices | None = None
+
+    @classmethod
+    def of(cls, result: BareResult) -> Review | None:
+        return None if result.schedule is None else cls(result, result.schedule)
+
+    @cached_property
+    def units(self) -> UnitAudit:
+        return UnitAudit(self.case, self.schedule)
+
+    @property
+    def is_trade(self) -> bool:
+        return self.case.objective == "profit"
+
+    @cached_property
+    def load_mw(self) -> Floats:
+        """Demand; or in a profit case what is sold, less what is bought."""
+        return self.ledger.delivered_mw if self.is_trade else self.case.bus_demand_mw.sum(axis=0)
+
+    @cached_property
+    def power_mw(self) -> Floats:
+        """By unit, resource and store."""
+        schedule = self.schedule
+        net_mw = schedule.discharge_mw - schedule.charge_mw
+        return np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+
+    @cached_property
+    def available_mw(self) -> Floats:
+        return series_table(self.case.resources, "p_max_mw", self.case.period_count)
+
+    @cached_property
+    def is_renewable(self) -> Flags:
+        """By resource: it only gives power, and that is free or follows a forecast."""
+        return np.array(
+            [
+                np.min(each.p_min_mw) >= 0 and (np.max(each.price) <= 0 or len(np.unique(mw)) > 3)
+                for each, mw in zip(self.case.resources, self.available_mw)
+            ],
+            dtype=bool,
+        )
+
+    @cached_property
+    def curtailed_mw(self) -> Floats:
+        """By resource."""
+        unused_mw = self.available_mw - self.schedule.resource_mw
+        return np.where(self.is_renewable[:, np.newaxis] & (unused_mw > NOISE_MW), unused_mw, 0.0)
+
+    @property
+    def price(self) -> Floats | None:
+        """By period: the market's, or else the marginal one, weighted by each bus's load."""
+        if self.is_trade:
+            return by_period(self.case.price, self.case.period_count)
+        if self.prices is None:
+            return None
+        weights = self.case.bus_demand_mw.clip(1e-9)
+        return np.average(self.prices.energy.to_numpy().T, axis=0, weights=weights)
+
+    def mwh(self, power_mw: Floats) -> Floats:
+        return power_mw @ self.case.counted_h
+
+    def per(self, measure: str) -> str:
+        return f"{self.case.currency} per {measure}".strip()

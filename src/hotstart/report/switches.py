@@ -1,0 +1,114 @@
+"""What to start and stop, and when."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.model.burning import fuel_prices
+from hotstart.model.references import some_of
+from hotstart.report.review import Review
+from hotstart.report.sheet import Sheet
+from hotstart.report.text import time_text, whole
+
+# A run of this length is no peaker's.
+_LONG_RUN_H = 8
+# Beyond this, the hours before a switch stand for "as long as anyone knows".
+_KNOWN_H = 1e6
+_END_NOTE = "end of horizon"
+
+
+class Switch(NamedTuple):
+    """`period` is the first in the new state, from 0. `output_mw` is the first after a start, or
+    the last before a stop. `after_h` is how long the unit had been off, or on."""
+
+    period: int
+    unit: str
+    event: str
+    output_mw: float | None
+    after_h: float | None
+    cost: float
+    note: str
+
+
+def switches(review: Review) -> list[Switch]:
+    """In order of time, with starts first."""
+    units, ledger, doubtful = review.units, review.ledger, dict(_stops_for_the_end(review))
+    found = []
+    for period, row in np.argwhere((units.starts | units.stops).T).tolist():
+        cell = row, period
+        is_start, held_h = units.starts[cell], float(units.held_h[cell])
+        output_mw = float((units.output_mw if is_start else units.previous_mw)[cell])
+        note = "outage" if units.out[cell] else _END_NOTE * (doubtful.get(row) == period)
+        found.append(
+            Switch(
+                period,
+                units.names[row],
+                "start" if is_start else "stop",
+                None if np.isnan(output_mw) else output_mw,
+                held_h if held_h < _KNOWN_H else None,
+                float(ledger.startup_cost[cell] + ledger.shutdown_cost[cell]),
+                note,
+            )
+        )
+    return sorted(found, key=lambda each: (each.period, each.event))
+
+
+def switch_table(review: Review) -> Sheet:
+    rows = [
+        [
+            time_text(review.case, each.period),
+            each.unit,
+            each.event.capitalize() + f" ({each.note})" * bool(each.note),
+            whole(each.output_mw),
+            whole(None) if each.after_h is None else f"{round(each.after_h, 2):,g}",
+            whole(each.cost or None),
+        ]
+        for each in switches(review)
+    ]
+    caption = "MW is the output just after a start, or just before a stop. "
+    caption += "After is how long the unit had been off, or on."
+    headers = ["When", "Unit", "What", "MW", "After, h", "Cost"]
+    return Sheet("Starts and stops", headers, rows, 3, caption)
+
+
+def horizon_notes(review: Review) -> list[str]:
+    names = [review.units.names[row] for row, _ in _stops_for_the_end(review)]
+    if not names:
+        return []
+    return [
+        f"{some_of(names)} may stop only because the horizon ends: a restart after that costs this "
+        "plan nothing. Add the next day to the case to find out."
+    ]
+
+
+def _stops_for_the_end(review: Review) -> Iterator[tuple[int, int]]:
+    """The unit and period of each last stop, after a long run, that saves less than a start."""
+    case, units = review.case, review.units
+    start_fuel_price = fuel_prices(case)[:, -1]
+    for row in np.flatnonzero(units.stops.any(axis=1) & ~units.on[:, -1]).tolist():
+        unit, period = case.units[row], int(np.flatnonzero(units.stops[row])[-1])
+        # One that also chose to stop earlier does so in any case.
+        is_steady = (units.stops[row] & ~units.out[row]).sum() == 1 and unit.max_up_h is None
+        is_long = is_steady and units.held_h[row, period] >= _LONG_RUN_H
+        if not (period and is_long) or units.out[row, period:].any():
+            continue
+        restart = np.ravel(unit.start_cost)[-1] + unit.start_fuel * start_fuel_price[row]
+        if _most_saved(review, row, period) < restart:
+            yield row, period
+
+
+def _most_saved(review: Review, row: int, period: int) -> float:
+    """Beside running on at its minimum. That power is worth the market's price, or else at least
+    the mean running cost of what does run, unless renewables are curtailed."""
+    case, ledger, on_mw = review.case, review.ledger, review.schedule.output_mw
+    running = ledger.unit_cost - ledger.startup_cost - ledger.shutdown_cost
+    hours = case.counted_h
+    worth = running.sum(axis=0) / (on_mw.sum(axis=0) * hours).clip(1e-9)
+    worth *= ~review.curtailed_mw.any(axis=0)
+    if review.is_trade and review.price is not None:
+        worth = review.price
+    cost_per_h = running[row, period - 1] / max(hours[period - 1], 1e-9)
+    spare_mw = on_mw[row, period - 1] - case.units[row].p_min_mw
+    cost_per_h -= spare_mw * cost_per_h / max(on_mw[row, period - 1], 1e-9)
+    return float((cost_per_h - case.units[row].p_min_mw * worth[period:]) @ hours[period:])
