@@ -83,7 +83,8 @@ def compare(
     results = [_saved(s, case) or _solved(s, case, None, limits) for s, case in zip(sources, cases)]
     start = results[0] if results[0].schedule is not None else None
     if start is None:
-        raise InputError(f"{sources[0]} is {results[0].status}: {results[0].reason}")
+        say(f"{sources[0]} is {results[0].status}: {results[0].reason}")
+        raise typer.Exit(Exit.FAILED)
     results += [_solved(name, case, start, limits) for name, case in variants.items()]
     found = comparison.compare(*results, names=[*_names(sources), *variants])
     for path in out or ():
