@@ -57,6 +57,7 @@ def _tell_of_no_cache() -> None:
 def _cache_class() -> type:
     """It leans on names that Numba keeps private."""
     from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
 
     class SourceKeyedCache(FunctionCache):
         """Numba watches a kernel's own file; this also watches the files that it imports from."""
@@ -65,11 +66,16 @@ def _cache_class() -> type:
             super().__init__(function)
             if not hasattr(self._cache_file, "_source_stamp"):
                 raise AttributeError("_source_stamp")  # Setting it would only seem to work.
+            if not hasattr(self, "_load_overload"):
+                raise AttributeError("_load_overload")
             self._cache_file._source_stamp = _fingerprint(Path(function.__code__.co_filename))
 
         def load_overload(self, signature: Any, context: Any) -> Any:
             try:
-                return super().load_overload(signature, context)
+                # Numba would first import all that it needs to compile, for a third of a second.
+                # Code that is already compiled needs only its runtime.
+                rtsys.initialize(context)
+                return self._load_overload(signature, context)
             except Exception:  # An empty or torn file makes pickle raise almost anything.
                 with contextlib.suppress(OSError):
                     self.flush()
