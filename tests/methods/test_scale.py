@@ -55,6 +55,7 @@ def nudged(case, seed):
 )
 @example(random_case, 1, 1e7, 1e-3)
 @example(random_case, 2, 1e-4, 1e6)
+@example(random_case, 160, 1e-4, 1e-3)
 def test_the_same_answer_and_prices_in_any_units(kind, seed, money, power):
     with warnings.catch_warnings(action="ignore", category=hotstart.InputWarning):
         case = nudged(kind(seed), seed)

@@ -58,7 +58,9 @@ def merit_order_prices(dual: Dual) -> Floats:
     marginal = np.minimum((stacked_mw < wanted_mw).sum(axis=0), len(order) - 1)
     periods = np.arange(dual.period_count)
     islands = dual.standing_count // len(periods) - 1
-    return dual.padded(np.tile(prices[order[marginal, periods], periods], islands))
+    last = prices[order[marginal, periods], periods]
+    # At just its own price, rounding would decide whether that unit runs.
+    return dual.padded(np.tile(last + 1e-7 * np.abs(last), islands))
 
 
 class _Tilt:
