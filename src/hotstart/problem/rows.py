@@ -11,6 +11,7 @@ matrices.
 """
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +47,17 @@ class Rates(dict[int, Floats]):
         return self[OUTPUT]
 
 
-class Rows(NamedTuple):
-    """A row may fall short at `shortfall_cost` per MW. Those with the same `shortfall_key` pay
-    once, for the worst of them."""
+class _Part(NamedTuple):
+    """The terms on one quantity. `cell` is the place of each in a table by pattern and period."""
 
+    row: Integers
+    cell: Integers
+    factor: Floats
+    weights: Floats  # Of the table's patterns, by element.
+    used: Integers | slice  # Which of all the patterns those are.
+
+
+class _Arrays(NamedTuple):
     need_mw: Floats
     is_exact: Flags
     shortfall_cost: Floats
@@ -57,6 +65,11 @@ class Rows(NamedTuple):
     terms: Terms
     patterns: Patterns
     period_count: int
+
+
+class Rows(_Arrays):
+    """A row may fall short at `shortfall_cost` per MW. Those with the same `shortfall_key` pay
+    once, for the worst of them."""
 
     def joined(self, more: "Rows") -> "Rows":
         is_new = ~np.isin(more.patterns.key, self.patterns.key)
@@ -73,38 +86,52 @@ class Rows(NamedTuple):
         terms = Terms._make(map(np.concatenate, zip(self.terms, moved)))
         return Rows._make([*by_row, terms, patterns, self.period_count])
 
+    @cached_property
+    def _parts(self) -> dict[int, _Part]:
+        terms, count, parts = self.terms, self.period_count, {}
+        quantities, period = np.divmod(terms.slot, count)
+        for quantity in sorted(
+            {OUTPUT, RESERVE, *np.flatnonzero(np.bincount(quantities)).tolist()}
+        ):
+            own = quantities == quantity
+            used, pattern = _renumbered(terms.pattern[own], len(self.patterns.key))
+            cell, weights = pattern * count + period[own], self.patterns.by_element[used]
+            parts[quantity] = _Part(terms.row[own], cell, terms.factor[own], weights, used)
+        return parts
+
     @property
     def quantities(self) -> list[int]:
         """Those that it weighs, and output and reserve in any case."""
-        found = np.flatnonzero(np.bincount(self.terms.slot // self.period_count)).tolist()
-        return sorted({OUTPUT, RESERVE, *found})
+        return list(self._parts)
 
     def sums(self, supplies: Supplies) -> Floats:
-        terms, sums = self.terms, np.zeros(len(self.need_mw))
-        quantities, period = np.divmod(terms.slot, self.period_count)
+        sums = np.zeros(len(self.need_mw))
         for first, quantity, table in supplies:
-            chosen = np.flatnonzero(quantities == quantity)
-            weights = self.patterns.by_element[:, first : first + len(table)]
-            used, pattern = _renumbered(terms.pattern[chosen], len(weights))
-            by_period = weights[used] @ table
-            each = terms.factor[chosen] * by_period[pattern, period[chosen]]
-            sums += np.bincount(terms.row[chosen], each, len(sums))
+            if (part := self._parts.get(quantity)) is not None:
+                by_cell = (part.weights[:, first : first + len(table)] @ table).ravel()
+                sums += np.bincount(part.row, part.factor * by_cell[part.cell], len(sums))
         return sums
 
     def rates(self, prices: Floats) -> Rates:
         """What a price on each row comes to for each element."""
-        weights = self.patterns.by_element
-        return Rates({each: self._spread(prices, each, weights) for each in self.quantities})
+        parts = self._parts.items()
+        return Rates({each: self._spread(prices, part, part.weights) for each, part in parts})
 
     def weighs(self, quantity: int) -> Flags:
         """By element and period: whether this quantity counts in any row that can bind."""
-        sizes = self._replace(terms=self.terms._replace(factor=np.abs(self.terms.factor)))
-        weights = np.abs(self.patterns.by_element)
-        return sizes._spread(np.sign(self.shortfall_cost), quantity, weights) > 0
+        if (part := self._parts.get(quantity)) is None:
+            return np.zeros((self.patterns.by_element.shape[1], self.period_count), dtype=bool)
+        sizes = part._replace(factor=np.abs(part.factor))
+        return self._spread(np.sign(self.shortfall_cost), sizes, np.abs(part.weights)) > 0
 
     def bus_prices(self, prices: Floats) -> Floats:
         """By bus and period, the cost of one more MW of demand."""
-        return self._spread(prices, OUTPUT, self.patterns.by_bus)
+        part = self._parts[OUTPUT]
+        return self._spread(prices, part, self.patterns.by_bus[part.used])
+
+    def slots_of(self, chosen: Flags) -> Integers:
+        """Those that these rows weigh."""
+        return np.unique(self.terms.slot[chosen[self.terms.row]])
 
     def entries(
         self, element: Integers, slot: Integers, chosen: Flags | None = None
@@ -121,14 +148,12 @@ class Rows(NamedTuple):
         present = np.flatnonzero(weight)
         return which[present], terms.row[term[present]], weight[present]
 
-    def _spread(self, prices: Floats, quantity: int, weights: Floats) -> Floats:
-        terms, count = self.terms, self.period_count
-        each = prices[terms.row] * terms.factor * (terms.slot // count == quantity)
-        priced = np.flatnonzero(each)
-        used, pattern = np.unique(terms.pattern[priced], return_inverse=True)
-        by_period = np.zeros((len(used), count))
-        np.add.at(by_period, (pattern, terms.slot[priced] % count), each[priced])
-        return np.dot(weights[used].T, by_period)
+    def _spread(self, prices: Floats, part: _Part, weights: Floats) -> Floats:
+        shape = len(weights), self.period_count
+        each = prices[part.row] * part.factor
+        by_period = np.bincount(part.cell, each, shape[0] * shape[1]).reshape(shape)
+        priced = by_period.any(axis=1)
+        return np.dot(weights[priced].T, by_period[priced])
 
 
 def _renumbered(numbers: Integers, count: int) -> tuple[Integers | slice, Integers]:

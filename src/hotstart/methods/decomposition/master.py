@@ -84,7 +84,7 @@ class Master:
         left_mw = self._left_mw(self.base.supply_mw, system.resource_min_mw, self._storage.fixed)
         column, store, slot, sign = self._storage.supply()
         parts = (
-            self._changes(self.columns, self._numbers),
+            self._changes(self.columns, self._numbers, dual.rows.slots_of(rows)),
             self._cell_supply(self._cells, self._cell_numbers),
             Supply(column, dual.resources.stop + store, slot, sign),
         )
@@ -122,12 +122,13 @@ class Master:
         count, model = len(new.unit), self._model
         if not count:
             return
+        slots = self._dual.rows.slots_of(self.rows.held)
         fresh = np.unique(new.unit[self._choice_row[new.unit] < 0])
         self._choice_row[fresh] = model.add_rows(self._least_weight(fresh), np.ones(len(fresh)))
         numbers = model.add_columns(
             new.cost - self.base.cost[new.unit],
             np.ones(count),
-            self.rows.entries(self._changes(new, np.arange(count))),
+            self.rows.entries(self._changes(new, np.arange(count), slots)),
             Entries(np.arange(count), self._choice_row[new.unit], np.ones(count)),
         )
         self.columns = Columns(*(np.concatenate(pair) for pair in zip(self.columns, new)))
@@ -234,13 +235,17 @@ class Master:
         np.add.at(table, units, (mix.weights[used] * change.T).T)
         return table
 
-    def _changes(self, columns: Columns, numbers: Integers) -> Supply:
-        change_mw = columns.supply_mw - self.base.supply_mw[columns.unit]
-        if self._dual.problem.rules is None and not self._dual.system.reserve_mw.any():
-            change_mw[:, RESERVE] = 0.0
-        cells = which, place, period = np.nonzero(np.abs(change_mw) > _NOISE_MW)
-        slot = np.take(self._dual.quantities, place) * self._dual.period_count + period
-        return Supply(numbers[which], columns.unit[which], slot, change_mw[cells])
+    def _changes(self, columns: Columns, numbers: Integers, slots: Integers) -> Supply:
+        """How the columns differ from their bases, in these slots."""
+        dual = self._dual
+        quantity, period = np.divmod(slots, dual.period_count)
+        place = np.searchsorted(dual.quantities, quantity)
+        base_mw = self.base.supply_mw[:, place, period]
+        change_mw = columns.supply_mw[:, place, period] - base_mw[columns.unit]
+        if dual.problem.rules is None and not dual.system.reserve_mw.any():
+            change_mw[:, quantity == RESERVE] = 0.0
+        cells = which, slot = np.nonzero(np.abs(change_mw) > _NOISE_MW)
+        return Supply(numbers[which], columns.unit[which], slots[slot], change_mw[cells])
 
     def _cell_supply(self, cells: Integers, numbers: Integers) -> Supply:
         resource, period = np.divmod(cells, self._dual.period_count)
