@@ -1,5 +1,7 @@
 """The first schedule: from an earlier one, from a dive, or failing those from the MILP."""
 
+import math
+
 import numpy as np
 
 from hotstart.methods.decomposition.dive import Plan, dispatch, dive
@@ -8,8 +10,9 @@ from hotstart.methods.decomposition.master import Mix
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.widening import Widening
 from hotstart.methods.decomposition.windows import dive_by_windows, fits_whole, window_periods
-from hotstart.methods.milp.search import search
-from hotstart.model import Flags
+from hotstart.methods.milp.root import range_near
+from hotstart.methods.milp.search import Search, search
+from hotstart.model import Flags, Floats
 from hotstart.problem.whole import Problem
 
 # A quick dive, so that a schedule comes early and a wide gap is met at once; then a careful one.
@@ -20,6 +23,9 @@ _DIVES = (
 )
 _LEAST_PATIENCE, _PATIENCE_PER_UNIT_PERIOD, _PATIENCE_FOR_RULES = 0.6, 1.5e-5, 8
 _USUAL_PERIODS = 48
+# In unit-periods. Beyond this the whole MILP takes gigabytes and minutes for its first LP.
+LARGEST_WHOLE_MILP = 8_000
+_SLIP_H, _ROUNDING_GAP = 1, 1e-3
 _FIRST_FREE_CELLS = 500
 _RESCUE_NODES = 200
 _RESCUE_GAP = 0.01
@@ -43,7 +49,10 @@ def find_first_schedule(relaxation: Relaxation) -> Widening | None:
     widening = None
     for plan, share in _DIVES if relaxation.best is None else _DIVES[by_windows:]:
         if (mix := _root(relaxation, share)) is not None:
+            on_share = generation.master.blend(mix)[0]
             relaxation.offer(dive(generation, mix, relaxation.money(share), plan))
+            if plan is _DIVES[0][0] and on_share.size <= LARGEST_WHOLE_MILP:
+                _round_by_milp(relaxation, on_share)
             continue
         if generation.effort > generation.most_effort:
             widening = Widening(relaxation)
@@ -74,6 +83,15 @@ def _root(relaxation: Relaxation, share: float) -> Mix | None:
     if (mix := relaxation.solve_root(share)) is not None:
         relaxation.generation.most_effort = np.inf
     return mix
+
+
+def _round_by_milp(relaxation: Relaxation, on_share: Floats) -> None:
+    """Among a few large units a dive can go far wrong, and a MILP near the mix is quick."""
+    dual, root = relaxation.dual, relaxation.generation.root
+    least, most = range_near(on_share, math.ceil(_SLIP_H / relaxation.case.period_h))
+    narrowed = without(relaxation.problem, np.stack([least > 0, most < 1], axis=1))
+    limits = dual.limits_for(dual.all_units, root.prices)
+    relaxation.offer(Search(narrowed, relaxation.run, limits=limits).glance(_ROUNDING_GAP))
 
 
 def _repair(relaxation: Relaxation, on: Flags, tolerance: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hotstart.methods.decomposition.dive import Plan, dispatch
 from hotstart.methods.decomposition.dual import Finished
-from hotstart.methods.decomposition.first import find_first_schedule, without
+from hotstart.methods.decomposition.first import LARGEST_WHOLE_MILP, find_first_schedule, without
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.scout import Report, Scout
@@ -20,11 +20,11 @@ from hotstart.model.errors import SolverFailure
 from hotstart.problem.whole import Problem
 
 _TOLERANCE = 1e-6
+_DISPATCH_SHARE = 0.005  # Of the gap that is asked for.
+_ROOT_SHARE = 0.02  # Of the gap that is asked for, where the root only narrows the MILP.
 
 _STEPS_WITHOUT_GAIN = 60
 _CAREFUL_PLAN, _CAREFUL_TOLERANCE = Plan(rounding_levels=12, patient_levels=12), 2e-5
-# In unit-periods. Beyond this the whole MILP takes gigabytes and minutes for its first LP.
-_LARGEST_WHOLE_MILP = 8_000
 _WORTHWHILE = 0.02  # Of the gap that is asked for.
 # The dearest flip that is allowed, as a share of the cost, and the most nodes.
 _COUNT_STAGES = ((1.5e-3, 400), (np.inf, None))
@@ -38,16 +38,16 @@ def solve_and_prove(case: Case, run: Run, whole: Problem | None = None) -> None:
         if widening := find_first_schedule(relaxation):
             _improve_by_corridors(relaxation, widening)
             return
+        size = relaxation.incumbent.on.size
+        by_counts = size <= LARGEST_WHOLE_MILP and has_like_units(relaxation.problem.fleet)
         _offer_commitment(relaxation, relaxation.incumbent.on)
-        relaxation.solve_root(_TOLERANCE)
+        relaxation.solve_root(max(_TOLERANCE, _ROOT_SHARE * run.gap * by_counts))
         prices = relaxation.generation.root.prices
         flips = relaxation.dual.flip_values(prices, relaxation.root_gap, run)
-        size = relaxation.incumbent.on.size
         with Scout(relaxation, flips) as scout:
             try:
                 # Among like units, or in a small fleet, the MILP gains far more. The tree
                 # then only stands by on a second thread, with a schedule for when time is up.
-                by_counts = size <= _LARGEST_WHOLE_MILP and has_like_units(relaxation.problem.fleet)
                 if not (by_counts or size <= _SMALL_FLEET):
                     _search_until_stalled(relaxation, scout, flips)
                 _solve_whole(relaxation, flips)
@@ -59,7 +59,7 @@ def solve_and_prove(case: Case, run: Run, whole: Problem | None = None) -> None:
 def _improve_by_corridors(relaxation: Relaxation, widening: Widening) -> None:
     """With no master there is no tree, so only the MILP can raise the bound beyond the root's."""
     run, generation = relaxation.run, relaxation.generation
-    is_small = relaxation.incumbent.on.size <= _LARGEST_WHOLE_MILP
+    is_small = relaxation.incumbent.on.size <= LARGEST_WHOLE_MILP
     if not is_small:
         relaxation.offer(widening.find(_CAREFUL_PLAN, relaxation.money(_CAREFUL_TOLERANCE)))
     flips = relaxation.dual.flip_values(generation.root.prices, relaxation.root_gap, run)
@@ -73,7 +73,8 @@ def _improve_by_corridors(relaxation: Relaxation, widening: Widening) -> None:
 
 
 def _offer_commitment(relaxation: Relaxation, on: Flags) -> bool:
-    return relaxation.offer(dispatch(relaxation.generation, on, relaxation.money(_TOLERANCE)))
+    share = max(_TOLERANCE, _DISPATCH_SHARE * relaxation.run.gap)
+    return relaxation.offer(dispatch(relaxation.generation, on, relaxation.money(share)))
 
 
 def _take(relaxation: Relaxation, report: Report | None) -> bool:
@@ -95,7 +96,7 @@ def _search_until_stalled(relaxation: Relaxation, scout: Scout, flips: Floats) -
     neighbourhoods = Neighbourhoods(generation, flips, run, np.random.default_rng([run.seed, 0]))
     # On a congested grid the tree's first report takes as long as several dives.
     idle_steps, report, due_work = 0, None, generation.work * relaxation.dual.is_congested
-    while idle_steps < _STEPS_WITHOUT_GAIN or relaxation.incumbent.on.size > _LARGEST_WHOLE_MILP:
+    while idle_steps < _STEPS_WITHOUT_GAIN or relaxation.incumbent.on.size > LARGEST_WHOLE_MILP:
         if run.should_stop():
             raise Finished
         found = neighbourhoods.improve(relaxation.incumbent, report.guide if report else None)

@@ -30,10 +30,9 @@ class Root(NamedTuple):
     def keep_near(self, model: Formulation, periods: int, also: Floats | None) -> None:
         """Let each count of units that are on only be rounded up or down, or be as it is so many
         periods earlier or later, or as it is in `also`."""
-        padded = np.pad(self.values[0], ((0, 0), (periods, periods)), mode="edge")
-        near = np.lib.stride_tricks.sliding_window_view(padded, 2 * periods + 1, axis=1)
-        near = near if also is None else np.dstack([near, also])
-        least, most = np.floor(near.min(axis=2) + _WHOLE), np.ceil(near.max(axis=2) - _WHOLE)
+        least, most = range_near(self.values[0], periods)
+        if also is not None:
+            least, most = np.minimum(least, also), np.maximum(most, also)
         _narrow(model, self.columns[0], least, most)
 
     def open_count(self, cost: float) -> int:
@@ -43,6 +42,13 @@ class Root(NamedTuple):
     def _steps(self, cost: float) -> Floats:
         margin = max(cost - self.cost, 0.0) + 1e-7 * abs(self.cost) + 1e-4
         return np.floor(margin / np.maximum(np.abs(self.reduced_costs), 1e-9))
+
+
+def range_near(count: Floats, periods: int) -> tuple[Floats, Floats]:
+    """The whole numbers to either side of each count, and of those within so many periods."""
+    padded = np.pad(count, ((0, 0), (periods, periods)), mode="edge")
+    near = np.lib.stride_tricks.sliding_window_view(padded, 2 * periods + 1, axis=1)
+    return np.floor(near.min(axis=2) + _WHOLE), np.ceil(near.max(axis=2) - _WHOLE)
 
 
 def root_of(model: Formulation, solver: Solver, answer: Answer) -> Root:

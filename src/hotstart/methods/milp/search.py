@@ -21,6 +21,7 @@ from hotstart.problem.line_limits import Limit, Watchlist
 from hotstart.problem.modes import keeps_modes
 from hotstart.problem.whole import Problem, Solution
 
+_STOPPABLE = Watch(improved=lambda *_: None, enough=lambda *_: False)
 _NODES_NEAR_ROOT = 50
 _SLIP_H = 2  # By which a second search near the root may move starts and stops.
 _NEARLY_FULL = 0.85  # Whole units are apt to break a limit that the relaxation uses so much of.
@@ -126,6 +127,16 @@ class Search:
         if self._open_count() <= _MOST_OPEN_TO_CLOSE:
             self.close_gap(0.0, _NODES_TO_CLOSE)
 
+    def glance(self, gap: float) -> Solution | None:
+        """The best of one short search, with no effort on the bound."""
+        model, _ = self.build()
+        solver = Solver(model.program, self.run)
+        solver.set(**LEAN_OPTIONS)
+        values = solver.solve_mip(gap=gap, node_limit=_NODES_NEAR_ROOT, watch=_STOPPABLE).values
+        if values is not None:
+            self._consider(model, values, exactly=True)
+        return self.best
+
     def repair(self, on: Flags) -> None:
         """Look for a schedule close to a commitment that breaks the rules."""
         self._settle_lines()
@@ -137,8 +148,7 @@ class Search:
         wanted = self.groups.total(on)
         terms = [(model.on, 1), (change[0], 1), (change[1], -1)]
         model.program.add_rows(wanted >= 0, terms, lower=wanted, upper=wanted)
-        stoppable = Watch(improved=lambda *_: None, enough=lambda *_: False)
-        values = self._solver(model).solve_mip(gap=0.05, node_limit=1, watch=stoppable).values
+        values = self._solver(model).solve_mip(gap=0.05, node_limit=1, watch=_STOPPABLE).values
         if values is not None:
             self._consider(model, values, exactly=True)
 
