@@ -15,8 +15,8 @@ LAYERS = [
     "infeasibility pricing",
     "report",
     "solving",
-    "studies",
     "rolling",
+    "studies",
     "cli",
     "__main__",
 ]

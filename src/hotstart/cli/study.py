@@ -41,6 +41,12 @@ def study(
         list[float] | None, Option(metavar="SECONDS", help="The same time for every method.")
     ] = None,
     gap: Annotated[str | None, Option(metavar="SHARE", help="For exact methods.")] = None,
+    window: Annotated[
+        str | None, Option(metavar="SPAN", help="Simulate each run, looking this far ahead.")
+    ] = None,
+    step: Annotated[
+        str | None, Option(metavar="SPAN", help="How much of a window is kept.")
+    ] = None,
     demand_scale: Annotated[
         list[float] | None, Option(metavar="FACTOR", help="Run every --case at each of these.")
     ] = None,
@@ -91,6 +97,8 @@ def study(
             max_evaluations=max_evaluations,
             time_limit=time_limit,
             gap=gap,
+            window=window,
+            step=step,
             polish=False if no_polish else None,
         )
     for path in out or ():

@@ -35,6 +35,17 @@ def _obstacle(target: Path) -> str | None:
     return None
 
 
+def make_unversioned_folder(folder: Path) -> None:
+    """If it is new, git is told to pass it by."""
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    if is_new:
+        write_atomically(folder / ".gitignore", "*\n")
+
+
 def write_atomically(path: PathLike, content: bytes | str) -> None:
     """Replace the file in one step. Text is written as UTF-8."""
     write_together({path: content})

@@ -11,6 +11,7 @@ from functools import cached_property
 from hotstart.checker import check
 from hotstart.kernels import clock
 from hotstart.model import Case, InputError, Progress, Schedule, Verdict
+from hotstart.problem.known_prices import KnownPrices
 from hotstart.problem.scale import scale_of
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -49,6 +50,7 @@ class Run:
         self.seed = seed
         self.threads = threads
         self.start = start  # In the case's order, but it may break the case's rules.
+        self.prices: KnownPrices | None = None  # A method may begin from them, and leave its own.
         self.best: Schedule | None = None
         self.best_cost = math.inf
         self.verdict: Verdict | None = None

@@ -12,7 +12,7 @@ from hotstart.rolling.saved import SavedWindows
 from hotstart.rolling.simulation import Headway, Simulation
 from hotstart.rolling.windows import windows_of
 from hotstart.solving.result import Result
-from hotstart.solving.solve import DEFAULT_GAP, Options
+from hotstart.solving.solve import DEFAULT_GAP, Options, chosen_method
 
 __all__ = ["DEFAULT_FOLDER", "Headway", "simulate"]
 
@@ -45,9 +45,7 @@ def simulate(
     if not isinstance(case, Case):
         raise InputError("simulate takes a Case; use hotstart.read for a path or a built-in name")
     windows = windows_of(case, window, step)
-    chosen = registry.method(method) if isinstance(method, str) else method
-    if isinstance(chosen, type) or not isinstance(chosen, Method):
-        raise InputError("method must be a name, or an object with a name and solve(case, run)")
+    chosen = chosen_method(method)
     registry.require_support(chosen, case)
     given: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed, "polish": polish}
     # Threads stay as given, so that a run can be resumed on a machine with other cores.

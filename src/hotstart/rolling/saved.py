@@ -7,10 +7,12 @@ from pathlib import Path
 
 from hotstart.checker import check
 from hotstart.formats import result_to_json
-from hotstart.formats.atomic import check_writable, write_atomically
+from hotstart.formats.atomic import check_writable, make_unversioned_folder, write_atomically
 from hotstart.formats.source import as_path
+from hotstart.methods.fingerprint import Fingerprint
 from hotstart.methods.protocol import Method
 from hotstart.model import Case, InputError, InputWarning, warn
+from hotstart.problem.known_prices import KnownPrices
 from hotstart.solving.result import Result, read_result
 
 
@@ -25,8 +27,6 @@ class SavedWindows:
     def __init__(
         self, place: str | os.PathLike[str], case: Case, method: Method, settings: object
     ) -> None:
-        from hotstart.studies.fingerprint import Fingerprint
-
         digest = _digest(case.model_dump_json(), Fingerprint(method).digest, repr(settings))
         self.folder = as_path(place) / f"simulate-{digest}"
         self._check_writable()
@@ -57,9 +57,15 @@ class SavedWindows:
         warn(f"window {number} is solved again, as its saved file cannot be used ({fault})")
         return None
 
-    def save(self, number: int, result: Result) -> None:
-        from hotstart.studies.store import Store
+    def load_prices(self, number: int, case: Case) -> KnownPrices | None:
+        """With these, a resumed run takes the same road as one that was never stopped."""
+        file = self._file(number, case).with_suffix(".npz")
+        return KnownPrices.from_bytes(file.read_bytes()) if file.is_file() else None
 
+    def save(self, number: int, result: Result, prices: KnownPrices | None) -> None:
         for folder in (self.folder.parent, self.folder):
-            Store(folder)  # Makes the folder, and keeps it out of version control.
-        write_atomically(self._file(number, result.case), result_to_json(result))
+            make_unversioned_folder(folder)
+        file = self._file(number, result.case)
+        if prices is not None:
+            write_atomically(file.with_suffix(".npz"), prices.as_bytes())
+        write_atomically(file, result_to_json(result))

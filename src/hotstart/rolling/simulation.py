@@ -13,6 +13,7 @@ from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.model import Case, Progress, Schedule
 from hotstart.model.result import Status
+from hotstart.problem.known_prices import KnownPrices
 from hotstart.rolling.budgets import Budgets
 from hotstart.rolling.cutting import Cutter
 from hotstart.rolling.lead_in import short_reserve_reason, with_lead_in, without_lead_in
@@ -20,7 +21,7 @@ from hotstart.rolling.saved import SavedWindows
 from hotstart.rolling.state import first_state, state_after
 from hotstart.rolling.windows import Window
 from hotstart.solving.result import Result
-from hotstart.solving.solve import solve
+from hotstart.solving.solve import Options, Solve, usable_cores
 
 _TOTALS = ("seconds", "polish_seconds", "bound_seconds", "evaluations")
 
@@ -44,7 +45,11 @@ class Simulation:
         saved: SavedWindows | None,
     ) -> None:
         self.case, self.windows, self.saved = case, windows, saved
-        self.method, self.options = method, options
+        self.method = method
+        self.options = Options(**{**options, "threads": options["threads"] or usable_cores()})
+        # Those of the last window that left some, and the first period that they are for.
+        self.prices: KnownPrices | None = None
+        self.prices_begin = 0
         self.cutter, self.budgets = Cutter(case), Budgets(case)
         self.state = first_state(case)
         self.pieces: list[dict[str, np.ndarray]] = []
@@ -98,7 +103,7 @@ class Simulation:
         result = self._solve(with_lead_in(case, self.state))
         if result.status == "infeasible":
             # Its reason would speak of the lead-in's limits, which are none of the user's.
-            alone = solve(case, self.method, **self.options)
+            alone = Solve(case, self.method, self.options).result()
             if alone.schedule is not None:
                 return replace(result, reason=short_reserve_reason(alone, self.state))
             return alone
@@ -108,12 +113,21 @@ class Simulation:
 
     def _solve(self, case: Case) -> Result:
         number = len(self.pieces) + 1
+        first = self.windows[number - 1].stop - case.period_count  # Of the lead-in, if it has one.
         if self.saved and (result := self.saved.load(number, case)):
             self.resumed += 1
+            self.prices, self.prices_begin = self.saved.load_prices(number, case), first
             return replace(result, case=case)
-        result = solve(case, self.method, progress=self._tell, **self.options)
-        if self.saved and result.schedule is not None and not result.interrupted:
-            self.saved.save(number, result)
+        solve = Solve(case, self.method, self.options, progress=self._tell)
+        solve.run.prices = self.prices and self.prices.moved(
+            first - self.prices_begin, case.period_count
+        )
+        result = solve.result()
+        self._tell(solve.run.progress())
+        if result.schedule is not None and not result.interrupted:
+            self.prices, self.prices_begin = solve.run.prices, first
+            if self.saved:
+                self.saved.save(number, result, self.prices)
         return result
 
     def _keep(self, window: Window, result: Result) -> None:

@@ -71,46 +71,57 @@ def solve(
     """
     if not isinstance(case, Case):
         raise InputError("solve takes a Case; use hotstart.read for a path or a built-in name")
-    chosen = registry.method(method) if isinstance(method, str) else method
-    if isinstance(chosen, type) or not isinstance(chosen, Method):
-        raise InputError("method must be a name, or an object with a name and solve(case, run)")
-    exact = getattr(chosen, "exact", False)
+    chosen = chosen_method(method)
     options = Options(
         gap=cast(float, gap),  # The field turns "0.1%" into a number.
-        time_limit=DEFAULT_TIME_LIMIT if exact and time_limit is None else time_limit,
+        time_limit=time_limit,
         max_evaluations=max_evaluations,
         seed=seed,
         threads=usable_cores() if threads is None else threads,
         polish=polish,
         bound=bound,
     )
-    if exact and max_evaluations is not None:
-        raise InputError(f"the method {chosen.name} counts no evaluations; give it a time limit")
-    registry.require_support(chosen, case)
-    earlier = None if start is None else carry_over(start, case)
-    with undisturbed(has_grid=bool(case.lines)):
-        return _Solve(case, chosen, options, earlier, progress).result()
+    return Solve(case, chosen, options, start, progress).result()
+
+
+def chosen_method(method: str | Method) -> Method:
+    chosen = registry.method(method) if isinstance(method, str) else method
+    if isinstance(chosen, type) or not isinstance(chosen, Method):
+        raise InputError("method must be a name, or an object with a name and solve(case, run)")
+    return chosen
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _Solve:
+class Solve:
     def __init__(
         self,
         case: Case,
         method: Method,
         options: Options,
-        start: Schedule | None,
-        progress: Callable[[Progress], object] | None,
+        start: Result | Schedule | None = None,
+        progress: Callable[[Progress], object] | None = None,
     ) -> None:
+        if getattr(method, "exact", False):
+            if options.max_evaluations is not None:
+                raise InputError(
+                    f"the method {method.name} counts no evaluations; give it a time limit"
+                )
+            options = options.replace(time_limit=options.time_limit or DEFAULT_TIME_LIMIT)
+        registry.require_support(method, case)
+        earlier = None if start is None else carry_over(start, case)
         self.case, self.method, self.options, self.progress = case, method, options, progress
-        self.run = Run(case, start=start, **options.model_dump(exclude={"polish", "bound"}))
+        self.run = Run(case, start=earlier, **options.model_dump(exclude={"polish", "bound"}))
         self.interrupted = False
         self.quick_reason: str | None = None
 
     def result(self) -> Result:
+        with undisturbed(has_grid=bool(self.case.lines)):
+            return self._result()
+
+    def _result(self) -> Result:
         run = self.run
         self._supervise(run, self._search)
         seconds, raw_verdict = run.seconds, run.verdict
@@ -224,7 +235,7 @@ class _Solve:
         # A schedule may use the checker's tolerance, and so undercut a true bound by a hair.
         if run.lower_bound > run.best_cost + 1e-6 * abs(run.best_cost) + 10 * run.rounding(1e4):
             message = f"{self.method.name} gave a bound that its own schedule passes; it is dropped"
-            warnings.warn(message, RuntimeWarning, stacklevel=4)
+            warnings.warn(message, RuntimeWarning, stacklevel=5)
             return None
         cost = run.best_cost if run.is_proved(gap=0.0) else run.lower_bound
         return (-cost if self.case.objective == "profit" else cost) + 0.0

@@ -198,6 +198,9 @@ class Settings(Record):
     max_evaluations: Annotated[tuple[Evaluations, ...], _MANY] = ()
     time_limit: Annotated[tuple[Positive, ...], _MANY] = ()
     gap: Share | None = None
+    # With either of these, each run is a simulation.
+    window: str | None = None
+    step: str | None = None
     polish: bool = True
     threads: int = Field(1, ge=1, le=1024)
     timeout: Positive | None = None
@@ -213,11 +216,19 @@ class Settings(Record):
     schedules: Annotated[tuple[Annotated[ScheduleEntry, _short_for("case")], ...], _MANY] = ()
     claims: tuple[Claim, ...] = ()
 
+    @property
+    def rolling(self) -> dict[str, str]:
+        """The arguments of `simulate` that make each run one; empty for plain solves."""
+        given = self.window or self.step
+        return {"window": self.window or "48h", "step": self.step or "24h"} if given else {}
+
     def _contradictions(self) -> Iterator[Problem]:
         for field in ("seeds", "max_evaluations", "time_limit", "columns"):
             values = getattr(self, field) or ()
             if len(set(values)) < len(values):
                 yield Problem("holds a value twice; give each once", (field,))
+        if self.rolling and self.max_evaluations:
+            yield Problem("cannot go with a window; give a time_limit", ("max_evaluations",))
         shown = {name.removesuffix("_vs_published") for name in self.columns or MEASURES}
         for name in sorted({name for entry in self.published for name in entry.figures} - shown):
             yield Problem(f"{name} would not be shown; add it to columns", ("published",))

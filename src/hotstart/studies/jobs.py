@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hotstart.model import Progress, Schedule
+from hotstart.rolling.windows import windows_of
 from hotstart.studies.entrants import Entrant
 from hotstart.studies.variants import Variant
 
@@ -37,7 +38,7 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """`options` are the arguments of `solve`."""
+    """`options` are the arguments of `solve`, or with a window those of `simulate`."""
 
     variant: Variant
     entrant: Entrant
@@ -61,6 +62,10 @@ class Job:
     def order(self) -> Order:
         limit = self.options.get("time_limit")
         usual = 2 * limit + _TIMEOUT_MARGIN_SECONDS if limit else _TIMEOUT_WITHOUT_LIMIT_SECONDS
+        if "window" in self.options:
+            usual *= len(
+                windows_of(self.variant.case, self.options["window"], self.options["step"])
+            )
         packed = self.entrant.packed
         return Order(packed.pickled, packed.packages, dict(self.options), self.timeout or usual)
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import cloudpickle
 
+from hotstart.methods.fingerprint import Fingerprint
 from hotstart.methods.protocol import Method
 from hotstart.model import InputError
-from hotstart.studies.fingerprint import Fingerprint
 
 
 class Packed(NamedTuple):

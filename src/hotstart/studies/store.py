@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hotstart.formats.atomic import cannot_write, check_writable, write_atomically
+from hotstart.formats.atomic import check_writable, make_unversioned_folder, write_atomically
 from hotstart.formats.building import check_version
 from hotstart.formats.json_text import parse_json
 from hotstart.formats.result_document import ResultFacts
@@ -52,15 +52,8 @@ class Store:
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
-        if folder is None:
-            return
-        is_new = not folder.exists()
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise cannot_write(folder, error) from error
-        if is_new:
-            write_atomically(folder / ".gitignore", "*\n")
+        if folder is not None:
+            make_unversioned_folder(folder)
 
     def _file(self, key: str) -> Path | None:
         return self.folder and self.folder / f"{key}.json"

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from hotstart.methods import registry
 from hotstart.model import InputError, Problem
+from hotstart.rolling.windows import windows_of
 from hotstart.studies.definition import MOST_RUNS, MethodEntry, Published, ScheduleEntry, Settings
 from hotstart.studies.entrants import Entrant, entrants_of, full_label, told_apart
 from hotstart.studies.exhibits import printed_schedule
@@ -182,10 +183,14 @@ def _jobs(
     # Only what can change the run, so that other settings cost no saved run.
     options: dict[str, Any] = {"time_limit": budget.time_limit, "threads": settings.threads}
     if not entrant.exact:
-        options |= {"max_evaluations": budget.max_evaluations, "polish": settings.polish}
-        options["bound"] = False
+        options["polish"] = settings.polish
     elif settings.gap is not None:
         options["gap"] = settings.gap
+    if settings.rolling:
+        windows_of(variant.case, **settings.rolling)  # So that a bad length is refused at once.
+        options |= settings.rolling
+    elif not entrant.exact:
+        options |= {"max_evaluations": budget.max_evaluations, "bound": False}
     seeds = seeds[: entrant.entry.most_seeds]
     return tuple(Job(variant, entrant, {**options, "seed": s}, settings.timeout) for s in seeds)
 
@@ -199,7 +204,7 @@ def _bound_jobs(cells: Sequence[Cell], settings: Settings) -> dict[str, Job]:
         for cell in cells
         if settings.bound and not cell.entrant.exact and cell.variant.label not in known
     }
-    if not variants:
+    if not variants or settings.rolling:
         return {}
     prover = Entrant("auto", {}, registry.method("auto"), _AUTO)
     options = {"time_limit": settings.bound_time_limit, "threads": 1, "gap": 0.0, "seed": 0}

@@ -9,6 +9,8 @@ import sys
 import threading
 import traceback
 import warnings
+from dataclasses import replace
+from functools import partial
 from typing import Any, BinaryIO
 
 from numba.core import event
@@ -16,6 +18,7 @@ from numba.core import event
 from hotstart.formats import result_to_json
 from hotstart.kernels import clock
 from hotstart.model import InputError
+from hotstart.rolling import simulate
 from hotstart.solving.solve import solve
 from hotstart.solving.supervisor import work_is_left_running
 from hotstart.studies.jobs import Answer, Order
@@ -59,9 +62,13 @@ def _answer(case: bytes, order: Order) -> Answer:
     try:
         _require(order.packages)
         with warnings.catch_warnings(record=True) as caught:
-            result = solve(pickle.loads(case), pickle.loads(order.method), **order.options)
+            work: Any = partial(simulate, save_to=None) if "window" in order.options else solve
+            result = work(pickle.loads(case), method=pickle.loads(order.method), **order.options)
         if result.interrupted:
             return Answer(failure="the run was interrupted")
+        if result.status == "unsolved" and result.schedule is not None:
+            # The cost of a simulation's first windows must not pass for that of the whole.
+            result = replace(result, schedule=None, objective=None, costs=None)
         return Answer(result_to_json(result), warnings=tuple(str(w.message) for w in caught))
     except InputError as error:
         return Answer(failure=str(error))

@@ -16,6 +16,7 @@ from hotstart.methods.decomposition.storage import StorageResponse
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.balance import first_rows
+from hotstart.problem.known_prices import KnownPrices
 from hotstart.problem.line_limits import Limit, Watchlist
 from hotstart.problem.outlets import outlets_of
 from hotstart.problem.rows import OUTPUT, Rates
@@ -96,6 +97,32 @@ class Dual:
         priced = compress(self.watchlist.limits, prices[self.first_line_row :])
         own = (outlet.limits for outlet in self.outlets if outlet.unit in units)
         return [*priced, *chain.from_iterable(own)]
+
+    def known(self, prices: Floats) -> KnownPrices:
+        """Those of rules over several periods are left out, with the other rules'."""
+        prices = self.padded(prices) * self.problem.scale.price
+        limits = np.array(list(self.watchlist.limits), dtype=np.int64).reshape(-1, 4)
+        on_limits = prices[self.first_line_row :]
+        by_period = prices[: self._by_period_count].reshape(-1, self.period_count)
+        return KnownPrices(by_period, limits[on_limits > 0], on_limits[on_limits > 0])
+
+    def prices_from(self, known: KnownPrices) -> Floats:
+        """Takes in their limits of lines too. It must have none of its own yet."""
+        self.watchlist = Watchlist(known.line_limits)
+        self._catch_up()
+        fits = known.by_period.size == self._by_period_count
+        prices = np.zeros(len(self.rows.need_mw))
+        count = self._by_period_count if fits else self.standing_count
+        prices[:count], prices[self.first_line_row :] = (
+            known.by_period.flat[:count],
+            known.on_limits,
+        )
+        return prices / self.problem.scale.price
+
+    @property
+    def _by_period_count(self) -> int:
+        rules = self.problem.rules
+        return self.first_line_row if rules and rules.is_by_period else self.standing_count
 
     def padded(self, by_row: Floats) -> Floats:
         missing = len(self.rows.need_mw) - len(by_row)

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,10 +20,18 @@ from hotstart.methods.run import Run
 from hotstart.model import Floats, Integers
 from hotstart.problem.rows import Rates
 
-# How many steps, and the first one's share of a usual price: from afar, and from near the end.
-_STEPS_FROM_AFAR, _STEPS_FROM_NEAR = (40, 0.05), (8, 0.005)
+
+class Approach(NamedTuple):
+    """Of sign steps and of steps with momentum: how many, and the first one's share of a price."""
+
+    signs: tuple[int, float]
+    momentum: tuple[int, float]
+
+
+FROM_AFAR = Approach((40, 0.05), (300, 0.1))
+FROM_ANOTHER_DAY = Approach((40, 0.03), (100, 0.03))
+FROM_NEAR = Approach((8, 0.005), (40, 0.005))
 _SHARE_FOR_RULES = 0.02
-_MOMENTUM_FROM_AFAR, _MOMENTUM_FROM_NEAR = (300, 0.1), (40, 0.005)
 _SEEDING_STEPS, _SEEDING_MOMENTUM_STEPS = 6, 30  # The last of them give the first columns.
 _BOX_SHARE, _NEW_ROW_BOX_SHARE = 0.01, 0.05
 _ROUNDS_PER_SCREENING = 4
@@ -39,9 +48,11 @@ _ROUND_WORK = 9.0
 _ROUND_WORK_PER_UNIT_PERIOD = 4e-4
 
 
-def warm_prices(dual: Dual, run: Run, near: Floats | None = None) -> list[Point]:
+def warm_prices(
+    dual: Dual, run: Run, near: Floats | None = None, approach: Approach = FROM_AFAR
+) -> list[Point]:
     """Points near the best prices; the first is the best of them."""
-    count, first_share = _STEPS_FROM_AFAR if near is None else _STEPS_FROM_NEAR
+    count, first_share = approach.signs
     start = merit_order_prices(dual) if near is None else dual.padded(near)
     points = _follow(islice(sign_steps(dual, start, first_share), count), dual, run, _SEEDING_STEPS)
     if near is None and dual.problem.rules is not None:
@@ -50,8 +61,7 @@ def warm_prices(dual: Dual, run: Run, near: Floats | None = None) -> list[Point]
         points = _follow(again, dual, run, _SEEDING_STEPS)
     dual.screen(np.mean([point.element_mw for point in points], axis=0))
     if dual.is_congested:
-        plan = _MOMENTUM_FROM_AFAR if near is None else _MOMENTUM_FROM_NEAR
-        steps = momentum_steps(dual, points[0], *plan)
+        steps = momentum_steps(dual, points[0], *approach.momentum)
         points = _follow(chain(points[:1], steps), dual, run, _SEEDING_MOMENTUM_STEPS)
     return points
 

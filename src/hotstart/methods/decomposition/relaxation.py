@@ -3,7 +3,12 @@
 import numpy as np
 
 from hotstart.methods.decomposition.dual import Dual, Finished
-from hotstart.methods.decomposition.generation import Generation, warm_prices
+from hotstart.methods.decomposition.generation import (
+    FROM_AFAR,
+    FROM_ANOTHER_DAY,
+    Generation,
+    warm_prices,
+)
 from hotstart.methods.decomposition.master import Mix
 from hotstart.methods.decomposition.pooling import ResourcePools
 from hotstart.methods.decomposition.pricing import can_price
@@ -38,7 +43,9 @@ class Relaxation:
         self.problem = self.pools.problem
         self.dual = Dual(self.problem, run.threads, folds_outlets=tightens)
         self.best: Solution | None = None
-        self.warm_points = root, *seeds = warm_prices(self.dual, run)
+        near = run.prices and self.dual.prices_from(run.prices)
+        approach = FROM_AFAR if near is None else FROM_ANOTHER_DAY
+        self.warm_points = root, *seeds = warm_prices(self.dual, run, near, approach)
         self.generation = Generation(self.dual, run, root, seeds)
 
     @property
@@ -80,7 +87,7 @@ class Relaxation:
             return False
         if self.run.offer(self.problem.schedule(self.shared_out(solution), self.case)) == np.inf:
             return False
-        self.best = solution
+        self.best, self.run.prices = solution, self.dual.known(self.generation.root.prices)
         if self.run.is_proved():
             raise Finished
         return True

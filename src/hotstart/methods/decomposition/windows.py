@@ -9,7 +9,7 @@ import numpy as np
 
 from hotstart.methods.decomposition.dive import Plan, dive
 from hotstart.methods.decomposition.dual import Dual, Finished, Holds
-from hotstart.methods.decomposition.generation import Generation, warm_prices
+from hotstart.methods.decomposition.generation import FROM_NEAR, Generation, warm_prices
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.sketch import sketch_commitment
 from hotstart.methods.run import Run
@@ -111,7 +111,7 @@ def _looking_ahead(
 
 def _solve_window(dual: Dual, side: Run, near: Floats, plan: Plan, share: float) -> Solution | None:
     try:
-        root, *seeds = warm_prices(dual, side, near)
+        root, *seeds = warm_prices(dual, side, near, FROM_NEAR)
     except Finished:
         return None
     generation, tolerance = Generation(dual, side, root, seeds), share * abs(root.bound)
