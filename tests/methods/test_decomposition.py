@@ -15,6 +15,7 @@ from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.subproblem import subproblem_around
 from hotstart.methods.decomposition.tree import Tree
+from hotstart.methods.decomposition.widening import Widening
 from hotstart.methods.decomposition.windows import dive_by_windows
 from hotstart.methods.milp.search import search
 from hotstart.model import features_of
@@ -329,3 +330,18 @@ def test_corridors_seldom_need_the_milp_for_a_first_schedule(monkeypatch):
     for case in map(short_steps, range(4)):
         improve.solve_and_prove(case, hotstart.Run(case, gap=0.2))
     assert len(rescued) <= 1
+
+
+def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
+    day = hotstart.read("kazarlis-10")
+    hours = np.arange(72) / 12
+    case = day.replace(
+        period_minutes=5,
+        demand_mw=np.interp(hours, np.arange(24), day.demand_mw),
+        reserve_mw=np.interp(hours, np.arange(24), day.reserve_mw),
+    )
+    relaxation = Relaxation(case, Run(case, gap=0.0))
+    assert relaxation.offer(Widening(relaxation).find(Plan(4, 2), relaxation.money(2e-4)))
+    best = hotstart.solve(case, "milp", gap=1e-3)
+    assert relaxation.run.lower_bound <= best.objective
+    assert relaxation.run.best_cost <= 1.02 * best.objective

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, InputError, InputWarning, Resource
+from hotstart.methods.decomposition import Decomposition
 from hotstart.methods.milp import Milp
+from hotstart.problem.known_prices import KnownPrices
 from hotstart.rolling.windows import windows_of
 from tests.solving.systems import battery, triangle, unit, varied_case
 
@@ -336,3 +338,33 @@ def test_any_joined_schedule_passes_the_check(seed, shape):
 def test_many_more_joined_schedules_pass_the_check():
     for seed in range(200):
         hold_against_one_solve(seed, 2 + seed % 3, 1 + seed % 2)
+
+
+def test_prices_move_with_the_window_and_the_last_ones_repeat():
+    limits = np.array([[7, -1, 1, 0], [8, -1, 1, 3]])
+    known = KnownPrices(np.array([[10.0, 11, 12, 13]]), limits, np.array([5.0, 6.0]))
+    moved = KnownPrices.from_bytes(known.as_bytes()).moved(2, 5)
+    assert moved.by_period.tolist() == [[12, 13, 12, 13, 12]]
+    assert moved.line_limits == [(8, -1, 1, 1), (8, -1, 1, 3)]
+    assert moved.on_limits.tolist() == [6, 6]
+    assert KnownPrices.from_bytes(known.as_bytes()[:50]) is None
+
+
+def test_each_window_begins_from_the_prices_before_it_even_when_resumed(tmp_path):
+    begun_from = []
+
+    class Telling(Decomposition):
+        def solve(self, case, run):
+            begun_from.append(run.prices and run.prices.by_period[0].tolist())
+            super().solve(case, run)
+
+    case, options = hotstart.read("kazarlis-10"), {"method": Telling(), "gap": 0.05}
+    whole = solved(case, "12h", "6h", **options)
+    assert begun_from[0] is None
+    assert all(15 < np.median(prices) < 40 for prices in begun_from[1:])
+    expected, begun_from[:] = list(begun_from), []
+    simulate(case, "12h", "6h", save_to=tmp_path, progress=stop_after(2), **options)
+    begun_from.clear()
+    resumed = solved(case, "12h", "6h", save_to=tmp_path, **options)
+    assert begun_from == expected[2:]
+    assert resumed.objective == whole.objective

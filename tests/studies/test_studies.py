@@ -338,3 +338,17 @@ def test_a_tasks_own_oserror_is_one_failed_run():
     with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
         answer = _answer(client.submit(open, "/no/such/file"), "here")
     assert "FileNotFoundError on the cluster" in answer.failure
+
+
+def test_a_study_of_simulations(tmp_path):
+    slow = hotstart.Unit(name="Slow", p_min_mw=50, p_max_mw=100, cost_linear=10, min_down_h=3)
+    dear = hotstart.Unit(name="Dear", p_max_mw=100, cost_linear=100)
+    year = hotstart.Case(name="year", units=[slow, dear], demand_mw=[60, 10, 60, 60])
+    stuck = year.replace(name="stuck", units=[slow], demand_mw=[60, 0, 60, 60])
+    options = {"window": "2h", "step": "2h", "workers": 1, "save_to": tmp_path}
+    summary = hotstart.study(cases=[year, stuck], **options).summary
+    # Slow must stop in hour 2, and the next window knows that it may not start again.
+    assert summary["best"][0] == pytest.approx(600 + 1000 + 2 * 6000)
+    assert summary["best"].isna()[1]  # Its first window's cost is not that of the year.
+    with pytest.raises(InputError, match="not a whole number of periods"):
+        hotstart.study(cases=[year], **options | {"window": "150min"})

@@ -28,6 +28,8 @@ from hotstart.problem.whole import Solution
 
 _NOISE_MW = 1e-7
 _MOST_DEAD_ENDS = 12
+# The matches of stops to starts grow with the square of the periods, so units switch no more often.
+_SWITCH_MINUTES = 30
 
 
 class Corridor(NamedTuple):
@@ -65,7 +67,9 @@ class CorridorLp:
         stored = np.zeros((3, *problem.storage.kept_share.shape))
         resource_mw = centre.element_mw[dual.resources]
         self._still = Solution(math.inf, may_be_on, low_mw, resource_mw, *stored)
-        self._model = model = formulate(others_still(problem, self._still, part, units))
+        narrowed = others_still(problem, self._still, part, units)
+        every = max(int(_SWITCH_MINUTES / run.case.period_minutes), 1)
+        self._model = model = formulate(narrowed, switch_periods=every)
         model.hold_output(low_mw[units], corridor.high_mw[units])
         Tangents(part, np.linspace(low_mw, corridor.high_mw.clip(0.0), 4)[:, units]).add_to(model)
 

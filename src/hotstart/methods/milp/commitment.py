@@ -20,11 +20,16 @@ class Commitment(NamedTuple):
     size: Integers  # Of each group, as a single column.
 
 
-def add_commitment(program: Program, fleet: Fleet, sizes: Integers) -> Commitment:
+def add_commitment(
+    program: Program, fleet: Fleet, sizes: Integers, switch_periods: int = 1
+) -> Commitment:
+    """Starts and stops fall on multiples of `switch_periods`, or where the unit's holds change."""
     size, initially_on = sizes[:, np.newaxis], fleet.initially_on[:, np.newaxis]
     may_be_on, may_be_off = ~fleet.must_be_off, ~fleet.must_be_on
     may_have_been_on = shifted(may_be_on, 1, initially_on)
     may_have_been_off = shifted(may_be_off, 1, ~initially_on)
+    may_switch = (may_be_on != may_have_been_on) | (may_be_off != may_have_been_off)
+    may_switch[:, ::switch_periods] = True
     on = program.add_columns(
         may_be_on | fleet.must_be_on,
         lower=size * fleet.must_be_on,
@@ -32,13 +37,13 @@ def add_commitment(program: Program, fleet: Fleet, sizes: Integers) -> Commitmen
         integer=True,
     )
     start = program.add_columns(
-        may_be_on & may_have_been_off,
+        may_be_on & may_have_been_off & may_switch,
         lower=size * ~(may_be_off | may_have_been_on),
         upper=size,
         integer=True,
     )
     stop = program.add_columns(
-        may_be_off & may_have_been_on,
+        may_be_off & may_have_been_on & may_switch,
         lower=size * ~(may_be_on | may_have_been_off),
         upper=size,
         cost=fleet.shutdown_cost[:, np.newaxis],
@@ -46,7 +51,7 @@ def add_commitment(program: Program, fleet: Fleet, sizes: Integers) -> Commitmen
     )
     before = shifted(np.zeros(on.shape), 1, size * initially_on)
     program.add_rows(
-        (start != ABSENT) | (stop != ABSENT),
+        (may_be_on & may_have_been_off) | (may_be_off & may_have_been_on),
         [(on, 1), (shifted(on, 1), -1), (start, -1), (stop, 1)],
         lower=before,
         upper=before,
@@ -55,8 +60,10 @@ def add_commitment(program: Program, fleet: Fleet, sizes: Integers) -> Commitmen
     # the two follows from the others.
     commitment = Commitment(on, start, stop, size)
     starts = _recent(true_starts(fleet, commitment), fleet.min_up_periods)
-    program.add_rows(may_be_off, [(on, -1), *starts], upper=0)
-    program.add_rows(may_be_on, [(on, 1), *_recent(stop, fleet.min_down_periods)], upper=size)
+    program.add_rows(may_be_off & may_switch, [(on, -1), *starts], upper=0)
+    program.add_rows(
+        may_be_on & may_switch, [(on, 1), *_recent(stop, fleet.min_down_periods)], upper=size
+    )
     # A unit that is on has started within its longest run, or is still in its first.
     periods, is_limited = np.arange(on.shape[1]), fleet.first_max_up_periods < on.shape[1]
     first_run = size * (initially_on & (periods < fleet.first_max_up_periods[:, np.newaxis]))

@@ -68,14 +68,18 @@ class Formulation(NamedTuple):
 
 
 def formulate(
-    problem: Problem, sizes: Integers | None = None, *, balances: bool = True
+    problem: Problem,
+    sizes: Integers | None = None,
+    *,
+    balances: bool = True,
+    switch_periods: int = 1,
 ) -> Formulation:
     """Each unit of the problem stands for `sizes` identical ones. Without `balances`, only the
     case's own rules tie them."""
     fleet, system, stores, _, losses, *_ = problem
     program = Program()
     sizes = np.ones(len(fleet.p_min_mw), dtype=np.int64) if sizes is None else sizes
-    commitment = add_commitment(program, fleet, sizes)
+    commitment = add_commitment(program, fleet, sizes, switch_periods)
     burnt = add_start_costs(program, fleet, commitment)
     wants_reserve = (system.reserve_mw > 0) | _holds_room_to_rise(problem)
     above_min, reserve_terms = add_output(program, fleet, commitment, wants_reserve)
