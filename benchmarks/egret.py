@@ -1,8 +1,8 @@
 """hotstart beside Egret's tight model on HiGHS, on the pglib-uc files, from file to schedule.
 
-python benchmarks/egret.py [--peer-python PATH] [--fresh | --kept-only] [--plot FILE] [NAME ...]
+python benchmarks/egret.py [--peer-python PATH] [--fresh] [NAME ...] [--peer-on NAME ...]
 
-The peer needs `pip install gridx-egret highspy`, and takes over an hour. Its runs are kept in
+The peer needs `pip install gridx-egret highspy`, and minutes for each file. Its runs are kept in
 benchmarks/runs, and used again unless --fresh is given.
 """
 
@@ -20,21 +20,24 @@ import hotstart
 
 HERE = Path(__file__).parent
 GAP = 1e-3
-PEER_CAP_SECONDS, PEER_RTS_CAP_SECONDS = 600, 300
+PEER_CAP_SECONDS = 300
 # Reserve is hard in these files, and for hotstart. Egret's parser lets it fall short at this price.
 PEER_RESERVE_SHORTFALL_PRICE = 1000
 
 
 def peer_run(name, options):
-    kept = HERE / "runs" / f"egret-{name.replace('/', '-')}.json"
-    if options.fresh or not (kept.exists() or options.kept_only):
-        kept.parent.mkdir(exist_ok=True)
-        cap = PEER_RTS_CAP_SECONDS if name.startswith("rts") else PEER_CAP_SECONDS
-        script, case = HERE / "peers" / "egret_run.py", PGLIB / f"{name}.json"
-        command = [options.peer_python, script, case, kept, f"--gap={GAP}", f"--time-limit={cap}"]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    if not kept.exists():
+    if not any(part in name for part in options.peer_on):
         return None
+    kept = HERE / "runs" / f"egret-{name.replace('/', '-')}.json"
+    if options.fresh or not kept.exists():
+        kept.parent.mkdir(exist_ok=True)
+        script, case = HERE / "peers" / "egret_run.py", PGLIB / f"{name}.json"
+        limits = [f"--gap={GAP}", f"--time-limit={PEER_CAP_SECONDS}"]
+        subprocess.run(
+            [options.peer_python, script, case, kept, *limits],
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
     run = json.loads(kept.read_text())
     run["objective"], run["bound"] = None, run["history"][-1][2]
     if run["schedule"] is not None:
@@ -77,39 +80,24 @@ def milestones(side, run):
     ]
 
 
-def large_fleets(runs):
-    rows, ratios = [], []
+def to_gap(runs):
+    rows, ratios = [], {}
     for name, (quick, _, peer, _) in runs.items():
-        if peer is None:
-            rows.append(
-                [
-                    name,
-                    f"{quick['seconds']:.1f}",
-                    "not run",
-                    "–",
-                    f"{quick['peak_memory_mb']:,.0f}",
-                    "–",
-                ]
-            )
-            continue
-        # A peer that ran out of time would have needed at least that long.
-        at_least = "" if time_to_gap(peer, GAP) else "≥ "
-        ratios.append(peer["seconds"] / quick["seconds"])
-        memory = [
-            f"{quick['peak_memory_mb']:,.0f}",
-            f"{quick['peak_memory_mb'] / peer['peak_memory_mb']:.2f}",
-        ]
-        times = [
-            f"{quick['seconds']:.1f}",
-            f"{at_least}{peer['seconds']:.0f}",
-            f"{at_least}{ratios[-1]:.0f}",
-        ]
-        rows.append([name, *times, *memory])
-    print_table(
-        ["To a proved 0.1%", "hotstart, s", "Egret, s", "Times faster", "MB", "Of Egret's"], rows
-    )
-    if ratios:
-        print(f"Geometric mean over {len(ratios)} files: {statistics.geometric_mean(ratios):.0f}\n")
+        ours = [f"{quick['seconds']:.1f}", f"{quick['gap']:.3%}", f"{quick['peak_memory_mb']:,.0f}"]
+        theirs = ["not run", "–", "–"]
+        if peer is not None:
+            # A peer that ran out of time would have needed at least that long.
+            at_least = "" if time_to_gap(peer, GAP) else "≥ "
+            ratio, is_proved = peer["seconds"] / quick["seconds"], quick["gap"] <= 1.001 * GAP
+            theirs = [f"{at_least}{peer['seconds']:.0f}", f"{peer['peak_memory_mb']:,.0f}"]
+            theirs.append(f"{at_least}{ratio:.0f}" if is_proved else "not proved")
+            if is_proved:
+                ratios.setdefault(name.startswith("rts"), []).append(ratio)
+        rows.append([name, *ours, *theirs])
+    headers = ["To a proved 0.1%", "hotstart, s", "Gap", "MB", "Egret, s", "MB", "Times faster"]
+    print_table(headers, rows)
+    for each in ratios.values():
+        print(f"Geometric mean over {len(each)} files: {statistics.geometric_mean(each):.0f}\n")
 
 
 def defaults(runs):
@@ -133,11 +121,11 @@ def plot(runs, path):
     import matplotlib.pyplot as plt
 
     _, axes = plt.subplots(figsize=(10, 4.5), layout="constrained")
-    for (name, (_, usual, peer, _)), colour in zip(
+    for (name, (quick, usual, peer, _)), colour in zip(
         (item for item in runs.items() if item[1][2]),
         plt.cm.tab20.colors[::2] + plt.cm.tab20.colors[1::2],
     ):
-        for run, style, label in ((usual, "-", name), (peer, "--", None)):
+        for run, style, label in ((usual or quick, "-", name), (peer, "--", None)):
             points = [
                 (s, 100 * (best - bound) / best)
                 for s, best, bound in run["history"]
@@ -153,7 +141,7 @@ def plot(runs, path):
                 markevery=[-1],
             )
     axes.set(xscale="log", yscale="log", xlabel="Seconds from the file", ylabel="Proved gap, %")
-    axes.set_title("hotstart with default options (solid), and Egret on HiGHS (dashed)")
+    axes.set_title("hotstart (solid), and Egret on HiGHS (dashed)")
     axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     plt.savefig(path, dpi=100)
 
@@ -163,7 +151,9 @@ def main():
     parser.add_argument("names", nargs="*", help="parts of the files' names; all unless given")
     parser.add_argument("--peer-python", default=sys.executable)
     parser.add_argument("--fresh", action="store_true", help="run the peer again")
-    parser.add_argument("--kept-only", action="store_true", help="do not run the peer")
+    parser.add_argument(
+        "--peer-on", nargs="*", default=[""], help="parts of names; all unless given"
+    )
     parser.add_argument("--plot", help="draw gap against time; needs matplotlib")
     options = parser.parse_args()
     with (PGLIB / "reference.csv").open(newline="") as file:
@@ -173,14 +163,14 @@ def main():
     runs = {}
     for name in names:
         path = PGLIB / f"{name}.json"
-        quick = None if name.startswith("rts") else timed(path, GAP)
-        runs[name] = quick, timed(path, 1e-4), peer_run(name, options), best_known[name]
-    large_fleets({name: run for name, run in runs.items() if run[0]})
-    defaults(runs)
+        usual = None if name.startswith("rts") else timed(path, 1e-4)
+        runs[name] = timed(path, GAP), usual, peer_run(name, options), best_known[name]
+    to_gap(runs)
+    defaults({name: run for name, run in runs.items() if run[1]})
     sides = [
         milestones(f"{name}, {side}", run)
-        for name, (quick, usual, peer, _) in runs.items()
-        for side, run in (("hotstart", quick or usual), ("Egret", peer))
+        for name, (quick, _, peer, _) in runs.items()
+        for side, run in (("hotstart", quick), ("Egret", peer))
         if peer
     ]
     print_table(

@@ -1,4 +1,4 @@
-"""Days in quarter-hours, beside the hourly files that they are made from.
+"""Days in quarter-hours and in five minutes, beside the hourly files that they are made from.
 
 python benchmarks/short_steps.py
 """
@@ -12,6 +12,7 @@ from timed_solve import PGLIB, print_table, timed
 import hotstart
 
 GAP = 1e-3
+IN_FIVE_MINUTES = ("rts_gmlc/2020-07-06", "ca/2014-09-01_reserves_3", "ferc/2015-01-01_lw")
 
 
 def in_steps(case, minutes):
@@ -35,22 +36,41 @@ def in_steps(case, minutes):
     )
 
 
-def row(path):
+def row(path, minutes):
+    case = in_steps(hotstart.read(path), minutes)
+    # In five minutes these fleets cannot ramp as far as their reserve.
+    case = case.replace(reserve_rule="capacity") if minutes < 15 else case
     with tempfile.TemporaryDirectory() as folder:
-        fine = Path(folder, "quarter-hours.json")
-        hotstart.write(in_steps(hotstart.read(path), 15), fine)
+        hotstart.write(case, fine := Path(folder, "fine.json"))
         hourly, short = timed(path, GAP), timed(fine, GAP)
     return [
-        f"ferc/{path.stem}",
+        f"{path.parent.name}/{path.stem}",
+        str(minutes),
         f"{hourly['seconds']:.1f}",
         f"{short['seconds']:.1f}",
         f"{short['seconds'] / hourly['seconds']:.1f}",
-        "–" if short["gap"] is None else f"{short['gap']:.3%}",
+        "no schedule" if short["gap"] is None else f"{short['gap']:.3%}",
     ]
 
 
+def small_fleet_row(method):
+    case = hotstart.read(PGLIB.parent / "benchmarks" / "quarter-hours-25-units.json")
+    result = hotstart.solve(case, method, gap=GAP)
+    first = next(point for point in result.history if point.best is not None)
+    return [method, f"{first.seconds:.1f}", f"{result.seconds:.1f}", f"{result.gap:.3%}"]
+
+
 if __name__ == "__main__":
-    print_table(
-        ["To 0.1%", "48 hours, s", "96 quarter-hours, s", "Times", "Proved gap"],
-        map(row, sorted((PGLIB / "ferc").glob("*.json"))),
-    )
+    days = [(path, 15) for path in sorted((PGLIB / "ferc").glob("*.json"))]
+    days += [(PGLIB / f"{name}.json", 5) for name in IN_FIVE_MINUTES]
+    headers = [
+        "To 0.1%",
+        "Minutes",
+        "48 hours, s",
+        "A day in short steps, s",
+        "Times",
+        "Proved gap",
+    ]
+    print_table(headers, (row(*day) for day in days))
+    headers = ["25 units, 96 quarter-hours", "First schedule, s", "To 0.1%, s", "Proved gap"]
+    print_table(headers, map(small_fleet_row, ["auto", "milp"]))
