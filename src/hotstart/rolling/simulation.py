@@ -24,6 +24,7 @@ from hotstart.solving.result import Result
 from hotstart.solving.solve import Options, Solve, usable_cores
 
 _TOTALS = ("seconds", "polish_seconds", "bound_seconds", "evaluations")
+_PATIENCE = 12  # Times the limit, for a window that has no schedule within it.
 
 
 class Headway(NamedTuple):
@@ -114,16 +115,25 @@ class Simulation:
     def _solve(self, case: Case) -> Result:
         number = len(self.pieces) + 1
         first = self.windows[number - 1].stop - case.period_count  # Of the lead-in, if it has one.
-        if self.saved and (result := self.saved.load(number, case)):
+        if self.saved and (saved := self.saved.load(number, case)):
             self.resumed += 1
             self.prices, self.prices_begin = self.saved.load_prices(number, case), first
-            return replace(result, case=case)
-        solve = Solve(case, self.method, self.options, progress=self._tell)
-        solve.run.prices = self.prices and self.prices.moved(
-            first - self.prices_begin, case.period_count
-        )
-        result = solve.result()
-        self._tell(solve.run.progress())
+            return replace(saved, case=case)
+        options = self.options
+        near = self.prices and self.prices.moved(first - self.prices_begin, case.period_count)
+        for _ in range(2):
+            solve = Solve(case, self.method, options, progress=self._tell)
+            solve.run.prices = near
+            result = solve.result()
+            self._tell(solve.run.progress())
+            if result.status != "unsolved" or result.interrupted or solve.run.remaining_seconds:
+                break
+            # One hard day should not end a year.
+            options = options.replace(time_limit=_PATIENCE * (solve.run.time_limit or 0))
+        if options is not self.options:
+            result = replace(
+                result, options={**result.options, "time_limit": self.options.time_limit}
+            )
         if result.schedule is not None and not result.interrupted:
             self.prices, self.prices_begin = solve.run.prices, first
             if self.saved:
