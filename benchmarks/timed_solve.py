@@ -12,9 +12,9 @@ PGLIB = Path(__file__).resolve().parents[2] / "shared" / "pglib-uc"
 ROUNDS = 3
 
 
-def timed(path, gap, time_limit=60.0, environment=None, cap_seconds=None):
+def timed(path, gap, time_limit=60.0, environment=None, cap_seconds=None, method="auto"):
     """Seconds from file to checked schedule, the history on that clock, and peak memory."""
-    command = [sys.executable, __file__, str(path), str(gap), str(time_limit)]
+    command = [sys.executable, __file__, str(path), str(gap), str(time_limit), method]
     return json.loads(
         subprocess.run(
             command, check=True, stdout=subprocess.PIPE, env=environment, timeout=cap_seconds
@@ -29,11 +29,13 @@ def print_table(headers, rows):
     print()
 
 
-def _solve(path, gap, time_limit):
+def _solve(path, gap, time_limit, method):
     began = time.perf_counter()
     import hotstart
 
-    result = hotstart.solve(hotstart.read(path), gap=float(gap), time_limit=float(time_limit))
+    result = hotstart.solve(
+        hotstart.read(path), method, gap=float(gap), time_limit=float(time_limit)
+    )
     seconds = time.perf_counter() - began
     before = seconds - result.seconds
     history = [(before + point.seconds, point.best, point.bound) for point in result.history]

@@ -203,7 +203,9 @@ class PlainModel:
             self.cost += (forth + back) * at(link.price, now) * self.hours
         for bus, share in [(bus.name, bus.demand_share) for bus in case.buses] or [(None, 1)]:
             demand = share * at(case.demand_mw, now)
-            unmet = self.var(demand if case.unserved_price or case.objective == "profit" else 0)
+            unmet = self.var(
+                None if case.objective == "profit" else demand * bool(case.unserved_price)
+            )
             self.equal(fed[bus, now] + unmet, demand)
             self.cost += unmet * at(case.unserved_price, now) * self.hours
             self.cost -= (demand - unmet) * at(case.price, now) * self.hours

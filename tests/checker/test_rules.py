@@ -249,8 +249,24 @@ def test_a_rule_of_plants_is_named(unit, changes, violation):
     assert (found.rule, found.unit, found.period, round(found.amount, 6)) == violation
 
 
+BETWEEN_SCENARIOS = [
+    ([[0], [50]], {}, ("shared_status", "U", 1, 1.0)),
+    ([[50], [30]], {"bidding": True}, ("offer_curve", None, 1, 20.0)),
+]
+
+
+@pytest.mark.parametrize(("outputs_mw", "settings", "violation"), BETWEEN_SCENARIOS)
+def test_a_rule_between_scenarios_is_named(outputs_mw, settings, violation):
+    scenarios = [{"name": str(price), "series": {"price": price}} for price in (10, 20)]
+    unit = {"name": "U", "p_max_mw": 100, "cost_linear": 5}
+    case = Case(objective="profit", units=[unit], scenarios=scenarios, **settings)
+    own = [Schedule.of(c, [[mw[0] > 0]], [mw]) for c, mw in zip(case.scenario_cases, outputs_mw)]
+    (found,) = check(case, Schedule.over(case, own)).violations
+    assert (found.rule, found.unit, found.period, found.amount) == violation
+
+
 def test_every_rule_is_broken_by_some_test_here():
-    named = {violation[0] for *_, violation in TIGHTENED + CHANGED + OF_PLANTS}
+    named = {violation[0] for *_, violation in TIGHTENED + CHANGED + OF_PLANTS + BETWEEN_SCENARIOS}
     assert named | {violations[0][0] for _, violations in ON_A_GRID} == set(Rule)
 
 

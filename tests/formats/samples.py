@@ -4,6 +4,7 @@ A network excludes losses and a profit objective, so one case cannot do it alone
 tests/data/format-1 holds them as version 1 wrote them, and format-2 with that version's new fields.
 """
 
+import hotstart
 from hotstart import Case, Schedule
 from tests.support import DATA
 
@@ -220,3 +221,13 @@ NEWEST = {
     ),
     "market": MARKET.replace(reserves=[{"name": "down", "direction": "down", "price": [4, 2, 3]}]),
 }
+_DULL = Case(
+    name="outlook",
+    objective="profit",
+    units=[{"name": "Peaker", "p_min_mw": 10, "p_max_mw": 60, "cost_linear": 70}],
+    price=[40, 90, 300],
+)
+_KEEN = hotstart.what_if(_DULL, price="+50%", outage=("Peaker", 3, None))
+NEWEST["outlook"] = hotstart.with_scenarios({"dull": _DULL, "keen": _KEEN}, [0.75, 0.25]).replace(
+    risk_weight=0.25, risk_share=0.5, bidding=True
+)

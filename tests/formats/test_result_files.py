@@ -6,6 +6,7 @@ import pytest
 
 import hotstart
 from hotstart import InputWarning, Result, formats
+from hotstart.formats.result_tables import csv_rows, schedule_sheets
 from tests.formats.folders import refusal
 from tests.formats.samples import CASES, FORMAT_1, MARKET, SCHEDULES
 
@@ -51,7 +52,7 @@ def test_a_result_keeps_all_that_version_1_held(name):
     assert verdict.ok
     assert result.objective == pytest.approx(verdict.objective)
     assert (result.seed, result.evaluations, len(result.alternatives)) == (7, 40, 1)
-    again = json.loads(formats.result_to_json(result, ledger=verdict.ledger))
+    again = json.loads(formats.result_to_json(result, verdict=verdict))
     saved = json.loads(path.read_text())
     assert saved.keys() <= again.keys()
     # The checker's working may differ in its last digits from one machine to the next.
@@ -75,8 +76,10 @@ def test_tables_keep_text_as_text_and_read_back(tmp_path, name):
     case = MARKET.replace(units=[MARKET.units[0].replace(name=name), MARKET.units[1]])
     schedule = hotstart.Schedule.of(case, SCHEDULES["market"].on, SCHEDULES["market"].output_mw)
     result, columns = Result(case, "feasible", "x", schedule, 1.0), {"price": case.price}
-    formats.write_result_csv(result, tmp_path / "r.csv", columns)
-    formats.write_result_workbook(result, tmp_path / "r.xlsx", columns, {"more": [["a"], ["=2"]]})
+    (tmp_path / "r.csv").write_bytes(formats.csv_bytes(csv_rows(result, columns)))
+    formats.write_result_workbook(
+        result, tmp_path / "r.xlsx", schedule_sheets(result, columns) | {"more": [["a"], ["=2"]]}
+    )
     assert ",=" not in (tmp_path / "r.csv").read_text()
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
     assert (book["on"]["C1"].value, book["on"]["C1"].data_type) == ("=1+1", "s")

@@ -81,9 +81,9 @@ def test_checker_agrees_with_the_schedule_and_its_value(seed):
 def test_fast_path_gives_what_the_general_one_does(seed):
     case, rates, held = price_taker(seed, period_count=24)
     pricer, work = pricer_of(case), workspace_of(24, 200)
-    tables, offers = pricer._tables, pricer._offers(rates, held)
+    tables, offers = pricer.tables, pricer.offers(rates, held)
     unit = tables.units[0]
-    respond._load(tables, offers, 0, work.periods)
+    respond.load(tables, offers, 0, work.periods)
     value_periods(unit, tables.segments, work.periods)
     relaxed = solve_relaxed(unit, tables.segments, work.periods)
     general = ramped.solve_ramped(unit, tables.segments, work)
@@ -117,7 +117,7 @@ def test_threads_and_a_small_workspace_change_nothing(monkeypatch):
     rates = Rates(enumerate([rng.uniform(0, 60, (200, 48)), rng.uniform(0, 5, (200, 48))]))
     asked = rates, (fleet_of(case).must_be_on, fleet_of(case).must_be_off), np.arange(200)
     expected = pricer_of(case).best_schedules(*asked)
-    monkeypatch.setattr(pricing, "_FIRST_WORKSPACE_SIZE", 8)
+    monkeypatch.setattr(pricing, "FIRST_WORKSPACE_SIZE", 8)
     np.testing.assert_equal(tuple(pricer_of(case, 2).best_schedules(*asked)), tuple(expected))
 
 

@@ -341,7 +341,7 @@ def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
         reserve_mw=np.interp(hours, np.arange(24), day.reserve_mw),
     )
     relaxation = Relaxation(case, Run(case, gap=0.0))
-    assert relaxation.offer(Widening(relaxation).find(Plan(4, 2), relaxation.money(2e-4)))
+    assert relaxation.offer(Widening.of(relaxation).find(Plan(4, 2), relaxation.money(2e-4))[0])
     best = hotstart.solve(case, "milp", gap=1e-3)
     assert relaxation.run.lower_bound <= best.objective
     assert relaxation.run.best_cost <= 1.02 * best.objective

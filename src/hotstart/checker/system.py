@@ -8,6 +8,7 @@ from hotstart.checker.findings import Findings
 from hotstart.checker.limits import check_limits
 from hotstart.checker.reserves import check_reserves
 from hotstart.checker.resources import check_links, check_resources, check_storage, table
+from hotstart.checker.scenarios import join_verdicts
 from hotstart.checker.units import UnitAudit
 from hotstart.model import (
     Case,
@@ -40,6 +41,10 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
     findings = Findings(
         max(tolerance, _ROUNDING_SHARE * _peak_mw(case, schedule)) if tolerance else 0.0
     )
+    if case.scenarios:
+        pairs = zip(case.scenario_cases, schedule.scenarios.values())
+        verdicts = [check(plain, own, tolerance) for plain, own in pairs]
+        return join_verdicts(case, schedule, verdicts, findings.tolerance_mw)
     units = UnitAudit(case, schedule)
     units.check_status(findings)
     units.check_output(findings)

@@ -9,6 +9,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from hotstart.cli import (
+    assess,
+    bids,
     check,
     compare,
     convert,
@@ -16,6 +18,7 @@ from hotstart.cli import (
     new,
     prices,
     report,
+    scenarios,
     simulate,
     solve,
     study,
@@ -42,6 +45,9 @@ for command in (
     report.report,
     prices.prices,
     simulate.simulate,
+    scenarios.scenarios,
+    assess.assess,
+    bids.bids,
     study.study,
 ):
     app.command()(command)

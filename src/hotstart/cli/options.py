@@ -70,6 +70,22 @@ UnservedPrice = Annotated[
 ReserveShortfallPrice = Annotated[
     float | None, Option(metavar="PRICE", help="Allow unmet reserve, at this cost per MW and hour.")
 ]
+RiskWeight = Annotated[
+    float | None,
+    Option(metavar="SHARE", help="With scenarios: the weight of the worst, from 0 to 1."),
+]
+RiskShare = Annotated[
+    float | None, Option(metavar="SHARE", help="The share that counts as the worst; else 0.1.")
+]
+ScenarioName = Annotated[
+    str | None, Option("--scenario", metavar="NAME", help="Only this scenario of the result.")
+]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Local processes; one per core unless given.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
 
 
 def read_case(
@@ -82,19 +98,13 @@ def read_case(
     **changes: float | None,
 ) -> Case:
     from hotstart.formats import read
-    from hotstart.model import InputError
+    from hotstart.model import warn
 
-    meanings = {}
-    for text in columns or ():
-        theirs, _, ours = (piece.strip() for piece in text.rpartition("="))
-        if not theirs:
-            raise InputError(f'--column takes THEIRS=OURS, as in "Load DE=demand_mw", not {text}')
-        meanings[theirs] = ours
     case = read(
         source,
         ignore=ignore or (),
         demand_profile=demand_profile,
-        columns=meanings,
+        columns=meanings_of(columns),
         start=part[0],
         stop=part[1],
     )
@@ -104,7 +114,21 @@ def read_case(
 
         case = following.after(case, read_result(after))
     given = {field: value for field, value in changes.items() if value is not None}
+    if given.keys() & {"risk_weight", "risk_share"} and not case.scenarios:
+        warn("the case has no scenarios, so there is no risk to weigh")
     return case.replace(**given) if given else case
+
+
+def meanings_of(columns: Sequence[str] | None) -> dict[str, str]:
+    from hotstart.model import InputError
+
+    meanings = {}
+    for text in columns or ():
+        theirs, _, ours = (piece.strip() for piece in text.rpartition("="))
+        if not theirs:
+            raise InputError(f'--column takes THEIRS=OURS, as in "Load DE=demand_mw", not {text}')
+        meanings[theirs] = ours
+    return meanings
 
 
 def value_of(text: str) -> Any:

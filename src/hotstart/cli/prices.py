@@ -14,6 +14,7 @@ def prices(
         options.PriceKind, Option(help="With the commitment fixed, or those of least uplift.")
     ] = options.PriceKind.MARGINAL,
     as_json: options.AsJson = False,
+    scenario: options.ScenarioName = None,
 ) -> None:
     """Show a saved result's prices, and each unit's revenue, cost, profit and uplift."""
     from hotstart.formats.json_text import json_text
@@ -21,7 +22,8 @@ def prices(
     from hotstart.report.summary import print_prices
     from hotstart.solving.result import read_result
 
-    found = price(read_result(result), kind)
+    saved = read_result(result)
+    found = price(saved if scenario is None else saved.scenario(scenario), kind)
     if as_json:
         sys.stdout.write(json_text(prices_document(found)))
     else:

@@ -13,6 +13,7 @@ def report(
         list[str], Option(metavar="FILE", help="The page to write (.html), or .csv or .xlsx.")
     ],
     prices: options.WithPrices = None,
+    scenario: options.ScenarioName = None,
 ) -> None:
     """Write a page on a saved result: one file that works offline."""
     from hotstart.report.output import Outputs
@@ -20,6 +21,7 @@ def report(
 
     check_outputs(out, result)
     saved = read_result(result)
+    saved = saved if scenario is None else saved.scenario(scenario)
     outputs = Outputs(saved, None if prices is None else price(saved, prices))
     for path in out:
         outputs.write(path)

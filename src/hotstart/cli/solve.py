@@ -24,6 +24,8 @@ def solve(
     prices: options.WithPrices = None,
     unserved_price: options.UnservedPrice = None,
     reserve_shortfall_price: options.ReserveShortfallPrice = None,
+    risk_weight: options.RiskWeight = None,
+    risk_share: options.RiskShare = None,
     columns: options.Columns = None,
     first: options.From = None,
     stop: options.To = None,
@@ -32,6 +34,7 @@ def solve(
     demand_profile: options.DemandProfile = None,
 ) -> None:
     """Schedule a case, check the schedule, and prove how near the optimum it is."""
+    from hotstart.model.joining import require_plain
     from hotstart.solving.result import read_result
     from hotstart.solving.solve import solve as solve_case
 
@@ -46,7 +49,13 @@ def solve(
         after,
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
+        risk_weight=risk_weight,
+        risk_share=risk_share,
     )
+    if prices is not None:
+        require_plain(
+            problem, "--prices", "save the result, and give `hotstart prices` a --scenario"
+        )
     earlier = None if start is None else read_result(start)
     with status_line() as show:
         result = solve_case(

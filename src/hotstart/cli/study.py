@@ -54,12 +54,8 @@ def study(
     tables: Annotated[
         Texts, Option("--table", metavar="NAME", help="Only this table of the file.")
     ] = None,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Local processes; one per core unless given.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     save_to: Annotated[
         str, Option(metavar="FOLDER", help="Where each finished run is kept, to resume from.")
     ] = "hotstart-runs",

@@ -12,7 +12,7 @@ from hotstart.model.errors import FieldPath
 
 _FLAGS = {
     name
-    for kind in ELEMENTS.values()
+    for kind in (ELEMENTS | {"": Case}).values()
     for name, field in kind.model_fields.items()
     if isinstance(field.default, bool)
 }

@@ -39,7 +39,10 @@ def from_frames(
         if name in given and is_frame:
             cure = f"make it a column of periods, or one of the tables {', '.join(LAYOUTS)}"
             raise InputError(f"there is no table {name}; {cure}")
-    grids = {name: _grid(name, pd.DataFrame(frame)) for name, frame in frames.items()}
+    grids = {
+        name: grid_of(name, pd.DataFrame(frame), LAYOUTS[name].key)
+        for name, frame in frames.items()
+    }
     if zone := "periods" in frames and _zone_of(pd.DataFrame(frames["periods"])):
         given.setdefault("time_zone", zone)
     if given:
@@ -52,8 +55,9 @@ def from_frames(
     return case
 
 
-def _grid(name: str, frame: pd.DataFrame) -> Grid:
-    index, key = frame.index, LAYOUTS[name].key
+def grid_of(name: str, frame: pd.DataFrame, key: str) -> Grid:
+    """`key` heads an index that has no name."""
+    index = frame.index
     # Bare numbers are only what is left of the rows' positions.
     if any(index.names) or not pd.api.types.is_integer_dtype(index):
         labels = [each or key for each in index.names]

@@ -1,5 +1,9 @@
 """Reads the files that are not cases: results, schedules and series."""
 
+from typing import Any
+
+import numpy as np
+
 from hotstart.formats.atomic import PathLike
 from hotstart.formats.building import Fields, check_version
 from hotstart.formats.json_text import looks_like_json, parse_json
@@ -14,6 +18,7 @@ from hotstart.formats.tables.grid import Grid
 from hotstart.formats.tables.headers import squeezed
 from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.periods import fields_from_grid
+from hotstart.formats.tables.scenarios import Stack
 from hotstart.formats.tables.schedule_layout import Finder
 from hotstart.formats.tables.schedule_table import schedule_from_grids
 from hotstart.formats.tables.workbooks import grids_from_workbook, is_workbook
@@ -42,7 +47,8 @@ def read_result(path: PathLike) -> BareResult:
 
 
 def read_schedule(path: PathLike, case: Case) -> Schedule | Flags:
-    """From a result or a table of MW. An on/off chart gives only statuses, by unit and period."""
+    """From a result or a table of MW. An on/off chart gives only statuses, by unit and period; or,
+    if it has a column of scenarios, by those first."""
     file = as_path(path)
     if not isinstance(case, Case):
         raise InputError("read_schedule takes a path and then a Case; get one from hotstart.read")
@@ -52,22 +58,44 @@ def read_schedule(path: PathLike, case: Case) -> Schedule | Flags:
             return _from_sheets(grids_from_workbook(content, str(file)), case)
         text = decode(content, str(file))
         if not looks_like_json(text):
-            return schedule_from_grids(case, grid_from_text(text, str(file)))
+            return _from_grids(case, grid_from_text(text, str(file)))
         document = parse_json(text)
         check_version(document.get("format_version", FORMAT_VERSION))
         return schedule_from_document(document, case)
+
+
+def _from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Schedule | Flags:
+    stack = Stack.of(outputs) if case.scenarios else None
+    if stack is None:
+        found = schedule_from_grids(case, outputs, on)
+        if case.scenarios and isinstance(found, Schedule):
+            raise InputError(
+                "has one output for each period; add a column scenario, as the case has"
+            )
+        return found
+    names, statuses = [each.name for each in case.scenarios], Stack.of(on) if on else None
+    for each in filter(None, (stack, statuses)):
+        each.respell(names)
+        each.require_rows_for(names)
+    parts: list[Any] = [
+        schedule_from_grids(plain, stack.grid_of(name), statuses.grid_of(name) if statuses else on)
+        for name, plain in zip(names, case.scenario_cases)
+    ]
+    if all(isinstance(part, Schedule) for part in parts):
+        return Schedule.over(case, parts)
+    return np.array([getattr(part, "on", part) for part in parts])
 
 
 def _from_sheets(sheets: dict[str, Grid], case: Case) -> Schedule | Flags:
     by_title = {squeezed(title): grid for title, grid in sheets.items()}
     on = by_title.pop(ON_SHEET, None)
     if SCHEDULE_SHEET in by_title:
-        return schedule_from_grids(case, by_title[SCHEDULE_SHEET], on)
+        return _from_grids(case, by_title[SCHEDULE_SHEET], on)
     found = [grid for grid in by_title.values() if _names_units(grid, case)]
     if len(found) == 1:
-        return schedule_from_grids(case, found[0], on)
+        return _from_grids(case, found[0], on)
     if on is not None and not found:
-        return schedule_from_grids(case, on)
+        return _from_grids(case, on)
     fault = "has several sheets that name the units" if found else "holds no schedule"
     raise InputError(f"{fault}; put the table of MW on a sheet called {SCHEDULE_SHEET}")
 

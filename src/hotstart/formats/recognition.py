@@ -28,6 +28,7 @@ from hotstart.formats.result_document import case_of_result, is_result
 from hotstart.formats.rts_gmlc import case_from_rts_gmlc, source_folder
 from hotstart.formats.source import as_path, blaming, decode, read_bytes
 from hotstart.formats.tables.gathering import (
+    files_in,
     folder_grids,
     grid_from_file,
     table_named,
@@ -35,7 +36,7 @@ from hotstart.formats.tables.gathering import (
 )
 from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.workbooks import is_workbook
-from hotstart.formats.ucjl import case_from_ucjl, is_ucjl
+from hotstart.formats.ucjl import case_from_ucjl, case_from_ucjl_files, is_ucjl
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, InputError, Problem
 from hotstart.model.case import remember_warnings
@@ -134,7 +135,21 @@ def _from_folder(path: Path, instructions: Instructions) -> Case:
         return _finished(
             case_from_saved_network(path, b"", name, instructions.unmodelled), instructions
         )
+    if documents := _ucjl_documents(path):
+        return _finished(
+            case_from_ucjl_files(documents, name, instructions.unmodelled), instructions
+        )
     return tables.case_from_grids(folder_grids(path, instructions), str(path), name, instructions)
+
+
+def _ucjl_documents(folder: Path) -> dict[str, Document]:
+    """By path, those of a folder that holds no tables."""
+    files, documents = files_in(folder), {}
+    for path in () if any(table_named(path.name) for path in files) else files:
+        if path.name.casefold().removesuffix(".gz").endswith(".json"):
+            with blaming(path):
+                documents[str(path)] = parse_json(decode(read_bytes(path), str(path)))
+    return {path: document for path, document in documents.items() if is_ucjl(document)}
 
 
 def _from_file(path: Path, instructions: Instructions, profile: Fields | None) -> Case:

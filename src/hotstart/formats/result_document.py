@@ -25,9 +25,11 @@ from hotstart.model import (
     Progress,
     Record,
     Schedule,
+    Verdict,
 )
 from hotstart.model.case import remember_warnings
 from hotstart.model.consistency import elements
+from hotstart.model.joining import mean_case
 from hotstart.model.reserve import PROVIDER_TABLES
 from hotstart.model.result import Status
 from hotstart.model.totals import fuel_totals
@@ -62,17 +64,17 @@ class ResultFacts(Record):
 
 
 def result_to_document(
-    result: BareResult, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
+    result: BareResult, extras: Mapping[str, Any] | None = None, *, verdict: Verdict | None = None
 ) -> Document:
-    """`ledger` adds storage levels, flows and shortfalls; `extras` adds keys such as prices."""
+    """`verdict` adds storage levels, flows and shortfalls; `extras` adds keys such as prices."""
     facts = {name: getattr(result, name) for name in ResultFacts.model_fields}
     del facts["history"]
     facts["costs"] = result.costs and dataclasses.asdict(result.costs)
     headline = {name: facts[name] for name in ("status", "objective", "bound")}
     document = plain({"format_version": FORMAT_VERSION, **headline, "gap": result.gap, **facts})
     document |= schedule_to_document(result.schedule)
-    if ledger is not None and result.schedule is not None:
-        _add_working(document, result.case, result.schedule, ledger)
+    if verdict is not None and result.schedule is not None:
+        _add_verdict(document, result.case, result.schedule, verdict)
     rest = {
         "alternatives": [schedule_to_document(other) for other in result.alternatives],
         "history": [plain(point._asdict()) for point in result.history],
@@ -81,6 +83,16 @@ def result_to_document(
     if taken := (document.keys() | rest.keys()) & (extras or {}).keys():
         raise ValueError(f"the result file already has the keys {sorted(taken)}")
     return document | plain(extras or {}) | rest
+
+
+def _add_verdict(document: Document, case: Case, schedule: Schedule, verdict: Verdict) -> None:
+    _add_working(document, mean_case(case), schedule, verdict.ledger)
+    for (name, own), plain_case, chance, found in zip(
+        schedule.scenarios.items(), case.scenario_cases, case.probabilities, verdict.scenarios
+    ):
+        facts = {"probability": chance, "objective": found.objective, "costs": vars(found.costs)}
+        document["scenarios"][name] = plain(facts) | document["scenarios"][name]
+        _add_working(document["scenarios"][name], plain_case, own, found.ledger)
 
 
 def _add_working(document: Document, case: Case, schedule: Schedule, ledger: Ledger) -> None:
@@ -119,10 +131,10 @@ def _fuel_and_rules(case: Case, schedule: Schedule, ledger: Ledger) -> Document:
 
 
 def result_to_json(
-    result: BareResult, extras: Mapping[str, Any] | None = None, *, ledger: Ledger | None = None
+    result: BareResult, extras: Mapping[str, Any] | None = None, *, verdict: Verdict | None = None
 ) -> str:
     """The text of the result file: ASCII, strict JSON, ending in a newline."""
-    return json_text(result_to_document(result, extras, ledger=ledger))
+    return json_text(result_to_document(result, extras, verdict=verdict))
 
 
 def is_result(document: Document) -> bool:

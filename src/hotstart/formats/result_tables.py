@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from hotstart.formats.atomic import PathLike, write_atomically
-from hotstart.formats.tables.delimited import csv_bytes
 from hotstart.formats.tables.grid import Cell, Rows
 from hotstart.formats.tables.headers import squeezed
 from hotstart.formats.tables.workbooks.writing import Formatted, Sheet, workbook_bytes
@@ -20,35 +19,37 @@ _GAINS = ("revenue", "stored_value")
 Columns = Mapping[str, Iterable[Any]]
 
 
-def write_result_csv(result: BareResult, path: PathLike, columns: Columns | None = None) -> None:
+def csv_rows(result: BareResult, columns: Columns) -> list[list[Cell]]:
     """A row per period: each output, then `columns`, then whether each unit is on."""
-    extra = dict(columns or {})
+    extra = dict(columns)
     if schedule := result.schedule:
         extra |= {f"{name}.on": on for name, on in zip(schedule.unit_names, 1 * schedule.on)}
     header, *rows = _schedule_rows(result, extra)
-    labelled = ([label, *row[1:]] for label, row in zip(result.case.period_labels, rows))
-    write_atomically(path, csv_bytes([header, *labelled]))
+    return [header, *([label, *row[1:]] for label, row in zip(result.case.period_labels, rows))]
+
+
+def schedule_sheets(result: BareResult, columns: Columns) -> dict[str, list[list[Cell]]]:
+    """The outputs, with `columns`, and the statuses."""
+    assert result.schedule is not None
+    header, *rows = period_rows(result.case, result.schedule.unit_names, 1 * result.schedule.on)
+    # The corner gives way to a unit that is called "period".
+    corner = "" if any(squeezed(name) == header[0] for name in header[1:]) else header[0]
+    return {
+        SCHEDULE_SHEET: _schedule_rows(result, columns),
+        ON_SHEET: [[corner, *header[1:]], *rows],
+    }
 
 
 def write_result_workbook(
     result: BareResult,
     path: PathLike,
-    columns: Columns | None = None,
     sheets: Mapping[str, Rows] | None = None,
     facts: Rows = (),
     chart: Callable[[Any], Any] | None = None,
 ) -> None:
-    """The sheets summary (with `facts` and `chart`), schedule (with `columns`) and on, then
-    `sheets`, each header first."""
-    book: dict[str, Rows] = {}
-    if schedule := result.schedule:
-        book[SCHEDULE_SHEET] = _schedule_rows(result, columns or {})
-        header, *rows = period_rows(result.case, schedule.unit_names, 1 * schedule.on)
-        # The corner gives way to a unit that is called "period".
-        corner = "" if any(squeezed(name) == header[0] for name in header[1:]) else header[0]
-        book[ON_SHEET] = [[corner, *header[1:]], *rows]
+    """The sheet summary, with `facts` and `chart`; then `sheets`, each header first."""
     pages = {"summary": Sheet(_summary_rows(result, facts), chart=chart)}
-    for title, table in {**book, **(sheets or {})}.items():
+    for title, table in (sheets or {}).items():
         pages[title] = Sheet([list(row) for row in table], is_report=True)
     write_atomically(path, workbook_bytes(pages))
 
@@ -75,7 +76,11 @@ def period_rows(case: Case, names: Iterable[str], table: Iterable[Any]) -> list[
 
 
 def _schedule_rows(result: BareResult, extra: Columns) -> list[list[Cell]]:
-    own = _schedule_columns(result.schedule, {"period", *extra}) if result.schedule else {}
+    own = (
+        _schedule_columns(result.schedule, {"period", "scenario", *extra})
+        if result.schedule
+        else {}
+    )
     columns = {**own, **{header: extra[header] for header in extra if header not in own}}
     return period_rows(result.case, columns, columns.values())
 

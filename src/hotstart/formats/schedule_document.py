@@ -10,6 +10,7 @@ from hotstart.formats.json_text import Document
 from hotstart.formats.running import running_by_output
 from hotstart.model import Case, Floats, InputError, Problem, Schedule
 from hotstart.model.record import LARGEST_NUMBER
+from hotstart.model.references import some_of
 
 # Each array of a schedule, with the section and the key that hold it.
 _PLACES = {
@@ -47,6 +48,8 @@ def schedule_to_document(schedule: Schedule | None) -> Document:
         table = schedule.on.astype(int) if array == "on" else getattr(schedule, array)
         for name, row in zip(names[section], [] if table is None else table.tolist()):
             document.setdefault(section, {}).setdefault(name, {})[key] = row
+    if schedule.scenarios:
+        document["scenarios"] = {n: schedule_to_document(s) for n, s in schedule.scenarios.items()}
     return document
 
 
@@ -55,6 +58,8 @@ def holds_schedule(document: Document) -> bool:
 
 
 def schedule_from_document(document: Document, case: Case) -> Schedule:
+    if case.scenarios or document.get("scenarios"):
+        return _by_scenario(document.get("scenarios"), case)
     if not holds_schedule(document):
         status = document.get("status")
         cause = f"its status is {status}" if status else 'it needs "units", by name'
@@ -87,6 +92,21 @@ def schedule_from_document(document: Document, case: Case) -> Schedule:
     output_mw = arrays.pop("output_mw", np.zeros((0, case.period_count)))
     on = running_by_output(case, output_mw, arrays.pop("on", output_mw))
     return Schedule.of(case, on, output_mw, **arrays)
+
+
+def _by_scenario(held: Any, case: Case) -> Schedule:
+    names = [each.name for each in case.scenarios]
+    if not isinstance(held, dict) or held.keys() != set(names):
+        wanted = f"a schedule for each of {some_of(names)}" if names else "nothing, for this case"
+        raise InputError(Problem(f"must hold {wanted}", ("scenarios",)))
+    schedules = []
+    for name, plain in zip(names, case.scenario_cases):
+        try:
+            own = held[name] if isinstance(held[name], dict) else {}
+            schedules.append(schedule_from_document(own, plain))
+        except InputError as error:
+            raise InputError(p.within(f"scenario {name}") for p in error.problems) from None
+    return Schedule.over(case, schedules)
 
 
 def _section_problems(held: Any, section: str, wanted: list[str], case: Case) -> Iterator[Problem]:

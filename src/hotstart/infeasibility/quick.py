@@ -14,6 +14,9 @@ from hotstart.model import Case, Floats
 
 def quick_reason(case: Case) -> str | None:
     """Why the case is infeasible, or None if these tests cannot tell."""
+    if case.scenarios:
+        reasons = zip(case.scenarios, map(quick_reason, case.scenario_cases))
+        return next((f"In scenario {each.name}:\n{text}" for each, text in reasons if text), None)
     supply = Supply(case)
     # Each stage relies on those before it finding nothing.
     for stage in (

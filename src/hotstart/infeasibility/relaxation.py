@@ -7,6 +7,7 @@ import numpy as np
 from hotstart.methods import registry
 from hotstart.methods.run import Run
 from hotstart.model import Case, Resource, Schedule, Unit
+from hotstart.model.joining import in_each_scenario
 from hotstart.problem.system import system_of
 
 _GAP = 1e-3
@@ -30,6 +31,9 @@ class Penalties(NamedTuple):
 
 def without_costs(case: Case) -> Case:
     """The same rules with nothing to pay, so that the first schedule found is a best one."""
+    if case.scenarios:
+        # The order of the prices is a rule of bids.
+        return case if case.bidding else in_each_scenario(case, without_costs)
 
     def free(record: Any, *fields: str) -> dict[str, float]:
         return {field: 0.0 for field in fields if getattr(record, field) is not None}

@@ -4,6 +4,8 @@ from typing import ClassVar
 
 from hotstart.methods.milp import Milp
 from hotstart.methods.milp.groups import groups_of
+from hotstart.methods.milp.method import convex_scenarios
+from hotstart.methods.milp.scenarios import ScenarioSearch
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
@@ -14,6 +16,8 @@ from hotstart.problem.whole import Problem
 _FEWEST_UNITS = 25
 _FEWEST_UNIT_PERIODS = 1_000
 _MOST_PERIODS_PER_UNIT = 8
+# With scenarios there is no master, and the MILP is soon out of its depth.
+_FEWEST_UNITS_IN_SCENARIOS, _FEWEST_IN_SCENARIOS = 8, 3_000
 # With these, no convex case is a relaxation that the decomposition could solve first.
 _NO_STAND_IN = {Feature.LOSSES, Feature.FUEL_REWARD}
 
@@ -25,6 +29,9 @@ class Auto(BaseMethod):
     exact: ClassVar[bool] = True
 
     def solve(self, case: Case, run: Run) -> None:
+        if case.scenarios:
+            _solve_scenarios(case, run)
+            return
         features = features_of(case)
         if not features & _NO_STAND_IN and (problem := _with_large_fleet(case)):
             # Imported here so that small cases need no Numba.
@@ -39,6 +46,19 @@ class Auto(BaseMethod):
                 head_start(case, run, Decomposition().solve)
         if not (run.is_proved() or run.infeasible or run.should_stop()):
             Milp().solve(case, run)
+
+
+def _solve_scenarios(case: Case, run: Run) -> None:
+    incumbent, unit_count = convex_scenarios(case, run), len(case.units)
+    is_large = unit_count * case.period_count * len(case.scenarios) >= _FEWEST_IN_SCENARIOS
+    if is_large and unit_count >= _FEWEST_UNITS_IN_SCENARIOS and not case.bidding:
+        from hotstart.methods.decomposition import Decomposition
+        from hotstart.methods.decomposition.scenarios import decompose_scenarios
+
+        if features_of(case) <= Decomposition.supports:
+            decompose_scenarios(incumbent, improves=True)
+    if not (run.is_proved() or run.infeasible or run.should_stop()):
+        ScenarioSearch(incumbent).close_gap()
 
 
 def _is_large(unit_count: int, period_count: int) -> bool:

@@ -12,6 +12,7 @@ from hotstart.model.record import Flags, Floats, Integers, Record, by_period
 from hotstart.model.reserve import Reserve
 from hotstart.model.resource import Resource, Storage
 from hotstart.model.result import BareResult, Progress
+from hotstart.model.scenario import Scenario
 from hotstart.model.schedule import Schedule
 from hotstart.model.unit import Availability, CurvePoint, FuelPoint, FuelStep, StartStep, Unit, Zone
 from hotstart.model.verdict import Costs, Ledger, LimitUse, Rule, Verdict, Violation
@@ -46,6 +47,7 @@ __all__ = [
     "Reserve",
     "Resource",
     "Rule",
+    "Scenario",
     "Schedule",
     "StartStep",
     "Storage",

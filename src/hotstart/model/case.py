@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from hotstart.model import consistency
+from hotstart.model import consistency, scenario
 from hotstart.model.calendar import Calendar, calendar_of
 from hotstart.model.clocks import zone_named
-from hotstart.model.errors import Problem, warn
+from hotstart.model.errors import InputError, Problem, warn
 from hotstart.model.fuel import Fuel
 from hotstart.model.limit import TABLES_WITH, Limit
 from hotstart.model.members import Member, Roster
@@ -30,6 +31,7 @@ from hotstart.model.record import (
 )
 from hotstart.model.reserve import PROVIDER_TABLES, Reserve
 from hotstart.model.resource import Resource, Storage
+from hotstart.model.scenario import Scenario
 from hotstart.model.unit import Unit
 
 _OWN_LIMITS: dict[str, dict[str, Any]] = {
@@ -72,6 +74,18 @@ class Case(Record):
     initial_state: Literal["off", "free"] = Field(
         "off", description="Of units with no initial_h: long off, or on or off as suits, at no cost"
     )
+    risk_weight: float = Field(
+        0.0,
+        ge=0,
+        le=1,
+        description="With scenarios: the weight of the worst ones, against the mean",
+    )
+    risk_share: float = Field(
+        0.1, gt=0, le=1, description="With scenarios: the share of outcomes that count as the worst"
+    )
+    bidding: bool = Field(
+        False, description="With scenarios: sales in each period must rise with the price"
+    )
 
     periods: Annotated[tuple[Name, ...], BeforeValidator(_as_text)] = Field(
         (), description="When each period begins, or any other label; else they count from 1"
@@ -102,16 +116,20 @@ class Case(Record):
     links: tuple[Link, ...] = ()
     reserves: tuple[Reserve, ...] = ()
     limits: tuple[Limit, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
 
     def __init__(self, /, **fields: Any) -> None:
         self._build(fields)
-        doubts = [str(doubt) for doubt in consistency.doubts(self)]
+        doubts = [str(doubt) for doubt in (*consistency.doubts(self), *scenario.doubts(self))]
         for doubt in doubts:
             warn(doubt)
         remember_warnings(self, doubts)
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed. It keeps the warnings, but raises none."""
+        for field in changes if "scenarios" not in changes else ():
+            if any(field in each.series for each in self.scenarios):
+                raise InputError(Problem("differs by scenario; change it there", (field,)))
         copy = type(self).__new__(type(self))
         given = {field: getattr(self, field) for field in self.model_fields_set}
         copy._build({**given, **changes})
@@ -120,10 +138,26 @@ class Case(Record):
 
     def _build(self, fields: dict[str, Any]) -> None:
         """A unit with a count is first validated as it was given, so that a fault names its row."""
+        fields = fields | scenario.missing_means(fields)
         Record.__init__(self, **fields)
         if any(unit.count != 1 for unit in self.units):
             units = [copy for unit in self.units for copy in unit.copies()]
             Record.__init__(self, **{**fields, "units": units})
+        if len(self.scenarios) == 1:
+            # What is certain is an ordinary case.
+            only = self.scenario_cases[0]
+            Record.__init__(
+                self, **{field: getattr(only, field) for field in only.model_fields_set}
+            )
+
+    @cached_property
+    def scenario_cases(self) -> tuple["Case", ...]:
+        """A plain case for each scenario."""
+        return tuple(scenario.cases_of(self))
+
+    @property
+    def probabilities(self) -> Floats:
+        return scenario.probabilities_of(self.scenarios)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -135,7 +169,9 @@ class Case(Record):
         """The length of the case's series; 1 if it has none."""
         if self.periods:
             return len(self.periods)
-        return next((len(series) for _, _, series in consistency.all_series(self)), 1)
+        own = (series for _, _, series in consistency.all_series(self))
+        others = (series for each in self.scenarios for series in each.series.values())
+        return next((len(series) for series in chain(own, others) if isinstance(series, tuple)), 1)
 
     @cached_property
     def calendar(self) -> Calendar | None:
@@ -230,12 +266,13 @@ class Case(Record):
         return named & reserve.covers_largest_unit
 
     def __repr__(self) -> str:
-        return f"<Case {self.name!r}: {len(self.units)} units, {self.period_count} periods>"
+        more = f", {len(self.scenarios)} scenarios" * bool(self.scenarios)
+        return f"<Case {self.name!r}: {len(self.units)} units, {self.period_count} periods{more}>"
 
     __str__ = __repr__
 
     def _contradictions(self) -> Iterator[Problem]:
-        return consistency.problems(self)
+        return iter(list(consistency.problems(self)) or scenario.problems(self))
 
 
 def remember_warnings(case: Case, warnings: Iterable[str]) -> None:

@@ -4,6 +4,7 @@ from typing import Any, TypeVar
 
 from hotstart.model.case import Case
 from hotstart.model.consistency import TABLES
+from hotstart.model.joining import in_each_scenario
 from hotstart.model.limit import Limit
 from hotstart.model.record import Record
 from hotstart.model.unit import Unit
@@ -14,6 +15,8 @@ _Element = TypeVar("_Element", bound=Record)
 def cut(case: Case, span: slice, **changes: Any) -> Case:
     """These periods under their own labels. The initial state now holds before the first of them,
     and final levels after the last. `changes` may give tables that are already cut."""
+    if case.scenarios:
+        return in_each_scenario(case, lambda each: cut(each, span))
     fields: dict[str, Any] = {"periods": case.period_labels[span]}
     if "units" not in changes:
         fields["units"] = [cut_unit(unit, span) for unit in case.units]

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 # Beyond this many, a list of faults is no longer read; `problems` still holds them all.
 _MOST_PROBLEMS_SHOWN = 50
@@ -26,6 +26,11 @@ class Problem:
     file: str | None = None
     row: int | None = None
     column: str | None = None
+
+    def within(self, subject: str, *path: str | int) -> "Problem":
+        """The same fault, as one of a larger whole such as a scenario."""
+        subject = ", ".join(filter(None, [subject, self.subject]))
+        return replace(self, path=(*path, *self.path), subject=subject)
 
     def __str__(self) -> str:
         field = next((step for step in reversed(self.path) if isinstance(step, str)), None)
@@ -64,9 +69,14 @@ class InputWarning(UserWarning):
 
 
 _listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
+_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
 def warn(message: str | Problem) -> None:
+    if (said := _said.get()) is not None:
+        if str(message) in said:
+            return
+        said.add(str(message))
     for heard in _listeners.get():
         heard.append(str(message))
     warnings.warn(str(message), InputWarning, stacklevel=3)
@@ -81,3 +91,13 @@ def recording_warnings() -> Iterator[list[str]]:
         yield heard
     finally:
         _listeners.reset(token)
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """For work that is done again for each scenario."""
+    token = _said.set(set())
+    try:
+        yield
+    finally:
+        _said.reset(token)

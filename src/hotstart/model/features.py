@@ -26,9 +26,12 @@ class Feature(StrEnum):
     FREE_START = "a free initial state"
     NONCONVEX_FUEL = "incremental heat rates that fall"
     FUEL_REWARD = "a minimum or a negative price on fuel that is burnt along a curve"
+    SCENARIOS = "scenarios"
 
 
 def features_of(case: Case) -> frozenset[Feature]:
+    if case.scenarios:
+        return frozenset({Feature.SCENARIOS}).union(*map(features_of, case.scenario_cases))
     present = {
         Feature.PROFIT: case.objective == "profit",
         Feature.ZONES: any(unit.zones for unit in case.units),

@@ -1,14 +1,18 @@
 """A case with more or less demand, reserve or price."""
 
+from functools import partial
 from typing import Any
 
 from hotstart.model.case import Case
 from hotstart.model.errors import InputError
+from hotstart.model.joining import in_each_scenario
 
 SCALED_SERIES = ("demand_mw", "reserve_mw", "price")
 
 
 def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: float = 1.0) -> Case:
+    if case.scenarios:
+        return in_each_scenario(case, partial(scaled, demand=demand, reserve=reserve, price=price))
     changes: dict[str, Any] = {}
     for field, factor in zip(SCALED_SERIES, (demand, reserve, price)):
         if factor == 1:

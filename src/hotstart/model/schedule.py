@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from hotstart.model.case import Case
 from hotstart.model.errors import InputError, Problem
 from hotstart.model.record import Flags, Floats
+from hotstart.model.references import some_of
 
 _TABLES = (
     *("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw"),
@@ -26,6 +27,8 @@ class Schedule:
     `unserved_mw` has a row per bus. A case without buses has none: there the checker works out
     what is unserved from the balance. `level_mwh`, at the end of each period, is needed only for
     stores that are cyclic or have an inflow. Without it, they spill as little as they can.
+
+    With `scenarios`, the arrays are the expected values, and a unit is `on` if it is in any.
     """
 
     unit_names: tuple[str, ...]
@@ -41,6 +44,8 @@ class Schedule:
     link_names: tuple[str, ...] = ()
     link_mw: Floats = field(default_factory=lambda: np.zeros((0, 1)))
     level_mwh: Floats | None = None
+    scenarios: Mapping[str, Schedule] = field(default_factory=dict)
+    _on_share: Floats | None = None
 
     @classmethod
     def of(
@@ -96,6 +101,28 @@ class Schedule:
             table("level_mwh", level_mwh, len(case.storage)) if has_levels else None,
         )
 
+    @classmethod
+    def over(cls, case: Case, schedules: Sequence[Schedule]) -> Schedule:
+        """For a case with scenarios, from a schedule for each of them, in their order."""
+        if len(schedules) != len(case.scenarios) or not schedules:
+            raise InputError(
+                f"{len(schedules)} schedules are given for {len(case.scenarios)} scenarios"
+            )
+        own = [each.aligned_to(plain) for each, plain in zip(schedules, case.scenario_cases)]
+        tables = [each.tables() for each in own]
+        means = {
+            name: np.tensordot(case.probabilities, [each[name] for each in tables], 1)
+            for name in set(tables[0]).intersection(*tables)
+        }
+        on_share = means.pop("on")
+        by_name = {scenario.name: each for scenario, each in zip(case.scenarios, own)}
+        return replace(cls.of(case, on_share > 0, **means), scenarios=by_name, _on_share=on_share)
+
+    @property
+    def on_share(self) -> Floats:
+        """The chance that each unit is on in each period."""
+        return self.on.astype(float) if self._on_share is None else self._on_share
+
     @property
     def period_count(self) -> int:
         return int(self.on.shape[1])
@@ -107,6 +134,8 @@ class Schedule:
 
     def aligned_to(self, case: Case) -> Schedule:
         """The same schedule with its rows in the order of `case`, which it must match by name."""
+        if self.scenarios or case.scenarios:
+            return Schedule.over(case, self._for_scenarios_of(case))
         problems: list[Problem] = []
         if self.period_count != case.period_count:
             message = f"the schedule has {self.period_count} periods, the case {case.period_count}"
@@ -144,6 +173,15 @@ class Schedule:
             link_mw=self.link_mw[links],
             level_mwh=None if self.level_mwh is None else self.level_mwh[storage],
         )
+
+    def _for_scenarios_of(self, case: Case) -> list[Schedule]:
+        names = _names(case.scenarios)
+        if set(names) != self.scenarios.keys():
+            held, wanted = (some_of(list(each)) or "none" for each in (self.scenarios, names))
+            raise InputError(
+                f"the schedule's scenarios are {held}, and the case's {wanted}; match them"
+            )
+        return [self.scenarios[name] for name in names]
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self.unit_names)} units, {self.period_count} periods>"

@@ -15,7 +15,7 @@ _NO_NAME = "other"
 def unit_totals(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, Floats]:
     """By column, and then by unit. `cost` is the sum of the other costs."""
     return {
-        "hours_on": schedule.on.sum(axis=1) * case.period_h,
+        "hours_on": schedule.on_share.sum(axis=1) * case.period_h,
         "starts": ledger.starts.sum(axis=1),
         "energy_mwh": schedule.output_mw @ case.counted_h,
         **_burnt_and_spent(ledger),

@@ -33,6 +33,8 @@ class Rule(StrEnum):
     MAX_UP = "max_up"
     LINK_LIMIT = "link_limit"
     LIMIT = "limit"
+    SHARED_STATUS = "shared_status"
+    OFFER_CURVE = "offer_curve"
 
 
 _MEASURES = {
@@ -42,6 +44,7 @@ _MEASURES = {
     Rule.LIMIT: "",  # Its detail says of what.
     Rule.MUST_RUN: "h",
     Rule.OUTAGE: "h",
+    Rule.SHARED_STATUS: "h",
     Rule.STORAGE_LEVEL: "MWh",
     Rule.STORAGE_FINAL_LEVEL: "MWh",
 }
@@ -153,10 +156,13 @@ class Ledger:
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
+    """With scenarios, `costs` and `ledger` hold expected values, and `scenarios` each one's own."""
+
     objective: float
     violations: tuple[Violation, ...]
     costs: Costs
     ledger: Ledger = field(repr=False)
+    scenarios: tuple["Verdict", ...] = field(default=(), repr=False)
 
     @property
     def ok(self) -> bool:

@@ -11,6 +11,7 @@ from pydantic import Field
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
 from hotstart.model import BareResult, Case, InputError, Record, Schedule
 from hotstart.model.frames import limit_frame, period_frame
+from hotstart.model.joining import require_plain
 from hotstart.pricing.books import Books
 
 if TYPE_CHECKING:
@@ -70,6 +71,7 @@ def prices(
         raise InputError("prices takes a Result, from solve, simulate or read_result")
     if result.schedule is None:
         raise InputError(f"the result is {result.status}, and has no schedule to price")
+    require_plain(result.case, "pricing", "pick one with --scenario, or result.scenario(name)")
     return prices_within(result.case, result.schedule, kind, request.time_limit)
 
 

@@ -10,7 +10,7 @@ from hotstart.problem.limits import add_limits
 from hotstart.problem.network import network_of
 from hotstart.problem.reserves import add_reserves
 from hotstart.problem.rules import RuleBook
-from hotstart.problem.scale import scale_of
+from hotstart.problem.scale import Scale, scale_of
 from hotstart.problem.scaling import scaled
 from hotstart.problem.storage import Stores, stores_of
 from hotstart.problem.system import System, system_of
@@ -20,9 +20,9 @@ from hotstart.problem.whole import LossFormula, Problem
 _VAST = 8
 
 
-def problem_of(case: Case, *, trims: bool = True) -> Problem:
+def problem_of(case: Case, *, trims: bool = True, scale: Scale | None = None) -> Problem:
     """`trims` cuts down limits that no schedule comes near. That changes only the convex hull."""
-    scale, losses = scale_of(case), None
+    scale, losses = scale or scale_of(case), None
     if case.losses and Feature.LOSSES in features_of(case):
         matrix = np.array(case.losses.matrix)
         linear = np.array(case.losses.linear or np.zeros(len(matrix)))

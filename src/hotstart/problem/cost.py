@@ -48,8 +48,12 @@ def cost_of(problem: Problem, solution: Solution) -> float:
             return math.inf
         overload_price = np.where(hard, 0.0, problem.network.overload_price)
         per_h += (overload_price * np.maximum(excess_mw, 0.0)).sum(axis=0)
-    once = _switching(fleet, solution.on)[0] - stores.final_value @ solution.level_mwh[:, -1]
+    once = _switching(fleet, solution.on)[0].sum() - stores.final_value @ solution.level_mwh[:, -1]
     return float(per_h @ fleet.hours + once) + _cost_of_rules(problem, solution)
+
+
+def cost_by_unit(fleet: Fleet, on: Flags, output_mw: Floats) -> Floats:
+    return (running_cost_per_h(fleet, output_mw) * on) @ fleet.hours + _switching(fleet, on)[0]
 
 
 def _cost_of_rules(problem: Problem, solution: Solution) -> float:
@@ -143,8 +147,8 @@ def reserve_of(fleet: Fleet, on: Flags, output_mw: Floats) -> Floats:
     return (np.maximum(reach_mw - output_mw, 0.0) * on) * fleet.gives_reserve[:, np.newaxis]
 
 
-def _switching(fleet: Fleet, on: Flags) -> tuple[float, Floats]:
-    """The cost of starts and stops, and the fuel of starts by unit and period."""
+def _switching(fleet: Fleet, on: Flags) -> tuple[Floats, Floats]:
+    """The cost of starts and stops by unit, and the fuel of starts by unit and period."""
     was_on = shifted(on, 1, fleet.initially_on[:, np.newaxis])
     stops = was_on & ~on
     last_stop = np.maximum.accumulate(np.where(stops, np.arange(on.shape[1]), -1), axis=1)
@@ -155,4 +159,4 @@ def _switching(fleet: Fleet, on: Flags) -> tuple[float, Floats]:
     fuel[cells] = np.where(stop < 0, fleet.first_start_fuel[cells], fleet.start_fuel[restarts])
     start_cost = np.where(stop < 0, fleet.first_start_cost[cells], fleet.start_cost[restarts])
     start_cost += fleet.start_extra_cost[cells] + fleet.fuel_cost[cells] * fuel[cells]
-    return float(start_cost.sum() + fleet.shutdown_cost @ stops.sum(axis=1)), fuel
+    return np.bincount(unit, start_cost, len(on)) + fleet.shutdown_cost * stops.sum(axis=1), fuel

@@ -134,7 +134,7 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
     initial_mw = np.where(initially_on, np.minimum(column("initial_mw", np.nan), p_max_mw), np.nan)
     shutdown_limit_mw = np.minimum(column("shutdown_limit_mw"), p_max_mw)
 
-    lower_mw, upper_mw, must_be_on, out = _availability(units, count)
+    lower_mw, upper_mw, must_be_on, out = availability_of(units, count)
     owed_h = np.where(initially_on, column("min_up_h"), column("min_down_h")) - initial_h
     still_held = np.arange(count) < periods(owed_h, 0)[:, np.newaxis]
     must_be_on |= still_held & initially_on[:, np.newaxis]
@@ -230,7 +230,8 @@ def select_units(fleet: Fleet, units: Integers) -> Fleet:
     return Fleet(**fields)
 
 
-def _availability(units: Sequence[Unit], count: int) -> tuple[Floats, Floats, Flags, Flags]:
+def availability_of(units: Sequence[Unit], count: int) -> tuple[Floats, Floats, Flags, Flags]:
+    """By unit and period: its least and most output, where it must run, and where it is out."""
     shape = (len(units), count)
     lower_mw, upper_mw = np.empty(shape), np.empty(shape)
     held_on, out = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)

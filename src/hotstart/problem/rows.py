@@ -104,6 +104,13 @@ class Rows(_Arrays):
         """Those that it weighs, and output and reserve in any case."""
         return list(self._parts)
 
+    @property
+    def last_periods(self) -> Integers:
+        """By row."""
+        periods = np.zeros(len(self.need_mw), dtype=np.int64)
+        np.maximum.at(periods, self.terms.row, self.terms.slot % self.period_count)
+        return periods
+
     def sums(self, supplies: Supplies) -> Floats:
         sums = np.zeros(len(self.need_mw))
         for first, quantity, table in supplies:

@@ -63,7 +63,9 @@ class Comparison:
             if name not in self.reviews
         ]
         for name, review in self.reviews.items():
-            lines += [f"{name}: {x}" for x in headlines.shortfalls(review.case, review.ledger)]
+            lines += [
+                f"{name}: {x}" for x in headlines.shortfalls(review.result.case, review.verdict)
+            ]
         return lines
 
     @property

@@ -7,6 +7,7 @@ import numpy as np
 from hotstart.model import by_period
 from hotstart.report.proof import proof_figure
 from hotstart.report.review import NOISE_MW, Review
+from hotstart.report.scenarios import scenario_figures
 from hotstart.report.sources import MOST_NAMED, colours_of, source_names, sources
 from hotstart.report.time_axis import TimeAxis
 from hotstart.report.web import ALARM, COLOURS, GREY, INK, Figure, axis, label
@@ -31,6 +32,7 @@ def figures_of(review: Review) -> dict[str, Figure]:
         "reserve": _reserve,
     }
     found = {name: make(review, time) for name, make in makers.items()}
+    found |= scenario_figures(review, time) if review.scenarios else {}
     found |= {"costs": _costs(review), "proof": proof_figure(review.result)}
     return {name: figure for name, figure in found.items() if figure and figure.traces}
 
@@ -40,7 +42,7 @@ def _dispatch(review: Review, time: TimeAxis) -> Figure | None:
     traces = [area for s in sources(review) for area in time.areas(s.name, s.power_mw, s.colour)]
     if not (traces := traces + time.areas("Unserved", ledger.unserved_mw, ALARM)):
         return None
-    caption = "Output, stacked."
+    caption = "Expected output, stacked." if review.scenarios else "Output, stacked."
     caption += " Below zero is power drawn." * bool(review.power_mw.min() < -NOISE_MW)
     caption += " Losses are the excess." * bool(ledger.loss_mw.any())
     if not review.is_trade or review.price is None:
@@ -71,7 +73,7 @@ def _commitment(review: Review, time: TimeAxis) -> Figure | None:
         return None
     if len(shown) > _MOST_NAMED_ROWS:
         shown = shown[np.argsort(-on[shown].sum(axis=1), kind="stable")]
-    state = time.mean(on[shown].astype(float) - out[shown])
+    state = time.mean(review.schedule.on_share[shown] - out[shown])
     rows, is_named = [label(names[unit]) for unit in shown], len(shown) <= _MOST_NAMED_ROWS
     if state.size > _MOST_CELLS:
         groups = np.array_split(np.arange(len(shown)), _MOST_CELLS // state.shape[1])
@@ -90,6 +92,9 @@ def _commitment(review: Review, time: TimeAxis) -> Figure | None:
         "hovertemplate": "%{y}<br>%{x}<extra></extra>",
     }
     caption = "Blue is on, and grey off." + " Red is an outage." * bool(out.any())
+    caption += " Paler blue is on in some scenarios." * bool(
+        (review.schedule.on_share[on] < 0.999).any()
+    )
     caption += "" if is_named else " A row for each unit, those on longest first."
     if idle := len(on) - len(shown):
         caption += f" Units that never run are left out: {idle:,}."

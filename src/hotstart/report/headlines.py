@@ -5,11 +5,12 @@ from datetime import time, timedelta
 
 import numpy as np
 
-from hotstart.model import BareResult, Case, Costs, Ledger
+from hotstart.model import BareResult, Case, Costs, Ledger, Verdict
 from hotstart.model.references import some_of
 from hotstart.report.review import Review
 from hotstart.report.text import money, percent, whole
 
+_MOST_LINES = 4
 _COST_NAMES = {
     "fuel": "Fuel",
     "upkeep": "Upkeep",
@@ -42,13 +43,19 @@ def dates_text(case: Case) -> str:
     return f"{' to '.join(dict.fromkeys(ends))}{f' ({zone})' if zone else ''}; {steps}"
 
 
+def objective_name(case: Case) -> str:
+    if not case.scenarios:
+        return case.objective.capitalize()
+    return f"{'Risk-weighted' if case.risk_weight else 'Expected'} {case.objective}"
+
+
 def tiles(review: Review) -> list[tuple[str, str]]:
     case, ledger, load_mw = review.case, review.ledger, review.load_mw
     served_mwh = float(review.mwh(load_mw - ledger.unserved_mw))
     currency = f", {case.currency}" * bool(case.currency)
     figure = (money if abs(review.verdict.objective) < 1e6 else whole)(review.verdict.objective)
     found = [
-        (case.objective.capitalize() + currency, figure),
+        (objective_name(review.result.case) + currency, figure),
         ("Net sales" if review.is_trade else "Energy served", f"{whole(served_mwh)} MWh"),
         ("Peak", f"{whole(load_mw.max())} MW"),
     ]
@@ -62,6 +69,7 @@ def size_text(case: Case) -> str:
         ("resource", "resources"): len(case.resources),
         ("store", "stores"): len(case.storage),
         ("bus", "buses"): len(case.buses),
+        ("scenario", "scenarios"): len(case.scenarios),
         ("period", "periods"): case.period_count,
     }
     parts = [f"{count:,} {nouns[count > 1]}" for nouns, count in counts.items() if count]
@@ -85,7 +93,7 @@ def status_text(result: BareResult) -> str:
 def headline_figures(result: BareResult) -> list[tuple[str, str]]:
     figures = []
     if result.objective is not None:
-        figures.append((result.case.objective.capitalize(), money(result.objective)))
+        figures.append((objective_name(result.case), money(result.objective)))
     if result.raw_objective is not None and result.raw_objective != result.objective:
         figures.append(("Before polishing", money(result.raw_objective)))
     if result.bound is not None:
@@ -118,10 +126,21 @@ def cost_lines(case: Case, costs: Costs) -> list[tuple[str, str]]:
     return [(label, money(part)) for label, part in cost_parts(case, costs).items()]
 
 
-def shortfalls(case: Case, ledger: Ledger | None) -> list[str]:
+def shortfalls(case: Case, verdict: Verdict | None) -> list[str]:
     """Rules that the schedule pays to break, which no reader must miss."""
-    if ledger is None:
-        return []
+    if verdict is None or not case.scenarios:
+        return [] if verdict is None else _shortfalls(case, verdict.ledger)
+    lines = [
+        f"In scenario {scenario.name} ({chance:.1%}): {line}"
+        for scenario, chance, own in zip(case.scenarios, case.probabilities, verdict.scenarios)
+        for line in _shortfalls(case, own.ledger)
+    ]
+    return lines[:_MOST_LINES] + [f"... and {len(lines) - _MOST_LINES} more"] * (
+        len(lines) > _MOST_LINES
+    )
+
+
+def _shortfalls(case: Case, ledger: Ledger) -> list[str]:
     lines = []
     for label, short_mw in (
         ("Demand is not met", ledger.unserved_mw),

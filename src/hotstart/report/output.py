@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from hotstart import formats
 from hotstart.formats.atomic import PathLike, check_writable, write_atomically
+from hotstart.formats.result_tables import csv_rows, schedule_sheets
+from hotstart.formats.tables.grid import Cell
+from hotstart.formats.tables.scenarios import stacked
 from hotstart.model import BareResult, InputError, Problem, by_period, warn
 from hotstart.model.errors import SolverFailure
 from hotstart.report.review import Review
@@ -52,7 +55,6 @@ class Outputs:
     ) -> None:
         self._result, self._given, self._find_prices = result, prices, find_prices
         self._review = Review.of(result)
-        self._ledger = self._review.ledger if self._review else None
 
     def priced(self) -> Review | None:
         if self._review is not None:
@@ -65,7 +67,7 @@ class Outputs:
             case ".json":
                 write_atomically(path, self.json())
             case ".csv":
-                formats.write_result_csv(self._result, path, self._columns(self._data_prices))
+                write_atomically(path, formats.csv_bytes(self._csv_rows()))
             case ".xlsx":
                 self._write_workbook(path)
             case _:
@@ -76,7 +78,9 @@ class Outputs:
     def json(self) -> str:
         prices = self._data_prices
         extras = None if prices is None else {"prices": prices_document(prices)}
-        return formats.result_to_json(self._result, extras, ledger=self._ledger)
+        return formats.result_to_json(
+            self._result, extras, verdict=self._review.verdict if self._review else None
+        )
 
     @property
     def _data_prices(self) -> Prices | None:
@@ -87,7 +91,12 @@ class Outputs:
     def prices(self) -> Prices | None:
         """Those given; or else marginal ones, if they come quickly."""
         schedule = self._result.schedule
-        if self._given is not None or schedule is None or not self._find_prices:
+        if (
+            self._given is not None
+            or schedule is None
+            or schedule.scenarios
+            or not self._find_prices
+        ):
             return self._given
         if schedule.on.size > _LARGEST_PRICED_UNASKED:
             warn("prices are left out of a result this large; ask with --prices marginal")
@@ -103,10 +112,26 @@ class Outputs:
             warn(f"prices are left out: {error}")
             return None
 
-    def _columns(self, prices: Prices | None) -> dict[str, Any]:
-        case, ledger = self._result.case, self._ledger
-        if ledger is None:
-            return {}
+    def _csv_rows(self) -> list[list[Cell]]:
+        if (review := self._review) is None:
+            return csv_rows(self._result, {})
+        if not review.scenarios:
+            return csv_rows(self._result, self._columns(review, self._data_prices))
+        own = review.scenarios.items()
+        return stacked(((name, csv_rows(e.result, self._columns(e, None))) for name, e in own), 0)
+
+    def _schedule_sheets(self, review: Review) -> dict[str, list[list[Cell]]]:
+        if not review.scenarios:
+            return schedule_sheets(review.result, self._columns(review, review.prices))
+        own = {name: self._schedule_sheets(each) for name, each in review.scenarios.items()}
+        titles = next(iter(own.values()))
+        return {
+            title: stacked(((n, book[title]) for n, book in own.items()), 0) for title in titles
+        }
+
+    @staticmethod
+    def _columns(review: Review, prices: Prices | None) -> dict[str, Any]:
+        case, ledger = review.case, review.ledger
         columns: dict[str, Any] = {}
         if case.objective == "cost":
             columns["demand_mw"] = case.bus_demand_mw.sum(axis=0).tolist()
@@ -139,8 +164,7 @@ class Outputs:
         formats.write_result_workbook(
             self._result,
             path,
-            self._columns(self.prices),
-            workbook.result_sheets(review),
+            self._schedule_sheets(review) | workbook.result_sheets(review),
             workbook.summary_facts(review),
             partial(workbook.dispatch_chart, review) if review.power_mw.any() else None,
         )

@@ -1,5 +1,6 @@
 """A result as one HTML file that needs no network: what to do first, and the proof last."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from hotstart.model import BareResult
@@ -9,6 +10,7 @@ from hotstart.report.grid import binding_lines
 from hotstart.report.plants import plant_tables
 from hotstart.report.proof import proof_sentence
 from hotstart.report.review import Review
+from hotstart.report.scenarios import scenario_table, spread_lines
 from hotstart.report.sheet import Sheet
 from hotstart.report.switches import horizon_notes, switch_table
 from hotstart.report.web import Figure, render
@@ -26,19 +28,22 @@ def headline_values(result: BareResult, review: Review | None) -> dict[str, Any]
         "status": headlines.status_text(result),
         "tiles": headlines.tiles(review) if review else [],
         "costs": headlines.cost_lines(case, result.costs) if result.costs else [],
-        "shortfalls": headlines.shortfalls(case, review.ledger if review else None),
+        "spread": spread_lines(review) if review else [],
+        "shortfalls": headlines.shortfalls(case, review.verdict if review else None),
         "notes": horizon_notes(review) if review else [],
         "proof": proof_sentence(result),
         "solver": headlines.headline_figures(result)[result.objective is not None :],
     }
 
 
-def result_page(result: BareResult, review: Review | None) -> str:
+def result_page(
+    result: BareResult, review: Review | None, first: Sequence[Figure | Sheet] = ()
+) -> str:
     charts = figures_of(review) if review else {}
     plot = charts.pop("proof", None)
     return render(
         "result.html",
-        parts=_parts(review, charts) if review else [],
+        parts=[*first, *_parts(review, charts)] if review else [],
         plot=plot,
         charts=bool(charts or plot),
         **headline_values(result, review),
@@ -50,9 +55,12 @@ def _parts(review: Review, charts: dict[str, Figure]) -> list[Figure | Sheet]:
     if not switches.rows:
         switches = switches._replace(caption="No unit starts or stops.")
     first = [charts.pop(name) for name in ("dispatch", "position") if name in charts]
+    bands = [charts.pop(name) for name in list(charts) if name.endswith(("spread", "_bands"))]
     # Those that have no rows are left out, but for the two that then say so.
     parts: list[Figure | Sheet] = [
         *[switches] * bool(case.units),
+        *bands,
+        *([scenario_table(review)] if review.scenarios else []),
         *first,
         *_filled(totals.profit_by_asset(review), totals.by_day_or_month(review)),
         *([binding_lines(review)] if case.lines or case.links else []),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from hotstart.checker import check
 from hotstart.checker.units import UnitAudit
-from hotstart.model import BareResult, Flags, Floats, Schedule, by_period
+from hotstart.model import BareResult, Flags, Floats, Schedule, Verdict, by_period
+from hotstart.model.joining import mean_case
 from hotstart.model.record import series_table
 
 if TYPE_CHECKING:
@@ -19,11 +21,35 @@ NOISE_MW = 1e-4
 
 
 class Review:
-    def __init__(self, result: BareResult, schedule: Schedule) -> None:
-        self.result, self.case, self.schedule = result, result.case, schedule
-        self.verdict = check(result.case, schedule)
+    """With scenarios, its case is their mean, and all its figures are expected ones."""
+
+    def __init__(
+        self, result: BareResult, schedule: Schedule, verdict: Verdict | None = None
+    ) -> None:
+        self.result, self.case, self.schedule = result, mean_case(result.case), schedule
+        self.verdict = verdict or check(result.case, schedule)
         self.ledger = self.verdict.ledger
         self.prices: Prices | None = None
+
+    @cached_property
+    def scenarios(self) -> dict[str, Review]:
+        """By name, each with an ordinary result. Only the whole has a bound."""
+        whole, reviews = self.result, {}
+        for (name, schedule), case, verdict in zip(
+            self.schedule.scenarios.items(), whole.case.scenario_cases, self.verdict.scenarios
+        ):
+            own = replace(
+                whole,
+                case=case,
+                status="feasible",
+                schedule=schedule,
+                objective=verdict.objective,
+                bound=None,
+                costs=verdict.costs,
+                history=(),
+            )
+            reviews[name] = Review(own, schedule, verdict)
+        return reviews
 
     @classmethod
     def of(cls, result: BareResult) -> Review | None:

@@ -14,6 +14,7 @@ from hotstart.model import BareResult, Case, Schedule, Verdict
 from hotstart.report import headlines
 from hotstart.report.plants import plant_tables
 from hotstart.report.review import Review
+from hotstart.report.scenarios import scenario_table, spread_lines
 from hotstart.report.switches import horizon_notes
 from hotstart.report.text import money, print_table, printable
 
@@ -30,10 +31,12 @@ _SHADES, _PLAIN_SHADES = "·░▒▓█", ".:+*#"
 
 def print_summary(console: Console, result: BareResult, prices: Prices | None = None) -> None:
     case, review = result.case, Review.of(result)
-    ledger = review.ledger if review else None
     title = f"{case.name or 'Case'}: {headlines.size_text(case)}; method {result.method}"
     console.print(printable(title), soft_wrap=True)
-    status, shortfalls = headlines.status_text(result), headlines.shortfalls(case, ledger)
+    status, shortfalls = (
+        headlines.status_text(result),
+        headlines.shortfalls(case, review.verdict if review else None),
+    )
     colour = "red" if shortfalls else _STATUS_STYLES[result.status]
     console.print(f"{result.status}: {status}", style=f"bold {colour}", soft_wrap=True)
     for line in shortfalls:
@@ -46,8 +49,13 @@ def print_summary(console: Console, result: BareResult, prices: Prices | None = 
         parts = [(f"  {label}", text) for label, text in headlines.cost_lines(case, result.costs)]
         figures[1:1] = parts
     print_table(console, ["", ""], figures, "lr")
-    if result.schedule is not None and ledger is not None:
-        for sheet in plant_tables(case, result.schedule, ledger, prices):
+    if review is not None:
+        sheets = list(plant_tables(review.case, review.schedule, review.ledger, prices))
+        if review.scenarios:
+            console.print()
+            print_table(console, [case.objective.capitalize(), ""], spread_lines(review), "lr")
+            sheets.insert(0, scenario_table(review))
+        for sheet in sheets:
             console.print()
             print_some(console, sheet.headers, sheet.rows, sheet.label_count)
     if result.schedule is not None and case.units:
@@ -65,10 +73,10 @@ def on_off_chart(case: Case, schedule: Schedule, width: int, plain: bool = False
     on, shades = schedule.on, _PLAIN_SHADES if plain else _SHADES
     names = [printable(name).replace("\n", " ") for name in schedule.unit_names]
     notes = [f"{shades[-1]} on", f"{shades[0]} off"]
-    share = on.astype(float)
+    share = schedule.on_share
     if len(on) > _MOST_CHART_ROWS:
         groups = np.array_split(np.argsort(-on.sum(axis=1), kind="stable"), _MOST_CHART_ROWS // 2)
-        share = np.array([on[group].mean(axis=0) for group in groups])
+        share = np.array([share[group].mean(axis=0) for group in groups])
         names = [f"{len(group)} units" for group in groups]
         notes.append("units are grouped by hours on")
     name_width = min(max(map(cell_len, names)), _LONGEST_NAME, width // 3)
@@ -79,7 +87,7 @@ def on_off_chart(case: Case, schedule: Schedule, width: int, plain: bool = False
     share = np.add.reduceat(share, firsts, axis=1) / np.diff([*firsts, count])
     if merged > 1:
         notes.append(f"a column is {merged} periods")
-    levels = np.where(share == 1, 4, np.where(share == 0, 0, 1 + (3 * share).astype(int)))
+    levels = np.where(share > 1 - 1e-9, 4, np.where(share == 0, 0, 1 + (3 * share).astype(int)))
     rows = [
         f"{set_cell_size(name, name_width)} {''.join(shades[level] * repeat for level in row)}"
         for name, row in zip(names, levels)
@@ -112,10 +120,10 @@ def print_verdict(console: Console, case: Case, verdict: Verdict) -> None:
     else:
         console.print(f"failed: {count:,} violation{'s' * (count > 1)}", style="bold red")
     console.print(printable(f"{case.name or 'Case'}: {headlines.size_text(case)}"), soft_wrap=True)
-    for line in headlines.shortfalls(case, verdict.ledger):
+    for line in headlines.shortfalls(case, verdict):
         console.print(f"SHORTFALL: {printable(line)}", style="bold red", soft_wrap=True)
     parts = [(f"  {label}", text) for label, text in headlines.cost_lines(case, verdict.costs)]
-    figures = [(case.objective.capitalize(), money(verdict.objective)), *parts]
+    figures = [(headlines.objective_name(case), money(verdict.objective)), *parts]
     print_table(console, ["", ""], figures, "lr")
     if verdict.ok:
         return

@@ -32,10 +32,12 @@ class Switch(NamedTuple):
 
 
 def switches(review: Review) -> list[Switch]:
-    """In order of time, with starts first."""
+    """In order of time, with starts first. With scenarios, those that all of them have."""
     units, ledger, doubtful = review.units, review.ledger, dict(_stops_for_the_end(review))
+    own = [each.units for each in review.scenarios.values()] or [units]
+    is_switch = np.all([e.starts for e in own], axis=0) | np.all([e.stops for e in own], axis=0)
     found = []
-    for period, row in np.argwhere((units.starts | units.stops).T).tolist():
+    for period, row in np.argwhere(is_switch.T).tolist():
         cell = row, period
         is_start, held_h = units.starts[cell], float(units.held_h[cell])
         output_mw = float((units.output_mw if is_start else units.previous_mw)[cell])
@@ -68,6 +70,8 @@ def switch_table(review: Review) -> Sheet:
     ]
     caption = "MW is the output just after a start, or just before a stop. "
     caption += "After is how long the unit had been off, or on."
+    if review.scenarios:
+        caption += " These are the same in every scenario; quick units may start and stop besides."
     headers = ["When", "Unit", "What", "MW", "After, h", "Cost"]
     return Sheet("Starts and stops", headers, rows, 3, caption)
 

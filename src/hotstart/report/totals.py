@@ -1,6 +1,7 @@
 """The page's tables of totals: by asset, by unit, and by day or month."""
 
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,13 @@ def profit_by_asset(review: Review) -> Sheet:
     headers = ["Asset", "Profit", "Revenue", "Cost", "MWh"]
     if not (review.is_trade and review.verdict.ok):
         return Sheet("Profit by asset", headers, [], 1)
-    accounts = Books(review.case, review.schedule).accounts()
-    figures = accounts[["profit", "revenue", "cost", "energy_mwh"]].sort_values("profit")[::-1]
+    columns = ["profit", "revenue", "cost", "energy_mwh"]
+    own = review.scenarios.values() or [review]
+    chances = review.result.case.probabilities if review.scenarios else [1.0]
+    accounts: Any = sum(
+        p * Books(each.case, each.schedule).accounts()[columns] for p, each in zip(chances, own)
+    )
+    figures = accounts.sort_values("profit")[::-1]
     lines = [(str(name), row) for name, row in zip(figures.index, figures.to_numpy()) if row.any()]
     costs = review.verdict.costs
     total = np.array(
@@ -42,8 +48,8 @@ def by_unit(review: Review) -> Sheet:
     totals = unit_totals(case, review.schedule, review.ledger)
     cost = totals["cost"]
     columns = {
-        "Hours on": [f"{hours:,g}" for hours in totals["hours_on"]],
-        "Starts": [f"{count:,}" for count in totals["starts"]],
+        "Hours on": [f"{round(hours, 2):,g}" for hours in totals["hours_on"]],
+        "Starts": [f"{round(count, 2):,g}" for count in totals["starts"]],
     }
     for header, key in (("MWh", "energy_mwh"), ("Fuel burnt", "fuel"), ("CO₂, t", "co2_t")):
         if key == "energy_mwh" or totals[key].any():

@@ -9,11 +9,13 @@ from hotstart.formats.tables.workbooks.writing import Formatted
 from hotstart.report import headlines
 from hotstart.report.plants import plant_sheets
 from hotstart.report.review import Review
+from hotstart.report.scenarios import scenario_rows
 from hotstart.report.sources import sources
 from hotstart.report.switches import Switch, horizon_notes, switches
 from hotstart.report.web import INK
 
 _CHARTED = "by source"
+_EXPECTED = "Sheets with no column of scenarios, and the costs here, hold expected values"
 
 
 def summary_facts(review: Review) -> list[list[Cell]]:
@@ -25,8 +27,9 @@ def summary_facts(review: Review) -> list[list[Cell]]:
         "co2_t": ledger.co2_t.sum(),
     }
     return [
-        *(["shortfall", line] for line in headlines.shortfalls(case, ledger)),
+        *(["shortfall", line] for line in headlines.shortfalls(review.result.case, review.verdict)),
         ["periods", headlines.dates_text(case)],
+        *[["note", _EXPECTED]] * bool(review.scenarios),
         *[["currency", case.currency]] * bool(case.currency),
         *([name, Formatted(amount, "#,##0")] for name, amount in amounts.items() if amount),
         *(["note", line] for line in horizon_notes(review)),
@@ -42,6 +45,7 @@ def result_sheets(review: Review) -> dict[str, list[list[Cell]]]:
     case, ledger, prices = review.case, review.ledger, review.prices
     used = sources(review)
     sheets = {
+        **({"scenarios": scenario_rows(review)} if review.scenarios else {}),
         "starts and stops": switch_rows(review),
         _CHARTED: period_rows(
             case,

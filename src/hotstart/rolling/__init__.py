@@ -8,6 +8,7 @@ from typing import Any
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.model import Case, InputError
+from hotstart.model.joining import require_plain
 from hotstart.rolling.saved import SavedWindows
 from hotstart.rolling.simulation import Headway, Simulation
 from hotstart.rolling.windows import windows_of
@@ -44,6 +45,7 @@ def simulate(
     """
     if not isinstance(case, Case):
         raise InputError("simulate takes a Case; use hotstart.read for a path or a built-in name")
+    require_plain(case, "a simulation", "use solve, or a study with a case for each weather year")
     windows = windows_of(case, window, step)
     chosen = chosen_method(method)
     registry.require_support(chosen, case)

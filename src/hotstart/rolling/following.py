@@ -10,6 +10,7 @@ from hotstart.model import BareResult, Case, InputError, Ledger, Schedule, Stora
 from hotstart.model.alignment import hours_between
 from hotstart.model.case import remember_warnings
 from hotstart.model.errors import recording_warnings
+from hotstart.model.joining import require_plain
 from hotstart.model.record import LARGEST_NUMBER
 from hotstart.model.references import some_of
 from hotstart.problem.storage import stores_of
@@ -23,6 +24,7 @@ def after(case: Case, earlier: BareResult) -> Case:
         raise InputError("after takes a Case, and then a Result from solve or read_result")
     if earlier.schedule is None:
         raise InputError(f"the earlier result is {earlier.status}; use one that has a schedule")
+    require_plain(earlier.case, "the state to begin from")
     past, ledger = earlier.case, check(earlier.case, earlier.schedule).ledger
     with recording_warnings() as heard:
         elapsed = _periods_elapsed(past, case)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from hotstart.formats.part import Part, Time
 from hotstart.formats.tables.headers import Names
 from hotstart.model import Case, InputError, by_period
+from hotstart.model.joining import in_each_scenario
 from hotstart.model.references import some_of
 from hotstart.model.reserve import PROVIDER_TABLES
 from hotstart.model.scaling import changed, scaled
@@ -45,6 +47,11 @@ def what_if(
     """
     if not isinstance(case, Case):
         raise InputError("what_if takes a Case; a result has one as .case")
+    if case.scenarios:
+        changes: dict[str, Any] = {"demand": demand, "price": price, "fuel_price": fuel_price}
+        return in_each_scenario(
+            case, partial(what_if, **changes, co2_price=co2_price, outage=outage)
+        )
     if demand is not None:
         step = _step("demand", demand)
         if step.added or not str(demand).strip().endswith("%"):

@@ -23,7 +23,11 @@ def read_schedule(path: PathLike, case: Case) -> Schedule:
     if isinstance(found, Schedule):
         return found
     with blaming(path):
-        schedule = _dispatched(case, found)
+        if case.scenarios:
+            charts = np.broadcast_to(found, (len(case.scenarios), *found.shape[-2:]))
+            schedule = Schedule.over(case, list(map(_dispatched, case.scenario_cases, charts)))
+        else:
+            schedule = _dispatched(case, found)
     warn(f"{path}: says only which units are on, so their outputs were chosen at least cost")
     return schedule
 

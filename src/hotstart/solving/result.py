@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from hotstart.checker import check
 from hotstart.model import BareResult, InputError, Ledger, Schedule
 from hotstart.model.frames import limit_frame, period_index
+from hotstart.model.references import some_of
 from hotstart.model.totals import fuel_totals, unit_totals
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from hotstart.report.review import Review
 
 
 class Result(BareResult):
@@ -46,14 +49,36 @@ class Result(BareResult):
         """A row for each, in order of time: the unit, its output, hours before and cost."""
         import pandas as pd
 
-        from hotstart.report.review import Review
         from hotstart.report.switches import Switch, switches
 
-        rows = switches(Review(self, self._working()[0]))
+        rows = switches(self._review())
         frame = pd.DataFrame(rows, columns=Switch._fields).astype(
             {"output_mw": float, "after_h": float}
         )
         return frame.set_axis(period_index(self.case)[frame.pop("period").tolist()])
+
+    @property
+    def by_scenario(self) -> pd.DataFrame:
+        """The probability, cost or profit, energy and starts of each."""
+        import pandas as pd
+
+        from hotstart.report.scenarios import scenario_rows
+
+        header, *rows = scenario_rows(self._review())
+        return pd.DataFrame(rows, columns=header).set_index("scenario")
+
+    def scenario(self, name: str) -> Result:
+        """What comes about in one scenario, as an ordinary result."""
+        own = self._review().scenarios
+        if name not in own:
+            cure = f"choose from {some_of(list(own))}" if own else "the result has none"
+            raise InputError(f"there is no scenario {name}; {cure}")
+        return cast(Result, own[name].result)
+
+    def _review(self) -> Review:
+        from hotstart.report.review import Review
+
+        return Review(self, self._working()[0])
 
     def figures(self) -> dict[str, Any]:
         """The report's charts as Plotly figures, by name, such as "dispatch" and "prices"."""

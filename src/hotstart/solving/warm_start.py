@@ -16,6 +16,11 @@ def carry_over(start: BareResult | Schedule, case: Case) -> Schedule:
     earlier = start.schedule if isinstance(start, BareResult) else start
     if not isinstance(earlier, Schedule):
         raise InputError("the start holds no schedule; use a result that has one, or drop it")
+    if case.scenarios:
+        pairs = zip(case.scenarios, case.scenario_cases)
+        return Schedule.over(
+            case, [carry_over(earlier.scenarios.get(s.name, earlier), c) for s, c in pairs]
+        )
     if case.units and not {unit.name for unit in case.units} & set(earlier.unit_names):
         warn("the start shares no unit with the case, so it cannot help")
     periods = np.arange(case.period_count) % earlier.period_count

@@ -52,7 +52,7 @@ class Runner:
                 return
             self.store.check_writable(missing[0].key)
             forecast = Forecast(missing)
-            with contextlib.closing(_answers(missing, venue)) as answers:
+            with contextlib.closing(answers_to(missing, venue)) as answers:
                 for job, answer in answers:
                     self._record(job, answer)
                     forecast.note(job, self.outcomes[job.key])
@@ -83,7 +83,7 @@ class Runner:
                 warnings.warn(text, RuntimeWarning, stacklevel=4)
 
 
-def _answers(jobs: Sequence[Job], venue: Venue) -> Generator[tuple[Job, Answer]]:
+def answers_to(jobs: Sequence[Job], venue: Venue) -> Generator[tuple[Job, Answer]]:
     if venue.scheduler:
         from hotstart.studies.cluster import run_on_cluster
 

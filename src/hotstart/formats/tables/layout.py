@@ -15,6 +15,7 @@ from hotstart.model import (
     FuelStep,
     Limit,
     Record,
+    Scenario,
     StartStep,
     Zone,
 )
@@ -234,6 +235,12 @@ LOSSES = _layout(
     Column("linear", "Loss per MW of this unit's output", default=0.0),
 )
 
+SCENARIOS = _layout(
+    "scenarios",
+    "A row for each way the day may turn out. periods then has a column scenario",
+    *(_column(Scenario, name) for name in ("name", "probability")),
+)
+
 LAYOUTS = {
     layout.name: layout
     for layout in (
@@ -243,6 +250,7 @@ LAYOUTS = {
         *DETAIL_LAYOUTS.values(),
         LOSSES,
         *ELEMENT_LAYOUTS.values(),
+        SCENARIOS,
     )
 }
 

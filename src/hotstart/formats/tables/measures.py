@@ -178,6 +178,8 @@ _BY_ENDING = {
     "price": _PRICE,
     "cost": "$, x $/MW",
     "efficiency": _SHARE,
+    "probability": _SHARE,
+    "risk_weight": _SHARE,
     "share": _SHARE,
 }
 

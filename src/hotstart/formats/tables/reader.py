@@ -11,8 +11,11 @@ from hotstart.formats.tables.grid import Grid
 from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
 from hotstart.formats.tables.layout import DETAIL_LAYOUTS
 from hotstart.formats.tables.measures import currency_in
+from hotstart.formats.tables.scenarios import split_by_scenario
 from hotstart.formats.tables.settings import Settings, read_settings
 from hotstart.model import Case, InputError, Problem, warn
+from hotstart.model.errors import each_warning_once
+from hotstart.model.joining import with_scenarios
 
 
 def case_from_grids(
@@ -21,6 +24,17 @@ def case_from_grids(
     """`grids` is by the name of each table's layout. `source` is the folder or the workbook."""
     if COLUMNS_TABLE in grids:
         instructions.add_table(grids[COLUMNS_TABLE])
+    if not (split := split_by_scenario(grids, instructions)):
+        return _plain_case(grids, source, name, instructions)
+    with each_warning_once():
+        cases = {each.name: _plain_case(own, source, name, instructions) for each, own in split}
+    with blaming(grids["periods"].file if "periods" in grids else source):
+        return with_scenarios(cases, [each.probability for each, _ in split])
+
+
+def _plain_case(
+    grids: Mapping[str, Grid], source: str, name: str, instructions: Instructions
+) -> Case:
     settings = read_settings(grids["case"], instructions) if "case" in grids else Settings(source)
     if not settings.problems:
         with blaming(settings.file):

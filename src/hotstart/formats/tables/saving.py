@@ -14,11 +14,12 @@ from hotstart.formats.tables.delimited import csv_bytes
 from hotstart.formats.tables.gathering import files_in, table_read_as
 from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.instructions import COLUMNS_TABLE
-from hotstart.formats.tables.layout import DETAIL_LAYOUTS, LAYOUTS, SETTINGS, Column
+from hotstart.formats.tables.layout import DETAIL_LAYOUTS, LAYOUTS, SCENARIOS, SETTINGS, Column
 from hotstart.formats.tables.settings import HEADER
 from hotstart.formats.tables.workbooks.writing import Sheet, below_header, workbook_bytes
 from hotstart.formats.tables.writer import settings_of, tables_of
 from hotstart.model import Case, InputError, Problem
+from hotstart.model.scenario import SCENARIO_SETTINGS
 
 # The tables whose names a column may hold.
 _NAMED_IN = {"fuel": "fuels", "bus": "buses", "from_bus": "buses", "to_bus": "buses"}
@@ -35,12 +36,15 @@ def workbook_of(tables: Mapping[str, list[list[Cell]]], settings: Mapping[str, A
         for name, rows in tables.items()
     }
     values = dict.fromkeys(SETTINGS.columns) | {"format_version": FORMAT_VERSION, **settings}
+    for name in SCENARIO_SETTINGS if SCENARIOS.name not in tables else ():
+        if values[name] is None:
+            del values[name]
     notes = guide.header_notes(SETTINGS)
     rows = [[name, value, notes[name].replace("\n", " ")] for name, value in values.items()]
     choices = {
         f"B{number}": options
-        for number, column in enumerate(SETTINGS.columns.values(), start=2)
-        if (options := _options(column))
+        for number, name in enumerate(values, start=2)
+        if (options := _options(SETTINGS.columns[name]))
     }
     # A newcomer opens the workbook at the first sheet, so that is the fleet.
     first = {name: sheets.pop(name) for name in ("units", "periods")}

@@ -181,6 +181,7 @@ BY_TABLE = {
     "fuels": {"name": "fuel ?name|type", "price": "?fuel price|cost, !"},
     "reserves": {"name": "reserve|product|service ?product ?name"},
     "limits": {"name": "limit|constraint|rule name, constraint|rule", "price": "penalty ?price"},
+    "scenarios": {"name": "scenario ?name|id", "probability": "prob|chance|likelihood|weight"},
     "lines": {"name": "line|branch ?name, id|uid"},
     "resources": {
         "p_max_mw": f"{COMMON['p_max_mw']}, {LOOSE['p_max_mw']}, max import, available|forecast"

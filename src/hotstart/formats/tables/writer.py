@@ -13,10 +13,12 @@ from hotstart.formats.tables.layout import (
     ELEMENT_LAYOUTS,
     LAYOUTS,
     LOSSES,
+    SCENARIOS,
     SETTINGS,
     Layout,
     loss_header,
 )
+from hotstart.formats.tables.scenarios import stacked
 from hotstart.model import Case, InputError, Member
 from hotstart.model.consistency import all_series
 
@@ -27,7 +29,7 @@ def settings_of(case: Case) -> dict[str, Any]:
     """Every setting, with None where it is the default or is given period by period."""
     settings: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for name, column in list(SETTINGS.columns.items())[1:]:
-        value = getattr(case, name)
+        value = getattr(case.scenario_cases[0] if case.scenarios and column.varies else case, name)
         # The length of a period stays open so that timestamps typed in later can set it.
         is_default = value == column.default and not column.choices
         settings[name] = None if is_default or isinstance(value, tuple) else value
@@ -36,12 +38,26 @@ def settings_of(case: Case) -> dict[str, Any]:
 
 def tables_of(case: Case) -> dict[str, TableRows]:
     """Every table but the settings, header first. One that the case does not use has no rows."""
+    if case.scenarios:
+        return _with_scenarios(case)
     tables = {"periods": _periods(case), LOSSES.name: _losses(case)}
     for name, layout in ELEMENT_LAYOUTS.items():
         tables[name] = _elements(getattr(case, name), layout)
     for field, layout in DETAIL_LAYOUTS.items():
         tables[layout.name] = [list(layout.columns), *_details(case, field, layout)]
     return {name: tables[name] for name in LAYOUTS if name in tables}
+
+
+def _with_scenarios(case: Case) -> dict[str, TableRows]:
+    names, own = [each.name for each in case.scenarios], list(map(tables_of, case.scenario_cases))
+    outages = [each["availability"] for each in own]
+    header, *common = [row for row in outages[0] if all(row in each for each in outages)]
+    others = [[header, *(row for row in each[1:] if row not in common)] for each in outages]
+    return own[0] | {
+        "periods": stacked(zip(names, (each["periods"] for each in own))),
+        "availability": stacked([("", [header, *common]), *zip(names, others)]),
+        SCENARIOS.name: _elements(case.scenarios, SCENARIOS),
+    }
 
 
 def _elements(elements: Sequence[Any], layout: Layout) -> TableRows:

@@ -1,10 +1,14 @@
 """Reads the JSON of UnitCommitment.jl, versions 0.2 to 0.5."""
 
+from collections.abc import Mapping
+from pathlib import Path
+
 import numpy as np
 
 from hotstart.formats.building import Fields, build_case, check_unit_count
 from hotstart.formats.by_period import compact
 from hotstart.formats.json_text import Document
+from hotstart.formats.source import blaming
 from hotstart.formats.ucjl.entry import Entry
 from hotstart.formats.ucjl.generators import (
     as_resource,
@@ -15,8 +19,10 @@ from hotstart.formats.ucjl.generators import (
 )
 from hotstart.formats.ucjl.network import interface_limits, network_fields
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Case, Floats
+from hotstart.model import Case, Floats, InputError, warn
 from hotstart.model.consistency import MOST_PERIODS
+from hotstart.model.errors import each_warning_once
+from hotstart.model.joining import with_scenarios
 
 _VERSIONS = ("0.2", "0.3", "0.4", "0.5")
 # What only its AC model reads.
@@ -33,6 +39,29 @@ def is_ucjl(document: Document) -> bool:
 
 def case_from_ucjl(document: Document, name: str, unmodelled: Unmodelled) -> Case:
     return build_case({"name": name, **_Reader(document, unmodelled).fields()})
+
+
+def case_from_ucjl_files(
+    documents: Mapping[str, Document], name: str, unmodelled: Unmodelled
+) -> Case:
+    """A scenario from each file. Where their own names are not all different, the files' serve."""
+    cases, titles, weights = [], [], []
+    with each_warning_once():
+        for path, document in documents.items():
+            with blaming(path):
+                cases.append(case_from_ucjl(document, name, unmodelled))
+                parameters = Entry("Parameters", document.get("Parameters"))
+                titles.append(str(parameters.get("Scenario name", "")))
+                weights.append(parameters.number("Scenario weight", 1.0))
+                if weights[-1] <= 0:
+                    raise parameters.fault("Scenario weight", "must be above 0")
+    if len(set(titles) - {""}) < len(titles):
+        titles = [Path(path).name.removesuffix(".gz").removesuffix(".json") for path in documents]
+    if len(set(titles)) < len(titles):
+        raise InputError("holds the same file twice, once compressed; keep one")
+    if titles[1:]:
+        warn(f"{name}: read {len(titles)} files of UnitCommitment.jl as the scenarios of one case")
+    return with_scenarios(dict(zip(titles, cases)), [each / sum(weights) for each in weights])
 
 
 class _Reader:

@@ -118,14 +118,16 @@ def spread(function: Records, size: int, down_mw: float, up_mw: float, out: Reco
 
 
 @kernel
-def is_never_negative(function: Records, size: int) -> bool:
-    """Unlike the rest, this takes functions that are not convex."""
+def least_value(function: Records, size: int, floor: float) -> float:
+    """Or the first that it finds below `floor`. Unlike the rest, this takes functions that are not
+    convex."""
+    lowest = inf
     for index in range(size):
         piece, end_mw = function[index], function[index + 1].start_mw
         end_value, end_slope = value_and_slope(piece, end_mw)
-        lowest = min(piece.value, end_value)
+        lowest = min(lowest, piece.value, end_value)
         if piece.slope < 0 < end_slope:
-            lowest = piece.value - piece.slope**2 / (4 * piece.curvature)
-        if lowest < 0:
-            return False
-    return True
+            lowest = min(lowest, piece.value - piece.slope**2 / (4 * piece.curvature))
+        if lowest < floor:
+            break
+    return lowest

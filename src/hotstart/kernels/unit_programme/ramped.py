@@ -16,7 +16,7 @@ from hotstart.kernels.unit_programme.commitment import (
 )
 from hotstart.kernels.unit_programme.convex import (
     add,
-    is_never_negative,
+    least_value,
     minimum,
     set_piece,
     spread,
@@ -31,7 +31,7 @@ _PIECES_PER_STEP = 6  # The most that a step adds, beyond the unit's segments.
 
 
 @kernel
-def _write_period_cost(unit: Records, segments: Records, period: Records, work: Workspace) -> None:
+def write_period_cost(unit: Records, segments: Records, period: Records, work: Workspace) -> None:
     """The period's cost less what its output and its room to fall earn, between its limits."""
     size, period.tiered_top_mw, period.ramp_limits_tiers = 0, nan, False
     slot = _PLAIN_COST if period.tier_count else _PERIOD_COST
@@ -148,65 +148,123 @@ def _may_stop(unit: Records, run: Records, now: int) -> bool:
     return run.start == BEFORE_HORIZON or now + 1 - run.start >= unit.min_up_periods
 
 
-@kernel
-def _step_runs(unit: Records, work: Workspace, live: int, now: int) -> None:
-    """Take every live run through period `now`, and note the best of them to stop after it."""
-    period, following = work.periods[now], work.periods[now + 1]
-    is_last = now + 2 == len(work.periods)
+@inline_kernel
+def may_end(unit: Records, periods: Records, run: Records, now: int) -> bool:
+    """Whether the run may have its last period here, by a stop or with the horizon."""
+    is_last = now + 2 == len(periods)
+    return is_last or (_may_stop(unit, run, now) and not periods[now + 1].must_be_on)
+
+
+@inline_kernel
+def step_run(
+    unit: Records, work: Workspace, run: Records, now: int, ends: bool
+) -> tuple[float, float]:
+    """Take it through period `now`. Returns its least value if it goes on, and if it `ends`."""
+    period, is_last = work.periods[now], now + 2 == len(work.periods)
     limit_mw = inf if is_last else unit.shutdown_limit_mw
     # The last period before a stop needs a step of its own only if it holds less reserve.
     is_paid = period.reserve_price > 0 or period.widest_tier_mw > 0
-    own_step = is_paid and reach_mw(unit, period, limit_mw) < period.reach_mw
-    for index in range(live):
-        run = work.runs[index]
-        ends = is_last or (_may_stop(unit, run, now) and not following.must_be_on)
-        ending = _TRIAL if ends and own_step else run.slot
-        if ending == _TRIAL:
-            _step(unit, work, run, now, True, ending)
-        _step(unit, work, run, now, False, run.slot)
-        run.least_value = minimum(work.pieces[run.slot], work.sizes[run.slot], inf)[0]
-        if ends:
-            value = minimum(work.pieces[ending], work.sizes[ending], limit_mw)[0]
-            value += 0.0 if is_last else unit.shutdown_cost
-            if value < following.stopped:
-                following.stopped, following.stopped_from = value, run.start
+    own_step = ends and is_paid and reach_mw(unit, period, limit_mw) < period.reach_mw
+    ending = _TRIAL if own_step else run.slot
+    if own_step:
+        _step(unit, work, run, now, True, ending)
+    _step(unit, work, run, now, False, run.slot)
+    stopped = minimum(work.pieces[ending], work.sizes[ending], limit_mw)[0] if ends else inf
+    stopped += 0.0 if is_last else unit.shutdown_cost
+    return minimum(work.pieces[run.slot], work.sizes[run.slot], inf)[0], stopped
 
 
 @kernel
-def _lies_above(work: Workspace, slot: int, other_slot: int) -> bool:
+def _step_runs(unit: Records, work: Workspace, live: int, now: int) -> None:
+    """Take every live run through period `now`, and note the best of them to stop after it."""
+    following = work.periods[now + 1]
+    for index in range(live):
+        run = work.runs[index]
+        least, stopped = step_run(unit, work, run, now, may_end(unit, work.periods, run, now))
+        run.least_value = least
+        if stopped < following.stopped:
+            following.stopped, following.stopped_from = stopped, run.start
+
+
+@kernel
+def least_excess(work: Workspace, slot: int, other_slot: int, floor: float) -> float:
+    """Of one function over another, which must reach every output that it does."""
     function, size = work.pieces[slot], work.sizes[slot]
     other, other_size = work.pieces[other_slot], work.sizes[other_slot]
     if function[0].start_mw < other[0].start_mw:
-        return False
+        return -inf
     if function[size].start_mw > other[other_size].start_mw:
-        return False
+        return -inf
     excess = work.pieces[_SUM]
-    return is_never_negative(excess, add(function, size, -1.0, other, other_size, excess))
+    return least_value(excess, add(function, size, -1.0, other, other_size, excess), floor)
+
+
+@inline_kernel
+def leading_run(unit: Records, runs: Records, live: int, now: int) -> int:
+    """The best of those that are free to stop; -1 if there is none."""
+    leader, least = -1, inf
+    for index in range(live):
+        if runs[index].least_value < least and _may_stop(unit, runs[index], now + 1):
+            leader, least = index, runs[index].least_value
+    return leader
+
+
+@inline_kernel
+def is_contested(unit: Records, runs: Records, index: int, leader: int, count: int) -> bool:
+    """Whether the leader is as good at its best, and may last as long."""
+    if (
+        leader < 0
+        or index == leader
+        or not runs[leader].least_value <= runs[index].least_value < inf
+    ):
+        return False
+    return min(run_ends_by(unit, runs[index].start), count) <= run_ends_by(unit, runs[leader].start)
 
 
 @kernel
-def _drop_beaten_runs(unit: Records, work: Workspace, live: int, now: int) -> int:
-    """Drop runs that must end, or that lie above the best one that is free to stop and may last as
-    long. Returns how many are left."""
-    runs = work.runs
-    leader_slot, leader_value, leader_end = -1, inf, 0
-    count = len(work.periods) - 1
+def _mark_beaten_runs(unit: Records, work: Workspace, live: int, now: int) -> None:
+    runs, leader = work.runs, leading_run(unit, work.runs, live, now)
     for index in range(live):
-        if runs[index].least_value < leader_value and _may_stop(unit, runs[index], now + 1):
-            leader_slot, leader_value = runs[index].slot, runs[index].least_value
-            leader_end = run_ends_by(unit, runs[index].start)
+        if (
+            is_contested(unit, runs, index, leader, len(work.periods) - 1)
+            and least_excess(work, runs[index].slot, runs[leader].slot, 0.0) >= 0
+        ):
+            runs[index].least_value = inf
+
+
+@kernel
+def drop_dead_runs(unit: Records, runs: Records, live: int, now: int, count: int) -> int:
+    """Those that must end, or have no finite value. Returns how many are left."""
     kept = 0
     for index in range(live):
-        slot, start, value = runs[index].slot, runs[index].start, runs[index].least_value
-        end = min(run_ends_by(unit, start), count)
-        contested = slot != leader_slot and value >= leader_value and end <= leader_end
-        if value == inf or end == now + 1 or (contested and _lies_above(work, slot, leader_slot)):
+        slot, start = runs[index].slot, runs[index].start
+        if runs[index].least_value == inf or min(run_ends_by(unit, start), count) == now + 1:
             continue
         # Slots are swapped, never lost, so that dropped runs leave theirs free.
         runs[index].slot = runs[kept].slot
         runs[kept].slot, runs[kept].start = slot, start
         kept += 1
     return kept
+
+
+@kernel
+def first_runs(unit: Records, runs: Records) -> int:
+    """Give each a slot. Returns how many are live before period 1."""
+    for index in range(len(runs) - _FIRST_RUN_SLOT):
+        runs[index].slot = _FIRST_RUN_SLOT + index
+    runs[0].start = BEFORE_HORIZON
+    return 1 if may_begin_on(unit) and unit.first_max_up_periods > 0 else 0
+
+
+@inline_kernel
+def has_room(unit: Records, work: Workspace, live: int, now: int) -> bool:
+    """For the live runs' next step, and for one more run."""
+    largest = unit.most_segments
+    for index in range(live):
+        if now > max(work.runs[index].start, 0):
+            largest = max(largest, work.sizes[work.runs[index].slot])
+    added = unit.most_segments + 2 * work.periods[now].tier_count + _PIECES_PER_STEP
+    return live < len(work.runs) - _FIRST_RUN_SLOT and 2 * (largest + added) <= len(work.runs)
 
 
 @kernel
@@ -221,7 +279,7 @@ def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
         if not was_on(unit, periods, now):
             run.start = now
         stops = stops_after(periods, now)
-        _write_period_cost(unit, segments, period, work)
+        write_period_cost(unit, segments, period, work)
         _step(unit, work, run, now, stops, run.slot)
         if stops or now + 2 == len(periods):
             limit_mw = unit.shutdown_limit_mw if stops else inf
@@ -246,12 +304,7 @@ def _output_before_mw(unit: Records, period: Records) -> float:
 def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
     """Set `on` and `output_mw`, and return their value; NaN if the workspace is too small."""
     periods, runs = work.periods, work.runs
-    room = len(runs) - _FIRST_RUN_SLOT
-    for index in range(room):
-        runs[index].slot = _FIRST_RUN_SLOT + index
-    runs[0].start = BEFORE_HORIZON
-    live = 1 if may_begin_on(unit) and unit.first_max_up_periods > 0 else 0
-    largest = unit.most_segments
+    live = first_runs(unit, runs)
     for now in range(len(periods) - 1):
         period = periods[now]
         value_entry(unit, periods, now)
@@ -259,17 +312,15 @@ def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
         if period.must_be_off or period.run_value == inf:
             live = 0
             continue
-        added = unit.most_segments + 2 * period.tier_count + _PIECES_PER_STEP
-        if live == room or 2 * (largest + added) > len(runs):
-            return nan
         if period.entry < inf:
             runs[live].start = now
             live += 1
-        _write_period_cost(unit, segments, period, work)
+        if not has_room(unit, work, live, now):
+            return nan
+        write_period_cost(unit, segments, period, work)
         _step_runs(unit, work, live, now)
-        live = _drop_beaten_runs(unit, work, live, now)
-        for index in range(live):
-            largest = max(largest, work.sizes[runs[index].slot])
+        _mark_beaten_runs(unit, work, live, now)
+        live = drop_dead_runs(unit, runs, live, now, len(periods) - 1)
     value = trace_commitment(unit, periods)
     if value < inf:
         _trace_output(unit, segments, work)

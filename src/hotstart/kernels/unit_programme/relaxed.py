@@ -140,12 +140,18 @@ def solve_relaxed(unit: Records, segments: Records, periods: Records) -> float:
     periods[count].stopped, periods[count].stopped_from = mature + running_sum, mature_start
 
     value = trace_commitment(unit, periods)
-    for now in range(count):
+    set_outputs(unit, segments, periods)
+    return value
+
+
+@inline_kernel
+def set_outputs(unit: Records, segments: Records, periods: Records) -> None:
+    """The best in each period that is on, taken by itself."""
+    for now in range(len(periods) - 1):
         if periods[now].on:
             starts = not was_on(unit, periods, now)
             limit_mw = switching_limit_mw(unit, periods[now], starts, stops_after(periods, now))
             periods[now].output_mw = _output_within_mw(unit, segments, periods[now], limit_mw)
-    return value
 
 
 @kernel

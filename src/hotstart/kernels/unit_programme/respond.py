@@ -28,7 +28,7 @@ from hotstart.model import Floats, Integers
 
 
 @kernel
-def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
+def load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
     unit = tables.units[index]
     for now in range(len(periods) - 1):
         period, given = periods[now], tables.periods[index, now]
@@ -57,7 +57,7 @@ def _load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
 
 
 @kernel
-def _settle_reserve(unit: Records, periods: Records) -> bool:
+def settle_reserve(unit: Records, periods: Records) -> bool:
     """Set `reserve_mw`. Returns whether ramps cost the schedule nothing: it keeps them, and they
     take no paid reserve from it."""
     unhindered = True
@@ -86,9 +86,9 @@ def _settle_reserve(unit: Records, periods: Records) -> bool:
 def _solve(unit: Records, segments: Records, work: Workspace, cutoff: float) -> float:
     """The unit's least value; or, if that is `cutoff` or more, a lower bound that is too."""
     value = solve_relaxed(unit, segments, work.periods)
-    if value < cutoff and not _settle_reserve(unit, work.periods):
+    if value < cutoff and not settle_reserve(unit, work.periods):
         value = solve_ramped(unit, segments, work)
-        _settle_reserve(unit, work.periods)
+        settle_reserve(unit, work.periods)
     return value
 
 
@@ -125,7 +125,7 @@ def respond(
     periods = work.periods
     for row in range(len(units)):
         unit, segments = tables.units[units[row]], tables.segments
-        _load(tables, offers, units[row], periods)
+        load(tables, offers, units[row], periods)
         value_periods(unit, segments, periods)
         out.value[row] = _solve(unit, segments, work, inf)
         if isnan(out.value[row]):
@@ -152,7 +152,7 @@ def value_flips(
     periods = work.periods
     for row in range(len(units)):
         unit, segments = tables.units[units[row]], tables.segments
-        _load(tables, offers, units[row], periods)
+        load(tables, offers, units[row], periods)
         value_periods(unit, segments, periods)
         best = _solve(unit, segments, work, inf)
         for now in range(len(periods) - 1):

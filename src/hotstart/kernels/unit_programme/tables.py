@@ -61,7 +61,7 @@ PERIOD = np.dtype([*((name, _WORKING[name]) for name in _WORKING.names or ()), *
 PIECE = record_type("start_mw value slope curvature")
 
 # A run of periods on. `slot` says where the pieces of its function of output are.
-RUN = record_type("least_value", "start slot")
+RUN = record_type("least_value stop_value", "start slot")
 
 
 class Tables(NamedTuple):

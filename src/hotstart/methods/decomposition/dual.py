@@ -72,7 +72,7 @@ class Dual:
         # The standing rows come first, then the case's rules, and from here the limits of lines.
         self.standing_count, self.first_line_row = problem.standing_count, len(self.rows.need_mw)
         self.quantities = self.rows.quantities
-        self._pricer = Pricer(problem, self.quantities, threads, self.outlets)
+        self.pricer = Pricer(problem, self.quantities, threads, self.outlets)
         self._catch_up()
 
     @property
@@ -92,6 +92,12 @@ class Dual:
             self._catch_up()
         return found
 
+    def watch(self, limits: Iterable[Limit]) -> None:
+        """Add the rows of these limits, but for those that units have in their own problems."""
+        own = set(chain.from_iterable(outlet.limits for outlet in self.outlets))
+        self.watchlist.limits.update(dict.fromkeys(each for each in limits if each not in own))
+        self._catch_up()
+
     def limits_for(self, units: Integers, prices: Floats) -> list[Limit]:
         """What a MILP of these units should start with: the priced limits, and their own lines'."""
         priced = compress(self.watchlist.limits, prices[self.first_line_row :])
@@ -107,16 +113,14 @@ class Dual:
         return KnownPrices(by_period, limits[on_limits > 0], on_limits[on_limits > 0])
 
     def prices_from(self, known: KnownPrices) -> Floats:
-        """Takes in their limits of lines too. It must have none of its own yet."""
-        self.watchlist = Watchlist(known.line_limits)
-        self._catch_up()
+        """Takes in their limits of lines too."""
+        self.watch(known.line_limits)
         fits = known.by_period.size == self._by_period_count
         prices = np.zeros(len(self.rows.need_mw))
         count = self._by_period_count if fits else self.standing_count
-        prices[:count], prices[self.first_line_row :] = (
-            known.by_period.flat[:count],
-            known.on_limits,
-        )
+        prices[:count] = known.by_period.flat[:count]
+        by_limit = dict(zip(known.line_limits, known.on_limits))
+        prices[self.first_line_row :] = [by_limit.get(each, 0.0) for each in self.watchlist.limits]
         return prices / self.problem.scale.price
 
     @property
@@ -140,7 +144,7 @@ class Dual:
         return self.rows.rates(self.padded(prices))
 
     def respond(self, rates: Rates, holds: Holds, units: Integers) -> Schedules:
-        return self._pricer.best_schedules(rates, holds[:2], units)
+        return self.pricer.best_schedules(rates, holds[:2], units)
 
     def flip_values(self, prices: Floats, enough: float, run: Run) -> Floats:
         """By unit, status (off, on) and period: how much holding that status raises the bound at
@@ -150,7 +154,7 @@ class Dual:
         for units in np.array_split(self.all_units, batches):
             if run.should_stop():
                 raise Finished
-            parts.append(self._pricer.flip_values(rates, self.own_holds[:2], units, enough))
+            parts.append(self.pricer.flip_values(rates, self.own_holds[:2], units, enough))
         return np.concatenate(parts)
 
     def evaluate(self, prices: Floats, holds: Holds) -> Point:

@@ -8,7 +8,7 @@ from hotstart.methods.decomposition.dive import Plan, dispatch, dive
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.master import Mix
 from hotstart.methods.decomposition.relaxation import Relaxation
-from hotstart.methods.decomposition.widening import Widening
+from hotstart.methods.decomposition.widening import Widening, only
 from hotstart.methods.decomposition.windows import dive_by_windows, fits_whole, window_periods
 from hotstart.methods.milp.root import range_near
 from hotstart.methods.milp.search import Search, search
@@ -55,10 +55,10 @@ def find_first_schedule(relaxation: Relaxation) -> Widening | None:
                 _round_by_milp(relaxation, on_share)
             continue
         if generation.effort > generation.most_effort:
-            widening = Widening(relaxation)
+            widening = Widening.of(relaxation)
             # Holding units off can lead to a dead end, where holding them on does not.
             for each in (plan, Plan()):
-                if relaxation.offer(widening.find(each, relaxation.money(share))):
+                if relaxation.offer(only(widening.find(each, relaxation.money(share)))):
                     break
         break
     generation.most_effort = np.inf

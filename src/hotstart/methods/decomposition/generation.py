@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from hotstart.methods.decomposition.pricing import Schedules
 from hotstart.methods.decomposition.warm import (
     merit_order_prices,
     momentum_steps,
+    points_along,
     price_scale,
     sign_steps,
 )
@@ -54,14 +55,17 @@ def warm_prices(
     """Points near the best prices; the first is the best of them."""
     count, first_share = approach.signs
     start = merit_order_prices(dual) if near is None else dual.padded(near)
-    points = _follow(islice(sign_steps(dual, start, first_share), count), dual, run, _SEEDING_STEPS)
+    points = _follow(
+        points_along(dual, sign_steps(dual, start, first_share), count), dual, run, _SEEDING_STEPS
+    )
     if near is None and dual.problem.rules is not None:
         # The units at the margin are by now other ones.
-        again = islice(sign_steps(dual, points[0].prices, _SHARE_FOR_RULES), count)
+        again = points_along(dual, sign_steps(dual, points[0].prices, _SHARE_FOR_RULES), count)
         points = _follow(again, dual, run, _SEEDING_STEPS)
     dual.screen(np.mean([point.element_mw for point in points], axis=0))
     if dual.is_congested:
-        steps = momentum_steps(dual, points[0], *approach.momentum)
+        count, first_share = approach.momentum
+        steps = points_along(dual, momentum_steps(dual, points[0], count, first_share), count)
         points = _follow(chain(points[:1], steps), dual, run, _SEEDING_MOMENTUM_STEPS)
     return points
 

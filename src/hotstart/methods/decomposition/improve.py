@@ -11,7 +11,7 @@ from hotstart.methods.decomposition.first import LARGEST_WHOLE_MILP, find_first_
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
 from hotstart.methods.decomposition.scout import Report, Scout
-from hotstart.methods.decomposition.widening import Widening
+from hotstart.methods.decomposition.widening import Widening, only
 from hotstart.methods.milp.counts import CountSearch, has_like_units
 from hotstart.methods.milp.search import search
 from hotstart.methods.run import Run
@@ -61,7 +61,7 @@ def _improve_by_corridors(relaxation: Relaxation, widening: Widening) -> None:
     run, generation = relaxation.run, relaxation.generation
     is_small = relaxation.incumbent.on.size <= LARGEST_WHOLE_MILP
     if not is_small:
-        relaxation.offer(widening.find(_CAREFUL_PLAN, relaxation.money(_CAREFUL_TOLERANCE)))
+        relaxation.offer(only(widening.find(_CAREFUL_PLAN, relaxation.money(_CAREFUL_TOLERANCE))))
     flips = relaxation.dual.flip_values(generation.root.prices, relaxation.root_gap, run)
     if is_small:
         _solve_whole(relaxation, flips)

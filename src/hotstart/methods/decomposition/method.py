@@ -7,6 +7,8 @@ from typing import ClassVar, NamedTuple
 from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.first import find_first_schedule
 from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.decomposition.scenarios import decompose_scenarios
+from hotstart.methods.milp.scenarios import Incumbent
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Floats, InputError, features_of
@@ -24,11 +26,16 @@ class Decomposition(BaseMethod):
     )
     supports: ClassVar[frozenset[Feature]] = frozenset(
         {Feature.PROFIT, Feature.STORAGE, Feature.NETWORK, Feature.LINKS, Feature.RESERVES}
-        | {Feature.LIMITS, Feature.LONGEST_RUN, Feature.FREE_START}
+        | {Feature.LIMITS, Feature.LONGEST_RUN, Feature.FREE_START, Feature.SCENARIOS}
     )
     exact: ClassVar[bool] = True
 
     def solve(self, case: Case, run: Run) -> None:
+        if case.bidding:
+            raise InputError("the method decomposition cannot handle bidding; use auto")
+        if case.scenarios:
+            decompose_scenarios(Incumbent(case, run), improves=False)
+            return
         with contextlib.suppress(Finished):
             relaxation = Relaxation(case, run)
             # If HiGHS fails on a master, what was found before still stands.
@@ -39,7 +46,7 @@ class Decomposition(BaseMethod):
 
 def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None:
     """Report the decomposition's bound, if the case is one that it takes."""
-    if features_of(case) <= Decomposition.supports:
+    if features_of(case) <= Decomposition.supports and not case.scenarios:
         with contextlib.suppress(Finished, SolverFailure):
             Relaxation(case, run).solve_root(_BOUND_TOLERANCE)
         report(run.lower_bound)

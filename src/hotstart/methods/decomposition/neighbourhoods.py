@@ -5,7 +5,7 @@ import numpy as np
 from hotstart.methods.decomposition.dive import dispatch
 from hotstart.methods.decomposition.generation import Generation
 from hotstart.methods.decomposition.subproblem import subproblem_around
-from hotstart.methods.decomposition.widening import Widening
+from hotstart.methods.decomposition.widening import Widening, only
 from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import LEAN_OPTIONS, Solver
 from hotstart.methods.milp.tangents import Tangents
@@ -55,7 +55,7 @@ class Neighbourhoods:
         if np.array_equal(near.on, best.on):
             return None
         if self._widening is not None:
-            found = self._widening.dispatch(near)
+            found = only(self._widening.dispatch([near]))
         else:
             found = dispatch(self._generation, near.on, _DISPATCH_TOLERANCE * abs(best.cost))
         return found if found is not None and found.cost < best.cost else None

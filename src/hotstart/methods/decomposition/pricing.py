@@ -23,7 +23,7 @@ from hotstart.problem.rules import DOWN, STANDBY
 from hotstart.problem.supply import Doings, standby_mw, tier_mw, unit_supply
 from hotstart.problem.whole import Problem
 
-_FIRST_WORKSPACE_SIZE = 96
+FIRST_WORKSPACE_SIZE = 96
 # Handing work to a thread takes about as long as pricing this many unit-periods.
 _LEAST_SHARED_WORK = 3_000
 
@@ -59,18 +59,18 @@ class Pricer:
         widths_mw = [
             tier_mw(fleet, t) * (-1 if t.side == DOWN else 1) for t in self._running.values()
         ]
-        self._tables = tables_of(fleet, outlets, widths_mw)
+        self.tables = tables_of(fleet, outlets, widths_mw)
         self._period_count = len(fleet.hours)
-        self._workspaces = [self._workspace(_FIRST_WORKSPACE_SIZE) for _ in range(threads)]
+        self._workspaces = [self._workspace(FIRST_WORKSPACE_SIZE) for _ in range(threads)]
         self._team = Team(threads)
 
     def best_schedules(self, rates: Rates, held: tuple[Flags, Flags], units: Integers) -> Schedules:
         """`held` is where units are held on, and where off."""
-        offers, out = self._offers(rates, held), empty_responses(len(units), self._period_count)
+        offers, out = self.offers(rates, held), empty_responses(len(units), self._period_count)
 
         def work(rows: slice, workspace: Workspace) -> bool:
             part = Responses._make(table[rows] for table in out)
-            return respond(self._tables, offers, units[rows], workspace, part)
+            return respond(self.tables, offers, units[rows], workspace, part)
 
         self._share(work, len(units), len(units) * self._period_count)
         doings = Doings(units, out.on, out.output_mw, out.reserve_mw, out.fuel)
@@ -81,11 +81,11 @@ class Pricer:
     def flip_values(
         self, rates: Rates, held: tuple[Flags, Flags], units: Integers, enough: float
     ) -> Floats:
-        offers = self._offers(rates, held)
+        offers = self.offers(rates, held)
         out = np.empty((len(units), 2, self._period_count))
 
         def work(rows: slice, workspace: Workspace) -> bool:
-            return value_flips(self._tables, offers, units[rows], workspace, enough, out[rows])
+            return value_flips(self.tables, offers, units[rows], workspace, enough, out[rows])
 
         self._share(work, len(units), len(units) * self._period_count**2)
         return out
@@ -94,7 +94,7 @@ class Pricer:
         """By unit and period, if it is off."""
         return [rates[q][: len(mw)] * mw for q, mw in self._standby_mw.items()]
 
-    def _offers(self, rates: Rates, held: tuple[Flags, Flags]) -> Offers:
+    def offers(self, rates: Rates, held: tuple[Flags, Flags]) -> Offers:
         """Room to fall and standing by are linear in output and status, so they count there."""
         count, none = len(self._fleet.p_max_mw), np.zeros((0, self._period_count))
         energy, reserve, start, fuel = (

@@ -10,13 +10,13 @@ from hotstart.methods.decomposition.generation import (
     warm_prices,
 )
 from hotstart.methods.decomposition.master import Mix
-from hotstart.methods.decomposition.pooling import ResourcePools
 from hotstart.methods.decomposition.pricing import can_price
 from hotstart.methods.run import Run
 from hotstart.model import Case
 from hotstart.model.errors import SolverFailure
 from hotstart.problem.building import problem_of
 from hotstart.problem.cost import running_cost_per_h
+from hotstart.problem.pooling import ResourcePools
 from hotstart.problem.rows import FUEL, Rows
 from hotstart.problem.whole import Problem, Solution
 

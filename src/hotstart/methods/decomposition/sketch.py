@@ -8,7 +8,7 @@ from collections import deque
 import numpy as np
 
 from hotstart.methods.decomposition.dual import Dual, Finished, Point
-from hotstart.methods.decomposition.warm import momentum_steps
+from hotstart.methods.decomposition.warm import momentum_steps, points_along
 from hotstart.methods.run import Run
 from hotstart.model import Flags
 
@@ -27,7 +27,9 @@ def sketch_commitment(dual: Dual, points: list[Point], run: Run) -> Flags:
         holds = holds._replace(on=holds.on.copy(), off=holds.off.copy())
         holds.on[units], holds.off[units] = on[units], ~on[units]
         dual, recent = dual.under(holds), deque[Point](maxlen=_SAMPLED_STEPS)
-        for point in momentum_steps(dual, points[-1], _STEPS, _FIRST_SHARE):
+        for point in points_along(
+            dual, momentum_steps(dual, points[-1], _STEPS, _FIRST_SHARE), _STEPS
+        ):
             if run.should_stop():
                 raise Finished
             recent.append(point)

@@ -1,6 +1,6 @@
 """Cheap first prices, so that column generation starts near its end."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -15,8 +15,19 @@ _SHRINKAGE = 0.6
 _MEMORY, _LONG_MEMORY = 0.9, 0.95
 _MARGIN_SHARE, _STEADYING = 0.15, 0.2
 _LAST_SHARE = 0.002
+_MEMORY_WITH_SPIKES, _FALL_WITH_SPIKES = 0.5, 60
 _FRESH_SHARE = 0.2
 _STEPS_PER_SCREENING, _SCREENED_SHARE = 10, 0.8
+
+# Each yields prices, and is sent the dual's point at them.
+Steps = Generator[Floats, Point]
+
+
+def points_along(dual: Dual, steps: Steps, count: int) -> Iterator[Point]:
+    prices = next(steps)
+    for _ in range(count):
+        yield (point := dual.evaluate(prices, dual.own_holds))
+        prices = steps.send(point)
 
 
 def _full_load_prices(dual: Dual) -> Floats:
@@ -106,13 +117,12 @@ def _steadied(by_period: Floats) -> Floats:
     return by_period + _STEADYING * by_period.mean(axis=-1, keepdims=True)
 
 
-def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Iterator[Point]:
+def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Steps:
     """Move each price towards its shortage, by a step that grows until its sign flips."""
     steps, tilt = first_share * price_scale(dual, prices), _Tilt(dual, prices)
     last_signs = np.zeros(len(prices))
     while True:
-        point = dual.evaluate(prices, dual.own_holds)
-        yield point
+        point = yield prices
         signs = np.sign(tilt.slopes(point.shortage_mw))
         # A price that is pressed against its limit is not moving, so its step must not grow.
         signs *= dual.allowed(point.prices + signs * steps) != point.prices
@@ -123,24 +133,28 @@ def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Iterator[Point
         prices, last_signs = tilt.moved(point.prices, change), signs
 
 
-def momentum_steps(dual: Dual, start: Point, count: int, first_share: float) -> Iterator[Point]:
+def momentum_steps(
+    dual: Dual, start: Point, count: int, first_share: float, *, spikes: bool = False
+) -> Steps:
     """Adam (Kingma and Ba, 2015), with lazy rows added as the mean response breaks them.
 
-    Neighbouring lines' prices trade off along narrow valleys, in which sign steps stall.
+    Neighbouring lines' prices trade off along narrow valleys, in which sign steps stall. Where
+    prices have `spikes`, each moves by a share of itself once it is above the usual.
     """
     prices, mean_mw = start.prices, start.element_mw
+    memory = _MEMORY_WITH_SPIKES if spikes else _MEMORY
+    last_share = first_share / _FALL_WITH_SPIKES if spikes else _LAST_SHARE
     mean = square = age = np.zeros(len(prices))
-    for step in range(count):
+    for step in range(count + 1):
         if step % _STEPS_PER_SCREENING == 0 and step < _SCREENED_SHARE * count:
             dual.screen(mean_mw)
             scale = price_scale(dual, start.prices)
-        point = dual.evaluate(prices, dual.own_holds)
-        yield point
+        point = yield prices
         slope = point.shortage_mw * ((point.prices > dual.lowest_prices) | (point.shortage_mw > 0))
         age = dual.padded(age) + 1
-        mean = _MEMORY * dual.padded(mean) + (1 - _MEMORY) * slope
+        mean = memory * dual.padded(mean) + (1 - memory) * slope
         square = _LONG_MEMORY * dual.padded(square) + (1 - _LONG_MEMORY) * slope**2
-        way = mean / (1 - _MEMORY**age) / (np.sqrt(square / (1 - _LONG_MEMORY**age)) + 1e-9)
-        share = first_share * (_LAST_SHARE / first_share) ** (step / count)
-        prices = point.prices + share * scale * way
+        way = mean / (1 - memory**age) / (np.sqrt(square / (1 - _LONG_MEMORY**age)) + 1e-9)
+        share = first_share * (last_share / first_share) ** (step / count)
+        prices = point.prices + share * np.maximum(scale, spikes * np.abs(point.prices)) * way
         mean_mw = mean_mw + _FRESH_SHARE * (point.element_mw - mean_mw)

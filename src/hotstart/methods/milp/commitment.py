@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.methods.milp.program import ABSENT, Program, Term
-from hotstart.model import Integers
+from hotstart.model import Flags, Integers
 from hotstart.problem.arrays import shifted
 from hotstart.problem.fleet import Fleet
 
@@ -21,17 +21,23 @@ class Commitment(NamedTuple):
 
 
 def add_commitment(
-    program: Program, fleet: Fleet, sizes: Integers, switch_periods: int = 1
+    program: Program,
+    fleet: Fleet,
+    sizes: Integers,
+    switch_periods: int = 1,
+    own: Flags | bool = True,
 ) -> Commitment:
-    """Starts and stops fall on multiples of `switch_periods`, or where the unit's holds change."""
+    """Starts and stops fall on multiples of `switch_periods`, or where the unit's holds change.
+    Units that are not its `own` get no columns."""
     size, initially_on = sizes[:, np.newaxis], fleet.initially_on[:, np.newaxis]
-    may_be_on, may_be_off = ~fleet.must_be_off, ~fleet.must_be_on
+    is_own = np.reshape(own, (-1, 1))
+    may_be_on, may_be_off = ~fleet.must_be_off & is_own, ~fleet.must_be_on & is_own
     may_have_been_on = shifted(may_be_on, 1, initially_on)
     may_have_been_off = shifted(may_be_off, 1, ~initially_on)
     may_switch = (may_be_on != may_have_been_on) | (may_be_off != may_have_been_off)
     may_switch[:, ::switch_periods] = True
     on = program.add_columns(
-        may_be_on | fleet.must_be_on,
+        may_be_on | (fleet.must_be_on & is_own),
         lower=size * fleet.must_be_on,
         upper=size * may_be_on,
         integer=True,
@@ -46,7 +52,6 @@ def add_commitment(
         may_be_off & may_have_been_on & may_switch,
         lower=size * ~(may_be_on | may_have_been_off),
         upper=size,
-        cost=fleet.shutdown_cost[:, np.newaxis],
         integer=True,
     )
     before = shifted(np.zeros(on.shape), 1, size * initially_on)

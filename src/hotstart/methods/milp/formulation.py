@@ -11,7 +11,7 @@ from hotstart.methods.milp.coupling import Coupling, supply
 from hotstart.methods.milp.output import add_output
 from hotstart.methods.milp.program import Program
 from hotstart.methods.milp.rooms import add_rooms
-from hotstart.methods.milp.startup import add_start_costs
+from hotstart.methods.milp.startup import Matches, add_matches, add_start_costs
 from hotstart.methods.milp.storage import StorageColumns, add_storage
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.balance import first_rows
@@ -20,12 +20,29 @@ from hotstart.problem.rules import UP
 from hotstart.problem.whole import Problem, Solution
 
 
+class Plan(NamedTuple):
+    """The columns of the commitment that another scenario has made, for the units that it `has`."""
+
+    commitment: Commitment
+    matches: Matches
+    has: Flags
+
+    def only(self, units: Flags) -> "Plan":
+        return Plan(self.commitment, self.matches.only(units), self.has & units)
+
+    def joined(self, rest: "Plan") -> "Plan":
+        pairs = zip(self.commitment, rest.commitment)
+        commitment = Commitment._make(np.where(self.has[:, np.newaxis], *pair) for pair in pairs)
+        return Plan(commitment, self.matches.joined(rest.matches), self.has | rest.has)
+
+
 class Formulation(NamedTuple):
     """Every linear rule but the lazy ones. A unit's output is p_min × `on` + `above_min`."""
 
     problem: Problem
     program: Program
     commitment: Commitment
+    matches: Matches
     above_min: Integers
     resources: Integers
     storage: StorageColumns
@@ -73,14 +90,21 @@ def formulate(
     *,
     balances: bool = True,
     switch_periods: int = 1,
+    program: Program | None = None,
+    plan: Plan | None = None,
 ) -> Formulation:
     """Each unit of the problem stands for `sizes` identical ones. Without `balances`, only the
     case's own rules tie them."""
     fleet, system, stores, _, losses, *_ = problem
-    program = Program()
+    program = program or Program()
     sizes = np.ones(len(fleet.p_min_mw), dtype=np.int64) if sizes is None else sizes
-    commitment = add_commitment(program, fleet, sizes, switch_periods)
-    burnt = add_start_costs(program, fleet, commitment)
+    own = np.ones(len(sizes), dtype=bool) if plan is None else ~plan.has
+    commitment = add_commitment(program, fleet, sizes, switch_periods, own)
+    matches = add_matches(program, fleet, commitment)
+    if plan is not None:
+        commitment, matches, _ = plan.joined(Plan(commitment, matches, own))
+    program.add_cost(commitment.stop, fleet.shutdown_cost[:, np.newaxis])
+    burnt = add_start_costs(program, fleet, commitment.start, matches)
     wants_reserve = (system.reserve_mw > 0) | _holds_room_to_rise(problem)
     above_min, reserve_terms = add_output(program, fleet, commitment, wants_reserve)
     running_fuel, segments, order = add_running_costs(program, fleet, commitment, above_min)
@@ -117,7 +141,7 @@ def formulate(
     coupling = Coupling(program, supplies, rows)
     program.add_entries(coupling.numbers[: len(loss)], loss, -1.0)
     parts = above_min, resources, storage, loss, coupling, segments, order, forwards
-    return Formulation(problem, program, commitment, *parts)
+    return Formulation(problem, program, commitment, matches, *parts)
 
 
 def _holds_room_to_rise(problem: Problem) -> Flags | bool:

@@ -3,11 +3,12 @@
 from typing import ClassVar
 
 from hotstart.methods.milp.fixed import solve_within_lines
+from hotstart.methods.milp.scenarios import Incumbent, ScenarioSearch
 from hotstart.methods.milp.search import Search
 from hotstart.methods.milp.solver import Solver
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
-from hotstart.model import Case, Feature, features_of
+from hotstart.model import Case, Feature, InputError, features_of
 from hotstart.problem.building import problem_of
 
 NONCONVEX = frozenset(
@@ -26,12 +27,22 @@ class Milp(BaseMethod):
     exact: ClassVar[bool] = True
 
     def solve(self, case: Case, run: Run) -> None:
-        if features_of(case) & NONCONVEX:
+        if case.scenarios:
+            ScenarioSearch(convex_scenarios(case, run)).close_gap()
+        elif features_of(case) & NONCONVEX:
             from hotstart.methods import nonconvex
 
             nonconvex.solve(case, run)
         else:
             solve_problem(case, run)
+
+
+def convex_scenarios(case: Case, run: Run) -> Incumbent:
+    if found := sorted(features_of(case) & NONCONVEX):
+        raise InputError(
+            f"scenarios cannot go with {' or '.join(found)}; take those out, or solve one scenario"
+        )
+    return Incumbent(case, run)
 
 
 def solve_problem(case: Case, run: Run) -> None:
