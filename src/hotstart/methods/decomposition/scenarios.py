@@ -20,6 +20,7 @@ from hotstart.methods.decomposition.warm import (
 from hotstart.methods.decomposition.widening import Widening
 from hotstart.methods.milp.scenarios import Incumbent
 from hotstart.model.errors import SolverFailure
+from hotstart.problem.scenarios import Scenarios
 from hotstart.problem.whole import Solution
 
 # Rounds of steps: how many, the first one's share of a price, and how many seed the corridors.
@@ -41,7 +42,7 @@ def decompose_scenarios(incumbent: Incumbent, *, improves: bool) -> None:
         return
     shared = SharedDual(scenarios, [Dual(each, 1) for each in scenarios.problems], run.threads)
     with contextlib.suppress(Finished, SolverFailure):
-        is_small = scenarios.is_shared[0].size <= LARGEST_WHOLE_MILP
+        is_small = _is_small(scenarios)
         start = [merit_order_prices(dual) for dual in shared.duals]
         joint = shared.evaluate(start, shared.own_holds, scenarios.probability)
         root, *seeds = _warm(shared, incumbent, joint, _SMALL_FLEET if is_small else _LARGE_FLEET)
@@ -61,6 +62,10 @@ def decompose_scenarios(incumbent: Incumbent, *, improves: bool) -> None:
             _improve(incumbent, shared, widening, tolerance)
 
 
+def _is_small(scenarios: Scenarios) -> bool:
+    return scenarios.is_shared[0].size <= LARGEST_WHOLE_MILP
+
+
 def _warm(
     shared: SharedDual, incumbent: Incumbent, start: Joint, rounds: Sequence[tuple[int, float, int]]
 ) -> list[Joint]:
@@ -77,10 +82,9 @@ def _follow(
     """Move the scenarios' prices together. In a small fleet they leap, which takes momentum."""
     run, scenarios, (count, first_share, seed_count) = incumbent.run, shared.scenarios, plan
     pairs = zip(shared.duals, start.points)
-    is_small = scenarios.is_shared[0].size <= LARGEST_WHOLE_MILP
     steps = [
         momentum_steps(dual, point, count, first_share, spikes=True)
-        if is_small
+        if _is_small(scenarios)
         else sign_steps(dual, point.prices, first_share)
         for dual, point in pairs
     ]
@@ -103,11 +107,11 @@ def _follow(
 
 
 def _offer(incumbent: Incumbent, found: list[Solution] | None) -> bool:
-    """And then its exact dispatch, if that is quick. Returns whether either was the best."""
+    """Offer it, and then its exact dispatch, if that is quick. Returns whether either was best."""
     if found is None:
         return False
     is_best = incumbent.scenarios.risk_weight < 1 and incumbent.offer(found)
-    is_small = found[0].on.size <= LARGEST_WHOLE_MILP
+    is_small = _is_small(incumbent.scenarios)
     if (is_small and not incumbent.run.is_proved()) or incumbent.scenarios.risk_weight == 1:
         is_best |= incumbent.offer(incumbent.dispatched(found))
     if incumbent.run.is_proved() or incumbent.run.should_stop():
