@@ -19,6 +19,7 @@ from hotstart.methods.decomposition.widening import Widening
 from hotstart.methods.decomposition.windows import dive_by_windows
 from hotstart.methods.milp.search import search
 from hotstart.model import features_of
+from hotstart.model.errors import SolverFailure
 from tests.enumeration import optimum
 from tests.random_cases import random_case
 from tests.support import SMALL_OPTIMA, shared
@@ -345,3 +346,12 @@ def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
     best = hotstart.solve(case, "milp", gap=1e-3)
     assert relaxation.run.lower_bound <= best.objective
     assert relaxation.run.best_cost <= 1.02 * best.objective
+
+
+def test_a_dive_that_highs_gives_up_on_does_not_end_the_decomposition(monkeypatch):
+    def failing(*_):
+        raise SolverFailure("HiGHS ended with Unknown")
+
+    monkeypatch.setattr("hotstart.methods.decomposition.first.dive", failing)
+    result = hotstart.solve(hotstart.read("kazarlis-10"), "decomposition", gap=0.02)
+    assert result.status == "optimal"

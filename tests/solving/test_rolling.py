@@ -1,4 +1,5 @@
 import json
+import time
 from datetime import timedelta
 
 import numpy as np
@@ -368,3 +369,13 @@ def test_each_window_begins_from_the_prices_before_it_even_when_resumed(tmp_path
     resumed = solved(case, "12h", "6h", save_to=tmp_path, **options)
     assert begun_from == expected[2:]
     assert resumed.objective == whole.objective
+
+
+def test_a_window_with_no_schedule_in_time_gets_a_longer_try():
+    class Slow(Milp):
+        def solve(self, case, run):
+            while run.time_limit < 1 and not run.should_stop():
+                time.sleep(0.01)
+            super().solve(case, run)
+
+    assert solved(WAVY, "4h", "4h", method=Slow(), time_limit=0.2).options["time_limit"] == 0.2

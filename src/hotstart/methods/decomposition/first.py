@@ -1,5 +1,6 @@
 """The first schedule: from an earlier one, from a dive, or failing those from the MILP."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -13,6 +14,7 @@ from hotstart.methods.decomposition.windows import dive_by_windows, fits_whole, 
 from hotstart.methods.milp.root import range_near
 from hotstart.methods.milp.search import Search, search
 from hotstart.model import Flags, Floats
+from hotstart.model.errors import SolverFailure
 from hotstart.problem.whole import Problem
 
 # A quick dive, so that a schedule comes early and a wide gap is met at once; then a careful one.
@@ -50,7 +52,9 @@ def find_first_schedule(relaxation: Relaxation) -> Widening | None:
     for plan, share in _DIVES if relaxation.best is None else _DIVES[by_windows:]:
         if (mix := _root(relaxation, share)) is not None:
             on_share = generation.master.blend(mix)[0]
-            relaxation.offer(dive(generation, mix, relaxation.money(share), plan))
+            # Near a dead end the prices are vast, and HiGHS may give up. That ends only this dive.
+            with contextlib.suppress(SolverFailure):
+                relaxation.offer(dive(generation, mix, relaxation.money(share), plan))
             if plan is _DIVES[0][0] and on_share.size <= LARGEST_WHOLE_MILP:
                 _round_by_milp(relaxation, on_share)
             continue
