@@ -76,6 +76,7 @@ def test_windows_on_a_congested_grid_come_near_the_bound(congested, monkeypatch)
 
 def test_a_neighbourhood_on_a_grid_improves_a_poor_schedule(congested, monkeypatch):
     monkeypatch.setattr(subproblem, "_MOST_KEPT_WHOLE", 15)
+    monkeypatch.setattr(first, "LARGEST_WHOLE_MILP", 0)  # Dives alone give a start, and sooner.
     run = Run(congested, gap=0.0)
     relaxation = Relaxation(congested, run)
     generation, problem = relaxation.generation, relaxation.problem
