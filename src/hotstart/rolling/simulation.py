@@ -128,8 +128,9 @@ class Simulation:
             self._tell(solve.run.progress())
             if result.status != "unsolved" or result.interrupted or solve.run.remaining_seconds:
                 break
-            # One hard day should not end a year.
+            # One hard day should not end a year. Other prices set the search on another path.
             options = options.replace(time_limit=_PATIENCE * (solve.run.time_limit or 0))
+            near = None
         if options is not self.options:
             result = replace(
                 result, options={**result.options, "time_limit": self.options.time_limit}
