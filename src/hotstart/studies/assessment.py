@@ -22,8 +22,8 @@ from hotstart.problem.scenarios import shared_statuses, with_rest
 from hotstart.report import worth
 from hotstart.report.worth import FORESIGHT, MEAN, OWN, Trial
 from hotstart.solving.solve import DEFAULT_GAP, solve
+from hotstart.studies.configurations import Configuration
 from hotstart.studies.definition import MethodEntry
-from hotstart.studies.entrants import Entrant
 from hotstart.studies.jobs import Answer, Job
 from hotstart.studies.runner import Venue, answers_to
 from hotstart.studies.variants import Variant
@@ -97,7 +97,7 @@ def assess(
         way: [_held(each, *plan) for each in case.scenario_cases] for way, plan in plans.items()
     }
     options = {"gap": gap, "time_limit": time_limit, "threads": 1, "seed": result.seed}
-    auto = Entrant("auto", {}, registry.method("auto"), MethodEntry(name="auto"))
+    auto = Configuration("auto", {}, registry.method("auto"), MethodEntry(name="auto"))
     jobs = {
         way: [Job(Variant(way, each), auto, options) for each in own]
         for way, own in (cases | {FORESIGHT: list(case.scenario_cases)}).items()

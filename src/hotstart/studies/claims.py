@@ -69,8 +69,8 @@ def _yardsticks(claim: Claim, figure: str, row: Row, table: Table) -> Iterator[t
             and (other.quoted or other.budget == row.budget)
         ):
             theirs = (other.published if other.quoted else other.figures).get(figure)
-            if other.entrant in claim.rivals and theirs is not None:
-                yield f"{other.entrant}'s", theirs
+            if other.configuration in claim.rivals and theirs is not None:
+                yield f"{other.configuration}'s", theirs
 
 
 def _margin(figure: str, row: Row, ours: float | None, theirs: float) -> float:

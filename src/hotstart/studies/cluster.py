@@ -11,13 +11,13 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from hotstart.model import InputError, warn
-from hotstart.studies.crew import Crew
 from hotstart.studies.jobs import Answer, Job, Order
+from hotstart.studies.pool import WorkerPool
 
 _CONNECT_SECONDS = 10
 
 # On a Dask worker, by study: a process may hold modules that are out of date for the next one.
-_crews: dict[str, Crew] = {}
+_pools: dict[str, WorkerPool] = {}
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, Answer]]:
@@ -35,7 +35,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, An
             if client.status == "running":
                 with contextlib.suppress(OSError):
                     client.cancel(list(futures))
-                    client.run(_close_crew, study, on_error="ignore")
+                    client.run(_close_pool, study, on_error="ignore")
 
 
 def _connect(address: str) -> Any:
@@ -84,12 +84,12 @@ def _answer(future: Any, address: str) -> Answer:
 
 
 def _run(study: str, case: bytes, order: Order) -> Answer:
-    for other, crew in list(_crews.items()):
+    for other, pool in list(_pools.items()):
         if other != study:  # Its client may have been killed before it could close them.
-            crew.dismiss_idle()
-    return _crews.setdefault(study, Crew()).run(case, order)
+            pool.dismiss_idle()
+    return _pools.setdefault(study, WorkerPool()).run(case, order)
 
 
-def _close_crew(study: str) -> None:
+def _close_pool(study: str) -> None:
     # It stays, closed, to turn away a task that starts while its cancellation is on the way.
-    _crews.setdefault(study, Crew()).close()
+    _pools.setdefault(study, WorkerPool()).close()

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from hotstart.model import Progress, Schedule
 from hotstart.rolling.windows import windows_of
-from hotstart.studies.entrants import Entrant
+from hotstart.studies.configurations import Configuration
 from hotstart.studies.variants import Variant
 
 # Allowances on the wall clock, which runs on while code compiles, before a run counts as hung.
@@ -41,23 +41,27 @@ class Job:
     """`options` are the arguments of `solve`, or with a window those of `simulate`."""
 
     variant: Variant
-    entrant: Entrant
+    configuration: Configuration
     options: Mapping[str, Any]
     timeout: float | None = None
 
     @cached_property
     def key(self) -> str:
         """Names the saved run. Two jobs share it only if they would do the same thing."""
-        content = [self.variant.digest, self.entrant.packed.digest, sorted(self.options.items())]
+        content = [
+            self.variant.digest,
+            self.configuration.packed.digest,
+            sorted(self.options.items()),
+        ]
         digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()
-        method = re.sub(r"[^A-Za-z0-9]+", "-", self.entrant.method.name)[:40].strip("-")
+        method = re.sub(r"[^A-Za-z0-9]+", "-", self.configuration.method.name)[:40].strip("-")
         return f"{method or 'method'}-seed{self.options['seed']}-{digest[:24]}"
 
     @cached_property
     def row(self) -> Hashable:
         """The same for jobs that differ only in their seed."""
         options = sorted(item for item in self.options.items() if item[0] != "seed")
-        return self.variant.digest, self.entrant.packed.digest, *options
+        return self.variant.digest, self.configuration.packed.digest, *options
 
     def order(self) -> Order:
         limit = self.options.get("time_limit")
@@ -66,7 +70,7 @@ class Job:
             usual *= len(
                 windows_of(self.variant.case, self.options["window"], self.options["step"])
             )
-        packed = self.entrant.packed
+        packed = self.configuration.packed
         return Order(packed.pickled, packed.packages, dict(self.options), self.timeout or usual)
 
 

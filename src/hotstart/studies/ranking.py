@@ -49,7 +49,7 @@ def comparisons(table: Table) -> Iterator[Comparison]:
     for stage, ((case, budget), rows) in itertools.product(
         _stages(table), table.contests().items()
     ):
-        samples = {row.entrant: costs for row in rows if len(costs := _costs(row, stage)) > 1}
+        samples = {row.configuration: costs for row in rows if len(costs := _costs(row, stage)) > 1}
         pairs = list(itertools.combinations(samples, 2))
         tests = [_mann_whitney(samples[first], samples[second]) for first, second in pairs]
         for pair, (wins, p_value), adjusted in zip(pairs, tests, holm([p for _, p in tests])):
@@ -65,7 +65,9 @@ def standings(table: Table) -> Iterator[Standing]:
         # Budgets on one case are not independent trials, so only the last and largest counts.
         contests = sorted(table.contests().items(), key=lambda item: [x or 0 for x in item[0][1]])
         medians = {
-            case: {row.entrant: statistics.median(c) for row in rows if (c := _costs(row, stage))}
+            case: {
+                row.configuration: statistics.median(c) for row in rows if (c := _costs(row, stage))
+            }
             for (case, _), rows in contests
         }
         names = list(dict.fromkeys(name for block in medians.values() for name in block))

@@ -78,7 +78,7 @@ class Runner:
                 job.key, answer.result, self._cases.get(job.key)
             )
         for message in answer.warnings:
-            if (text := f"{job.entrant.label}: {message}") not in self._warned:
+            if (text := f"{job.configuration.label}: {message}") not in self._warned:
                 self._warned.add(text)
                 warnings.warn(text, RuntimeWarning, stacklevel=4)
 

@@ -71,7 +71,7 @@ def _require_something_to_run(plans: Sequence[Plan]) -> None:
     refusals = []
     for cell in (cell for plan in plans for cell in plan.cells):
         try:
-            return registry.require_support(cell.entrant.method, cell.variant.case)
+            return registry.require_support(cell.configuration.method, cell.variant.case)
         except InputError as error:
             refusals.append(f"{cell.variant.label}: {error}")
     raise InputError("\n".join(dict.fromkeys(refusals)))

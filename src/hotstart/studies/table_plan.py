@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from hotstart.methods import registry
 from hotstart.model import InputError, Problem
 from hotstart.rolling.windows import windows_of
+from hotstart.studies.configurations import Configuration, configurations_of, full_label, told_apart
 from hotstart.studies.definition import MOST_RUNS, MethodEntry, Published, ScheduleEntry, Settings
-from hotstart.studies.entrants import Entrant, entrants_of, full_label, told_apart
 from hotstart.studies.exhibits import printed_schedule
 from hotstart.studies.jobs import Job
 from hotstart.studies.variants import Variant, variants_of
@@ -36,7 +36,7 @@ class Cell:
     """A row of the table: one method on one case under one budget, with a job for each seed."""
 
     variant: Variant
-    entrant: Entrant
+    configuration: Configuration
     budget: Budget
     jobs: tuple[Job, ...]
     published: dict[str, float] = field(default_factory=dict)
@@ -57,7 +57,7 @@ class Plan:
 
     def shown_cells(self, entry: ScheduleEntry) -> list[Cell]:
         cells = [cell for cell in self.cells if cell.variant.label == entry.case]
-        return [cell for cell in cells if entry.method in (None, cell.entrant.label)]
+        return [cell for cell in cells if entry.method in (None, cell.configuration.label)]
 
     def shown_jobs(self) -> Iterator[Job]:
         """Those whose schedules may be shown."""
@@ -85,18 +85,20 @@ def plan_table(name: str, settings: Settings, folder: Path) -> Plan:
     if not settings.cases:
         raise InputError("a study needs cases; name at least one")
     variants = _expand("cases", settings.cases, variants_of, folder)
-    entrants = told_apart(_expand("methods", settings.methods or [_AUTO], entrants_of, folder))
-    _check_labels(variants, entrants)
-    _check_across(settings, entrants)
+    configurations = told_apart(
+        _expand("methods", settings.methods or [_AUTO], configurations_of, folder)
+    )
+    _check_labels(variants, configurations)
+    _check_across(settings, configurations)
     limits = (settings.max_evaluations or [None], settings.time_limit or [None])
     budgets = list(itertools.starmap(Budget, itertools.product(*limits)))
-    seeds = settings.seeds or range(1 if all(e.exact for e in entrants) else DEFAULT_SEEDS)
-    if len(variants) * len(budgets) * len(entrants) * len(seeds) > MOST_RUNS:
+    seeds = settings.seeds or range(1 if all(e.exact for e in configurations) else DEFAULT_SEEDS)
+    if len(variants) * len(budgets) * len(configurations) * len(seeds) > MOST_RUNS:
         raise InputError(f"this is more than {MOST_RUNS:,} runs; split the study")
     cells = tuple(
-        Cell(variant, entrant, budget, _jobs(variant, entrant, budget, seeds, settings))
-        for variant, budget, entrant in itertools.product(variants, budgets, entrants)
-        if variant.label in (entrant.entry.cases or [variant.label])
+        Cell(variant, configuration, budget, _jobs(variant, configuration, budget, seeds, settings))
+        for variant, budget, configuration in itertools.product(variants, budgets, configurations)
+        if variant.label in (configuration.entry.cases or [variant.label])
     )
     for position, entry in enumerate(settings.published):
         _attach(entry, cells, ("published", position))
@@ -133,26 +135,30 @@ def require_known(noun: str, wanted: Iterable[str], known: Iterable[str]) -> Non
             raise InputError(f"there is no {noun} {name}; {cure}")
 
 
-def _check_labels(variants: Sequence[Variant], entrants: Sequence[Entrant]) -> None:
+def _check_labels(variants: Sequence[Variant], configurations: Sequence[Configuration]) -> None:
     cases = [variant.label for variant in variants]
-    methods = [full_label(entrant.label, entrant.point) for entrant in entrants]
+    methods = [
+        full_label(configuration.label, configuration.point) for configuration in configurations
+    ]
     for noun, labels in (("case", cases), ("method", methods)):
         label, count = Counter(labels).most_common(1)[0]
         if count > 1:
             raise InputError(f"the {noun} {label} is there twice; drop one, or give each a label")
-    require_known("case labelled", (label for e in entrants for label in e.entry.cases), cases)
+    require_known(
+        "case labelled", (label for e in configurations for label in e.entry.cases), cases
+    )
 
 
-def _check_across(settings: Settings, entrants: Sequence[Entrant]) -> None:
+def _check_across(settings: Settings, configurations: Sequence[Configuration]) -> None:
     if settings.across:
-        grids = [name for entrant in entrants for name in entrant.point]
+        grids = [name for configuration in configurations for name in configuration.point]
         require_known(
             "setting to go across named", [settings.across], ["method", *Budget._fields, *grids]
         )
 
 
 def _check_claims(plan: Plan) -> None:
-    rows = [(c.variant.label, c.entrant.label, c.entrant.point) for c in plan.cells]
+    rows = [(c.variant.label, c.configuration.label, c.configuration.point) for c in plan.cells]
     rivals = [full_label(label, point) for _, label, point in rows]
     rivals += [entry.quoted for entry in plan.settings.published if entry.quoted]
     for position, claim in enumerate(plan.settings.claims):
@@ -178,21 +184,27 @@ def _check_schedules(plan: Plan) -> None:
 
 
 def _jobs(
-    variant: Variant, entrant: Entrant, budget: Budget, seeds: Sequence[int], settings: Settings
+    variant: Variant,
+    configuration: Configuration,
+    budget: Budget,
+    seeds: Sequence[int],
+    settings: Settings,
 ) -> tuple[Job, ...]:
     # Only what can change the run, so that other settings cost no saved run.
     options: dict[str, Any] = {"time_limit": budget.time_limit, "threads": settings.threads}
-    if not entrant.exact:
+    if not configuration.exact:
         options["polish"] = settings.polish
     elif settings.gap is not None:
         options["gap"] = settings.gap
     if settings.rolling:
         windows_of(variant.case, **settings.rolling)  # So that a bad length is refused at once.
         options |= settings.rolling
-    elif not entrant.exact:
+    elif not configuration.exact:
         options |= {"max_evaluations": budget.max_evaluations, "bound": False}
-    seeds = seeds[: entrant.entry.most_seeds]
-    return tuple(Job(variant, entrant, {**options, "seed": s}, settings.timeout) for s in seeds)
+    seeds = seeds[: configuration.entry.most_seeds]
+    return tuple(
+        Job(variant, configuration, {**options, "seed": s}, settings.timeout) for s in seeds
+    )
 
 
 def _bound_jobs(cells: Sequence[Cell], settings: Settings) -> dict[str, Job]:
@@ -202,11 +214,11 @@ def _bound_jobs(cells: Sequence[Cell], settings: Settings) -> dict[str, Job]:
     variants = {
         cell.variant.label: cell.variant
         for cell in cells
-        if settings.bound and not cell.entrant.exact and cell.variant.label not in known
+        if settings.bound and not cell.configuration.exact and cell.variant.label not in known
     }
     if not variants or settings.rolling:
         return {}
-    prover = Entrant("auto", {}, registry.method("auto"), _AUTO)
+    prover = Configuration("auto", {}, registry.method("auto"), _AUTO)
     options = {"time_limit": settings.bound_time_limit, "threads": 1, "gap": 0.0, "seed": 0}
     return {label: Job(variant, prover, options) for label, variant in variants.items()}
 
@@ -216,8 +228,8 @@ def _attach(entry: Published, cells: Sequence[Cell], path: tuple[str, int]) -> N
         cell
         for cell in cells
         if cell.variant.label == entry.case
-        and entry.method in (None, cell.entrant.label)
-        and all(cell.entrant.point.get(k) == value for k, value in entry.parameters.items())
+        and entry.method in (None, cell.configuration.label)
+        and all(cell.configuration.point.get(k) == value for k, value in entry.parameters.items())
         and entry.max_evaluations in (None, cell.budget.max_evaluations)
         and entry.time_limit in (None, cell.budget.time_limit)
     ]
@@ -225,7 +237,7 @@ def _attach(entry: Published, cells: Sequence[Cell], path: tuple[str, int]) -> N
         raise InputError(Problem(_NO_ROW, path))
     if entry.quoted:
         return
-    if len({cell.entrant for cell in matches}) > 1:
+    if len({cell.configuration for cell in matches}) > 1:
         raise InputError(Problem("fits several rows; add the grid's parameters to it", path))
     for cell in matches:
         if twice := sorted(cell.published.keys() & entry.figures.keys()):

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from hotstart.studies.configurations import full_label
 from hotstart.studies.definition import Settings
-from hotstart.studies.entrants import full_label
 from hotstart.studies.exhibits import Exhibit, printed_schedule, shown
 from hotstart.studies.jobs import Job, Outcome
 from hotstart.studies.statistics import Reference, measure, reference_from
@@ -32,7 +32,7 @@ class Row:
     quoted: bool = False
 
     @property
-    def entrant(self) -> str:
+    def configuration(self) -> str:
         return full_label(self.method, self.point)
 
     @property
@@ -94,7 +94,7 @@ def _reference(plan: Plan, cells: Sequence[Cell], outcomes: Mapping[str, Outcome
 
 
 def _is_ours(job: Job) -> bool:
-    return type(job.entrant.method).__module__.startswith("hotstart.")
+    return type(job.configuration.method).__module__.startswith("hotstart.")
 
 
 def _row(
@@ -103,15 +103,15 @@ def _row(
     finished = tuple(outcomes[job.key] for job in cell.jobs if job.key in outcomes)
     return Row(
         case=cell.variant.label,
-        method=cell.entrant.label,
-        point=cell.entrant.point,
+        method=cell.configuration.label,
+        point=cell.configuration.point,
         budget=cell.budget,
         reference=reference,
         unit_count=len(cell.variant.case.units),
         published=cell.published,
         figures=measure(finished, reference, settings.success_gap),
         outcomes=finished,
-        exact=cell.entrant.exact,
+        exact=cell.configuration.exact,
     )
 
 
@@ -146,7 +146,7 @@ def _exhibits(plan: Plan, outcomes: Mapping[str, Outcome]) -> Iterator[Exhibit]:
 
 
 def _row_notes(row: Row, settings: Settings) -> Iterator[str]:
-    subject = f"{row.entrant} on {row.case}"
+    subject = f"{row.configuration} on {row.case}"
     setbacks: dict[tuple[str, str | None], list[int]] = {}
     for run in row.outcomes:
         if run.objective is None:
@@ -160,9 +160,9 @@ def _row_notes(row: Row, settings: Settings) -> Iterator[str]:
         return
     counts = [run.evaluations for run in row.outcomes if not run.failed]
     if row.exact:
-        yield f"{row.entrant} counts no evaluations; it ran to its gap or its time limit."
+        yield f"{row.configuration} counts no evaluations; it ran to its gap or its time limit."
     elif None in counts:
-        yield f"{row.entrant} counted no evaluations, so the budget did not hold it."
+        yield f"{row.configuration} counted no evaluations, so the budget did not hold it."
     elif (
         most := max(filter(None, counts), default=0)
     ) > _MOST_OVERRUN * row.budget.max_evaluations:

@@ -10,7 +10,7 @@ from hotstart.methods.decomposition.dual import Finished
 from hotstart.methods.decomposition.first import LARGEST_WHOLE_MILP, find_first_schedule, without
 from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
 from hotstart.methods.decomposition.relaxation import Relaxation
-from hotstart.methods.decomposition.scout import Report, Scout
+from hotstart.methods.decomposition.tree_thread import Report, TreeThread
 from hotstart.methods.decomposition.widening import Widening, only
 from hotstart.methods.milp.counts import CountSearch, has_like_units
 from hotstart.methods.milp.search import search
@@ -44,16 +44,16 @@ def solve_and_prove(case: Case, run: Run, whole: Problem | None = None) -> None:
         relaxation.solve_root(max(_TOLERANCE, _ROOT_SHARE * run.gap * by_counts))
         prices = relaxation.generation.root.prices
         flips = relaxation.dual.flip_values(prices, relaxation.root_gap, run)
-        with Scout(relaxation, flips) as scout:
+        with TreeThread(relaxation, flips) as tree:
             try:
                 # Among like units, or in a small fleet, the MILP gains far more. The tree
                 # then only stands by on a second thread, with a schedule for when time is up.
                 if not (by_counts or size <= _SMALL_FLEET):
-                    _search_until_stalled(relaxation, scout, flips)
+                    _search_until_stalled(relaxation, tree, flips)
                 _solve_whole(relaxation, flips)
             finally:
                 if run.should_stop():
-                    _take(relaxation, scout.latest)
+                    _take(relaxation, tree.latest)
 
 
 def _improve_by_corridors(relaxation: Relaxation, widening: Widening) -> None:
@@ -90,7 +90,7 @@ def _take(relaxation: Relaxation, report: Report | None) -> bool:
     return False
 
 
-def _search_until_stalled(relaxation: Relaxation, scout: Scout, flips: Floats) -> None:
+def _search_until_stalled(relaxation: Relaxation, tree: TreeThread, flips: Floats) -> None:
     """Returns when nothing has been gained for long, if the whole MILP is small enough to go on."""
     run, generation = relaxation.run, relaxation.generation
     neighbourhoods = Neighbourhoods(generation, flips, run, np.random.default_rng([run.seed, 0]))
@@ -105,7 +105,7 @@ def _search_until_stalled(relaxation: Relaxation, scout: Scout, flips: Floats) -
         # The two keep step by work done and not by the clock, so that a seed gives one result.
         while neighbourhoods.work >= due_work:
             earlier_work = report.work if report else 0.0
-            report = scout.next_report()
+            report = tree.next_report()
             _take(relaxation, report)
             due_work = 2 * report.work - earlier_work if report else np.inf
         gain = cost - relaxation.incumbent.cost

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hotstart.methods.nonconvex.board import board_of
+from hotstart.methods.nonconvex.dispatch_arrays import dispatch_arrays_of
 from hotstart.methods.run import Run
 from hotstart.model import Integers
 from hotstart.problem.cost import cost_of
@@ -31,8 +31,8 @@ def anneal(problem: Problem, start: Solution, rng: np.random.Generator, run: Run
     """The best solution met, with the commitment and the storage of the start."""
     from hotstart.methods.nonconvex.exchange import exchange, new_work
 
-    board, fleet = board_of(problem, start), problem.fleet
-    rows = np.flatnonzero((board.limits.upper_mw > board.limits.lower_mw).any(axis=1))
+    arrays, fleet = dispatch_arrays_of(problem, start), problem.fleet
+    rows = np.flatnonzero((arrays.limits.upper_mw > arrays.limits.lower_mw).any(axis=1))
     if len(rows) < 3:
         return start
     period_count = len(fleet.hours)
@@ -46,8 +46,8 @@ def anneal(problem: Problem, start: Solution, rng: np.random.Generator, run: Run
     for heat in heats.tolist():
         if run.should_stop():
             break
-        exchange(board, rows[_draw_trios(len(rows), moves_per_call, rng)], heat, work, rng)
-        output_mw, resource_mw = np.split(board.output_mw.copy(), [unit_count])
+        exchange(arrays, rows[_draw_trios(len(rows), moves_per_call, rng)], heat, work, rng)
+        output_mw, resource_mw = np.split(arrays.output_mw.copy(), [unit_count])
         solution = start._replace(output_mw=output_mw, resource_mw=resource_mw)
         if (cost := cost_of(problem, solution)) < best.cost:
             best = solution._replace(cost=cost)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.compiler import kernel
-from hotstart.methods.nonconvex.board import Board, Limits, Shapes
+from hotstart.methods.nonconvex.dispatch_arrays import DispatchArrays, Limits, Shapes
 from hotstart.model import Floats, Integers
 
 _SLACK_MW = 1e-6
@@ -52,20 +52,24 @@ def new_work(period_count: int) -> tuple[Trio, States]:
 
 @kernel
 def exchange(
-    board: Board, trios: Integers, heat: float, work: tuple[Trio, States], rng: np.random.Generator
+    arrays: DispatchArrays,
+    trios: Integers,
+    heat: float,
+    work: tuple[Trio, States],
+    rng: np.random.Generator,
 ) -> None:
     """Make a move for each three rows. Costs get noise of about `heat`; at 0 none ever rises."""
     trio, states = work
     for move in range(len(trios)):
         for member in range(3):
             trio.rows[member] = trios[move, member]
-        for period in range(len(board.hours)):
-            _list_tries(board, period, trio)
-            _list_states(board, period, trio, states)
+        for period in range(len(arrays.hours)):
+            _list_tries(arrays, period, trio)
+            _list_states(arrays, period, trio, states)
             for state in range(states.count_[period]):
                 states.cost[period, state] += heat * math.log(1.0 - rng.random())
-            _link_states(board, period, trio.rows, states)
-        _take_cheapest_chain(board.output_mw, trio.rows, states)
+            _link_states(arrays, period, trio.rows, states)
+        _take_cheapest_chain(arrays.output_mw, trio.rows, states)
 
 
 @kernel
@@ -95,15 +99,15 @@ def _cost(shapes: Shapes, row: int, period: int, output_mw: float) -> float:
 
 
 @kernel
-def _list_tries(board: Board, period: int, trio: Trio) -> None:
-    limits, corner_mw = board.limits, board.shapes.corner_mw
-    before, after = max(period - 1, 0), min(period + 1, len(board.hours) - 1)
+def _list_tries(arrays: DispatchArrays, period: int, trio: Trio) -> None:
+    limits, corner_mw = arrays.limits, arrays.shapes.corner_mw
+    before, after = max(period - 1, 0), min(period + 1, len(arrays.hours) - 1)
     for member in range(3):
         row = trio.rows[member]
-        now_mw = board.output_mw[row, period]
+        now_mw = arrays.output_mw[row, period]
         trio.try_count[member] = 1
         trio.try_mw[member, 0] = now_mw
-        trio.try_cost[member, 0] = _cost(board.shapes, row, period, now_mw)
+        trio.try_cost[member, 0] = _cost(arrays.shapes, row, period, now_mw)
         nearest = _corner_below(corner_mw, row, now_mw)
         below_mw, near_mw = corner_mw[row, max(nearest - 1, 0)], corner_mw[row, nearest]
         above_mw = corner_mw[row, nearest + 1]
@@ -112,43 +116,45 @@ def _list_tries(board: Board, period: int, trio: Trio) -> None:
             below_mw,
             near_mw,
             above_mw,
-            board.output_mw[row, before] + rise_mw,
-            board.output_mw[row, before] - fall_mw,
-            board.output_mw[row, after] - limits.rise_mw[row, after],
-            board.output_mw[row, after] + limits.fall_mw[row, after],
+            arrays.output_mw[row, before] + rise_mw,
+            arrays.output_mw[row, before] - fall_mw,
+            arrays.output_mw[row, after] - limits.rise_mw[row, after],
+            arrays.output_mw[row, after] + limits.fall_mw[row, after],
             below_mw + rise_mw,
             near_mw + rise_mw,
             near_mw - fall_mw,
             above_mw - fall_mw,
         ):
             if not math.isnan(output_mw):
-                _add_try(board, period, trio, member, output_mw)
+                _add_try(arrays, period, trio, member, output_mw)
 
 
 @kernel
-def _add_try(board: Board, period: int, trio: Trio, member: int, output_mw: float) -> None:
+def _add_try(
+    arrays: DispatchArrays, period: int, trio: Trio, member: int, output_mw: float
+) -> None:
     row, count = trio.rows[member], trio.try_count[member]
-    output_mw = max(output_mw, board.limits.lower_mw[row, period])
-    output_mw = min(output_mw, board.limits.upper_mw[row, period])
+    output_mw = max(output_mw, arrays.limits.lower_mw[row, period])
+    output_mw = min(output_mw, arrays.limits.upper_mw[row, period])
     for earlier in range(count):
         if abs(trio.try_mw[member, earlier] - output_mw) < _SLACK_MW:
             return
     trio.try_mw[member, count] = output_mw
-    trio.try_cost[member, count] = _cost(board.shapes, row, period, output_mw)
+    trio.try_cost[member, count] = _cost(arrays.shapes, row, period, output_mw)
     trio.try_count[member] += 1
 
 
 @kernel
-def _measure_losses(board: Board, period: int, trio: Trio) -> None:
+def _measure_losses(arrays: DispatchArrays, period: int, trio: Trio) -> None:
     for member in range(3):
         row = trio.rows[member]
-        trio.yields[member] = 1.0 - board.loss_linear[row]
-        for other in range(len(board.loss_linear)):
+        trio.yields[member] = 1.0 - arrays.loss_linear[row]
+        for other in range(len(arrays.loss_linear)):
             trio.yields[member] -= (
-                2 * board.loss_matrix[row, other] * board.output_mw[other, period]
+                2 * arrays.loss_matrix[row, other] * arrays.output_mw[other, period]
             )
         for other in range(3):
-            trio.curvature[member, other] = board.loss_matrix[row, trio.rows[other]]
+            trio.curvature[member, other] = arrays.loss_matrix[row, trio.rows[other]]
 
 
 @kernel
@@ -169,19 +175,22 @@ def _balancing_mw(trio: Trio, first: int, second: int, slack: int) -> float:
 
 
 @kernel
-def _list_states(board: Board, period: int, trio: Trio, states: States) -> None:
+def _list_states(arrays: DispatchArrays, period: int, trio: Trio, states: States) -> None:
     """The present state, and the cheapest others that keep the balance."""
-    if len(board.loss_linear):
-        _measure_losses(board, period, trio)
+    if len(arrays.loss_linear):
+        _measure_losses(arrays, period, trio)
     states.count_[period] = 1
     states.cost[period, 0] = 0.0
     for member in range(3):
         states.output_mw[period, 0, member] = trio.try_mw[member, 0]
-        states.cost[period, 0] += trio.try_cost[member, 0] * board.hours[period]
+        states.cost[period, 0] += trio.try_cost[member, 0] * arrays.hours[period]
     dearest = math.inf
     for slack in range(3):
         first, second, row = (slack + 1) % 3, (slack + 2) % 3, trio.rows[slack]
-        lower_mw, upper_mw = board.limits.lower_mw[row, period], board.limits.upper_mw[row, period]
+        lower_mw, upper_mw = (
+            arrays.limits.lower_mw[row, period],
+            arrays.limits.upper_mw[row, period],
+        )
         for one in range(trio.try_count[first]):
             trio.trial_mw[first] = trio.try_mw[first, one]
             for two in range(int(one == 0), trio.try_count[second]):
@@ -189,8 +198,8 @@ def _list_states(board: Board, period: int, trio: Trio, states: States) -> None:
                 trio.trial_mw[slack] = _balancing_mw(trio, first, second, slack)
                 if lower_mw <= trio.trial_mw[slack] <= upper_mw:
                     cost = trio.try_cost[first, one] + trio.try_cost[second, two]
-                    cost += _cost(board.shapes, row, period, trio.trial_mw[slack])
-                    cost *= board.hours[period]
+                    cost += _cost(arrays.shapes, row, period, trio.trial_mw[slack])
+                    cost *= arrays.hours[period]
                     if cost < dearest:
                         dearest = _add_state(states, period, trio.trial_mw, cost)
 
@@ -218,22 +227,22 @@ def _reserve_mw(limits: Limits, row: int, period: int, before_mw: float, now_mw:
 
 
 @kernel
-def _reserve_owed_mw(board: Board, period: int, rows: Integers) -> float:
+def _reserve_owed_mw(arrays: DispatchArrays, period: int, rows: Integers) -> float:
     """The reserve that the other rows leave to these three."""
-    owed_mw = board.reserve_mw[period] - _SLACK_MW
-    for row in range(len(board.output_mw)):
+    owed_mw = arrays.reserve_mw[period] - _SLACK_MW
+    for row in range(len(arrays.output_mw)):
         if owed_mw <= 0:
             break
         if row != rows[0] and row != rows[1] and row != rows[2]:
-            before_mw, now_mw = board.output_mw[row, period - 1], board.output_mw[row, period]
-            owed_mw -= _reserve_mw(board.limits, row, period, before_mw, now_mw)
+            before_mw, now_mw = arrays.output_mw[row, period - 1], arrays.output_mw[row, period]
+            owed_mw -= _reserve_mw(arrays.limits, row, period, before_mw, now_mw)
     return owed_mw
 
 
 @kernel
-def _link_states(board: Board, period: int, rows: Integers, states: States) -> None:
+def _link_states(arrays: DispatchArrays, period: int, rows: Integers, states: States) -> None:
     """Add to each state's cost that of the cheapest chain that can lead to it."""
-    limits, owed_mw = board.limits, _reserve_owed_mw(board, period, rows)
+    limits, owed_mw = arrays.limits, _reserve_owed_mw(arrays, period, rows)
     for state in range(states.count_[period]):
         cheapest = math.inf
         for earlier in range(states.count_[period - 1] if period else 1):

@@ -96,7 +96,7 @@ def _lines(
 def _seconds(table: Table) -> Iterator[Figure]:
     groups: dict[str, list[Row]] = {}
     for row in sorted(table.rows, key=lambda row: row.unit_count):
-        groups.setdefault(row.entrant, []).append(row)
+        groups.setdefault(row.configuration, []).append(row)
     if traces := list(_lines(groups, lambda row: row.unit_count, "seconds")):
         scale = axis("Seconds", type="log", dtick=1)
         layout = {"xaxis": axis("Units"), "yaxis": scale, "height": 380, "showlegend": True}
@@ -150,7 +150,7 @@ def _box_plot(place: str, rows: Sequence[Row], polished: bool) -> Figure:
         {
             "type": "box",
             "name": name,
-            "x": [label(row.entrant) for row, _ in runs],
+            "x": [label(row.configuration) for row, _ in runs],
             "y": [getattr(run, field) for _, run in runs],
             "marker": {"color": colour},
         }
@@ -172,7 +172,12 @@ def _convergence(place: str, rows: Sequence[Row]) -> Figure:
             sign = row.reference.sign
             median = sign * np.median([_costs_at(steps, run, field, sign) for run in runs], axis=0)
             traces.append(
-                {"name": label(row.entrant), "x": steps, "y": median, "line": {"color": colour}}
+                {
+                    "name": label(row.configuration),
+                    "x": steps,
+                    "y": median,
+                    "line": {"color": colour},
+                }
             )
     caption = "The median run's best feasible schedule so far, before polishing."
     return Figure(f"Convergence: {place}", caption, traces, _layout(rows, axis(field.capitalize())))

@@ -40,7 +40,7 @@ def _compared(trial: Trial, figure: str) -> str:
     row = trial.row
     setting = ", ".join(filter(None, [row.case, budget_text(row.budget)]))
     if trial.ours is None:
-        return f"{row.entrant} found no schedule on {setting}"
+        return f"{row.configuration} found no schedule on {setting}"
     name = heading(figure)
-    ours = f"on {setting} the {name if name[1].isupper() else name.lower()} of {row.entrant}"
+    ours = f"on {setting} the {name if name[1].isupper() else name.lower()} of {row.configuration}"
     return f"{ours} is {text(trial.ours)}, against {trial.against} {text(trial.theirs)}"

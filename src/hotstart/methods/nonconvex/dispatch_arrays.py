@@ -36,7 +36,7 @@ class Shapes(NamedTuple):
     prohibited: Flags
 
 
-class Board(NamedTuple):
+class DispatchArrays(NamedTuple):
     """Its rows are the units, and then the resources of the `System`."""
 
     limits: Limits
@@ -48,7 +48,7 @@ class Board(NamedTuple):
     output_mw: Floats
 
 
-def board_of(problem: Problem, solution: Solution) -> Board:
+def dispatch_arrays_of(problem: Problem, solution: Solution) -> DispatchArrays:
     fleet, system, _, _, losses, *_ = problem
     limits = _limits(fleet, system, solution.on)
     output_mw = np.vstack([solution.output_mw, solution.resource_mw])
@@ -58,7 +58,9 @@ def board_of(problem: Problem, solution: Solution) -> Board:
     matrix, linear = np.zeros((0, 0)), np.zeros(0)
     if losses is not None:
         matrix, linear = (np.pad(part, (0, len(system.resource_price))) for part in losses)
-    return Board(limits, _shapes(fleet, system), fleet.hours, reserve_mw, matrix, linear, output_mw)
+    return DispatchArrays(
+        limits, _shapes(fleet, system), fleet.hours, reserve_mw, matrix, linear, output_mw
+    )
 
 
 def _limits(fleet: Fleet, system: System, on: Flags) -> Limits:

@@ -21,7 +21,7 @@ _START = (
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class Crew:
+class WorkerPool:
     """Each thread that calls `run` is served by a process of its own, which is then used again."""
 
     def __init__(self) -> None:

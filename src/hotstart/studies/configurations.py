@@ -17,7 +17,7 @@ from hotstart.studies.packing import Packed, pack
 
 
 @dataclass(frozen=True, eq=False)
-class Entrant:
+class Configuration:
     """A method with all its parameters set. `point` is its place in the grid."""
 
     label: str
@@ -39,7 +39,7 @@ def full_label(label: str, point: Mapping[str, Any]) -> str:
     return f"{label} ({settings})" if settings else label
 
 
-def entrants_of(entry: MethodEntry, folder: Path) -> Iterator[Entrant]:
+def configurations_of(entry: MethodEntry, folder: Path) -> Iterator[Configuration]:
     source = find_method(entry.name, folder)
     for values in itertools.product(*entry.grid.values()):
         point = dict(zip(entry.grid, values))
@@ -48,22 +48,26 @@ def entrants_of(entry: MethodEntry, folder: Path) -> Iterator[Entrant]:
             raise InputError(
                 f"{entry.name!r} is not a method: it needs a name and solve(case, run)"
             )
-        yield Entrant(entry.label or method.name, point, method, entry)
+        yield Configuration(entry.label or method.name, point, method, entry)
 
 
-def told_apart(entrants: Sequence[Entrant]) -> list[Entrant]:
+def told_apart(configurations: Sequence[Configuration]) -> list[Configuration]:
     """Where entries share a name and have no label, add the parameters in which they differ."""
-    plain = [entrant for entrant in entrants if not entrant.entry.label and not entrant.point]
+    plain = [
+        configuration
+        for configuration in configurations
+        if not configuration.entry.label and not configuration.point
+    ]
     labelled = []
-    for entrant in entrants:
-        namesakes = [other for other in plain if other.label == entrant.label]
+    for configuration in configurations:
+        namesakes = [other for other in plain if other.label == configuration.label]
         differences = {
             name: value
-            for name, value in registry.parameters_of(entrant.method).items()
-            if entrant in namesakes
+            for name, value in registry.parameters_of(configuration.method).items()
+            if configuration in namesakes
             and any(registry.parameters_of(other.method).get(name) != value for other in namesakes)
         }
-        labelled.append(replace(entrant, label=full_label(entrant.label, differences)))
+        labelled.append(replace(configuration, label=full_label(configuration.label, differences)))
     return labelled
 
 

@@ -32,7 +32,7 @@ class Report(NamedTuple):
     work: float  # In all, so far.
 
 
-class Scout:
+class TreeThread:
     """The tree hears nothing once it has begun, so its reports are always the same.
 
     With a second thread it works ahead; with one, it works when asked. Reports are taken one by
