@@ -47,6 +47,30 @@ def test_as_people_keep_them(tmp_path, tables):
     assert case.demand_mw == (97.5, 107.5)
 
 
+@pytest.mark.parametrize(
+    "periods",
+    [
+        PERIODS + "Total,,480\n",
+        PERIODS + ",Total,480\n",
+        PERIODS.replace("high,1", "low,Total,170\nhigh,1") + "high,Total,310\n",
+        PERIODS.replace("high,1", "low Total,,170\nhigh,1") + "high Total,,310\nGrand Total,,480\n",
+    ],
+)
+def test_totals_are_no_scenarios(tmp_path, periods):
+    with pytest.warns(InputWarning, match="a row of totals"):
+        case = read(tmp_path, periods=periods, scenarios=SCENARIOS)
+    assert demands(case) == {"low": (0.75, (80, 90)), "high": (0.25, (150, 160))}
+
+
+@pytest.mark.parametrize(
+    "rows", ["low,1,80\nhigh,1,160\nMean,1,120\n", PERIODS[26:] + "Mean,1,120\nMean,2,120\n"]
+)
+def test_a_scenario_may_be_called_mean(tmp_path, rows):
+    with pytest.warns(InputWarning, match="equally likely"):
+        case = read(tmp_path, periods=PERIODS[:26] + rows, scenarios=None)
+    assert set(demands(case)["Mean"][1]) == {120}
+
+
 def test_a_part_a_header_of_ones_own_and_equal_chances(tmp_path):
     options = {"columns": {"Member": "scenario"}, "start": 2}
     with pytest.warns(InputWarning, match="equally likely"):

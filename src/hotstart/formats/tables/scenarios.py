@@ -1,6 +1,7 @@
 """Tables whose rows come once for each scenario."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from hotstart.formats.tables.choosing import Choice
@@ -9,7 +10,8 @@ from hotstart.formats.tables.headers import Names, squeezed
 from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.layout import SCENARIOS
 from hotstart.formats.tables.numbers import clear_value
-from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS
+from hotstart.formats.tables.totals import total_rows
+from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS, Line, tell_of_totals
 from hotstart.model import InputError, Problem, warn
 from hotstart.model.references import some_of
 from hotstart.model.scenario import ROUNDED_CHANCE, Scenario
@@ -26,8 +28,11 @@ class Stack:
         self._rows = [[*row[:position], *row[position + 1 :]] for row in grid.rows]
         self._common = list(range(header + 1))
         self._own: dict[str, list[int]] = {}
+        sums = _totals_across(grid, header, position)
         for index, row in enumerate(grid.rows[header + 1 :], start=header + 1):
             name = text_of(cell_at(row, position))
+            if index + 1 in sums:
+                continue
             if is_note(row) or len(filled(row)) < 2:
                 self._rows[index] *= not name
             elif name and row != grid.rows[header]:
@@ -86,6 +91,25 @@ class Stack:
         for index in kept:
             rows[index] = self._rows[index]
         return dataclasses.replace(self._grid, rows=rows)
+
+
+def _totals_across(grid: Grid, header: int, position: int) -> set[int]:
+    """The numbers of the rows that sum up others, and are no scenario's own. A scenario may be
+    called "Mean", but then it has as many rows as the rest."""
+    lines = [
+        Line(number, row)
+        for number, row in enumerate(grid.rows[header + 1 :], start=header + 2)
+        if filled(row)[1:] and row != grid.rows[header]
+    ]
+    names = [text_of(cell_at(line.cells, position)) for line in lines]
+    counts = Counter(names)
+    sums = [
+        lines[index]
+        for index, adds_up in total_rows([line.cells for line in lines]).items()
+        if adds_up and (not names[index] or counts[names[index]] == 1 < max(counts.values()))
+    ]
+    tell_of_totals(sums, grid)
+    return {line.number for line in sums}
 
 
 def _heads_a_table(rows: Sequence[Sequence[Cell]], position: int) -> bool:

@@ -70,10 +70,14 @@ def _without_totals(body: list[Line], grid: Grid, layout: Layout) -> list[Line]:
             # Among times it can be no period, but rows may be missing.
             _left_out(body[index], "a total, though its figures do not add up", grid)
             found[index] = True
-    if dropped:
-        more = f" (as were {len(dropped) - 1} more)" if dropped[1:] else ""
-        _left_out(body[dropped[0]], f"a row of totals{more}", grid)
+    tell_of_totals([body[index] for index in dropped], grid)
     return [line for index, line in enumerate(body) if not found.get(index)]
+
+
+def tell_of_totals(lines: Sequence[Line], grid: Grid) -> None:
+    if lines:
+        more = f" (as were {len(lines) - 1} more)" if lines[1:] else ""
+        _left_out(lines[0], f"a row of totals{more}", grid)
 
 
 def _header_index(top: list[list[Cell]], layout: Layout, match: Matcher) -> int:
