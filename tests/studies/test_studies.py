@@ -124,56 +124,60 @@ def test_fault_in_a_file_is_found_before_any_run(tmp_path):
     assert not (tmp_path / "runs").exists()
 
 
-def test_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path):
-    pytest.importorskip("distributed")
-    (marks := tmp_path / "marks").mkdir()
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Its address, and its two workers."""
+    client_class = pytest.importorskip("distributed").Client
+    folder = tmp_path_factory.mktemp("cluster")
     quiet = {
         "stderr": subprocess.DEVNULL,
         "env": os.environ | {"PYTHONPATH": str(ROOT)},
-        "cwd": tmp_path,
+        "cwd": folder,
     }
-    dask, details = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        details,
-    ]
+    dask, details = [sys.executable, "-m", "dask"], folder / "scheduler.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    local += ["--scheduler-file", details]
     processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *local], **quiet)]
     processes += [
         subprocess.Popen([*dask, "worker", "--nthreads", "1", "--no-nanny", *local], **quiet)
         for _ in range(2)
     ]
     try:
-        from distributed import Client
-
-        with Client(scheduler_file=str(details), timeout=120) as client:
+        with client_class(scheduler_file=str(details), timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
-
-        def kill_a_worker(tally):
-            if tally.done == 3:
-                time.sleep(0.1)
-                processes[1].kill()
-
-        method, address = (
-            Splitter(marks=str(marks), pause=0.3),
-            json.loads(details.read_text())["address"],
-        )
-        result = study(
-            tmp_path, [method], seeds=10, workers=None, scheduler=address, progress=kill_a_worker
-        )
+        yield json.loads(details.read_text())["address"], processes[1:]
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, cluster):
+    address, workers = cluster
+    (marks := tmp_path / "marks").mkdir()
+
+    def kill_a_worker(tally):
+        if tally.done == 3:
+            time.sleep(0.1)
+            workers[0].kill()
+
+    method = Splitter(marks=str(marks), pause=0.3)
+    result = study(
+        tmp_path, [method], seeds=10, workers=None, scheduler=address, progress=kill_a_worker
+    )
     assert result.tally == (10, 10, 0, 0)
     assert result.runs["objective"].tolist() == pytest.approx(
         [500 + 10 * seed for seed in range(10)]
     )
     assert len(list((tmp_path / "runs").glob("*.json"))) == 10
+
+
+def test_cluster_tries_a_commitment_in_other_scenarios(cluster):
+    unit = hotstart.Unit(name="Alder", p_min_mw=50, p_max_mw=100, cost_linear=20)
+    case = hotstart.Case(units=[unit], demand_mw=[80], unserved_price=500)
+    unseen = hotstart.with_scenarios({str(mw): case.replace(demand_mw=[mw]) for mw in (60, 110)})
+    worth = hotstart.assess(hotstart.solve(case), unseen, scheduler=cluster[0])
+    assert worth.by_scenario["commitment"].tolist() == pytest.approx([1200, 2000 + 10 * 500])
 
 
 def test_method_is_found_by_its_entry_point(tmp_path, monkeypatch):
