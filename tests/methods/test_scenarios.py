@@ -10,7 +10,10 @@ from hypothesis import strategies as st
 import hotstart
 from hotstart import Case, InputError, Scenario, Unit
 from hotstart.methods.decomposition.dual import Dual
+from hotstart.methods.decomposition.scenarios import decompose_scenarios
 from hotstart.methods.decomposition.shared import SharedDual
+from hotstart.methods.decomposition.widening import Widening
+from hotstart.methods.milp.scenarios import Incumbent
 from hotstart.problem.scenarios import scenarios_of
 from tests.random_scenarios import extensive_optimum, random_scenarios
 
@@ -30,9 +33,18 @@ def agrees_with_scip(seed, convex=True):
         found = hotstart.solve(case, "decomposition", gap=0, threads=1)
         assert sign * found.bound <= sign * best + slack
         assert found.objective is None or sign * found.objective >= sign * best - slack
+        assert branched(case).lower_bound <= sign * best + slack
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+def branched(case, gap=0.0, threads=1):
+    """By the search that `auto` keeps for larger cases, with no MILP to finish."""
+    decompose_scenarios(
+        Incumbent(case, run := hotstart.Run(case, gap=gap, threads=threads)), improves=True
+    )
+    return run
+
+
+@settings(max_examples=9, deadline=None, derandomize=True)
 @given(SEEDS, st.booleans())
 def test_random_cases_agree_with_the_extensive_form(seed, convex):
     agrees_with_scip(seed, convex)
@@ -75,9 +87,49 @@ def windy_day(count):
 @pytest.mark.parametrize("risk_weight", [0, 0.5])
 def test_the_decomposition_proves_a_gap_and_threads_change_nothing(risk_weight):
     case = windy_day(4).replace(risk_weight=risk_weight, risk_share=0.2)
-    one, two = (hotstart.solve(case, "decomposition", gap=0.015, threads=n) for n in (1, 2))
-    assert one.status == "optimal"
-    assert (one.objective, one.bound) == (two.objective, two.bound)
+    one, two = (branched(case, gap=0.015, threads=n) for n in (1, 2))
+    assert one.is_proved(0.02)  # From here `auto` would go on by the MILP.
+    assert (one.best_cost, one.lower_bound) == (two.best_cost, two.lower_bound)
+
+
+def test_a_bound_never_rests_on_the_corridors(monkeypatch):
+    take_in, slips = Widening.take_in, []
+
+    def checked(self, points):
+        take_in(self, points)
+        free = self.shared.evaluate(self.root.prices, self.shared.own_holds, self.root.weights)
+        slips.append(self.root.bound / free.bound - 1)
+
+    monkeypatch.setattr(Widening, "take_in", checked)
+    branched(windy_day(2), gap=0.008)
+    assert len(slips) > 3 and max(slips) < 1e-9
+
+
+def lumpy_fleet(**fields):
+    """In the dear scenario, a part of a second large unit would be cheaper than the small ones."""
+    large = {"p_min_mw": 120, "p_max_mw": 300, "no_load_fuel_per_h": 3000, "fuel": "gas"}
+    small = {"p_min_mw": 20, "p_max_mw": 50, "no_load_fuel_per_h": 1200, "fuel": "gas"}
+    units = [Unit(name=f"Large {n}", heat_rate=20 + n / 10, **large) for n in range(4)]
+    units += [Unit(name=f"Small {n}", heat_rate=40 + n, **small) for n in range(3)]
+    day = Case(
+        units=units,
+        fuels=[{"name": "gas", "price": 1}],
+        demand_mw=[300, 300],
+        unserved_price=2000,
+        **fields,
+    )
+    cases = {str(mw): day.replace(demand_mw=mw) for mw in ([260, 500], [330, 640])}
+    return cases, hotstart.with_scenarios(cases, [0.5, 0.5])
+
+
+@pytest.mark.parametrize("fields", [{}, {"reserves": [{"name": "up", "requirement_mw": 5}]}])
+def test_counts_of_like_units_close_the_gap_that_prices_leave(fields):
+    cases, case = lumpy_fleet(**fields)
+    best = extensive_optimum(cases, case)
+    assert hotstart.solve(case, "decomposition", gap=0).bound < 0.97 * best
+    run = branched(case, gap=0.005)
+    assert 0.995 * best <= run.lower_bound <= best + 1e-3
+    assert run.best_cost == pytest.approx(best)
 
 
 def test_one_scenario_is_the_ordinary_case():

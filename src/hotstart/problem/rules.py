@@ -37,6 +37,15 @@ class Rules(NamedTuple):
         need_mw = self.rows.need_mw - self.rows.sums(supplies)
         return self._replace(rows=self.rows._replace(need_mw=need_mw))
 
+    def joined(self, more: "Rules") -> "Rules":
+        """`more` may have no tiers. Each book counts its keys from the same one, so they move."""
+        rows = more.rows
+        patterns = rows.patterns._replace(key=rows.patterns.key - len(self.rows.patterns.key))
+        rows = rows._replace(patterns=patterns, shortfall_key=rows.shortfall_key - len(self.use))
+        use, size = np.append(self.use, more.use), np.append(self.size, more.size)
+        is_by_period = self.is_by_period and more.is_by_period
+        return Rules(self.rows.joined(rows), self.tiers, use, size, is_by_period)
+
     def during(self, span: slice) -> "Rules":
         assert self.is_by_period
         rows, count, length = self.rows, self.rows.period_count, span.stop - span.start

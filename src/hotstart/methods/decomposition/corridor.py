@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.methods.decomposition.dive import Plan, split_cells, ways_down
+from hotstart.methods.decomposition.dive import Plan, most_dead_ends, split_cells, ways_down
 from hotstart.methods.decomposition.dual import Dual, Finished, Holds, Point
 from hotstart.methods.decomposition.shared import Joint, SharedDual
 from hotstart.methods.decomposition.subproblem import others_still
@@ -30,7 +30,6 @@ from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.whole import Solution
 
 _NOISE_MW = 1e-7
-_MOST_DEAD_ENDS = 12
 _NEAR_SHEDDING = 0.1  # Of its price.
 
 
@@ -62,11 +61,24 @@ class Corridor(NamedTuple):
     def with_also(self, points: Iterable[Point]) -> "Corridor":
         return self.joined(*(Corridor.of(p.responses.on, p.responses.output_mw) for p in points))
 
-    def with_statuses(self, on: Flags) -> "Corridor":
-        return Corridor(~on, np.where(on, self.low_mw, np.inf), np.where(on, self.high_mw, -np.inf))
+    def with_statuses(self, on: Flags, off: Flags | None = None) -> "Corridor":
+        """Where it may be on, and where off: unless given, everywhere else."""
+        low_mw, high_mw = np.where(on, self.low_mw, np.inf), np.where(on, self.high_mw, -np.inf)
+        return Corridor(~on if off is None else off, low_mw, high_mw)
 
     def within(self, cells: Flags, elsewhere: "Corridor") -> "Corridor":
         return Corridor._make(np.where(cells, *pair) for pair in zip(self, elsewhere))
+
+
+def corridors_of(joints: Sequence[Joint]) -> list[Corridor]:
+    """By scenario: the range of these responses."""
+    first = [Corridor.of(p.responses.on, p.responses.output_mw) for p in joints[0].points]
+    return with_also(first, joints)
+
+
+def with_also(corridors: Sequence[Corridor], joints: Sequence[Joint]) -> list[Corridor]:
+    by_scenario = zip(*(joint.points for joint in joints))
+    return [corridor.with_also(points) for corridor, points in zip(corridors, by_scenario)]
 
 
 class _Part:
@@ -122,6 +134,11 @@ class _Part:
         dual.watch(limit for limit, price in by_limit.items() if price > 0)
         on_lines = [by_limit.get(limit, 0.0) for limit in dual.watchlist.limits]
         return np.append(duals[: dual.first_line_row], on_lines)
+
+    def share(self, values: Floats) -> Floats:
+        share = self._still.on.astype(float)
+        share[self._units] = values[self._model.on]
+        return share
 
     def solution(self, values: Floats) -> Solution:
         point, system = self._model.point(values), self._dual.system
@@ -190,8 +207,8 @@ class CorridorLp:
                 found |= part.lines.cut_off(values)
         return found
 
-    def dive(self, plan: Plan) -> bool:
-        """Make every status whole. Returns False at a dead end."""
+    def dive(self, plan: Plan, cutoff: float = np.inf) -> bool:
+        """Make every status whole. Returns False at a dead end, or if that costs `cutoff`."""
         models, is_own = self._form.models, self._form.is_own
         on = np.array([model.on for model in models])[is_own]
         held_on, held_off, size_mw = (
@@ -202,11 +219,11 @@ class CorridorLp:
         while split_cells(share := self._values[on]).any():
             for way in ways_down(holds, size_mw, share, plan, level, dead_ends > 0):
                 self._solver.set_bounds(on, way.on.astype(float), (~way.off).astype(float))
-                if is_solved := self.solve():
+                if is_solved := self.solve() and self.cost < cutoff:
                     holds, level = way, level + 1
                     break
                 dead_ends += 1
-            if not is_solved or dead_ends > _MOST_DEAD_ENDS:
+            if not is_solved or dead_ends > most_dead_ends(cutoff):
                 return False
         return True
 
@@ -227,6 +244,11 @@ class CorridorLp:
     @property
     def prices(self) -> list[Floats]:
         return [p.prices(self._solver) / weight for p, weight in zip(self._parts, self.weights)]
+
+    @property
+    def shares(self) -> Floats:
+        """By scenario, unit and period: how far it is on."""
+        return np.array([part.share(self._values) for part in self._parts])
 
     @property
     def solutions(self) -> list[Solution]:

@@ -35,6 +35,10 @@ def split_cells(share: Floats) -> Flags:
     return (share > _WHOLE) & (share < 1 - _WHOLE)
 
 
+def most_dead_ends(cutoff: float) -> int:
+    return _MOST_DEAD_ENDS if cutoff == np.inf else _MOST_DEAD_ENDS_WITH_CUTOFF
+
+
 def dive(
     generation: Generation, mix: Mix, tolerance: float, plan: Plan, cutoff: float = np.inf
 ) -> Solution | None:
@@ -45,7 +49,6 @@ def dive(
     is_large = (
         problem.fleet.p_max_mw.max(initial=0) < _LARGE_FLEET_SHARE * problem.fleet.p_max_mw.sum()
     )
-    most_dead_ends = _MOST_DEAD_ENDS if cutoff == np.inf else _MOST_DEAD_ENDS_WITH_CUTOFF
     while True:
         share, output_mw = generation.master.blend(mix)
         holds, centre = generation.holds, generation.centre
@@ -79,7 +82,7 @@ def dive(
             is_wary |= level >= plan.rounding_levels + plan.patient_levels
             if way is batch and is_held and cutoff == np.inf:
                 ways.insert(0, _mended(generation, holds))
-        if deeper is None or dead_ends > most_dead_ends:
+        if deeper is None or dead_ends > most_dead_ends(cutoff):
             return None
 
 

@@ -1,36 +1,37 @@
-"""A case with scenarios: warm prices in each, corridors for one commitment, then small MILPs."""
+"""A case with scenarios: warm prices in each, corridors for one commitment, then a search."""
 
 import contextlib
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
-from hotstart.methods.decomposition.corridor import Corridor, CorridorLp
+from hotstart.methods.decomposition.corridor import Corridor, CorridorLp, corridors_of
+from hotstart.methods.decomposition.count_tree import CountTree
 from hotstart.methods.decomposition.dive import Plan
 from hotstart.methods.decomposition.dual import Dual, Finished
 from hotstart.methods.decomposition.first import LARGEST_WHOLE_MILP
 from hotstart.methods.decomposition.pricing import can_price
+from hotstart.methods.decomposition.scenario_steps import Round, warm
+from hotstart.methods.decomposition.scenario_widening import ScenarioWidening
 from hotstart.methods.decomposition.shared import Joint, SharedDual
 from hotstart.methods.decomposition.warm import (
     merit_order_prices,
-    momentum_steps,
-    sign_steps,
 )
-from hotstart.methods.decomposition.widening import Widening
 from hotstart.methods.milp.scenarios import Incumbent
 from hotstart.model.errors import SolverFailure
 from hotstart.problem.scenarios import Scenarios
 from hotstart.problem.whole import Solution
 
-# Rounds of steps: how many, the first one's share of a price, and how many seed the corridors.
-_SMALL_FLEET, _SMALL_FLEET_AGAIN = [(150, 0.6, 100)], [(100, 0.1, 20)]
-_LARGE_FLEET, _LARGE_FLEET_AGAIN = [(25, 0.05, 1), (35, 0.02, 2)], [(30, 0.01, 2)]
-_WEIGHT_STEP = 0.2  # Towards the scenarios that are now the dearest.
+_SMALL_FLEET, _SMALL_FLEET_AGAIN = [Round(150, 0.6, 100)], [Round(100, 0.1, 20)]
+_LARGE_FLEET = [Round(25, 0.05, leaps=False), Round(35, 0.02, 2, leaps=False)]
+_LARGE_FLEET_AGAIN = [Round(30, 0.01, 2, leaps=False)]
+_STATUS_SEEDS = 30
+_NEAR_BEST = 2e-3  # An exact dispatch seldom gains more than this share.
 _CAREFUL = Plan(rounding_levels=12, patient_levels=12)
 _ROOT_SHARE, _LEAST_TOLERANCE = 0.3, 2e-5  # Of the gap that is asked for; and of the cost.
 _WINDOWS_H, _MARGIN_PERIODS, _NODES = (8, 12, 16), 2, 30
-_STEPS_WITHOUT_GAIN = 12
+_STEPS_WITHOUT_GAIN, _STEPS_PER_BRANCH = 12, 3
+_WORTHWHILE = 0.02  # Of the gap that is left.
 # In unit-periods of all scenarios. Beyond this the whole MILP does not finish its first LP.
 _LARGEST_EXTENSIVE_FORM = 30_000
 
@@ -42,24 +43,62 @@ def decompose_scenarios(incumbent: Incumbent, *, improves: bool) -> None:
         return
     shared = SharedDual(scenarios, [Dual(each, 1) for each in scenarios.problems], run.threads)
     with contextlib.suppress(Finished, SolverFailure):
-        is_small = _is_small(scenarios)
-        start = [merit_order_prices(dual) for dual in shared.duals]
-        joint = shared.evaluate(start, shared.own_holds, scenarios.probability)
-        root, *seeds = _warm(shared, incumbent, joint, _SMALL_FLEET if is_small else _LARGE_FLEET)
-        widening = Widening(shared, run, root, seeds)
-        tolerance = max(_ROOT_SHARE * run.gap, _LEAST_TOLERANCE) * abs(root.bound) + 1e-7
+        is_small, widening = _is_small(scenarios), _warmed(shared, incumbent)
+        tolerance = max(_ROOT_SHARE * run.gap, _LEAST_TOLERANCE) * abs(widening.root.bound) + 1e-7
+        _offer(incumbent, widening.keeping_on([each.responses.on for each in widening.root.points]))
         if not is_small:
-            _offer(incumbent, widening.keeping_on([point.responses.on for point in root.points]))
-        # Holding units off can lead to a dead end, where holding them on does not.
-        for plan in (_CAREFUL, Plan()):
-            if incumbent.best is None:
-                _offer(incumbent, widening.find(plan, tolerance))
-        steps = _SMALL_FLEET_AGAIN if is_small else _LARGE_FLEET_AGAIN
-        widening.take_in(_warm(shared, incumbent, widening.root, steps))
-        if not is_small:
-            _offer(incumbent, widening.find(_CAREFUL, tolerance))
+            widening.take_in(_warm(shared, incumbent, widening.root, _LARGE_FLEET_AGAIN))
+        if (lp := widening.widen(tolerance)) is None:
+            return
+        shares = lp.shares
+        del lp  # Its model is large.
+        _offer(incumbent, widening.rounded(shares, _CAREFUL))
+        if incumbent.best is None:
+            # Holding units off can lead to a dead end, where holding them on does not.
+            _offer(incumbent, widening.find(Plan(), tolerance))
+        if is_small:
+            widening.take_in(_warm(shared, incumbent, widening.root, _SMALL_FLEET_AGAIN))
         if improves and incumbent.best is not None:
-            _improve(incumbent, shared, widening, tolerance)
+            if is_small:
+                _branch(incumbent, CountTree(incumbent, widening, shares, tolerance))
+            _improve(incumbent, widening, tolerance)
+
+
+def _warmed(shared: SharedDual, incumbent: Incumbent) -> ScenarioWidening:
+    """With the outputs of many late steps on the prices, but the statuses of only the last."""
+    prices = [merit_order_prices(dual) for dual in shared.duals]
+    start = shared.evaluate(prices, shared.own_holds, shared.scenarios.probability)
+    rounds = _SMALL_FLEET if _is_small(shared.scenarios) else _LARGE_FLEET
+    root, *seeds = _warm(shared, incumbent, start, rounds)
+    pairs = zip(corridors_of([root, *seeds]), corridors_of([root, *seeds[-_STATUS_SEEDS:]]))
+    corridors = [wide.with_statuses(last.may_be_on, last.may_be_off) for wide, last in pairs]
+    return ScenarioWidening(
+        shared, incumbent.run, root, corridors, lambda joint: _prove(incumbent, joint.bound)
+    )
+
+
+def _branch(incumbent: Incumbent, tree: CountTree) -> None:
+    """Returns when the tree is exhausted, or stalls where the whole MILP could go on."""
+    idle_steps = 0
+    while not (tree.is_exhausted or _has_stalled(incumbent, idle_steps)):
+        before = incumbent.cost - tree.bound
+        for found in tree.branch():
+            _offer(incumbent, found)
+        _prove(incumbent, tree.bound)
+        gains = incumbent.cost - tree.bound < (1 - _WORTHWHILE) * before
+        idle_steps = 0 if gains else idle_steps + _STEPS_PER_BRANCH
+
+
+def _has_stalled(incumbent: Incumbent, idle_steps: int) -> bool:
+    can_go_whole = incumbent.scenarios.is_shared.size <= _LARGEST_EXTENSIVE_FORM
+    return can_go_whole and idle_steps >= _STEPS_WITHOUT_GAIN
+
+
+def _prove(incumbent: Incumbent, bound: float) -> None:
+    incumbent.prove(bound)
+    run = incumbent.run
+    if run.infeasible or run.is_proved() or run.should_stop():
+        raise Finished
 
 
 def _is_small(scenarios: Scenarios) -> bool:
@@ -67,43 +106,15 @@ def _is_small(scenarios: Scenarios) -> bool:
 
 
 def _warm(
-    shared: SharedDual, incumbent: Incumbent, start: Joint, rounds: Sequence[tuple[int, float, int]]
+    shared: SharedDual, incumbent: Incumbent, start: Joint, rounds: Sequence[Round]
 ) -> list[Joint]:
-    """The best point, and the last few. Each round begins from the best of the one before."""
-    found = [start]
-    for plan in rounds:
-        found = _follow(shared, incumbent, found[0], plan)
-    return found
-
-
-def _follow(
-    shared: SharedDual, incumbent: Incumbent, start: Joint, plan: tuple[int, float, int]
-) -> list[Joint]:
-    """Move the scenarios' prices together. In a small fleet they leap, which takes momentum."""
-    run, scenarios, (count, first_share, seed_count) = incumbent.run, shared.scenarios, plan
-    pairs = zip(shared.duals, start.points)
-    steps = [
-        momentum_steps(dual, point, count, first_share, spikes=True)
-        if _is_small(scenarios)
-        else sign_steps(dual, point.prices, first_share)
-        for dual, point in pairs
-    ]
-    prices, best, weights = [next(each) for each in steps], start, start.weights
-    recent: deque[Joint] = deque(maxlen=seed_count)
-    for step in range(count):
-        joint = shared.evaluate(prices, shared.own_holds, weights)
+    def goes_on(joint: Joint) -> bool:
         if joint.bound == np.inf:  # Some unit or store cannot keep its own rules.
-            run.prove_infeasible()
-        incumbent.prove(joint.bound)
-        if run.infeasible or run.is_proved() or run.should_stop():
-            raise Finished
-        recent.append(joint)
-        best = max(best, joint, key=lambda each: each.bound)
-        prices = [each.send(point) for each, point in zip(steps, joint.points)]
-        dearest = scenarios.weights(np.array([point.bound for point in joint.points]))
-        aim = 0.999 * dearest + 0.001 * scenarios.probability  # So that none comes to nothing.
-        weights = weights + _WEIGHT_STEP * (1 - step / count) * (aim - weights)
-    return [best, *recent]
+            incumbent.run.prove_infeasible()
+        _prove(incumbent, joint.bound)
+        return True
+
+    return warm(shared, start, rounds, goes_on)
 
 
 def _offer(incumbent: Incumbent, found: list[Solution] | None) -> bool:
@@ -111,7 +122,8 @@ def _offer(incumbent: Incumbent, found: list[Solution] | None) -> bool:
     if found is None:
         return False
     is_best = incumbent.scenarios.risk_weight < 1 and incumbent.offer(found)
-    is_small = _is_small(incumbent.scenarios)
+    cost = incumbent.scenarios.cost(found)
+    is_small = _is_small(incumbent.scenarios) and cost - incumbent.cost < _NEAR_BEST * abs(cost)
     if (is_small and not incumbent.run.is_proved()) or incumbent.scenarios.risk_weight == 1:
         is_best |= incumbent.offer(incumbent.dispatched(found))
     if incumbent.run.is_proved() or incumbent.run.should_stop():
@@ -119,14 +131,11 @@ def _offer(incumbent: Incumbent, found: list[Solution] | None) -> bool:
     return is_best
 
 
-def _improve(
-    incumbent: Incumbent, shared: SharedDual, widening: Widening, tolerance: float
-) -> None:
+def _improve(incumbent: Incumbent, widening: ScenarioWidening, tolerance: float) -> None:
     """Set the corridors' statuses free in one random window after another."""
     run, random = incumbent.run, np.random.default_rng([incumbent.run.seed, 0])
     count, idle_steps = run.case.period_count, 0
-    can_go_whole = shared.scenarios.is_shared.size <= _LARGEST_EXTENSIVE_FORM
-    while not (can_go_whole and idle_steps >= _STEPS_WITHOUT_GAIN):
+    while not _has_stalled(incumbent, idle_steps):
         assert incumbent.best is not None
         length = int(np.ceil(random.choice(_WINDOWS_H) / run.case.period_h))
         distance = np.abs(np.arange(count) - random.integers(count)) - length / 2
@@ -137,7 +146,7 @@ def _improve(
             wide = wide.joined(own).with_also(each.points[index] for each in near)
             margin = wide.with_statuses(best.on).within(distance <= _MARGIN_PERIODS, own)
             corridors.append(wide.within(distance <= 0, margin))
-        lp = CorridorLp(shared, run, corridors, widening.root)
+        lp = CorridorLp(widening.shared, run, corridors, widening.root)
         found = lp.solutions if lp.search(incumbent.best, tolerance, _NODES) else incumbent.best
         is_new = any((new.on != old.on).any() for new, old in zip(found, incumbent.best))
         is_better = is_new and _offer(incumbent, widening.priced(found))

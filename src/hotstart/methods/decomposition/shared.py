@@ -29,6 +29,11 @@ class Joint(NamedTuple):
         return float(self.weights @ [point.bound for point in self.points])
 
     @property
+    def values(self) -> Floats:
+        """By unit: its cost less its earnings, over all scenarios."""
+        return self.weights @ [point.responses.value for point in self.points]
+
+    @property
     def prices(self) -> list[Floats]:
         return [point.prices for point in self.points]
 
