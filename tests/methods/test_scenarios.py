@@ -44,7 +44,7 @@ def branched(case, gap=0.0, threads=1):
     return run
 
 
-@settings(max_examples=9, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True)
 @given(SEEDS, st.booleans())
 def test_random_cases_agree_with_the_extensive_form(seed, convex):
     agrees_with_scip(seed, convex)
