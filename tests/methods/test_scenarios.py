@@ -92,6 +92,14 @@ def test_the_decomposition_proves_a_gap_and_threads_change_nothing(risk_weight):
     assert (one.best_cost, one.lower_bound) == (two.best_cost, two.lower_bound)
 
 
+@pytest.mark.parametrize("risk_weight", [0, 0.5])
+def test_the_decomposition_proves_a_gap_with_no_search(risk_weight):
+    case = windy_day(4).replace(risk_weight=risk_weight, risk_share=0.2)
+    one, two = (hotstart.solve(case, "decomposition", gap=0.015, threads=n) for n in (1, 2))
+    assert one.status == "optimal"
+    assert (one.objective, one.bound) == (two.objective, two.bound)
+
+
 def test_a_bound_never_rests_on_the_corridors(monkeypatch):
     take_in, slips = Widening.take_in, []
 

@@ -45,6 +45,10 @@ def decompose_scenarios(incumbent: Incumbent, *, improves: bool) -> None:
     with contextlib.suppress(Finished, SolverFailure):
         is_small, widening = _is_small(scenarios), _warmed(shared, incumbent)
         tolerance = max(_ROOT_SHARE * run.gap, _LEAST_TOLERANCE) * abs(widening.root.bound) + 1e-7
+        if is_small and not improves:
+            # No search follows, so a dive with more statuses is worth its larger LP.
+            widening.widen_by_band()
+            _offer(incumbent, widening.find(_CAREFUL, tolerance))
         _offer(incumbent, widening.keeping_on([each.responses.on for each in widening.root.points]))
         if not is_small:
             widening.take_in(_warm(shared, incumbent, widening.root, _LARGE_FLEET_AGAIN))
