@@ -31,6 +31,7 @@ from hotstart.problem.whole import Solution
 
 _NOISE_MW = 1e-7
 _NEAR_SHEDDING = 0.1  # Of its price.
+_UPWARDS = Plan(patient_levels=1)
 
 
 class Corridor(NamedTuple):
@@ -216,16 +217,31 @@ class CorridorLp:
             for field in ("must_be_on", "must_be_off", "p_max_mw")
         )
         holds, level, dead_ends = Holds(held_on, held_off, np.zeros(0, dtype=np.int64)), 0, 0
+
+        def solve_under(way: Holds) -> bool:
+            self._solver.set_bounds(on, way.on.astype(float), (~way.off).astype(float))
+            return self.solve()
+
         while split_cells(share := self._values[on]).any():
-            for way in ways_down(holds, size_mw, share, plan, level, dead_ends > 0):
-                self._solver.set_bounds(on, way.on.astype(float), (~way.off).astype(float))
-                if is_solved := self.solve() and self.cost < cutoff:
+            ways = ways_down(holds, size_mw, share, plan, level, dead_ends > 0)
+            may_spoil = self._meets_all and (ways[0].off != holds.off).any()
+            for way in ways:
+                is_solved = solve_under(way)
+                if is_solved and way is ways[0] and may_spoil and not self._meets_all:
+                    # To mend a shortage later takes a wider LP and a whole new dive.
+                    way = ways_down(holds, size_mw, share, _UPWARDS, 0, True)[0]
+                    is_solved = solve_under(way)
+                if is_solved := is_solved and self.cost < cutoff:
                     holds, level = way, level + 1
                     break
                 dead_ends += 1
             if not is_solved or dead_ends > most_dead_ends(cutoff):
                 return False
         return True
+
+    @property
+    def _meets_all(self) -> bool:
+        return not np.concatenate(self.unmet_mw).any()
 
     @property
     def unmet_mw(self) -> list[Floats]:

@@ -24,7 +24,7 @@ _DIVES = (
     (Plan(rounding_levels=12, patient_levels=12), 2e-5),
 )
 _LEAST_PATIENCE, _PATIENCE_PER_UNIT_PERIOD, _PATIENCE_FOR_RULES = 0.6, 1.5e-5, 8
-_USUAL_PERIODS = 48
+_USUAL_PERIODS, _LARGEST_IN_SHORT_STEPS = 48, 50_000
 # In unit-periods. Beyond this the whole MILP takes gigabytes and minutes for its first LP.
 LARGEST_WHOLE_MILP = 8_000
 _SLIP_H, _ROUNDING_GAP = 1, 1e-3
@@ -75,6 +75,8 @@ def _patience(relaxation: Relaxation) -> float:
     """The effort on the master's root after which corridors are the better bet. Their LPs grow with
     the periods and the master's with about their cube; but dense rows make theirs slow too."""
     dual = relaxation.dual
+    if relaxation.case.period_h < 1 and dual.own_holds.on.size > _LARGEST_IN_SHORT_STEPS:
+        return -1.0  # Its first solve alone would use up the patience.
     if dual.is_congested and relaxation.case.period_h >= 1:
         return np.inf
     effort = _LEAST_PATIENCE + _PATIENCE_PER_UNIT_PERIOD * dual.own_holds.on.size

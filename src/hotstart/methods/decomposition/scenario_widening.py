@@ -23,7 +23,6 @@ from hotstart.problem.whole import Solution
 _BOX, _BAND_OF_FEW, _FEW_UNITS = 10.0, 0.1, 200
 _UNITS_LET_IN = 4
 _FROM_THE_LP, _FROM_THE_ROOT = Round(60, 0.25), Round(60, 0.06, 5)
-_FIRST_PART, _PART_GROWTH, _MOST_PARTS = 0.01, 2.5, 8  # Of the way to the LP's prices.
 
 
 class ScenarioWidening(Widening):
@@ -136,26 +135,5 @@ class ScenarioWidening(Widening):
     def _answers_to_shortage(
         self, lp: CorridorLp, centre: Joint, holds: Sequence[Holds]
     ) -> list[Joint]:
-        """In the periods with a row unmet, each price goes towards the LP's until its own row is
-        met. At the edge of a wide box, every unit would start."""
-        self._grow_box(lp)
-        duals, found = self.shared.duals, []
-        leaps = [new - d.padded(old) for d, new, old in zip(duals, lp.prices, centre.prices)]
-        for dual, leap, unmet_mw in zip(duals, leaps, lp.unmet_mw):
-            period = dual.rows.last_periods
-            leap *= np.isin(period, period[np.flatnonzero(unmet_mw)])
-        parts = [np.full(len(leap), _FIRST_PART) for leap in leaps]
-        for _ in range(_MOST_PARTS):
-            moved = [
-                d.padded(old) + p * leap
-                for d, old, p, leap in zip(duals, centre.prices, parts, leaps)
-            ]
-            found.append(joint := self.shared.evaluate(moved, holds, centre.weights))
-            short = [
-                (leap * q.shortage_mw > 0) & (p < 1)
-                for leap, q, p in zip(leaps, joint.points, parts)
-            ]
-            if not np.concatenate(short).any():
-                break
-            parts = [np.where(grows, _PART_GROWTH, 1) * part for grows, part in zip(short, parts)]
-        return found
+        """The box is wide already, and each further status is dear."""
+        return self._towards_shortage(lp, centre, holds)

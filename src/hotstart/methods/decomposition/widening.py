@@ -22,8 +22,11 @@ from hotstart.problem.scenarios import Scenarios
 from hotstart.problem.whole import Solution
 
 # As shares of a usual price: how far to either side the first responses lie, and the box's width.
-_BAND, _BOX, _WIDEST_BOX = 0.02, 0.2, 1e4
-_BOX_GROWTH = 4
+_BAND, _BOX = 0.02, 0.6
+_WIDEST_BOX = 5e4  # Times the first.
+_BOX_GROWTH, _WHOLE_BOX_GROWTH = 4, 3
+_FIRST_PART, _PART_GROWTH, _MOST_PARTS = 0.01, 2.5, 8  # Of the way to the LP's prices.
+_STAKE = 0.1  # Of the box: about what a row that is unmet could still gain.
 _MOST_ROUNDS = 12
 # The matches of stops to starts grow with the square of the periods. So until there is a schedule,
 # units switch no more often than this.
@@ -43,8 +46,8 @@ class Widening:
     ) -> None:
         self.shared, self._run, self.root, self._found_root = shared, run, root, found_root
         self._scales, self._band, box = self._measures()
-        self._widths, self._stake = [box * scale for scale in self._scales], _BAND / _BOX * box
-        self._widest = _WIDEST_BOX / _BOX * np.concatenate(self._widths)
+        self._widths, self._stake = [box * scale for scale in self._scales], _STAKE * box
+        self._widest = _WIDEST_BOX * np.concatenate(self._widths)
         self.corridors = list(corridors)
 
     def _measures(self) -> tuple[list[Floats], float, float]:
@@ -193,7 +196,44 @@ class Widening:
     def _answers_to_shortage(
         self, lp: CorridorLp, centre: Joint, holds: Sequence[Holds]
     ) -> list[Joint]:
-        return self._answers(lp, centre, holds)
+        """Also to all the LP's prices, as far as the first box allows. The whole box grows, or the
+        next dive would only move the shortage to a row where it is still cheap."""
+        found, duals = self._towards_shortage(lp, centre, holds), self.shared.duals
+        self._widths = [_WHOLE_BOX_GROWTH * width for width in self._widths]
+        before = [dual.padded(each) for dual, each in zip(duals, centre.prices)]
+        most = [_BOX * price_scale(dual, each) for dual, each in zip(duals, before)]
+        leaps = [(new - old).clip(-far, far) for new, old, far in zip(lp.prices, before, most)]
+        for part in (1.0, 0.5):
+            moved = [old + part * leap for old, leap in zip(before, leaps)]
+            found.append(self.shared.evaluate(moved, holds, centre.weights))
+        return found
+
+    def _towards_shortage(
+        self, lp: CorridorLp, centre: Joint, holds: Sequence[Holds]
+    ) -> list[Joint]:
+        """In the periods with a row unmet, each price goes towards the LP's until its own row is
+        met. At the edge of a wide box, every unit would start."""
+        self._grow_box(lp)
+        duals, found = self.shared.duals, []
+        leaps = [new - d.padded(old) for d, new, old in zip(duals, lp.prices, centre.prices)]
+        for dual, leap, unmet_mw in zip(duals, leaps, lp.unmet_mw):
+            period = dual.rows.last_periods
+            leap *= np.isin(period, period[np.flatnonzero(unmet_mw)])
+        parts = [np.full(len(leap), _FIRST_PART) for leap in leaps]
+        for _ in range(_MOST_PARTS):
+            moved = [
+                d.padded(old) + p * leap
+                for d, old, p, leap in zip(duals, centre.prices, parts, leaps)
+            ]
+            found.append(joint := self.shared.evaluate(moved, holds, centre.weights))
+            short = [
+                (leap * q.shortage_mw > 0) & (p < 1)
+                for leap, q, p in zip(leaps, joint.points, parts)
+            ]
+            if not np.concatenate(short).any():
+                break
+            parts = [np.where(grows, _PART_GROWTH, 1) * part for grows, part in zip(short, parts)]
+        return found
 
     def _grow_box(self, lp: CorridorLp) -> None:
         """Where it was pressed."""
