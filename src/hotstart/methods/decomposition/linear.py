@@ -11,11 +11,15 @@ from hotstart.model.errors import SolverFailure
 
 _NEGLIGIBLE = 1e-9  # HiGHS drops smaller entries too.
 _SOLVED = (Status.kOptimal, Status.kModelEmpty)
+# HiGHS's usual scaling also heeds the smallest entries, such as a far line's shift factors. With
+# it, a master now and then takes a hundred times the pivots.
+_BY_LARGEST_ENTRY = 4
 
 
 def new_model() -> Any:
     highs = new_highs()
     highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_scale_strategy", _BY_LARGEST_ENTRY)
     return highs
 
 
