@@ -250,6 +250,19 @@ def test_scenarios_from_past_errors(tmp_path):
     assert len(hotstart.scenarios_from(WINDY, history([0] * 8), history(errors_mw)).scenarios) == 8
 
 
+@pytest.mark.parametrize("missing", ["", "N/A"])
+def test_a_day_with_a_hole_in_its_history_is_left_out(missing, tmp_path):
+    outcomes = history([-10, 5, 10], 30).astype(object)
+    outcomes.iloc[[0, 1, 48]] = missing  # A whole hour of the first day, and half of one.
+    outcomes.to_csv(tmp_path / "outcomes.csv")
+    with pytest.warns(InputWarning, match="these days are left out: 2026-03-01$"):
+        case = hotstart.scenarios_from(WINDY, history([0, 0, 0]), tmp_path / "outcomes.csv")
+    assert [(s.name, s.probability, s.series["Wind.p_max_mw"]) for s in case.scenarios] == [
+        ("2026-03-02", 0.5, (25, 60)),
+        ("2026-03-03", 0.5, (30, 60)),
+    ]
+
+
 @pytest.mark.parametrize(
     ("outcomes", "message"),
     [

@@ -20,7 +20,7 @@ from hotstart.model.scenario import Place, places_in
 
 def read_history(source: Any, case: Case, title: str, instructions: Instructions) -> pd.DataFrame:
     """From a path or a frame. It has a column for each series, named as a scenario's are, and is
-    in the case's own steps: shorter ones are averaged."""
+    in the case's own steps: shorter ones are averaged. What is missing is NaN."""
     is_frame = isinstance(source, pd.DataFrame | pd.Series)
     grid = (
         grid_of(title, pd.DataFrame(source), "period")
@@ -34,6 +34,7 @@ def read_history(source: Any, case: Case, title: str, instructions: Instructions
         own |= {"p_max_mw": resource.p_max_mw} if isinstance(resource.p_max_mw, float) else {}
     fields |= {"objective": case.objective, "time_zone": case.time_zone}
     draft = Draft({"periods": grid}, grid.file, Settings(grid.file), instructions, fields)
+    draft.holes = {}
     open_periods(draft, is_whole_case=False)
     add_series(draft)
     keys = {place: key for key, place in places_in(case).items()}
@@ -44,7 +45,8 @@ def read_history(source: Any, case: Case, title: str, instructions: Instructions
         place: Any = Place("", 0, str(path[0])) if len(path) == 1 else path
         owner = fields[place[0]][place[1]] if place[0] else fields
         if place in keys and isinstance(owner.get(place[2]), list):
-            columns[keys[place]] = owner[place[2]]
+            columns[keys[place]] = series = np.array(owner[place[2]], dtype=object)
+            series[draft.holes.get(origin.key, [])] = np.nan
         else:
             message = "is no demand, price or resource of the case; give --column or --ignore"
             problems.append(origin.table.problem(message, None, origin.key))

@@ -92,11 +92,16 @@ def _errors_by_day(
         firsts = np.arange(0, len(errors), count)
         names = [f"day {number + 1}" for number in range(len(firsts))]
     spans = {name: errors.to_numpy()[first : first + count] for name, first in zip(names, firsts)}
-    whole = {n: span for n, span in spans.items() if len(span) == count and np.isfinite(span).all()}
+    spans = {name: span for name, span in spans.items() if len(span) == count}
+    whole = {name: span for name, span in spans.items() if np.isfinite(span).all()}
     if len(whole) < 2:
         raise InputError(
             f"the forecasts and the outcomes share fewer than two stretches of {count} periods "
             "that begin at the case's hour; give a longer history"
+        )
+    if left_out := [name for name in spans if name not in whole]:
+        warn(
+            f"a forecast or an outcome is missing, so these days are left out: {some_of(left_out)}"
         )
     return list(whole), np.array(list(whole.values()))
 

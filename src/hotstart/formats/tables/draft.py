@@ -38,6 +38,7 @@ class Draft:
     states_fuel_measure: bool = False
     tables: dict[str, Table] = field(default_factory=dict)
     origins: dict[FieldPath, Origin] = field(default_factory=dict)
+    holes: dict[str, list[int]] | None = None  # By series, its empty cells; None if none may be.
     _unopened: list[Problem] = field(default_factory=list)
 
     def open(self, layout: Layout, own: OwnMatcher | None = None) -> Choice | None:

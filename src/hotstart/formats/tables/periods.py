@@ -237,10 +237,15 @@ def _series(draft: Draft, table: Table, key: str) -> list[Any] | None:
         return values
     if values.count(None) == len(values):
         return None
+    empty = [index for index, value in enumerate(values) if value is None]
+    if draft.holes is not None:
+        # One of its own values stands in, so that it is still told apart from one of shares.
+        draft.holes[key], stand_in = empty, next(x for x in values if x is not None)
+        return [stand_in if value is None else value for value in values]
     # An empty demand leaves a profit case's sales without a cap.
     if key == "demand_mw" and draft.fields.get("objective") == "profit":
         return values
-    for index in (index for index, value in enumerate(values) if value is None):
+    for index in empty:
         table.refuse("is empty; give a value in every period, or in none", index, key)
     return [UNREADABLE if value is None else value for value in values]
 
