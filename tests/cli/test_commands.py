@@ -163,12 +163,7 @@ def test_terminal_shows_progress_and_ctrl_c_saves_the_best_so_far(tmp_path):
         "--out",
         tmp_path / "r.json",
     ]
-    with subprocess.Popen(
-        arguments,
-        stdout=subprocess.DEVNULL,
-        stderr=terminal,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
         while b"best 4," not in shown:
