@@ -239,7 +239,7 @@ def _series(draft: Draft, table: Table, key: str) -> list[Any] | None:
         return None
     empty = [index for index, value in enumerate(values) if value is None]
     if draft.holes is not None:
-        # One of its own values stands in, so that it is still told apart from one of shares.
+        # Not NaN, which would upset the later test of whether the figures are MW or shares.
         draft.holes[key], stand_in = empty, next(x for x in values if x is not None)
         return [stand_in if value is None else value for value in values]
     # An empty demand leaves a profit case's sales without a cap.

@@ -11,8 +11,7 @@ from hotstart.model.errors import SolverFailure
 
 _NEGLIGIBLE = 1e-9  # HiGHS drops smaller entries too.
 _SOLVED = (Status.kOptimal, Status.kModelEmpty)
-# HiGHS's usual scaling also heeds the smallest entries, such as a far line's shift factors. With
-# it, a master now and then takes a hundred times the pivots.
+# With HiGHS's usual scaling, a congested grid's master can take a hundred times the pivots.
 _BY_LARGEST_ENTRY = 4
 
 
