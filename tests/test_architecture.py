@@ -9,7 +9,7 @@ PACKAGE = ROOT / "src" / "hotstart"
 LAYERS = [
     "version",
     "model",
-    "checker formats problem",
+    "checker formats lp problem",
     "kernels",
     "methods",
     "infeasibility pricing",

@@ -10,7 +10,7 @@ from hotstart import Case, Schedule, Unit
 from hotstart.problem.building import problem_of
 from hotstart.problem.cost import injection_mw
 from hotstart.problem.network import loading_of
-from tests.methods.milp.random_grids import on_ring
+from tests.methods.exact.random_grids import on_ring
 
 
 def flows_without(case, lost, net_mw):

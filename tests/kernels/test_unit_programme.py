@@ -9,9 +9,9 @@ from hotstart import Case, Resource, Run, Schedule, check
 from hotstart.kernels.unit_programme import ramped, respond
 from hotstart.kernels.unit_programme.relaxed import solve_relaxed, value_periods
 from hotstart.kernels.unit_programme.tables import workspace_of
-from hotstart.methods.decomposition import pricing
-from hotstart.methods.decomposition.pricing import Pricer
-from hotstart.methods.milp.search import search
+from hotstart.methods.exact.relaxation import pricing
+from hotstart.methods.exact.relaxation.pricing import Pricer
+from hotstart.methods.exact.search.branch_and_cut import search
 from hotstart.problem.building import problem_of
 from hotstart.problem.fleet import fleet_of
 from hotstart.problem.rows import OUTPUT, RESERVE, Rates

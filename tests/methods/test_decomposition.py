@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, Resource, Run, Storage, Unit
-from hotstart.methods.decomposition import first, improve, neighbourhoods
-from hotstart.methods.decomposition.dive import Plan
-from hotstart.methods.decomposition.dual import Finished
-from hotstart.methods.decomposition.relaxation import Relaxation
-from hotstart.methods.decomposition.subproblem import subproblem_around
-from hotstart.methods.decomposition.tree import Tree
-from hotstart.methods.decomposition.widening import Widening
-from hotstart.methods.decomposition.windows import dive_by_windows
-from hotstart.methods.milp.search import search
+from hotstart.methods.exact.relaxation.dual import Finished
+from hotstart.methods.exact.relaxation.state import Relaxation
+from hotstart.methods.exact.relaxation.widening import Widening
+from hotstart.methods.exact.search import first, improve, neighbourhoods
+from hotstart.methods.exact.search.branch_and_cut import search
+from hotstart.methods.exact.search.dive import DivePlan
+from hotstart.methods.exact.search.rolling_dive import dive_by_windows
+from hotstart.methods.exact.search.subproblem import subproblem_around
+from hotstart.methods.exact.search.tree import Tree
 from hotstart.model import features_of
 from hotstart.model.errors import SolverFailure
 from tests.enumeration import optimum
@@ -213,7 +213,7 @@ def test_windows_join_into_a_schedule_that_keeps_every_rule(seed):
     run, joined = Run(case), None
     with contextlib.suppress(Finished):
         relaxation = Relaxation(case, run)
-        joined = dive_by_windows(relaxation, 8, Plan(2, 2), 1e-4)
+        joined = dive_by_windows(relaxation, 8, DivePlan(2, 2), 1e-4)
         relaxation.offer(joined)
     assume(joined is not None)
     assert run.last_rejection is None
@@ -226,7 +226,7 @@ def test_windows_do_not_start_a_unit_that_will_cost_more_than_it_saves():
     base = Unit(name="Base", p_max_mw=200, cost_linear=10)
     peaker = Unit(name="Peaker", p_max_mw=100, cost_linear=30)
     case = Case(units=[slow, base, peaker], demand_mw=[300] * 8 + [150] * 32)
-    joined = dive_by_windows(Relaxation(case, Run(case)), 8, Plan(2, 2), 1e-4)
+    joined = dive_by_windows(Relaxation(case, Run(case)), 8, DivePlan(2, 2), 1e-4)
     assert not joined.on[0].any()
     assert joined.cost == pytest.approx(8 * (2000 + 3000) + 32 * 1500)
 
@@ -342,7 +342,7 @@ def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
         reserve_mw=np.interp(hours, np.arange(24), day.reserve_mw),
     )
     relaxation = Relaxation(case, Run(case, gap=0.0))
-    assert relaxation.offer(Widening.of(relaxation).find(Plan(4, 2), relaxation.money(2e-4))[0])
+    assert relaxation.offer(Widening.of(relaxation).find(DivePlan(4, 2), relaxation.money(2e-4))[0])
     best = hotstart.solve(case, "milp", gap=1e-3)
     assert relaxation.run.lower_bound <= best.objective
     assert relaxation.run.best_cost <= 1.02 * best.objective
@@ -352,6 +352,6 @@ def test_a_dive_that_highs_gives_up_on_does_not_end_the_decomposition(monkeypatc
     def failing(*_):
         raise SolverFailure("HiGHS ended with Unknown")
 
-    monkeypatch.setattr("hotstart.methods.decomposition.first.dive", failing)
+    monkeypatch.setattr("hotstart.methods.exact.search.first.dive", failing)
     result = hotstart.solve(hotstart.read("kazarlis-10"), "decomposition", gap=0.02)
     assert result.status == "optimal"

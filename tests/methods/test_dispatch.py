@@ -4,11 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hotstart
+from hotstart.lp import quadratic
 from hotstart.methods.dispatch import dispatch, marginal_prices
-from hotstart.methods.milp import quadratic
 from hotstart.methods.run import Run
 from tests.enumeration import dispatch_cost, switching_cost
-from tests.methods.milp.random_grids import on_network, with_storage
+from tests.methods.exact.random_grids import on_network, with_storage
 from tests.random_cases import random_case
 
 

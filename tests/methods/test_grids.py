@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Bus, Case, Line, Resource, Run, Storage, Unit
-from hotstart.methods.decomposition import first, improve, subproblem
-from hotstart.methods.decomposition.neighbourhoods import Neighbourhoods
-from hotstart.methods.decomposition.relaxation import Relaxation
+from hotstart.methods.exact.relaxation.state import Relaxation
+from hotstart.methods.exact.search import first, improve, subproblem
+from hotstart.methods.exact.search.neighbourhoods import Neighbourhoods
 from tests.enumeration import optimum
-from tests.methods.milp.random_grids import on_network, on_ring, with_outlets
+from tests.methods.exact.random_grids import on_network, on_ring, with_outlets
 from tests.methods.test_decomposition import SEEDS, assert_brackets, fleet_case, improved
 from tests.support import shared
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, InputError
-from hotstart.methods.decomposition.improve import solve_and_prove
+from hotstart.methods.exact.search.improve import solve_and_prove
 from tests.plain_model import plain_optimum
 from tests.random_plants import random_plants
 

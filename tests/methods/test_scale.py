@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, cli
+from hotstart.lp import highs, solver
 from hotstart.methods import registry
-from hotstart.methods.milp import highs, solver
 from tests import enumeration
-from tests.methods.milp.random_grids import on_network, with_storage
+from tests.methods.exact.random_grids import on_network, with_storage
 from tests.random_cases import random_case
 from tests.support import OPTIMA
 

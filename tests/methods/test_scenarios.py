@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, InputError, Scenario, Unit
-from hotstart.methods.decomposition.dual import Dual
-from hotstart.methods.decomposition.scenarios import decompose_scenarios
-from hotstart.methods.decomposition.shared import SharedDual
-from hotstart.methods.decomposition.widening import Widening
-from hotstart.methods.milp.scenarios import Incumbent
+from hotstart.methods.exact.relaxation.dual import Dual
+from hotstart.methods.exact.relaxation.shared import SharedDual
+from hotstart.methods.exact.relaxation.widening import Widening
+from hotstart.methods.exact.search.extensive_form import Incumbent
+from hotstart.methods.exact.search.scenarios import decompose_scenarios
 from hotstart.problem.scenarios import scenarios_of
 from tests.random_scenarios import extensive_optimum, random_scenarios
 

@@ -7,7 +7,7 @@ import hotstart
 from hotstart import Bus, Case, Losses, Resource, Run
 from hotstart.infeasibility import explain, quick_reason
 from hotstart.infeasibility.reach import reach_of
-from hotstart.methods.milp import Milp
+from hotstart.methods.exact.milp import Milp
 from hotstart.problem.fleet import fleet_of
 from tests.solving.systems import battery, triangle, unit, varied_case
 from tests.support import OPTIMA, SMALL_OPTIMA

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, InputError, InputWarning, Resource
-from hotstart.methods.decomposition import Decomposition
-from hotstart.methods.milp import Milp
+from hotstart.methods.exact.decomposition import Decomposition
+from hotstart.methods.exact.milp import Milp
 from hotstart.problem.known_prices import KnownPrices
 from hotstart.rolling.windows import windows_of
 from tests.solving.systems import battery, triangle, unit, varied_case

@@ -2,10 +2,9 @@
 
 from typing import ClassVar
 
-from hotstart.methods.milp import Milp
-from hotstart.methods.milp.groups import groups_of
-from hotstart.methods.milp.method import convex_scenarios
-from hotstart.methods.milp.scenarios import ScenarioSearch
+from hotstart.methods.exact.formulation.groups import groups_of
+from hotstart.methods.exact.milp import Milp, convex_scenarios
+from hotstart.methods.exact.search.extensive_form import ScenarioSearch
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
@@ -35,8 +34,8 @@ class Auto(BaseMethod):
         features = features_of(case)
         if not features & _NO_STAND_IN and (problem := _with_large_fleet(case)):
             # Imported here so that small cases need no Numba.
-            from hotstart.methods.decomposition import Decomposition
-            from hotstart.methods.decomposition.improve import solve_and_prove
+            from hotstart.methods.exact.decomposition import Decomposition
+            from hotstart.methods.exact.search.improve import solve_and_prove
 
             if features <= Decomposition.supports:
                 solve_and_prove(case, run, problem)
@@ -52,8 +51,8 @@ def _solve_scenarios(case: Case, run: Run) -> None:
     incumbent, unit_count = convex_scenarios(case, run), len(case.units)
     is_large = unit_count * case.period_count * len(case.scenarios) >= _FEWEST_IN_SCENARIOS
     if is_large and unit_count >= _FEWEST_UNITS_IN_SCENARIOS and not case.bidding:
-        from hotstart.methods.decomposition import Decomposition
-        from hotstart.methods.decomposition.scenarios import decompose_scenarios
+        from hotstart.methods.exact.decomposition import Decomposition
+        from hotstart.methods.exact.search.scenarios import decompose_scenarios
 
         if features_of(case) <= Decomposition.supports:
             decompose_scenarios(incumbent, improves=True)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hotstart.methods.milp.fixed import dispatch_convex, with_commitment
-from hotstart.methods.milp.method import NONCONVEX
-from hotstart.methods.milp.prices import prices_at
-from hotstart.methods.milp.search import search
+from hotstart.methods.exact.dispatch import dispatch_convex, with_commitment
+from hotstart.methods.exact.milp import NONCONVEX
+from hotstart.methods.exact.prices import prices_at
+from hotstart.methods.exact.search.branch_and_cut import search
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Schedule, features_of
 from hotstart.problem.building import problem_of

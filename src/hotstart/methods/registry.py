@@ -13,8 +13,8 @@ ENTRY_POINT_GROUP = "hotstart.methods"
 # Named, not imported, so that a solve loads only the method that it uses.
 _BUILT_IN = {
     "auto": "auto:Auto",
-    "milp": "milp:Milp",
-    "decomposition": "decomposition:Decomposition",
+    "milp": "exact.milp:Milp",
+    "decomposition": "exact.decomposition:Decomposition",
     "erc-lshade": "evolutionary.erc_lshade:ErcLshade",
     "memetic": "evolutionary.memetic:Memetic",
     "bde": "evolutionary.bde:Bde",

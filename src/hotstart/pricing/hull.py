@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from hotstart.methods.decomposition import Decomposition, convex_hull_prices
-from hotstart.methods.milp import Milp
+from hotstart.methods.exact.decomposition import Decomposition, convex_hull_prices
+from hotstart.methods.exact.milp import Milp
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
 from hotstart.model import Case, Floats, InputError, features_of, warn
 from hotstart.pricing.books import Books

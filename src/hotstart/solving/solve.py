@@ -224,7 +224,7 @@ class Solve:
             self.run.offer(schedule)
 
     def _bound(self, side: Run) -> None:
-        from hotstart.methods.decomposition import prove_bound
+        from hotstart.methods.exact.decomposition import prove_bound
 
         prove_bound(self.case, side, report=self.run.prove_bound)
 

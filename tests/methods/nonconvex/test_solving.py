@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import hotstart
 from hotstart import Case, InputError, Losses, Storage, Unit
 from hotstart.methods.dispatch import dispatch
-from hotstart.methods.milp import Milp
+from hotstart.methods.exact.milp import Milp
 from hotstart.methods.run import Run
 from tests.fine_grid import KINDS, grid_optimum, nonconvex_fields, random_losses, tiny_case
 from tests.random_cases import random_case

@@ -1,6 +1,6 @@
 import pytest
 
-from hotstart.methods.milp import Milp
+from hotstart.methods.exact.milp import Milp
 from hotstart.methods.nonconvex import head_start
 from hotstart.methods.run import Run
 from tests.fine_grid import tiny_case

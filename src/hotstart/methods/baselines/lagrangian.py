@@ -5,10 +5,10 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from hotstart.methods.decomposition.dual import Dual
-from hotstart.methods.decomposition.warm import merit_order_prices, price_scale
 from hotstart.methods.evaluator import Evaluator
 from hotstart.methods.evolutionary.evolution import Evolution
+from hotstart.methods.exact.relaxation.dual import Dual
+from hotstart.methods.exact.relaxation.subgradient import merit_order_prices, price_scale
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.methods.milp.program import ABSENT, Program
+from hotstart.lp.program import ABSENT, Program
 from hotstart.methods.nonconvex.curves import Curves, Vertices
 from hotstart.methods.nonconvex.partition import Partition
 from hotstart.model import Floats, Integers

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.methods.milp.formulation import Formulation
+from hotstart.methods.exact.formulation.model import Formulation
 from hotstart.methods.nonconvex.curves import Curves
 from hotstart.methods.nonconvex.envelope import add_envelope
 from hotstart.methods.nonconvex.partition import Partition

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hotstart.methods.milp.output import limits_of
+from hotstart.methods.exact.formulation.output import limits_of
 from hotstart.problem.cost import cost_of
 from hotstart.problem.rows import FUEL, START
 from hotstart.problem.whole import Problem, Solution

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from hotstart.methods.milp.fixed import fix_modes, solve_within_lines, with_commitment
-from hotstart.methods.milp.formulation import formulate
-from hotstart.methods.milp.lazy import LazyRows
-from hotstart.methods.milp.solver import Solver
+from hotstart.lp.solver import Solver
+from hotstart.methods.exact.dispatch import fix_modes, solve_within_lines, with_commitment
+from hotstart.methods.exact.formulation.lazy import LazyRows
+from hotstart.methods.exact.formulation.model import formulate
 from hotstart.methods.nonconvex.curves import Curves, without_curves
 from hotstart.methods.nonconvex.losses import LossTerms
 from hotstart.methods.nonconvex.partition import Partition

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hotstart.methods.milp.output import limits_of
+from hotstart.methods.exact.formulation.output import limits_of
 from hotstart.methods.nonconvex.partition import Partition
 from hotstart.model import Flags
 from hotstart.problem.cost import bent_curves

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.methods.milp.formulation import Formulation
+from hotstart.methods.exact.formulation.model import Formulation
 from hotstart.methods.nonconvex.costs import CostRelaxation
 from hotstart.methods.nonconvex.envelope import Envelope
 from hotstart.methods.nonconvex.losses import BALANCED_MW, LossRelaxation, LossTerms

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hotstart.methods.milp.covers import Covers
-from hotstart.methods.milp.fixed import solve_within_lines
-from hotstart.methods.milp.formulation import Formulation
-from hotstart.methods.milp.groups import groups_of
-from hotstart.methods.milp.lazy import LazyRows
-from hotstart.methods.milp.search import Search
-from hotstart.methods.milp.solver import Solver
-from hotstart.methods.milp.tangents import Tangents
+from hotstart.lp.solver import Solver
+from hotstart.methods.exact.dispatch import solve_within_lines
+from hotstart.methods.exact.formulation.covers import Covers
+from hotstart.methods.exact.formulation.groups import groups_of
+from hotstart.methods.exact.formulation.lazy import LazyRows
+from hotstart.methods.exact.formulation.model import Formulation
+from hotstart.methods.exact.formulation.tangents import Tangents
+from hotstart.methods.exact.search.branch_and_cut import Search
 from hotstart.methods.nonconvex.annealing import anneal, is_worth_annealing
 from hotstart.methods.nonconvex.curves import without_curves
 from hotstart.methods.nonconvex.envelope import Envelope

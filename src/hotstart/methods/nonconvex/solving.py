@@ -1,6 +1,6 @@
 """The two ways in: a whole case, and the dispatch of a given commitment."""
 
-from hotstart.methods.milp.fixed import with_commitment
+from hotstart.methods.exact.dispatch import with_commitment
 from hotstart.methods.nonconvex.horizon import Horizon
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Schedule

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hotstart.methods.milp.formulation import Formulation
+from hotstart.methods.exact.formulation.model import Formulation
 from hotstart.methods.nonconvex.ranges import nonconvex_units
 from hotstart.model import Integers
 from hotstart.problem.fleet import select_units

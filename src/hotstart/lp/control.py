@@ -1,0 +1,15 @@
+"""What a solver needs to know of the solve that it works for."""
+
+from typing import Protocol
+
+
+class Control(Protocol):
+    seed: int
+    presolves: bool
+
+    @property
+    def remaining_seconds(self) -> float: ...
+
+    def should_stop(self) -> bool: ...
+
+    def note_failure(self, message: str) -> None: ...

@@ -1,0 +1,201 @@
+"""Solves a Program with HiGHS, checking every status."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from hotstart.lp.control import Control
+from hotstart.lp.highs import Event, Status, new_highs, require, run_highs
+from hotstart.lp.program import Block, Program
+from hotstart.model import Floats, Integers
+
+# Every cost is bounded below, so "unbounded or infeasible" can only be infeasible.
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+_BROKE_DOWN = (Status.kModelError, Status.kPresolveError, Status.kSolveError, Status.kUnknown)
+_MOST_NODES = 2**31 - 1
+# No strong branching, restarts or search for symmetry. They pay on one hard model with cheap LPs.
+LEAN_OPTIONS: dict[str, bool | int | float] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class Answer(NamedTuple):
+    values: Floats | None = None  # Of every column of the Program.
+    cost: float = math.inf
+    bound: float = -math.inf  # Infinity if there is no solution.
+    nodes: int = 0
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+class Watch(NamedTuple):
+    """What to call during a mixed-integer solve."""
+
+    improved: Callable[[Floats, float], object]  # With each better solution and its cost.
+    enough: Callable[[float, int], bool]  # With the bound and the nodes so far; True stops.
+
+
+class Solver:
+    """Columns and rows may be added to the programme between solves."""
+
+    def __init__(self, program: Program, run: Control) -> None:
+        self.program, self.run = program, run
+        self.highs = new_highs()
+        self.set(random_seed=run.seed % _MOST_NODES, presolve="choose" if run.presolves else "off")
+
+    def set(self, **options: bool | int | float | str) -> None:
+        for name, value in options.items():
+            require(self.highs.setOptionValue(name, value), f"set {name}")
+
+    def solve_lp(self) -> Answer:
+        """With no column held to whole values. It has no values if it was stopped."""
+        if (plain := self._load()) is not None:
+            return plain
+        status = self._run((Event.kCallbackSimplexInterrupt, Event.kCallbackIpmInterrupt))
+        if status != Status.kOptimal:
+            return Answer(bound=math.inf if status in _INFEASIBLE else -math.inf)
+        cost = self.highs.getObjectiveValue()
+        return Answer(self.program.values_of(self.highs.getSolution().col_value), cost, cost)
+
+    def duals(self, rows: Integers) -> Floats:
+        """After `solve_lp`, the rise in cost as each priced row's limit rises."""
+        solved = self.highs.getSolution().row_dual if self.highs.getNumCol() else []
+        duals = np.zeros(self.highs.getNumRow() + 1)
+        duals[: len(solved)] = solved
+        return duals[self.program.row_position[rows]]
+
+    def reduced_costs(self, columns: Integers) -> Floats:
+        """After `solve_lp`, the rise in cost as each column rises from its bound."""
+        reduced = np.append(self.highs.getSolution().col_dual, 0.0)
+        return reduced[self.program.column_position[columns]]
+
+    def set_bounds(self, columns: Integers, lower: Floats, upper: Floats) -> None:
+        """Of columns that were free at the first solve. The next one goes on from its basis."""
+        positions = self.program.column_position[columns]
+        free = positions >= 0
+        self.highs.changeColsBounds(int(free.sum()), positions[free], lower[free], upper[free])
+
+    def solve_mip(
+        self,
+        *,
+        gap: float,
+        node_limit: int | None = None,
+        cutoff: float = math.inf,
+        start: tuple[Integers, Floats] | None = None,
+        watch: Watch | None = None,
+    ) -> Answer:
+        """`start` is some columns and their values. Its cost prunes the search, which
+        `cutoff` cannot: that only caps the bound.
+
+        With no `watch` it never takes the interpreter's lock, and stops only at the time limit.
+        """
+        if (plain := self._load()) is not None:
+            return plain
+        program = self.program
+        whole = program.column_position[program.integer & (program.column_position >= 0)]
+        if not whole.size:
+            return self.solve_lp()
+        kinds = np.ones(len(whole), dtype=np.uint8)
+        require(self.highs.changeColsIntegrality(len(whole), whole, kinds), "mark the integers")
+        self.set(mip_rel_gap=float(gap))
+        # It takes longer than all the rest of the root. Not every release can do without it.
+        self.highs.setOptionValue("mip_find_analytic_centre", False)
+        self.set(mip_heuristic_run_feasibility_jump=False)  # Its schedules are far too dear.
+        self.set(mip_max_nodes=_MOST_NODES if node_limit is None else node_limit)
+        # HiGHS completes a partial start by a search of its own, and tells a watch that search's
+        # bounds, which do not hold for the whole.
+        if start is not None and (
+            watch is None or np.isin(whole, program.column_position[start[0]]).all()
+        ):
+            self._start_from(*start)
+        events = (Event.kCallbackMipInterrupt, Event.kCallbackMipImprovingSolution)
+        status = self._run(() if watch is None else events, watch)
+        info = self.highs.getInfo()
+        nodes = max(info.mip_node_count, 0)
+        if status in _INFEASIBLE:
+            return Answer(bound=cutoff, nodes=nodes)
+        bound = min(info.mip_dual_bound, cutoff) if info.valid else -math.inf
+        if not info.valid or info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Answer(bound=bound if bound < math.inf else -math.inf, nodes=nodes)
+        values = program.values_of(self.highs.getSolution().col_value)
+        return Answer(values, info.objective_function_value, bound, nodes)
+
+    def _load(self) -> Answer | None:
+        """Pass on what is new. Returns the answer if it needs no solver."""
+        program = self.program
+        block = program.take()
+        if program.infeasible:
+            return Answer(bound=math.inf)
+        load(self.highs, program, block)
+        fixed = program.column_position < 0
+        constant = float(program.cost[fixed] @ program.lower[fixed])
+        if fixed.all():
+            return Answer(program.lower.copy(), constant, constant)
+        require(self.highs.changeObjectiveOffset(constant), "set the constant")
+        return Answer() if self.run.should_stop() else None
+
+    def _start_from(self, columns: Integers, values: Floats) -> None:
+        program = self.program
+        free = program.column_position[columns] >= 0
+        columns, values = columns[free], values[free]
+        if columns.size:
+            values = values.clip(program.lower[columns], program.upper[columns])
+            positions = program.column_position[columns]
+            require(self.highs.setSolution(len(values), positions, values), "take the start")
+
+    def _run(self, events: tuple[Any, ...], watch: Watch | None = None) -> Any:
+        highs, program, run = self.highs, self.program, self.run
+        failures: list[BaseException] = []
+
+        def listen(event: int, _message: str, news: Any, reply: Any, _data: object) -> None:
+            # An exception must not unwind through the solver.
+            try:
+                if event == int(Event.kCallbackMipImprovingSolution):
+                    if watch is not None and not failures:
+                        values = program.values_of(news.mip_solution)
+                        watch.improved(values, news.objective_function_value)
+                elif failures or run.should_stop():
+                    reply.user_interrupt = True
+                elif watch is not None:
+                    reply.user_interrupt = watch.enough(news.mip_dual_bound, news.mip_node_count)
+            except BaseException as error:
+                failures.append(error)
+
+        # HiGHS counts the time of an LP from the first solve of the model.
+        self.set(time_limit=run.remaining_seconds + highs.getRunTime())
+        highs.setCallback(listen, None)
+        for event in events:
+            highs.startCallback(event)
+        status = run_highs(highs)
+        highs.setCallback(None, None)
+        if failures:
+            raise failures[0]
+        if status in _BROKE_DOWN:
+            run.note_failure("HiGHS broke down; look for a figure that is out of all scale")
+        return status
+
+
+def load(highs: Any, program: Program, block: Block, first_column: int = 0) -> None:
+    """Append a block to a HiGHS model in which the programme's columns begin at `first_column`."""
+    columns, none = block.columns, np.zeros(0, dtype=np.int32)
+    cost, lower, upper = (part[columns] for part in (program.cost, program.lower, program.upper))
+    require(highs.addCols(len(columns), cost, lower, upper, 0, none, none, none), "add columns")
+    count = len(block.row_lower)
+    status = highs.addRows(
+        count,
+        block.row_lower,
+        block.row_upper,
+        len(block.entry_value),
+        np.searchsorted(block.entry_row, np.arange(count)),
+        block.entry_column + first_column,
+        block.entry_value,
+    )
+    require(status, "add rows")

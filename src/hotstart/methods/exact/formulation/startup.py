@@ -1,0 +1,110 @@
+"""Start costs as a matching of stops to starts (Knueven, Ostrowski and Watson)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.lp.program import ABSENT, Program
+from hotstart.methods.exact.formulation.commitment import Commitment
+from hotstart.methods.exact.formulation.coupling import Supply, supply
+from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.arrays import ranges
+from hotstart.problem.fleet import Fleet
+from hotstart.problem.rows import FUEL
+
+
+class Matches(NamedTuple):
+    """A column for each way to match a start, with the money and the fuel that it saves."""
+
+    unit: Integers
+    period: Integers
+    column: Integers
+    saving: Floats
+    spared_fuel: Floats
+
+    def only(self, units: Flags) -> "Matches":
+        return Matches._make(part[units[self.unit]] for part in self)
+
+    def joined(self, *others: "Matches") -> "Matches":
+        return Matches._make(map(np.concatenate, zip(self, *others)))
+
+
+def add_start_costs(
+    program: Program, fleet: Fleet, starts: Integers, matches: Matches
+) -> list[Supply]:
+    """A start pays the dearest cost, less what it saves by being matched to an earlier stop. Fuel
+    is treated in the same way, and is returned."""
+    cost, fuel = _dues(fleet)
+    program.add_cost(starts, cost.most[:, np.newaxis] + fleet.start_extra_cost)
+    program.add_cost(matches.column, -matches.saving)
+    spared = Supply(FUEL, matches.unit, matches.period, matches.column, -matches.spared_fuel)
+    return [supply(0, FUEL, starts, fuel.most[:, np.newaxis]), spared]
+
+
+def add_matches(program: Program, fleet: Fleet, commitment: Commitment) -> Matches:
+    """Where cost rises with time off, the cheapest match is the true one, and only matches that
+    save are needed. Where it falls, every start must be matched, which leaves only the true one."""
+    count, off = len(fleet.hours), ~fleet.initially_on
+    possible = np.arange(count + 1) >= fleet.min_down_periods[:, np.newaxis]
+    cost, fuel = _dues(fleet)
+    falls = cost.falls | fuel.falls | fleet.burns_in_order
+    start_rows = program.add_rows(
+        commitment.start != ABSENT,
+        [(commitment.start, -1)],
+        lower=np.where(falls, 0.0, -np.inf)[:, np.newaxis],
+        upper=0,
+    )
+    stop_rows = program.add_rows(commitment.stop != ABSENT, [(commitment.stop, -1)], upper=0)
+    first_rows = program.add_rows(off, upper=commitment.size[:, 0])
+
+    def match(sources: Integers, unit: Integers, period: Integers, dues: list[Floats]) -> Matches:
+        saving, spared = cost.most[unit] - dues[0], fuel.most[unit] - dues[1]
+        needed = (commitment.start[unit, period] != ABSENT) & (falls[unit] | (saving + spared > 0))
+        matches = program.add_columns(needed, upper=commitment.size[unit, 0])
+        program.add_entries(start_rows[unit, period], matches, 1.0)
+        program.add_entries(sources, matches, 1.0)
+        return Matches._make(part[needed] for part in (unit, period, matches, saving, spared))
+
+    # No time off lasts through a period in which the unit must be on.
+    held = np.where(fleet.must_be_on, np.arange(count), count - 1)
+    latest = np.minimum.accumulate(held[:, ::-1], axis=1)[:, ::-1]
+    saves = possible & ((cost.most > cost.restart.T) | (fuel.most > fuel.restart.T)).T
+    longest = np.where(falls, count, (saves * np.arange(count + 1)).max(axis=1))
+    unit, stop = np.nonzero(commitment.stop)
+    earliest = stop + fleet.min_down_periods[unit]
+    last = np.minimum(latest[unit, stop], stop + longest[unit])
+    owner, period = ranges(earliest, np.maximum(last - earliest + 1, 0))
+    unit, stop = unit[owner], stop[owner]
+    restarts = match(
+        stop_rows[unit, stop],
+        unit,
+        period,
+        [each.restart[unit, period - stop] for each in (cost, fuel)],
+    )
+
+    unit, period = np.nonzero(
+        ~fleet.initially_on[:, np.newaxis] & (np.arange(count) <= latest[:, :1])
+    )
+    dues = [each.first[unit, period] for each in (cost, fuel)]
+    return restarts.joined(match(first_rows[unit], unit, period, dues))
+
+
+class _Dues:
+    """What a start takes, of money or of fuel: by periods off, and for a first start by period."""
+
+    def __init__(self, restart: Floats, first: Floats, initially_off: Flags) -> None:
+        self.restart, self.first = restart, first
+        self.most = np.maximum(restart.max(axis=1), first.max(axis=1))
+        first_falls = (np.diff(first) < 0).any(axis=1) | (first < restart[:, :-1]).any(axis=1)
+        # The units that can take less by having been off for longer.
+        self.falls = (np.diff(restart) < 0).any(axis=1) | (first_falls & initially_off)
+
+
+def _dues(fleet: Fleet) -> tuple[_Dues, _Dues]:
+    """Of money, and of fuel."""
+    off = ~fleet.initially_on
+    possible = np.arange(len(fleet.hours) + 1) >= fleet.min_down_periods[:, np.newaxis]
+    return (
+        _Dues(fleet.start_cost * possible, fleet.first_start_cost * off[:, np.newaxis], off),
+        _Dues(fleet.start_fuel * possible, fleet.first_start_fuel * off[:, np.newaxis], off),
+    )

@@ -1,0 +1,63 @@
+"""The columns and rows of storage."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.lp.program import ABSENT, Program, Term
+from hotstart.model import Floats, Integers
+from hotstart.problem.arrays import shifted
+from hotstart.problem.storage import Stores
+
+
+class StorageColumns(NamedTuple):
+    """By store and period. A mode, or room for reserve, is ABSENT where no rule needs it."""
+
+    charge: Integers
+    discharge: Integers
+    level: Integers
+    up: Integers
+    down: Integers
+    charging: Integers
+    discharging: Integers
+
+
+def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColumns:
+    every = np.ones(stores.kept_share.shape, dtype=bool)
+    level = program.add_columns(every, lower=stores.level_min_mwh, upper=stores.level_max_mwh)
+    columns = []
+    for least_mw, most_mw, cost in (
+        (stores.charge_min_mw, stores.charge_max_mw, stores.charge_cost),
+        (stores.discharge_min_mw, stores.discharge_max_mw, stores.discharge_cost),
+    ):
+        power = program.add_columns(every, upper=most_mw, cost=cost * hours)
+        mode = program.add_columns(~stores.simultaneous | (least_mw > 0), upper=1, integer=True)
+        program.add_rows(mode != ABSENT, [(power, 1), (mode, -most_mw)], upper=0)
+        program.add_rows(least_mw > 0, [(power, 1), (mode, -least_mw)], lower=0)
+        columns.append((power, mode))
+    (charge, charging), (discharge, discharging) = columns
+    # With no minimum, idling is a mode at zero power, so one binary decides both.
+    needs_idle = (stores.charge_min_mw > 0) & (stores.discharge_min_mw > 0)
+    modes = [(charging, 1), (discharging, 1)]
+    program.add_rows(~stores.simultaneous, modes, lower=1.0 * ~needs_idle, upper=1)
+
+    program.add_cost(level[:, -1], -stores.final_value)
+    before = shifted(level, 1, level[:, -1:] * stores.cyclic[:, np.newaxis])
+    first_mwh = shifted(np.zeros(every.shape), 1, (stores.initial_mwh * ~stores.cyclic)[:, None])
+    carried_mwh = stores.kept_share * first_mwh
+    change: list[Term] = [(charge, -stores.stored_mwh), (discharge, stores.drawn_mwh)]
+    terms: list[Term] = [(level, 1), (before, -stores.kept_share), *change]
+    # Whatever of the inflow is not taken up is spilled.
+    program.add_rows(every, terms, lower=carried_mwh, upper=carried_mwh + stores.inflow_mwh)
+
+    holds = every & stores.holds_reserve[:, np.newaxis]
+    rooms = []
+    for sign, most_mw, end_mwh, backing_h in (
+        (1, stores.discharge_max_mw, stores.energy_min_mwh, stores.up_backing_h),
+        (-1, stores.charge_max_mw, stores.energy_max_mwh, stores.down_backing_h),
+    ):
+        room = program.add_columns(holds, upper=stores.charge_max_mw + stores.discharge_max_mw)
+        program.add_rows(holds, [(room, 1), (discharge, sign), (charge, -sign)], upper=most_mw)
+        program.add_rows(holds, [(level, sign), (room, -backing_h)], lower=sign * end_mwh)
+        rooms.append(room)
+    return StorageColumns(charge, discharge, level, rooms[0], rooms[1], charging, discharging)

@@ -1,0 +1,1 @@
+"""Prices and bounds: the Lagrangian dual, subgradient steps and Dantzig-Wolfe decomposition."""

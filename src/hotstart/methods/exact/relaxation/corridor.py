@@ -1,0 +1,272 @@
+"""A solution from one LP of outputs, each kept within the range of the unit's known schedules.
+
+Where ramps bind in most periods, or a schedule spans many scenarios, the master needs hundreds of
+rounds to mix whole schedules into one that meets every row. Here each period's output is a column
+of its own, and most units have no range at all, so a few LPs do the same (column-and-row
+generation, as in Sadykov and Vanderbeck).
+"""
+
+import copy
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.lp.solver import LEAN_OPTIONS, Solver
+from hotstart.methods.exact.formulation.extensive import Extensive
+from hotstart.methods.exact.formulation.lazy import LazyRows
+from hotstart.methods.exact.formulation.tangents import Tangents
+from hotstart.methods.exact.relaxation.dual import Dual, Finished, Holds, Point
+from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
+from hotstart.methods.exact.search.dive import DivePlan, most_dead_ends, split_cells, ways_down
+from hotstart.methods.exact.search.extensive_form import start_values
+from hotstart.methods.exact.search.subproblem import others_still
+from hotstart.methods.run import Run
+from hotstart.model import Flags, Floats, Integers
+from hotstart.problem.cost import cost_by_unit
+from hotstart.problem.fleet import select_units
+from hotstart.problem.line_limits import Watchlist
+from hotstart.problem.whole import Solution
+
+_NOISE_MW = 1e-7
+_NEAR_SHEDDING = 0.1  # Of its price.
+_UPWARDS = DivePlan(patient_levels=1)
+
+
+class Corridor(NamedTuple):
+    """By unit and period. Where a unit is never on, its limits are infinite."""
+
+    may_be_off: Flags
+    low_mw: Floats
+    high_mw: Floats
+
+    @classmethod
+    def of(cls, on: Flags, output_mw: Floats) -> "Corridor":
+        return cls(~on, np.where(on, output_mw, np.inf), np.where(on, output_mw, -np.inf))
+
+    @property
+    def may_be_on(self) -> Flags:
+        return np.isfinite(self.low_mw)
+
+    @property
+    def moves(self) -> Flags:
+        """By unit: whether it has any choice."""
+        has_range = self.high_mw > np.where(self.may_be_on, self.low_mw, 0.0) + _NOISE_MW
+        return (self.may_be_on & (self.may_be_off | has_range)).sum(axis=1) > 0
+
+    def joined(self, *others: "Corridor") -> "Corridor":
+        off, low_mw, high_mw = zip(self, *others)
+        return Corridor(np.sum(off, axis=0) > 0, np.min(low_mw, axis=0), np.max(high_mw, axis=0))
+
+    def with_also(self, points: Iterable[Point]) -> "Corridor":
+        return self.joined(*(Corridor.of(p.responses.on, p.responses.output_mw) for p in points))
+
+    def with_statuses(self, on: Flags, off: Flags | None = None) -> "Corridor":
+        """Where it may be on, and where off: unless given, everywhere else."""
+        low_mw, high_mw = np.where(on, self.low_mw, np.inf), np.where(on, self.high_mw, -np.inf)
+        return Corridor(~on if off is None else off, low_mw, high_mw)
+
+    def within(self, cells: Flags, elsewhere: "Corridor") -> "Corridor":
+        return Corridor._make(np.where(cells, *pair) for pair in zip(self, elsewhere))
+
+
+def corridors_of(joints: Sequence[Joint]) -> list[Corridor]:
+    """By scenario: the range of these responses."""
+    first = [Corridor.of(p.responses.on, p.responses.output_mw) for p in joints[0].points]
+    return with_also(first, joints)
+
+
+def with_also(corridors: Sequence[Corridor], joints: Sequence[Joint]) -> list[Corridor]:
+    by_scenario = zip(*(joint.points for joint in joints))
+    return [corridor.with_also(points) for corridor, points in zip(corridors, by_scenario)]
+
+
+class _Part:
+    """One scenario's share of the LP."""
+
+    def __init__(
+        self,
+        form: Extensive,
+        dual: Dual,
+        corridor: Corridor,
+        centre: Point,
+        units: Integers,
+        every: int,
+    ) -> None:
+        problem, may_be_on = dual.problem, corridor.may_be_on
+        low_mw = np.where(may_be_on, corridor.low_mw, 0.0)
+        self._dual, self._units, self._centre = dual, units, centre
+        part = select_units(problem.fleet, units)
+        part = part._replace(must_be_on=~corridor.may_be_off[units], must_be_off=~may_be_on[units])
+        stored = np.zeros((3, *problem.storage.kept_share.shape))
+        # Shedding at every bus would fill the rows of lines, so it waits until the price is near.
+        is_near = centre.rates.energy[dual.resources] >= _NEAR_SHEDDING * dual.resource_cost
+        resource_mw = dual.system.resource_max_mw * (is_near | (problem.network is None))
+        self._still = Solution(math.inf, may_be_on, low_mw, resource_mw, *stored)
+        self._model = model = form.add(others_still(problem, self._still, part, units), every)
+        model.hold_output(low_mw[units], corridor.high_mw[units])
+        Tangents(part, np.linspace(low_mw, corridor.high_mw.clip(0.0), 4)[:, units]).add_to(model)
+        self._slack = np.zeros((2, 0), dtype=np.int64)
+
+    def add_box(self, width: Floats) -> None:
+        dual, program = self._dual, self._model.program
+        first, signs = dual.first_line_row, np.array([[1.0], [-1.0]])
+        box = self._centre.prices[:first] + signs * width
+        is_tighter = (box > dual.lowest_prices[:first]) & (box < dual.highest_prices[:first])
+        self._slack = program.add_columns(is_tighter, cost=signs * box)
+        program.add_entries(self._model.coupling.numbers, self._slack, signs)
+
+    def add_lines(self) -> None:
+        limits = self._dual.limits_for(self._units, self._centre.prices)
+        self.lines = LazyRows(self._model, Watchlist(limits))
+
+    @property
+    def still_cost(self) -> float:
+        return np.delete(cost_by_unit(self._dual.fleet, *self._still[1:3]), self._units).sum()
+
+    def unmet_mw(self, values: Floats) -> Floats:
+        unmet_mw = values[self._slack].sum(axis=0)
+        return unmet_mw * (unmet_mw > _NOISE_MW)
+
+    def prices(self, solver: Solver) -> Floats:
+        dual, duals = self._dual, solver.duals(self._model.coupling.numbers)
+        by_limit = dict(zip(self.lines.watchlist.limits, duals[dual.first_line_row :]))
+        dual.watch(limit for limit, price in by_limit.items() if price > 0)
+        on_lines = [by_limit.get(limit, 0.0) for limit in dual.watchlist.limits]
+        return np.append(duals[: dual.first_line_row], on_lines)
+
+    def share(self, values: Floats) -> Floats:
+        share = self._still.on.astype(float)
+        share[self._units] = values[self._model.on]
+        return share
+
+    def solution(self, values: Floats) -> Solution:
+        point, system = self._model.point(values), self._dual.system
+        on, output_mw, resource_mw = copy.deepcopy(self._still[1:4])
+        on[self._units], output_mw[self._units] = point.on, point.output_mw
+        is_kept = ~system.is_shedding | resource_mw.any(axis=1)
+        resource_mw[is_kept] = point.resource_mw
+        return point._replace(on=on, output_mw=output_mw, resource_mw=resource_mw)
+
+
+class CorridorLp:
+    """Lists are by scenario. Its prices stay within `widths` of the centre's, since rows may go
+    unmet at that price. With no widths, every row must be met."""
+
+    def __init__(
+        self,
+        shared: SharedDual,
+        run: Run,
+        corridors: Sequence[Corridor],
+        centre: Joint,
+        widths: Sequence[Floats] = (),
+        switch_periods: int = 1,
+    ) -> None:
+        self._units = units = np.flatnonzero(np.any([each.moves for each in corridors], axis=0))
+        self._form = form = Extensive(shared.scenarios, units)
+        self._parts = []
+        for index, given in enumerate(zip(shared.duals, corridors, centre.points)):
+            with form.charging(index):
+                self._parts.append(part := _Part(form, *given, units, switch_periods))
+                if widths:
+                    part.add_box(widths[index])
+                part.add_lines()
+        still_costs = np.array([each.still_cost for each in self._parts])
+        form.close(still_costs)
+        scenarios = shared.scenarios
+        self._still_cost = (1 - scenarios.risk_weight) * scenarios.probability @ still_costs
+        self._has_lines = shared.duals[0].problem.network is not None
+        self._solver, self._values = Solver(form.program, run), np.zeros(0)
+
+    def solve(self) -> bool:
+        """Again and again, until it breaks no limit of a line."""
+        while (values := self._solver.solve_lp().values) is not None and self._cut_off(values):
+            pass
+        return self._take(values)
+
+    def search(self, start: Sequence[Solution], gap: float, node_limit: int) -> bool:
+        """As a small MILP of its statuses, from this solution. `gap` is in money."""
+        program, solver = self._form.program, self._solver
+        columns, values = start_values(self._form, [each.on[self._units] for each in start])
+        program.integer[~np.isin(np.arange(len(program.integer)), columns)] = False
+        solver.set(mip_abs_gap=gap, **LEAN_OPTIONS)
+        return self._take(
+            solver.solve_mip(gap=0.0, node_limit=node_limit, start=(columns, values)).values
+        )
+
+    def _take(self, values: Floats | None) -> bool:
+        if self._solver.run.should_stop():
+            raise Finished
+        self._values = self._values if values is None else values
+        return values is not None
+
+    def _cut_off(self, values: Floats) -> bool:
+        found = False
+        for index, part in enumerate(self._parts if self._has_lines else ()):
+            with self._form.charging(index):
+                found |= part.lines.cut_off(values)
+        return found
+
+    def dive(self, plan: DivePlan, cutoff: float = np.inf) -> bool:
+        """Make every status whole. Returns False at a dead end, or if that costs `cutoff`."""
+        models, is_own = self._form.models, self._form.is_own
+        on = np.array([model.on for model in models])[is_own]
+        held_on, held_off, size_mw = (
+            np.array([getattr(model.problem.fleet, field) for model in models])[is_own]
+            for field in ("must_be_on", "must_be_off", "p_max_mw")
+        )
+        holds, level, dead_ends = Holds(held_on, held_off, np.zeros(0, dtype=np.int64)), 0, 0
+
+        def solve_under(way: Holds) -> bool:
+            self._solver.set_bounds(on, way.on.astype(float), (~way.off).astype(float))
+            return self.solve()
+
+        while split_cells(share := self._values[on]).any():
+            ways = ways_down(holds, size_mw, share, plan, level, dead_ends > 0)
+            may_spoil = self._meets_all and (ways[0].off != holds.off).any()
+            for way in ways:
+                is_solved = solve_under(way)
+                if is_solved and way is ways[0] and may_spoil and not self._meets_all:
+                    # To mend a shortage later takes a wider LP and a whole new dive.
+                    way = ways_down(holds, size_mw, share, _UPWARDS, 0, True)[0]
+                    is_solved = solve_under(way)
+                if is_solved := is_solved and self.cost < cutoff:
+                    holds, level = way, level + 1
+                    break
+                dead_ends += 1
+            if not is_solved or dead_ends > most_dead_ends(cutoff):
+                return False
+        return True
+
+    @property
+    def _meets_all(self) -> bool:
+        return not np.concatenate(self.unmet_mw).any()
+
+    @property
+    def unmet_mw(self) -> list[Floats]:
+        """By row, but for those of lines."""
+        return [part.unmet_mw(self._values) for part in self._parts]
+
+    @property
+    def cost(self) -> float:
+        """With what is unmet, at the box's prices."""
+        return float(self._form.program.cost @ self._values + self._still_cost)
+
+    @property
+    def weights(self) -> Floats:
+        return self._form.weights(self._solver)
+
+    @property
+    def prices(self) -> list[Floats]:
+        return [p.prices(self._solver) / weight for p, weight in zip(self._parts, self.weights)]
+
+    @property
+    def shares(self) -> Floats:
+        """By scenario, unit and period: how far it is on."""
+        return np.array([part.share(self._values) for part in self._parts])
+
+    @property
+    def solutions(self) -> list[Solution]:
+        """Of the whole fleet, and unpriced."""
+        return [part.solution(self._values) for part in self._parts]

@@ -1,0 +1,1 @@
+"""Schedules and trees: dives, large-neighbourhood search, and branch and cut."""

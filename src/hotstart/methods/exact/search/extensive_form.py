@@ -1,0 +1,160 @@
+"""A case with scenarios as one MILP, which is refined where it was wrong."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hotstart.lp.solver import Solver, Watch
+from hotstart.methods.exact.dispatch import dispatch_convex
+from hotstart.methods.exact.formulation.extensive import Extensive
+from hotstart.methods.exact.formulation.lazy import LazyRows
+from hotstart.methods.exact.formulation.tangents import Tangents
+from hotstart.methods.run import Run
+from hotstart.model import Case, Floats, Integers, Schedule
+from hotstart.problem.arrays import shifted
+from hotstart.problem.cost import cost_of
+from hotstart.problem.line_limits import Watchlist
+from hotstart.problem.pooling import ResourcePools
+from hotstart.problem.scenarios import scenarios_of
+from hotstart.problem.whole import Solution
+
+# With no dispatch to follow, a status that is nearly whole would fail the check.
+_TOLERANCE_IN_BIDS = 1e-9
+
+
+class Incumbent:
+    """The scenarios of a case, and the best solution of them that has passed the checker."""
+
+    def __init__(self, case: Case, run: Run) -> None:
+        self._case, self.run, whole = case, run, scenarios_of(case)
+        self._pools = [] if case.bidding else [ResourcePools(each) for each in whole.problems]
+        self.scenarios = whole._replace(problems=[p.problem for p in self._pools] or whole.problems)
+        self.watchlists = [Watchlist() for _ in whole.problems]
+        self.best: list[Solution] | None = None
+        self.cost = math.inf
+
+    def prove(self, bound: float) -> None:
+        self.run.prove_bound(self.scenarios.problems[0].scale.money * bound)
+
+    def offer(self, solutions: Sequence[Solution] | None) -> bool:
+        """Returns whether they are the best so far."""
+        if solutions is None or (cost := self.scenarios.cost(solutions)) >= self.cost:
+            return False
+        shared_out = [
+            each._replace(resource_mw=pools.share_out(each.resource_mw))
+            for each, pools in zip(solutions, self._pools)
+        ]
+        schedules = [
+            problem.schedule(each, plain)
+            for problem, each, plain in zip(
+                self.scenarios.problems, shared_out or solutions, self._case.scenario_cases
+            )
+        ]
+        if self.run.offer(Schedule.over(self._case, schedules)) == math.inf:
+            return False
+        self.best, self.cost = list(solutions), cost
+        return True
+
+    def dispatched(self, near: Sequence[Solution]) -> list[Solution] | None:
+        """Each scenario's best with the same statuses. Bids tie their outputs too, so have none."""
+        found = []
+        for problem, point, watchlist in zip(self.scenarios.problems, near, self.watchlists):
+            if self._case.bidding or not (
+                solution := dispatch_convex(problem, point.on, self.run, point, watchlist)
+            ):
+                return None
+            found.append(solution)
+        return found
+
+
+class ScenarioSearch:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent, self._run, self._scenarios = incumbent, incumbent.run, incumbent.scenarios
+        self._tangents = [Tangents(problem.fleet) for problem in self._scenarios.problems]
+        self._refined = False
+
+    def close_gap(self) -> None:
+        run, model_gap = self._run, 0.9 * self._run.gap
+        if self._scenarios.problems[0].network is not None:
+            self._settle_lines()
+        while not (run.is_proved() or run.infeasible or run.should_stop()):
+            self._refined = False
+            self._round(model_gap)
+            if not (self._refined or model_gap):
+                return
+            model_gap *= self._refined
+
+    def _build(self) -> Extensive:
+        form = Extensive(self._scenarios)
+        for index, problem in enumerate(self._scenarios.problems):
+            with form.charging(index):
+                self._tangents[index].add_to(model := form.add(problem))
+                LazyRows(model, self._incumbent.watchlists[index])
+        form.close()
+        return form
+
+    def _settle_lines(self) -> None:
+        """The relaxation finds most of the limits that matter, and far more cheaply."""
+        self._refined = True
+        while self._refined:
+            form, self._refined = self._build(), False
+            answer = Solver(form.program, self._run).solve_lp()
+            self._incumbent.prove(answer.bound)
+            for model, watchlist in zip(form.models, self._incumbent.watchlists):
+                if answer.values is not None:
+                    self._refined |= watchlist.learn(
+                        model.problem, model.point(answer.values).element_mw
+                    )
+
+    def _round(self, model_gap: float) -> None:
+        form, incumbent, run = self._build(), self._incumbent, self._run
+        solver = Solver(form.program, run)
+        if self._scenarios.market is not None:
+            solver.set(mip_feasibility_tolerance=_TOLERANCE_IN_BIDS)
+
+        def enough(bound: float, _: int) -> bool:
+            incumbent.prove(bound)
+            return run.is_proved()
+
+        def improved(values: Floats, _: float) -> None:
+            self._consider(form, values, exactly=False)
+
+        start = None
+        if schedule := run.best or run.start:
+            start = start_values(form, [each.on for each in schedule.scenarios.values()])
+        answer = solver.solve_mip(gap=model_gap, start=start, watch=Watch(improved, enough))
+        if answer.values is not None:
+            self._consider(form, answer.values, exactly=True)
+        if answer.infeasible and run.best is None:
+            run.prove_infeasible()
+        incumbent.prove(answer.bound)
+
+    def _consider(self, form: Extensive, values: Floats, exactly: bool) -> None:
+        """A dispatch is costly, so it can wait if the model's own outputs will do."""
+        incumbent, points = self._incumbent, [model.point(values) for model in form.models]
+        points = [p._replace(cost=cost_of(m.problem, p)) for m, p in zip(form.models, points)]
+        self._learn(points)
+        # A scenario that counts for nothing may have been dispatched anyhow.
+        is_usable = self._scenarios.risk_weight < 1 and self._scenarios.cost(points) < math.inf
+        settled = incumbent.dispatched(points) if exactly or not is_usable else None
+        if settled is not None:
+            self._learn(settled)
+        incumbent.offer(settled) or incumbent.offer(points)
+
+    def _learn(self, points: Sequence[Solution]) -> None:
+        for problem, point, tangents, watchlist in zip(
+            self._scenarios.problems, points, self._tangents, self._incumbent.watchlists
+        ):
+            self._refined |= tangents.learn(point.output_mw * point.on)
+            self._refined |= watchlist.learn(problem, point.element_mw)
+
+
+def start_values(form: Extensive, statuses: Sequence[np.ndarray]) -> tuple[Integers, Floats]:
+    """The columns of the commitment, each once, and their values with these statuses."""
+    values = []
+    for model, on in zip(form.models, statuses):
+        was_on = shifted(on, 1, model.problem.fleet.initially_on[:, np.newaxis])
+        values.append([on, on & ~was_on, was_on & ~on])
+    columns, first = np.unique([model.commitment[:3] for model in form.models], return_index=True)
+    return columns, np.ravel(values)[first].astype(float)
