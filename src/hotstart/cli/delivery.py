@@ -14,7 +14,7 @@ from hotstart.cli.options import PriceKind
 from hotstart.cli.terminal import Exit, console, say, status_line
 
 if TYPE_CHECKING:
-    from hotstart.model import Problem
+    from hotstart.model import Fault
     from hotstart.pricing import Prices
     from hotstart.solving.result import Result
 
@@ -62,7 +62,7 @@ def deliver(
     from hotstart.report.summary import print_prices, print_summary
 
     # Whatever goes wrong with the prices or with one file, the schedule still reaches the rest.
-    faults: list[Problem] = []
+    faults: list[Fault] = []
     prices, interrupted = None, result.interrupted
     try:
         if kind is not None and result.schedule is not None and not interrupted:

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from hotstart.model.errors import InputError, Problem
+from hotstart.model.errors import Fault, InputError
 
 PathLike = str | os.PathLike[str]
 
@@ -18,7 +18,7 @@ def check_writable(path: PathLike) -> None:
     except (OSError, ValueError) as error:
         raise cannot_write(path, error) from error
     if fault:
-        raise InputError(Problem(fault, file=os.fspath(path)))
+        raise InputError(Fault(fault, file=os.fspath(path)))
 
 
 def _obstacle(target: Path) -> str | None:
@@ -78,4 +78,4 @@ def write_together(files: Mapping[PathLike, bytes | str]) -> None:
 def cannot_write(path: PathLike, error: Exception) -> InputError:
     cause = getattr(error, "strerror", None) or error
     cure = "close it if it is open elsewhere, or choose another place"
-    return InputError(Problem(f"cannot be written ({cause}); {cure}", file=os.fspath(path)))
+    return InputError(Fault(f"cannot be written ({cause}); {cure}", file=os.fspath(path)))

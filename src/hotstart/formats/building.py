@@ -8,12 +8,12 @@ from hotstart.formats import limits
 from hotstart.model import (
     Bus,
     Case,
+    Fault,
     Fuel,
     InputError,
     Limit,
     Line,
     Link,
-    Problem,
     Record,
     Reserve,
     Resource,
@@ -55,7 +55,7 @@ def check_version(version: Any) -> None:
         newer = isinstance(version, int | float) and version > limits.FORMAT_VERSION
         cure = "upgrade hotstart" if newer else f"write {limits.FORMAT_VERSION}"
         message = f"is {repr(version)[:40]}, but this release reads up to {limits.FORMAT_VERSION}"
-        raise InputError(Problem(f"{message}; {cure}", ("format_version",)))
+        raise InputError(Fault(f"{message}; {cure}", ("format_version",)))
 
 
 def check_unit_count(count: int) -> None:
@@ -73,7 +73,7 @@ def build_case(fields: Fields) -> Case:
     raise InputError(dict.fromkeys([*found, *_hidden_problems(fields, found)]))
 
 
-def _problems_of(kind: type[Record], fields: Fields) -> tuple[Problem, ...]:
+def _problems_of(kind: type[Record], fields: Fields) -> tuple[Fault, ...]:
     try:
         kind(**fields)
     except InputError as error:
@@ -81,7 +81,7 @@ def _problems_of(kind: type[Record], fields: Fields) -> tuple[Problem, ...]:
     return ()
 
 
-def _hidden_problems(fields: Fields, found: list[Problem]) -> Iterator[Problem]:
+def _hidden_problems(fields: Fields, found: list[Fault]) -> Iterator[Fault]:
     mended = {key: list(item) if isinstance(item, list) else item for key, item in fields.items()}
     faulty: dict[tuple[str, int], set[str]] = {}
     for problem in found:
@@ -99,7 +99,7 @@ def _hidden_problems(fields: Fields, found: list[Problem]) -> Iterator[Problem]:
         sound = {key: value for key, value in fields[table][index].items() if key not in bad}
         for problem in _problems_of(ELEMENTS[table], sound):
             if not bad & {*problem.path, *re.findall(r"\w+", problem.message)}:
-                yield Problem(problem.message, (table, index, *problem.path), problem.subject)
+                yield Fault(problem.message, (table, index, *problem.path), problem.subject)
         references = {key: sound[key] for key in _REFERENCES if key in sound}
         mended[table][index] = {"name": f"{table} {index}", **_STAND_INS[table], **references}
     known = {problem.path for problem in found}

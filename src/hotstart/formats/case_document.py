@@ -7,7 +7,7 @@ from typing import Any
 from hotstart.formats.building import ELEMENTS, build_case, check_unit_count, check_version
 from hotstart.formats.json_text import Document
 from hotstart.formats.limits import FORMAT_VERSION
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 from hotstart.model.errors import FieldPath
 
 _FLAGS = {
@@ -38,17 +38,17 @@ def case_from_document(document: Document, name: str = "") -> Case:
     return case
 
 
-def _misplaced_flags(value: Any, path: FieldPath) -> Iterator[Problem]:
+def _misplaced_flags(value: Any, path: FieldPath) -> Iterator[Fault]:
     """The model would take true for 1."""
     if isinstance(value, bool) and not _FLAGS.intersection(path):
-        yield Problem(f"cannot be {str(value).lower()}; give a value", path)
+        yield Fault(f"cannot be {str(value).lower()}; give a value", path)
     elif isinstance(value, dict | list):
         for step, item in value.items() if isinstance(value, dict) else enumerate(value):
             if isinstance(item, bool | dict | list):
                 yield from _misplaced_flags(item, (*path, step))
 
 
-def with_position(problem: Problem) -> Problem:
+def with_position(problem: Fault) -> Fault:
     """The problem with its whole place in a document spelled out, as in units[3].zones[0]."""
     if not problem.path:
         return problem

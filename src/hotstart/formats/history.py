@@ -13,7 +13,7 @@ from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.layout import ELEMENT_LAYOUTS
 from hotstart.formats.tables.periods import add_series, open_periods
 from hotstart.formats.tables.settings import Settings
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 from hotstart.model.frames import period_index
 from hotstart.model.scenario import Place, places_in
 
@@ -52,7 +52,7 @@ def read_history(source: Any, case: Case, title: str, instructions: Instructions
             problems.append(origin.table.problem(message, None, origin.key))
     if problems or not columns:
         cure = "holds no series; add a column such as demand_mw or Wind.p_max_mw"
-        raise InputError(problems or Problem(cure, file=grid.file))
+        raise InputError(problems or Fault(cure, file=grid.file))
     draft.tables["periods"].tell_of_readings()
     with blaming(grid.file):
         return _in_steps(pd.DataFrame(columns, dtype=float), fields, case)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.formats import limits
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 
 Document = dict[str, Any]
 
@@ -31,7 +31,7 @@ def parse_json(text: str) -> Document:
     except json.JSONDecodeError as error:
         cure = "mend it there" if text[error.pos :].strip() else "the file seems to be cut short"
         message = f"is not valid JSON ({error.msg}); {cure}"
-        raise InputError(Problem(message, row=error.lineno, column=str(error.colno))) from None
+        raise InputError(Fault(message, row=error.lineno, column=str(error.colno))) from None
     except InputError:
         raise
     except ValueError:
@@ -57,7 +57,7 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> Document:
     if len(document) < len(pairs):
         counts = Counter(key for key, _ in pairs)
         raise InputError(
-            Problem(f"the key {key!r} is a duplicate; keep one, or give each its own name")
+            Fault(f"the key {key!r} is a duplicate; keep one, or give each its own name")
             for key, count in counts.items()
             if count > 1
         )

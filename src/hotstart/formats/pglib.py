@@ -8,7 +8,7 @@ from hotstart.formats.building import Fields, build_case, check_unit_count
 from hotstart.formats.json_text import Document
 from hotstart.formats.pglib_shape import check_shape
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 
 # The model's fields that are the format's under another name.
 UNIT_KEYS = {
@@ -87,22 +87,20 @@ def _resource(name: str, entry: dict[str, Any]) -> Fields:
     return {"name": name, **{field: entry[UNIT_KEYS[field]] for field in ("p_min_mw", "p_max_mw")}}
 
 
-def _contradictions(name: str, entry: dict[str, Any]) -> Iterator[Problem]:
+def _contradictions(name: str, entry: dict[str, Any]) -> Iterator[Fault]:
     """Faults in the figures that have no place in the model."""
     subject, on = f"unit {name}", entry["unit_on_t0"]
     for key in ("time_down_t0",) if on else ("time_up_t0", "power_output_t0"):
         if entry[key]:
-            yield Problem(
-                f"is {entry[key]:g}, but unit_on_t0 is {on:g}; make it 0", (key,), subject
-            )
+            yield Fault(f"is {entry[key]:g}, but unit_on_t0 is {on:g}; make it 0", (key,), subject)
     lags = [step["lag"] for step in entry["startup"][:2]]
     if lags[1:] and lags[0] >= lags[1]:
-        yield Problem("the lags must rise; sort the steps and drop repeats", ("startup",), subject)
+        yield Fault("the lags must rise; sort the steps and drop repeats", ("startup",), subject)
     if not entry["piecewise_production"]:
-        yield Problem("needs a point; add one", ("piecewise_production",), subject)
+        yield Fault("needs a point; add one", ("piecewise_production",), subject)
 
 
-def _in_their_words(problem: Problem) -> Problem:
+def _in_their_words(problem: Fault) -> Fault:
     field = next((step for step in problem.path if step in _THEIR_WORDS), None)
     message = problem.message
     for ours in ("p_min_mw", "p_max_mw"):

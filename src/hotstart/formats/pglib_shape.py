@@ -5,7 +5,7 @@ from typing import Any
 
 from hotstart.formats.json_text import Document
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 from hotstart.model.record import LARGEST_NUMBER
 
 # A kind is the words that describe it; a list of records is a list of their one shape.
@@ -63,21 +63,21 @@ class _Walk:
     def __init__(self, period_count: Any, unmodelled: Unmodelled) -> None:
         self.period_count, self.unmodelled = period_count, unmodelled
 
-    def record(self, entry: Any, shape: dict[str, Any], subject: str) -> Iterator[Problem]:
+    def record(self, entry: Any, shape: dict[str, Any], subject: str) -> Iterator[Fault]:
         if not isinstance(entry, dict):
-            yield Problem(f"must be an object with the keys {', '.join(shape)}", (), subject)
+            yield Fault(f"must be an object with the keys {', '.join(shape)}", (), subject)
             return
         for key in sorted(entry.keys() - shape.keys()):
             self.unmodelled.note(key, subject)
         for key, kind in shape.items():
             if key not in entry:
                 if key not in _OPTIONAL:
-                    yield Problem("is missing; add it", (key,), subject)
+                    yield Fault("is missing; add it", (key,), subject)
             elif isinstance(kind, list) and isinstance(entry[key], list):
                 for number, item in enumerate(entry[key], start=1):
                     yield from self.record(item, kind[0], f"{subject}, {key} {number}")
             elif fault := self._fault(entry[key], kind):
-                yield Problem(fault, (key,), subject)
+                yield Fault(fault, (key,), subject)
 
     def _fault(self, value: Any, kind: Any) -> str | None:
         if kind is _SERIES and isinstance(value, list):

@@ -10,7 +10,7 @@ import numpy as np
 from hotstart.formats.json_text import Document
 from hotstart.formats.pglib import UNIT_KEYS
 from hotstart.formats.unmodelled import with_places
-from hotstart.model import Case, InputError, Problem, Unit, by_period, features_of, warn
+from hotstart.model import Case, Fault, InputError, Unit, by_period, features_of, warn
 from hotstart.model.curves import curve_within_limits
 
 _ROUNDING_MW = 1e-9
@@ -23,7 +23,7 @@ def case_to_pglib(case: Case) -> Document:
     if places:
         cure = "take it out, or save as a folder, .xlsx or hotstart's .json"
         raise InputError(
-            Problem(f"pglib-uc cannot hold {with_places(feature, found)}; {cure}")
+            Fault(f"pglib-uc cannot hold {with_places(feature, found)}; {cure}")
             for feature, found in places.items()
         )
     if case.periods:

@@ -38,7 +38,7 @@ from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.workbooks import is_workbook
 from hotstart.formats.ucjl import case_from_ucjl, case_from_ucjl_files, is_ucjl
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 from hotstart.model.case import remember_warnings
 from hotstart.model.errors import recording_warnings
 
@@ -118,7 +118,7 @@ def _finished(case: Case, instructions: Instructions) -> Case:
 def _read_profile(path: PathLike, instructions: Instructions) -> Fields:
     fields = tables.fields_from_grid(grid_from_file(as_path(path)), "cost", instructions)
     if "demand_mw" not in fields:
-        raise InputError(Problem("a demand profile needs a column demand_mw", file=str(path)))
+        raise InputError(Fault("a demand profile needs a column demand_mw", file=str(path)))
     return fields
 
 

@@ -19,9 +19,9 @@ from hotstart.model import (
     BareResult,
     Case,
     Costs,
+    Fault,
     InputError,
     Ledger,
-    Problem,
     Progress,
     Record,
     Schedule,
@@ -157,11 +157,11 @@ def result_from_document(document: Document) -> BareResult:
         raise InputError(map(with_position, error.problems)) from None
     others = document.get("alternatives", [])
     if not isinstance(others, list) or not all(isinstance(other, dict) for other in others):
-        raise InputError(Problem("must be a list of schedules", ("alternatives",)))
+        raise InputError(Fault("must be a list of schedules", ("alternatives",)))
     solved = holds_schedule(document)
     if facts.status in ("optimal", "feasible") and not (solved and facts.objective is not None):
         message = f"is {facts.status}, but the schedule or its objective is missing; solve again"
-        raise InputError(Problem(message, ("status",)))
+        raise InputError(Fault(message, ("status",)))
     remember_warnings(case, [*facts.warnings, *case.warnings])
     return BareResult(
         case=case,

@@ -8,7 +8,7 @@ import numpy as np
 
 from hotstart.formats.json_text import Document
 from hotstart.formats.running import running_by_output
-from hotstart.model import Case, Floats, InputError, Problem, Schedule
+from hotstart.model import Case, Fault, Floats, InputError, Schedule
 from hotstart.model.record import LARGEST_NUMBER
 from hotstart.model.references import some_of
 
@@ -98,7 +98,7 @@ def _by_scenario(held: Any, case: Case) -> Schedule:
     names = [each.name for each in case.scenarios]
     if not isinstance(held, dict) or held.keys() != set(names):
         wanted = f"a schedule for each of {some_of(names)}" if names else "nothing, for this case"
-        raise InputError(Problem(f"must hold {wanted}", ("scenarios",)))
+        raise InputError(Fault(f"must hold {wanted}", ("scenarios",)))
     schedules = []
     for name, plain in zip(names, case.scenario_cases):
         try:
@@ -109,25 +109,25 @@ def _by_scenario(held: Any, case: Case) -> Schedule:
     return Schedule.over(case, schedules)
 
 
-def _section_problems(held: Any, section: str, wanted: list[str], case: Case) -> Iterator[Problem]:
+def _section_problems(held: Any, section: str, wanted: list[str], case: Case) -> Iterator[Fault]:
     noun = _NOUNS[section]
     keys = [key for place, key in _PLACES.values() if place == section]
     if not isinstance(held, dict) or not all(isinstance(entry, dict) for entry in held.values()):
         shape = ", ".join(f'"{key}": [...]' for key in keys if key != "level_mwh")
-        yield Problem(f'must hold each {noun} by name, as {{"NAME": {{{shape}}}}}', (section,))
+        yield Fault(f'must hold each {noun} by name, as {{"NAME": {{{shape}}}}}', (section,))
         return
     missing = [name for name in wanted if name not in held]
-    yield from (Problem(f"the schedule has no {noun} {name}; add it") for name in missing)
+    yield from (Fault(f"the schedule has no {noun} {name}; add it") for name in missing)
     for name in sorted(held.keys() - wanted):
         nearest = difflib.get_close_matches(name, missing[:20], n=1)
         cure = f"did you mean {nearest[0]}?" if nearest else "take it out of the schedule"
-        yield Problem(f"the case has no {noun} {name}; {cure}")
+        yield Fault(f"the case has no {noun} {name}; {cure}")
     for name, entry in held.items():
         for key in keys:
             if (key not in _OPTIONAL or key in entry) and (
                 fault := _fault(entry.get(key), key, case)
             ):
-                yield Problem(fault, (section, name, key), f"{noun} {name}")
+                yield Fault(fault, (section, name, key), f"{noun} {name}")
 
 
 def _fault(values: Any, key: str, case: Case) -> str | None:

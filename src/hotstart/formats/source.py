@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hotstart.formats import limits
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 
 _CHUNK_BYTES = 1 << 22
 # UTF-32's marks come first because one of them begins like UTF-16's.
@@ -97,16 +97,14 @@ def decode(content: bytes, file: str) -> str:
     encoding = _wide_encoding(content)
     if encoding is None and b"\x00" in content.rstrip(b"\x00"):
         raise InputError(
-            Problem(
-                "is not plain text: it holds NUL bytes; save it as CSV UTF-8 or .xlsx", file=file
-            )
+            Fault("is not plain text: it holds NUL bytes; save it as CSV UTF-8 or .xlsx", file=file)
         )
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             message = f"is damaged {encoding.upper()} text ({error.reason}); save it again"
-            raise InputError(Problem(message, file=file)) from None
+            raise InputError(Fault(message, file=file)) from None
         text = _from_code_page(content.removeprefix(codecs.BOM_UTF8), file)
     return text.lstrip("\ufeff").rstrip("\x00\x1a")
 
@@ -138,5 +136,5 @@ def _from_code_page(content: bytes, file: str) -> str:
         f"is not UTF-8, and was read in the code page {encoding}; if {example[:40]!r} "
         "looks wrong, save the file as UTF-8"
     )
-    warn(Problem(message, file=file))
+    warn(Fault(message, file=file))
     return text

@@ -15,7 +15,7 @@ from hotstart.formats.tables.layout import LAYOUTS, SETTINGS
 from hotstart.formats.tables.reader import case_from_grids
 from hotstart.formats.tables.saving import workbook_of
 from hotstart.formats.writing import write
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 
 KINDS = ("planner", "trader", "grid")
 
@@ -60,7 +60,7 @@ def new(path: PathLike, kind: str = "planner", *, first_day: date | str | None =
     if kind not in KINDS:
         raise InputError(f"there is no kind {kind!r}; choose from {', '.join(KINDS)}")
     if os.path.lexists(target):
-        raise InputError(Problem("exists already; choose another name", file=str(target)))
+        raise InputError(Fault("exists already; choose another name", file=str(target)))
     example = _planner(datetime.combine(_day(first_day), time()))
     if kind != "planner":
         (_sell_at_a_price if kind == "trader" else _put_on_a_grid)(example)

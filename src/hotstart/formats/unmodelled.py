@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable
 
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 
 
 def _key(feature: str) -> str:
@@ -34,9 +34,9 @@ class Unmodelled:
         """`feature` is the name to ignore it by, as "flexible ramp"; `where` as "unit G4"."""
         self._found.setdefault(feature, []).append(where)
 
-    def refusals(self) -> list[Problem]:
+    def refusals(self) -> list[Fault]:
         return [
-            Problem(
+            Fault(
                 f"holds {self._described(feature)}, which hotstart does not model; to go on "
                 f"without it, give --ignore {shlex.quote(feature)} (ignore=[{feature!r}] in Python)"
             )
@@ -49,10 +49,10 @@ class Unmodelled:
         if refusals := self.refusals():
             raise InputError(refusals)
         for feature in self._found:
-            warn(Problem(f"going on without {self._described(feature)}", file=file))
+            warn(Fault(f"going on without {self._described(feature)}", file=file))
         for key, name in self._ignored.items():
             if key not in {*self._used, *map(_key, self._found)}:
-                warn(Problem(f"holds no {name!r} to ignore", file=file))
+                warn(Fault(f"holds no {name!r} to ignore", file=file))
 
     def _described(self, feature: str) -> str:
         return with_places(feature, self._found[feature])

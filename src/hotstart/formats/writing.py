@@ -9,7 +9,7 @@ from hotstart.formats.keeping import keep_if_different
 from hotstart.formats.pglib_writer import case_to_pglib
 from hotstart.formats.source import as_path
 from hotstart.formats.tables.saving import case_workbook, write_folder
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 
 WRITE_FORMATS = ("folder", "xlsx", "json", "pglib-uc")
 _BY_ENDING = {".xlsx": "xlsx", ".json": "json"}
@@ -31,9 +31,7 @@ def write(
     if chosen not in WRITE_FORMATS:
         raise InputError(f"there is no format {chosen!r}; choose from {', '.join(WRITE_FORMATS)}")
     if implied not in (None, "json" if chosen == "pglib-uc" else chosen):
-        raise InputError(
-            Problem(f"has the wrong ending for {chosen}; change one", file=str(target))
-        )
+        raise InputError(Fault(f"has the wrong ending for {chosen}; change one", file=str(target)))
     if chosen == "folder":
         return write_folder(case, target, keep_old)
     content: bytes | str
@@ -51,6 +49,6 @@ def _folder_or_fail(target: Path) -> str:
     if target.suffix[1:].isalpha() and not target.is_dir():
         message = f"a case cannot be saved as {target.suffix}; end the name in .xlsx or .json"
         raise InputError(
-            Problem(f"{message}, or in nothing for a folder of CSV files", file=str(target))
+            Fault(f"{message}, or in nothing for a folder of CSV files", file=str(target))
         )
     return "folder"

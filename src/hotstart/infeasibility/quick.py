@@ -7,7 +7,7 @@ import numpy as np
 
 from hotstart.checker import TOLERANCE_MW
 from hotstart.infeasibility import wording
-from hotstart.infeasibility.supply import Region, Supply
+from hotstart.infeasibility.supply import Region, SupplyRange
 from hotstart.infeasibility.wording import Part, by_cause, listed, mw, period_name
 from hotstart.model import Case, Floats
 
@@ -17,7 +17,7 @@ def quick_reason(case: Case) -> str | None:
     if case.scenarios:
         reasons = zip(case.scenarios, map(quick_reason, case.scenario_cases))
         return next((f"In scenario {each.name}:\n{text}" for each, text in reasons if text), None)
-    supply = Supply(case)
+    supply = SupplyRange(case)
     # Each stage relies on those before it finding nothing.
     for stage in (
         chain(supply.units.contradictions(), supply.storage.contradictions()),
@@ -31,7 +31,7 @@ def quick_reason(case: Case) -> str | None:
     return None
 
 
-def _imbalances(supply: Supply, regions: Iterator[Region]) -> Iterator[str]:
+def _imbalances(supply: SupplyRange, regions: Iterator[Region]) -> Iterator[str]:
     for region in regions:
         short_mw = region.demand.least_mw - region.supply.most_mw - region.transfer_mw
         if short_mw.max() > TOLERANCE_MW:
@@ -41,7 +41,7 @@ def _imbalances(supply: Supply, regions: Iterator[Region]) -> Iterator[str]:
             yield _surplus(supply, region, over_mw)
 
 
-def _shortage(supply: Supply, region: Region, short_mw: Floats) -> str:
+def _shortage(supply: SupplyRange, region: Region, short_mw: Floats) -> str:
     case, period = supply.case, int(short_mw.argmax())
     when = wording.when_and_how_much(case, short_mw, TOLERANCE_MW)
     rows = np.flatnonzero(np.isin(supply.unit_bus, region.buses))
@@ -54,7 +54,7 @@ def _shortage(supply: Supply, region: Region, short_mw: Floats) -> str:
     ]
     return "\n".join(
         [
-            f"Supply falls short of demand{region.place} in {when}.",
+            f"SupplyRange falls short of demand{region.place} in {when}.",
             f"In {period_name(case, period)} demand is {mw(region.demand.least_mw[period])}"
             f"{_loss_note(case)}, but at most {mw(region.supply.most_mw[period])} can be supplied"
             f"{_transfer_note(case, region, period)}"
@@ -65,7 +65,7 @@ def _shortage(supply: Supply, region: Region, short_mw: Floats) -> str:
     )
 
 
-def _surplus(supply: Supply, region: Region, over_mw: Floats) -> str:
+def _surplus(supply: SupplyRange, region: Region, over_mw: Floats) -> str:
     case, system, period = supply.case, supply.system, int(over_mw.argmax())
     when = wording.when_and_how_much(case, over_mw, TOLERANCE_MW)
     running = np.isin(supply.unit_bus, region.buses) & (supply.units.least_mw[:, period] > 0)
@@ -87,7 +87,7 @@ def _surplus(supply: Supply, region: Region, over_mw: Floats) -> str:
     taken = "sales are capped at" if case.objective == "profit" else "demand is"
     return "\n".join(
         [
-            f"Supply cannot come down to demand{region.place}: there is too much in {when}.",
+            f"SupplyRange cannot come down to demand{region.place}: there is too much in {when}.",
             f"In {period_name(case, period)} at least {mw(region.supply.least_mw[period])} must be "
             f"supplied, but {taken} {mw(region.demand.most_mw[period])}{_loss_note(case)}"
             f"{_transfer_note(case, region, period)}.",
@@ -108,12 +108,12 @@ def _transfer_note(case: Case, region: Region, period: int) -> str:
     return f" there, and limit_mw lets {mw(region.transfer_mw[period])} through {names}"
 
 
-def _held_down(supply: Supply, rows: np.ndarray, period: int, most_mw: Floats) -> list[Part]:
+def _held_down(supply: SupplyRange, rows: np.ndarray, period: int, most_mw: Floats) -> list[Part]:
     below = most_mw[rows, period] < supply.units.fleet.p_max_mw[rows] - TOLERANCE_MW
     return [supply.units.held_down(row, period, most_mw[row, period]) for row in rows[below]]
 
 
-def _reserve_shortage(supply: Supply) -> Iterator[str]:
+def _reserve_shortage(supply: SupplyRange) -> Iterator[str]:
     case, system, units = supply.case, supply.system, supply.units
     gives = units.fleet.gives_reserve[:, np.newaxis] & ~units.reach.held_off
     ceiling_mw = np.where(gives, units.reach.ceiling_mw, units.most_mw)
@@ -147,7 +147,7 @@ def _reserve_shortage(supply: Supply) -> Iterator[str]:
     )
 
 
-def _steep_steps(supply: Supply) -> Iterator[str]:
+def _steep_steps(supply: SupplyRange) -> Iterator[str]:
     """Demand that moves faster than everything together can follow."""
     case, fleet, reach = supply.case, supply.units.fleet, supply.units.reach
     if case.losses or case.period_count == 1:

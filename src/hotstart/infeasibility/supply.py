@@ -33,7 +33,7 @@ class Region(NamedTuple):
     transfer_mw: Floats
 
 
-class Supply:
+class SupplyRange:
     def __init__(self, case: Case) -> None:
         self.case = case
         self.units, self.storage = UnitLimits(case), StorageLimits(case)

@@ -2,7 +2,7 @@
 
 from hotstart.model.calendar import Calendar
 from hotstart.model.case import Case
-from hotstart.model.errors import InputError, InputWarning, Problem, warn
+from hotstart.model.errors import Fault, InputError, InputWarning, warn
 from hotstart.model.features import Feature, features_of
 from hotstart.model.fuel import Fuel
 from hotstart.model.limit import Limit
@@ -25,6 +25,7 @@ __all__ = [
     "Case",
     "Costs",
     "CurvePoint",
+    "Fault",
     "Feature",
     "Flags",
     "Floats",
@@ -41,7 +42,6 @@ __all__ = [
     "Link",
     "Losses",
     "Member",
-    "Problem",
     "Progress",
     "Record",
     "Reserve",

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from hotstart.model import consistency, scenario
 from hotstart.model.calendar import Calendar, calendar_of
 from hotstart.model.clocks import zone_named
-from hotstart.model.errors import InputError, Problem, warn
+from hotstart.model.errors import Fault, InputError, warn
 from hotstart.model.fuel import Fuel
 from hotstart.model.limit import TABLES_WITH, Limit
 from hotstart.model.members import Member, Roster
@@ -129,7 +129,7 @@ class Case(Record):
         """A validated copy with some fields changed. It keeps the warnings, but raises none."""
         for field in changes if "scenarios" not in changes else ():
             if any(field in each.series for each in self.scenarios):
-                raise InputError(Problem("differs by scenario; change it there", (field,)))
+                raise InputError(Fault("differs by scenario; change it there", (field,)))
         copy = type(self).__new__(type(self))
         given = {field: getattr(self, field) for field in self.model_fields_set}
         copy._build({**given, **changes})
@@ -271,7 +271,7 @@ class Case(Record):
 
     __str__ = __repr__
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         return iter(list(consistency.problems(self)) or scenario.problems(self))
 
 

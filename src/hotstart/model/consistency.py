@@ -12,7 +12,7 @@ import numpy as np
 from hotstart.model import references
 from hotstart.model.calendar import moments_of
 from hotstart.model.clocks import nearest_zone, zone_named
-from hotstart.model.errors import FieldPath, Problem
+from hotstart.model.errors import Fault, FieldPath
 from hotstart.model.network import bridges
 from hotstart.model.record import by_period
 from hotstart.model.unit import MOST_UNITS
@@ -48,7 +48,7 @@ def all_series(case: Case) -> Iterator[tuple[FieldPath, str | None, tuple[Any, .
                 yield (*path, field), subject, series
 
 
-def problems(case: Case) -> Iterator[Problem]:
+def problems(case: Case) -> Iterator[Fault]:
     if too_large := list(_size_problems(case)):
         yield from too_large
         return
@@ -61,7 +61,7 @@ def problems(case: Case) -> Iterator[Problem]:
     yield from references.problems(case)
 
 
-def doubts(case: Case) -> Iterator[Problem]:
+def doubts(case: Case) -> Iterator[Fault]:
     """What deserves a warning in a valid case."""
     free = [
         unit.name
@@ -71,15 +71,15 @@ def doubts(case: Case) -> Iterator[Problem]:
     ]
     if free:
         names = references.some_of(free)
-        yield Problem(f"no running cost is given for {names}; add cost_linear unless it is free")
+        yield Fault(f"no running cost is given for {names}; add cost_linear unless it is free")
     yield from references.doubts(case)
     if case.objective == "cost" and case.price is not None:
-        yield Problem("a cost case has no use for its price; set objective to profit")
+        yield Fault("a cost case has no use for its price; set objective to profit")
     if case.calendar is None and "period_minutes" not in case.model_fields_set:
         steps = {later - earlier for earlier, later in pairwise(moments_of(case.periods))}
         if len(steps) == 1 and np.all(np.equal(case.weight, 1)):
             minutes = steps.pop().total_seconds() / 60
-            yield Problem(
+            yield Fault(
                 f"the periods' labels are {minutes:g} minutes apart, but each period lasts 60; "
                 "give period_minutes"
             )
@@ -88,34 +88,34 @@ def doubts(case: Case) -> Iterator[Problem]:
         uneven = np.argwhere(~np.isclose(matrix, matrix.T, rtol=1e-6, atol=0))
         if uneven.size:
             row, column = uneven[0]
-            yield Problem(
+            yield Fault(
                 f"the loss matrix is not symmetric: {case.units[row].name} by "
                 f"{case.units[column].name} is {matrix[row, column]:g} one way and "
                 f"{matrix[column, row]:g} the other; it is used as given, so look for a misprint"
             )
 
 
-def _size_problems(case: Case) -> Iterator[Problem]:
+def _size_problems(case: Case) -> Iterator[Fault]:
     count = case.period_count
     element_count = sum(len(getattr(case, table)) for table in TABLES)
     if not (case.units or case.resources or case.storage):
-        yield Problem("the case has nothing to schedule; add a unit", ("units",))
+        yield Fault("the case has nothing to schedule; add a unit", ("units",))
     if (unit_count := sum(unit.count for unit in case.units)) > MOST_UNITS:
-        yield Problem(f"{unit_count:,} is over the limit of {MOST_UNITS:,}", ("units",))
+        yield Fault(f"{unit_count:,} is over the limit of {MOST_UNITS:,}", ("units",))
     if not 1 <= count <= MOST_PERIODS:
-        yield Problem(f"a case needs from 1 to {MOST_PERIODS:,}, not {count:,}", ("periods",))
+        yield Fault(f"a case needs from 1 to {MOST_PERIODS:,}, not {count:,}", ("periods",))
     elif element_count * count > MOST_ELEMENT_PERIODS:
-        yield Problem(
+        yield Fault(
             f"{element_count:,} elements over {count:,} periods pass the limit of "
             f"{MOST_ELEMENT_PERIODS:,} for their product; split the horizon"
         )
     for path, subject, unit in elements(case, "units"):
         if abs(unit.valve_frequency) * (unit.p_max_mw - unit.p_min_mw) > np.pi * MOST_VALVE_POINTS:
             message = f"gives over {MOST_VALVE_POINTS:,} valve points; it is in radians per MW"
-            yield Problem(message, (*path, "valve_frequency"), subject)
+            yield Fault(message, (*path, "valve_frequency"), subject)
 
 
-def _name_problems(case: Case) -> Iterator[Problem]:
+def _name_problems(case: Case) -> Iterator[Fault]:
     # Units, resources and storage share the columns of a schedule, and so their names.
     for tables in (
         *(("units", "resources", "storage"), ("lines", "links")),
@@ -124,52 +124,52 @@ def _name_problems(case: Case) -> Iterator[Problem]:
         seen = set()
         for path, subject, element in elements(case, *tables):
             if element.name in seen:
-                yield Problem("is a duplicate; give each its own name", (*path, "name"), subject)
+                yield Fault("is a duplicate; give each its own name", (*path, "name"), subject)
             seen.add(element.name)
 
 
-def _period_problems(case: Case) -> Iterator[Problem]:
+def _period_problems(case: Case) -> Iterator[Fault]:
     count = case.period_count
     for path, subject, series in all_series(case):
         if len(series) != count:
             message = f"has {len(series)} values for {count} periods; give one for each"
-            yield Problem(message, path, subject)
+            yield Fault(message, path, subject)
     if case.time_zone and zone_named(case.time_zone) is None:
         message = f"is not known; write a region and a city, such as {nearest_zone(case.time_zone)}"
-        yield Problem(message, ("time_zone",))
+        yield Fault(message, ("time_zone",))
     if np.any(np.equal(case.weight, 0)):
-        yield Problem("must be above 0; drop a period that does not count", ("weight",))
+        yield Fault("must be above 0; drop a period that does not count", ("weight",))
 
 
-def _objective_problems(case: Case) -> Iterator[Problem]:
+def _objective_problems(case: Case) -> Iterator[Fault]:
     if case.objective == "profit":
         if case.price is None:
-            yield Problem("a profit case needs a price for each period", ("price",))
+            yield Fault("a profit case needs a price for each period", ("price",))
         if case.unserved_price is not None:
             message = "has no meaning in a profit case, where demand need not be met; remove it"
-            yield Problem(message, ("unserved_price",))
+            yield Fault(message, ("unserved_price",))
         if case.buses:
-            yield Problem(
+            yield Fault(
                 "a profit case has one market and no network; use a cost case, with a resource "
                 "for the market at each bus",
                 ("objective",),
             )
     elif case.demand_mw is None and not case.buses:
-        yield Problem("a cost case needs a demand for each period", ("demand_mw",))
+        yield Fault("a cost case needs a demand for each period", ("demand_mw",))
     demands = case.demand_mw if isinstance(case.demand_mw, tuple) else (case.demand_mw or 0.0,)
     for index, demand_mw in enumerate(demands):
         if demand_mw is None and case.objective == "cost":
-            yield Problem(f"is missing in period {index + 1}; give a value", ("demand_mw", index))
+            yield Fault(f"is missing in period {index + 1}; give a value", ("demand_mw", index))
         elif demand_mw is not None and demand_mw < 0:
             message = f"is negative in period {index + 1}; make the surplus a resource instead"
-            yield Problem(message, ("demand_mw", index))
+            yield Fault(message, ("demand_mw", index))
 
 
-def _availability_problems(case: Case) -> Iterator[Problem]:
+def _availability_problems(case: Case) -> Iterator[Fault]:
     count = case.period_count
     for path, subject, unit in elements(case, "units"):
         if unit.max_up_h is not None and unit.max_up_h < case.period_h:
-            yield Problem("is shorter than a period; raise it", (*path, "max_up_h"), subject)
+            yield Fault("is shorter than a period; raise it", (*path, "max_up_h"), subject)
         if not unit.availability:
             continue
         lower_mw, upper_mw = by_period(unit.p_min_mw, count), by_period(unit.p_max_mw, count)
@@ -177,7 +177,7 @@ def _availability_problems(case: Case) -> Iterator[Problem]:
             if entry.periods.stop > count:
                 field = "last_period" if entry.last_period else "first_period"
                 message = f"lies beyond the last period, {count}; shorten it"
-                yield Problem(message, (*path, "availability", index, field), subject)
+                yield Fault(message, (*path, "availability", index, field), subject)
             span = entry.periods
             lower_mw[span] = np.maximum(lower_mw[span], entry.p_min_mw or 0.0)
             if entry.status == "off" or entry.p_max_mw == 0:
@@ -187,24 +187,24 @@ def _availability_problems(case: Case) -> Iterator[Problem]:
         for index, entry in enumerate(unit.availability):
             if entry.status == "on" and np.any(upper_mw[entry.periods] < lower_mw[entry.periods]):
                 message = "is on during one of the unit's outages; shorten one of the two"
-                yield Problem(message, (*path, "availability", index, "status"), subject)
+                yield Fault(message, (*path, "availability", index, "status"), subject)
 
 
-def _bus_problems(case: Case) -> Iterator[Problem]:
+def _bus_problems(case: Case) -> Iterator[Fault]:
     names, suggestions = {bus.name for bus in case.buses}, repeat(True, 20)
     for path, subject, element in elements(case, "units", "resources", "storage", "lines", "links"):
         for field in ("from_bus", "to_bus") if path[0] in ("lines", "links") else ("bus",):
             bus = getattr(element, field)
             if bus is None and names:
-                yield Problem("is required in a case with buses", (*path, field), subject)
+                yield Fault("is required in a case with buses", (*path, field), subject)
             elif bus is not None and bus not in names:
                 # Each suggestion goes through every name.
                 nearest = next(suggestions, False) and difflib.get_close_matches(bus, names, n=1)
                 cure = f"did you mean {nearest[0]}?" if nearest else "add it to the buses"
-                yield Problem(f"there is no bus {bus}; {cure}", (*path, field), subject)
+                yield Fault(f"there is no bus {bus}; {cure}", (*path, field), subject)
     shares = sum(bus.demand_share for bus in case.buses)
     if case.buses and np.any(np.array(case.demand_mw or 0.0)) and abs(shares - 1) > 1e-6:
-        yield Problem(
+        yield Fault(
             f"the buses' shares add up to {shares:g}; make that 1, or leave the periods' "
             "demand_mw empty and give each bus its own",
             ("buses", 0, "demand_share"),
@@ -212,29 +212,29 @@ def _bus_problems(case: Case) -> Iterator[Problem]:
     if any(line.contingency for line in case.lines):
         for index in sorted(bridges([(line.from_bus, line.to_bus) for line in case.lines])):
             if case.lines[index].contingency:
-                yield Problem(
+                yield Fault(
                     "losing this line would cut buses off, which no flow can withstand; clear it",
                     ("lines", index, "contingency"),
                     f"line {case.lines[index].name}",
                 )
 
 
-def _loss_problems(case: Case) -> Iterator[Problem]:
+def _loss_problems(case: Case) -> Iterator[Fault]:
     if case.buses and (case.losses or case.loss_constant_mw):
-        yield Problem(
+        yield Fault(
             "a loss formula stands for the whole network; remove it or the buses", ("losses",)
         )
     if case.losses is None:
         return
     if len(case.losses.matrix) != len(case.units):
         message = f"has {len(case.losses.matrix)} rows for {len(case.units)} units; give one each"
-        yield Problem(message, ("losses", "matrix"))
+        yield Fault(message, ("losses", "matrix"))
         return
     full_mw = np.array([unit.p_max_mw for unit in case.units])
     loss_mw = full_mw @ np.array(case.losses.matrix).reshape(len(full_mw), len(full_mw)) @ full_mw
     loss_mw += np.dot(case.losses.linear, full_mw) if case.losses.linear else 0.0
     if abs(loss_mw) > _MOST_LOSS_SHARE * full_mw.sum():
-        yield Problem(
+        yield Fault(
             f"at full output ({full_mw.sum():,.0f} MW) losses would be {loss_mw:,.0f} MW, which "
             "cannot be right; B must be per MW, so divide per-unit values by their base "
             "(usually 100 MVA)",

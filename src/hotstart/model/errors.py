@@ -13,7 +13,7 @@ FieldPath = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
-class Problem:
+class Fault:
     """One fault and its cure.
 
     `path` leads to the field in the model, as in ("units", 3, "p_min_mw"), and `subject` names its
@@ -27,7 +27,7 @@ class Problem:
     row: int | None = None
     column: str | None = None
 
-    def within(self, subject: str, *path: str | int) -> "Problem":
+    def within(self, subject: str, *path: str | int) -> "Fault":
         """The same fault, as one of a larger whole such as a scenario."""
         subject = ", ".join(filter(None, [subject, self.subject]))
         return replace(self, path=(*path, *self.path), subject=subject)
@@ -47,10 +47,10 @@ class Problem:
 class InputError(ValueError):
     """Bad input. `problems` lists every fault that was found."""
 
-    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+    def __init__(self, problems: str | Fault | Iterable[Fault]) -> None:
         if isinstance(problems, str):
-            problems = Problem(problems)
-        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+            problems = Fault(problems)
+        self.problems = (problems,) if isinstance(problems, Fault) else tuple(problems)
         super().__init__(self.problems)
 
     def __str__(self) -> str:
@@ -72,7 +72,7 @@ _listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=
 _said: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
-def warn(message: str | Problem) -> None:
+def warn(message: str | Fault) -> None:
     if (said := _said.get()) is not None:
         if str(message) in said:
             return

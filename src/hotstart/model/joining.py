@@ -5,7 +5,7 @@ from typing import Any
 
 from hotstart.model.case import Case, remember_warnings
 from hotstart.model.consistency import TABLES
-from hotstart.model.errors import InputError, Problem, warn
+from hotstart.model.errors import Fault, InputError, warn
 from hotstart.model.record import Record
 from hotstart.model.scenario import (
     SCENARIO_SETTINGS,
@@ -67,7 +67,7 @@ def with_scenarios(
 def _differences(first: Case, other: Case, name: str) -> Iterator[Place]:
     def refusal(what: str, cure: str = "only series and outages may differ") -> InputError:
         message = f"differs from the first scenario in {what}; {cure}"
-        return InputError(Problem(message, subject=f"scenario {name}"))
+        return InputError(Fault(message, subject=f"scenario {name}"))
 
     def between(one: Record, two: Record, table: str, row: int) -> Iterator[Place]:
         for field in type(one).model_fields:

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.model.calendar import moments_of
-from hotstart.model.errors import Problem
+from hotstart.model.errors import Fault
 from hotstart.model.members import Members
 from hotstart.model.record import Amount, Floats, Name, Record, Series
 from hotstart.model.resource import order_problems
@@ -71,14 +71,14 @@ class Limit(Record):
         changes = np.flatnonzero(np.diff(_span_numbers(case, self.per)[first:stop])) + 1 + first
         return [slice(*ends) for ends in pairwise([first, *changes.tolist(), stop]) if first < stop]
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.min is None and self.max is None:
-            yield Problem("limits nothing; give min, max or both", ("max",))
+            yield Fault("limits nothing; give min, max or both", ("max",))
         yield from order_problems(self, "min", "max")
         if self.quantity == "flow_mw" and not self.of:
-            yield Problem("is required for a flow; name the lines or links", ("of",))
+            yield Fault("is required for a flow; name the lines or links", ("of",))
         if self.last_period is not None and self.last_period < self.first_period:
-            yield Problem("lies before first_period; swap the two", ("last_period",))
+            yield Fault("lies before first_period; swap the two", ("last_period",))
 
 
 def _span_numbers(case: Case, per: str) -> Floats:

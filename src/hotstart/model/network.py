@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from hotstart.model.errors import Problem
+from hotstart.model.errors import Fault
 from hotstart.model.record import AmountSeries, Name, Number, Record, Row, Series
 from hotstart.model.resource import order_problems
 
@@ -57,11 +57,11 @@ class Line(Record):
     )
     group: Name | None = Field(None, description="For limits on flows; several with ; between")
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.from_bus == self.to_bus:
-            yield Problem("is the same as from_bus; a line joins two buses", ("to_bus",))
+            yield Fault("is the same as from_bus; a line joins two buses", ("to_bus",))
         if self.reactance == 0:
-            yield Problem("cannot be 0; give a small value, or merge the buses", ("reactance",))
+            yield Fault("cannot be 0; give a small value, or merge the buses", ("reactance",))
         yield from order_problems(self, "flow_min_mw", "flow_max_mw")
 
 
@@ -80,11 +80,11 @@ class Link(Record):
     price: Series = Field(0.0, description="Cost per MWh sent, either way")
     group: Name | None = Field(None, description="For limits on flows; several with ; between")
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.from_bus == self.to_bus:
-            yield Problem("is the same as from_bus; a link joins two buses", ("to_bus",))
+            yield Fault("is the same as from_bus; a link joins two buses", ("to_bus",))
         if self.efficiency > MOST_EFFICIENCY or (self.efficiency > 1 and np.min(self.p_min_mw) < 0):
-            yield Problem("would make energy out of nothing; write 97% as 0.97", ("efficiency",))
+            yield Fault("would make energy out of nothing; write 97% as 0.97", ("efficiency",))
         yield from order_problems(self, "p_min_mw", "p_max_mw")
 
 
@@ -98,12 +98,12 @@ class Losses(Record):
     matrix: Annotated[tuple[Row, ...], BeforeValidator(_rows)] = Field(description="B, per MW")
     linear: Row = Field((), description="A coefficient for each unit")
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         size = len(self.matrix)
         if any(len(row) != size for row in self.matrix):
-            yield Problem("must be square, with a row and a column for each unit", ("matrix",))
+            yield Fault("must be square, with a row and a column for each unit", ("matrix",))
         if self.linear and len(self.linear) != size:
-            yield Problem("needs one value for each row of the matrix", ("linear",))
+            yield Fault("needs one value for each row of the matrix", ("linear",))
 
 
 def islands(ends: Iterable[tuple[str, str]]) -> dict[str, str]:

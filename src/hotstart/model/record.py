@@ -17,7 +17,7 @@ from pydantic import (
     ValidationError,
 )
 
-from hotstart.model.errors import InputError, Problem
+from hotstart.model.errors import Fault, InputError
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -107,23 +107,23 @@ class Record(BaseModel):
         given = {field: getattr(self, field) for field in self.model_fields_set}
         return type(self)(**{**given, **changes})
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         """Faults that involve more than one field."""
         return iter(())
 
     @classmethod
-    def _translate(cls, detail: Mapping[str, Any]) -> Iterator[Problem]:
+    def _translate(cls, detail: Mapping[str, Any]) -> Iterator[Fault]:
         path = tuple(step for step in detail["loc"] if step not in ("<all>", "<each>"))
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, InputError):
             yield from (dataclasses.replace(p, path=path + p.path) for p in cause.problems)
         elif detail["type"] in ("missing", "missing_argument"):
-            yield Problem("is required; give it a value", path)
+            yield Fault("is required; give it a value", path)
         elif detail["type"] == "extra_forbidden":
             nearest = difflib.get_close_matches(str(path[-1]), cls.model_fields, n=1)
             known = ", ".join(cls.model_fields) or "none"
             cure = f"did you mean {nearest[0]}?" if nearest else f"known names: {known}"
-            yield Problem(f"is not known; {cure}", path)
+            yield Fault(f"is not known; {cure}", path)
         else:
             wanted = detail["msg"].removeprefix("Input ").removeprefix("Value error, ")
-            yield Problem(f"{wanted}, not {repr(detail['input'])[:60]}", path)
+            yield Fault(f"{wanted}, not {repr(detail['input'])[:60]}", path)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hotstart.model.errors import FieldPath, Problem
+from hotstart.model.errors import Fault, FieldPath
 from hotstart.model.limit import LEVELS, SPAN_H, TABLES_WITH, Limit
 from hotstart.model.reserve import PROVIDER_TABLES, Reserve
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from hotstart.model.case import Case
 
 
-def problems(case: Case) -> Iterator[Problem]:
+def problems(case: Case) -> Iterator[Fault]:
     yield from _fuel_problems(case)
     yield from _reserve_problems(case)
     for index, limit in enumerate(case.limits):
@@ -31,10 +31,10 @@ def problems(case: Case) -> Iterator[Problem]:
                 message = (
                     f"there is no {name} among the {' or '.join(tables)} and their groups; {cure}"
                 )
-                yield Problem(message, (*path, "of"), f"{rule.noun} {rule.name}")
+                yield Fault(message, (*path, "of"), f"{rule.noun} {rule.name}")
 
 
-def doubts(case: Case) -> Iterator[Problem]:
+def doubts(case: Case) -> Iterator[Fault]:
     rates = {fuel.name: fuel.co2_t for fuel in case.fuels}
     for fault, names in {
         "no heat rate is given for {}, so the price and carbon of fuel do not count there": [
@@ -58,16 +58,16 @@ def doubts(case: Case) -> Iterator[Problem]:
         ],
     }.items():
         if names:
-            yield Problem(fault.format(some_of(names)))
+            yield Fault(fault.format(some_of(names)))
     if np.any(case.co2_price) and not any(_emitters(case)):
-        yield Problem(
+        yield Fault(
             "nothing emits, so co2_price costs nothing; give co2_t_per_mwh or a fuel's co2_t"
         )
     for _, rule, tables in _rules(case):
         for name, _ in rule.of:
             first, *others = case.roster(tables).meanings(name)
             if any(other and other != first for other in others):
-                yield Problem(
+                yield Fault(
                     f"{rule.noun} {rule.name}: {name} has several meanings; it is taken as an "
                     "element's name before a group's, a fuel's or a bus's"
                 )
@@ -98,7 +98,7 @@ def _emitters(case: Case) -> list[bool]:
     return units + [bool(resource.co2_t_per_mwh) for resource in case.resources]
 
 
-def _fuel_problems(case: Case) -> Iterator[Problem]:
+def _fuel_problems(case: Case) -> Iterator[Fault]:
     prices = {fuel.name: fuel.price for fuel in case.fuels}
     for index, unit in enumerate(case.units):
         if (
@@ -116,20 +116,20 @@ def _fuel_problems(case: Case) -> Iterator[Problem]:
         elif unit.fuel:
             cure = _nearest(unit.fuel, prices) or "add it to the fuels, or give fuel_price"
             field, message = "fuel", f"there is no price for the fuel {unit.fuel}; {cure}"
-        yield Problem(message, ("units", index, field), f"unit {unit.name}")
+        yield Fault(message, ("units", index, field), f"unit {unit.name}")
 
 
-def _reserve_problems(case: Case) -> Iterator[Problem]:
+def _reserve_problems(case: Case) -> Iterator[Fault]:
     by_name = {reserve.name: reserve for reserve in case.reserves}
     for index, reserve in enumerate(case.reserves):
         subject, path = f"reserve {reserve.name}", ("reserves", index)
         if reserve.name == "reserve_mw":
-            yield Problem(
+            yield Fault(
                 "is the name of the periods' own reserve; rename it", (*path, "name"), subject
             )
         if reserve.price is not None and case.objective == "cost":
             message = "is for selling reserve in a profit case; did you mean shortfall_price?"
-            yield Problem(message, (*path, "price"), subject)
+            yield Fault(message, (*path, "price"), subject)
         if (name := reserve.counts_towards) is None:
             continue
         onward, fault = by_name.get(name), ""
@@ -142,29 +142,29 @@ def _reserve_problems(case: Case) -> Iterator[Problem]:
                 fault = "leads back to this reserve; let only the faster count towards the slower"
             onward = onward and by_name.get(onward.counts_towards or "")
         if fault:
-            yield Problem(fault, (*path, "counts_towards"), subject)
+            yield Fault(fault, (*path, "counts_towards"), subject)
 
 
-def _span_problems(case: Case, limit: Limit, path: FieldPath) -> Iterator[Problem]:
+def _span_problems(case: Case, limit: Limit, path: FieldPath) -> Iterator[Fault]:
     subject, count = f"limit {limit.name}", case.period_count
     for field in ("first_period", "last_period"):
         if (getattr(limit, field) or 0) > count:
-            yield Problem(
+            yield Fault(
                 f"lies beyond the last period, {count}; shorten it", (*path, field), subject
             )
     if case.period_h > SPAN_H.get(limit.per, np.inf):
-        yield Problem("is shorter than a period; choose period", (*path, "per"), subject)
+        yield Fault("is shorter than a period; choose period", (*path, "per"), subject)
     for field in limit.series_fields:
         series = getattr(limit, field)
         spans = limit.spans(case) if isinstance(series, tuple) and len(series) == count else []
         if uneven := [span for span in spans if len(set(series[span])) > 1]:
             message = f"changes within a {limit.per}; repeat its value in each of its periods"
-            yield Problem(message, (*path, field, uneven[0].start), subject)
+            yield Fault(message, (*path, field, uneven[0].start), subject)
 
 
-def _limit_doubts(case: Case, limit: Limit) -> Iterator[Problem]:
+def _limit_doubts(case: Case, limit: Limit) -> Iterator[Fault]:
     if limit.quantity in LEVELS and "per" not in limit.model_fields_set and case.period_count > 1:
-        yield Problem(
+        yield Fault(
             f"limit {limit.name} adds up {limit.quantity} times hours over the whole horizon; to "
             "limit it in each period, set per to period"
         )
@@ -174,4 +174,4 @@ def _limit_doubts(case: Case, limit: Limit) -> Iterator[Problem]:
             _emitters(case) if limit.quantity == "co2_t" else [u.burns_fuel for u in case.units]
         )
     if not counted.any():
-        yield Problem(f"limit {limit.name} holds nothing that has any {limit.quantity}")
+        yield Fault(f"limit {limit.name} holds nothing that has any {limit.quantity}")

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from hotstart.model.errors import Problem
+from hotstart.model.errors import Fault
 from hotstart.model.members import Members
 from hotstart.model.record import AmountSeries, Name, Positive, Record, Series
 
@@ -43,15 +43,15 @@ class Reserve(Record):
         None, description="A slower reserve, whose requirement this one also helps to meet"
     )
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.price is None and self.requirement_mw is None and not self.covers_largest_unit:
-            yield Problem("asks for nothing; give it a value", ("requirement_mw",))
+            yield Fault("asks for nothing; give it a value", ("requirement_mw",))
         for field in ("shortfall_price", "covers_largest_unit"):
             if self.price is not None and field in self.model_fields_set and getattr(self, field):
-                yield Problem(
+                yield Fault(
                     "is for a reserve that is required, not sold; drop it or price", (field,)
                 )
         if self.covers_largest_unit and self.direction == "down":
-            yield Problem("is for an upward reserve; drop it", ("covers_largest_unit",))
+            yield Fault("is for an upward reserve; drop it", ("covers_largest_unit",))
         if any(member.weight != 1 for member in self.of):
-            yield Problem("a reserve's providers take no weights; drop them", ("of",))
+            yield Fault("a reserve's providers take no weights; drop them", ("of",))

@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from hotstart.model.errors import Problem
+from hotstart.model.errors import Fault
 from hotstart.model.record import Amount, AmountSeries, FlagSeries, Name, Number, Record, Series
 
 
-def order_problems(record: Record, low_field: str, high_field: str) -> Iterator[Problem]:
+def order_problems(record: Record, low_field: str, high_field: str) -> Iterator[Fault]:
     low, high = getattr(record, low_field), getattr(record, high_field)
     if low is None or high is None:
         return
@@ -19,9 +19,9 @@ def order_problems(record: Record, low_field: str, high_field: str) -> Iterator[
     crossed = np.flatnonzero(np.greater(low, high))
     if crossed.size and (isinstance(low, tuple) or isinstance(high, tuple)):
         message = f"is above {high_field} in period {crossed[0] + 1}; lower it"
-        yield Problem(message, (low_field, int(crossed[0])))
+        yield Fault(message, (low_field, int(crossed[0])))
     elif crossed.size:
-        yield Problem(f"is above {high_field}; lower it", (low_field,))
+        yield Fault(f"is above {high_field}; lower it", (low_field,))
 
 
 class Resource(Record):
@@ -38,7 +38,7 @@ class Resource(Record):
     co2_t_per_mwh: Number = Field(0.0, description="Tonnes of CO₂ per MWh of output")
     group: Name | None = Field(None, description="For limits and reserves; several with ; between")
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         yield from order_problems(self, "p_min_mw", "p_max_mw")
 
 
@@ -100,7 +100,7 @@ class Storage(Record):
         """Whether its level is a choice, beyond what it charges and discharges."""
         return self.cyclic or bool(np.any(self.inflow_mw))
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         yield from order_problems(self, "energy_min_mwh", "energy_max_mwh")
         yield from order_problems(self, "charge_min_mw", "charge_max_mw")
         yield from order_problems(self, "discharge_min_mw", "discharge_max_mw")
@@ -108,9 +108,9 @@ class Storage(Record):
         for field in ("charge_efficiency", "discharge_efficiency"):
             shares = np.asarray(getattr(self, field))
             if np.any((shares <= 0) | (shares > 1)):
-                yield Problem("must be above 0 and at most 1; write 90% as 0.9", (field,))
+                yield Fault("must be above 0 and at most 1; write 90% as 0.9", (field,))
         if np.any(np.asarray(self.standing_loss_per_h) >= 1):
-            yield Problem("must be below 1; write 1% as 0.01", ("standing_loss_per_h",))
+            yield Fault("must be below 1; write 1% as 0.01", ("standing_loss_per_h",))
         # A level that changes by period may rightly start above what period 1 allows.
         if not isinstance(self.energy_max_mwh, tuple):
             yield from order_problems(self, "initial_mwh", "energy_max_mwh")

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from hotstart.model.consistency import MOST_ELEMENT_PERIODS, TABLES, all_series, elements
-from hotstart.model.errors import InputError, Problem
+from hotstart.model.errors import Fault, InputError
 from hotstart.model.record import Floats, Name, Record, SeriesWithGaps
 from hotstart.model.unit import Availability
 
@@ -127,10 +127,10 @@ def _deratings(most_mw: tuple[Any, ...], p_max_mw: float) -> list[Any]:
     return [{"first_period": period, "p_max_mw": mw} for period, mw in changed]
 
 
-def problems(case: Case) -> Iterator[Problem]:
+def problems(case: Case) -> Iterator[Fault]:
     """Of a case that is sound but for its scenarios."""
     if case.bidding and case.objective != "profit":
-        yield Problem("is for a profit case; set objective to profit", ("bidding",))
+        yield Fault("is for a profit case; set objective to profit", ("bidding",))
     if not case.scenarios:
         return
     found = [*_table_problems(case), *_series_problems(case)]
@@ -142,24 +142,24 @@ def problems(case: Case) -> Iterator[Problem]:
     yield from found
 
 
-def _table_problems(case: Case) -> Iterator[Problem]:
+def _table_problems(case: Case) -> Iterator[Fault]:
     seen, given = set(), [each.probability for each in case.scenarios if each.probability]
     for path, subject, scenario in elements(case, "scenarios"):
         if scenario.name in seen:
-            yield Problem("is a duplicate; give each its own name", (*path, "name"), subject)
+            yield Fault("is a duplicate; give each its own name", (*path, "name"), subject)
         seen.add(scenario.name)
         if given and scenario.probability is None:
-            yield Problem("is empty; give one to each, or to none", (*path, "probability"), subject)
+            yield Fault("is empty; give one to each, or to none", (*path, "probability"), subject)
     if len(given) == len(case.scenarios) and abs(sum(given) - 1) > ROUNDED_CHANCE:
         message = f"the probabilities add up to {sum(given):g}; make that 1"
-        yield Problem(message, ("scenarios", "probability"))
+        yield Fault(message, ("scenarios", "probability"))
     size = sum(len(getattr(case, table)) for table in TABLES) * case.period_count
     if size * len(case.scenarios) > MOST_ELEMENT_PERIODS:
         message = f"elements times periods times scenarios pass {MOST_ELEMENT_PERIODS:,}; use fewer"
-        yield Problem(message, ("scenarios",))
+        yield Fault(message, ("scenarios",))
 
 
-def _series_problems(case: Case) -> Iterator[Problem]:
+def _series_problems(case: Case) -> Iterator[Fault]:
     if any(unit.count != 1 for unit in case.units):
         return  # They are looked at again once each unit has its own name.
     places, units = places_in(case), {unit.name for unit in case.units}
@@ -170,24 +170,24 @@ def _series_problems(case: Case) -> Iterator[Problem]:
             if key not in places:
                 nearest = difflib.get_close_matches(key, places, n=1)
                 cure = f"did you mean {nearest[0]}?" if nearest else "write demand_mw or NAME.field"
-                yield Problem(f"is no series of the case; {cure}", (*path, key), subject)
+                yield Fault(f"is no series of the case; {cure}", (*path, key), subject)
             elif isinstance(series, tuple) and len(series) != case.period_count:
                 message = f"has {len(series)} values for {case.period_count} periods"
-                yield Problem(f"{message}; give one for each", (*path, key), subject)
+                yield Fault(f"{message}; give one for each", (*path, key), subject)
         for key in (key for key in lacking if key not in scenario.series):
-            yield Problem(
+            yield Fault(
                 "is missing; give it in the case, or in every scenario", (*path, key), subject
             )
         for name in sorted(scenario.availability.keys() - units):
-            yield Problem(
+            yield Fault(
                 f"there is no unit {name}; check its spelling", (*path, "availability"), subject
             )
 
 
-def doubts(case: Case) -> Iterator[Problem]:
+def doubts(case: Case) -> Iterator[Fault]:
     total = sum(each.probability or 0.0 for each in case.scenarios)
     if total and abs(total - 1) > 1e-6:
-        yield Problem(f"the probabilities add up to {total:g}, and were scaled to 1")
+        yield Fault(f"the probabilities add up to {total:g}, and were scaled to 1")
 
 
 def missing_means(fields: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hotstart.model.case import Case
-from hotstart.model.errors import InputError, Problem
+from hotstart.model.errors import Fault, InputError
 from hotstart.model.record import Flags, Floats
 from hotstart.model.references import some_of
 
@@ -136,20 +136,20 @@ class Schedule:
         """The same schedule with its rows in the order of `case`, which it must match by name."""
         if self.scenarios or case.scenarios:
             return Schedule.over(case, self._for_scenarios_of(case))
-        problems: list[Problem] = []
+        problems: list[Fault] = []
         if self.period_count != case.period_count:
             message = f"the schedule has {self.period_count} periods, the case {case.period_count}"
-            problems.append(Problem(message))
+            problems.append(Fault(message))
 
         def rows(noun: str, held: tuple[str, ...], wanted: tuple[str, ...]) -> list[int]:
             position = {name: index for index, name in enumerate(held)}
             problems.extend(
-                Problem(f"the schedule has no {noun} {name}; add it")
+                Fault(f"the schedule has no {noun} {name}; add it")
                 for name in wanted
                 if name not in position
             )
             problems.extend(
-                Problem(f"the case has no {noun} {name}; take it out of the schedule")
+                Fault(f"the case has no {noun} {name}; take it out of the schedule")
                 for name in sorted(set(held) - set(wanted))
             )
             return [position.get(name, 0) for name in wanted]

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
-from hotstart.model.errors import Problem
+from hotstart.model.errors import Fault
 from hotstart.model.record import Amount, AmountSeries, Name, Number, Positive, Record, Series
 
 # Published curves miss their unit's limits by rounding; the end segments are extended that far.
@@ -64,13 +64,13 @@ class Availability(Record):
     def periods(self) -> slice:
         return slice(self.first_period - 1, self.last_period or self.first_period)
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.last_period is not None and self.last_period < self.first_period:
-            yield Problem("lies before first_period; swap the two", ("last_period",))
+            yield Fault("lies before first_period; swap the two", ("last_period",))
         if self.status is None and self.p_min_mw is None and self.p_max_mw is None:
-            yield Problem("changes nothing; give status, p_min_mw or p_max_mw", ("status",))
+            yield Fault("changes nothing; give status, p_min_mw or p_max_mw", ("status",))
         if self.p_max_mw is not None and (self.p_min_mw or 0.0) > self.p_max_mw:
-            yield Problem("is above p_max_mw; lower it", ("p_min_mw",))
+            yield Fault("is above p_max_mw; lower it", ("p_min_mw",))
 
 
 class Unit(Record):
@@ -159,28 +159,28 @@ class Unit(Record):
         names = (f"{self.name} {number + 1}" for number in range(self.count))
         return [self.replace(name=name, **shared) for name in names]
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         yield from self._limit_problems()
         yield from self._initial_state_problems()
         yield from self._start_cost_problems()
         yield from self._curve_problems("cost_curve")
         yield from self._curve_problems("fuel_curve")
         if self.max_up_h is not None and self.max_up_h < self.min_up_h:
-            yield Problem(f"is below min_up_h ({self.min_up_h:g}); raise it", ("max_up_h",))
+            yield Fault(f"is below min_up_h ({self.min_up_h:g}); raise it", ("max_up_h",))
         for index, zone in enumerate(self.zones):
             if zone.low_mw >= zone.high_mw:
-                yield Problem("must be below high_mw; swap the two", ("zones", index, "low_mw"))
+                yield Fault("must be below high_mw; swap the two", ("zones", index, "low_mw"))
             elif zone.low_mw < self.p_min_mw and zone.high_mw > self.p_max_mw:
-                yield Problem(
+                yield Fault(
                     "the zone covers the unit's whole range; narrow it", ("zones", index, "low_mw")
                 )
         if (self.valve_amplitude == 0) != (self.valve_frequency == 0):
             blank = "valve_frequency" if self.valve_amplitude else "valve_amplitude"
-            yield Problem("the valve term needs an amplitude and a frequency; give both", (blank,))
+            yield Fault("the valve term needs an amplitude and a frequency; give both", (blank,))
 
-    def _limit_problems(self) -> Iterator[Problem]:
+    def _limit_problems(self) -> Iterator[Fault]:
         if self.p_min_mw > self.p_max_mw:
-            yield Problem(
+            yield Fault(
                 f"{self.p_min_mw:g} is above p_max_mw ({self.p_max_mw:g}); lower it or swap them",
                 ("p_min_mw",),
             )
@@ -188,59 +188,59 @@ class Unit(Record):
         for field, verb in (("startup_limit_mw", "start"), ("shutdown_limit_mw", "stop")):
             limit_mw = getattr(self, field)
             if limit_mw is not None and limit_mw < self.p_min_mw:
-                yield Problem(
+                yield Fault(
                     f"{limit_mw:g} is below p_min_mw ({self.p_min_mw:g}), so the unit could never "
                     f"{verb}; raise it or leave it empty",
                     (field,),
                 )
         first_mw = self.first_startup_limit_mw
         if first_mw is not None and first_mw < (self.startup_limit_mw or 0.0):
-            yield Problem("is below startup_limit_mw; raise it", ("first_startup_limit_mw",))
+            yield Fault("is below startup_limit_mw; raise it", ("first_startup_limit_mw",))
         for index, entry in enumerate(self.availability):
             if entry.p_max_mw is not None and entry.p_max_mw > self.p_max_mw:
-                yield Problem(
+                yield Fault(
                     f"is above the unit's own maximum ({self.p_max_mw:g}); lower it",
                     ("availability", index, "p_max_mw"),
                 )
             if entry.p_min_mw is not None and not self.p_min_mw <= entry.p_min_mw <= self.p_max_mw:
-                yield Problem(
+                yield Fault(
                     f"must lie in the unit's own range, {self.p_min_mw:g} to {self.p_max_mw:g}",
                     ("availability", index, "p_min_mw"),
                 )
 
-    def _initial_state_problems(self) -> Iterator[Problem]:
+    def _initial_state_problems(self) -> Iterator[Fault]:
         if self.initial_h == 0:
-            yield Problem(
+            yield Fault(
                 "0 says neither on nor off; give hours on as a positive number, hours off as a "
                 "negative one, or leave it empty",
                 ("initial_h",),
             )
         elif self.initial_mw and not self.initially_on:
-            yield Problem(
+            yield Fault(
                 f"is {self.initial_mw:g}, but the unit is off before period 1; leave it empty, "
                 "or give a positive initial_h",
                 ("initial_mw",),
             )
         # Below the minimum is allowed: published systems start from units that are still loading.
         elif self.initial_mw and self.initial_mw > self.p_max_mw + _CURVE_SLACK_MW:
-            yield Problem(
+            yield Fault(
                 f"{self.initial_mw:g} is above p_max_mw ({self.p_max_mw:g}); lower it",
                 ("initial_mw",),
             )
 
-    def _start_cost_problems(self) -> Iterator[Problem]:
+    def _start_cost_problems(self) -> Iterator[Fault]:
         for pair in (("cold_start_cost", "cold_after_h"), ("cooling_cost", "cooling_h")):
             for given, partner in (pair, pair[::-1]):
                 if getattr(self, given) is not None and getattr(self, partner) is None:
-                    yield Problem(f"is needed with {given}; give both or neither", (partner,))
+                    yield Fault(f"is needed with {given}; give both or neither", (partner,))
         if self.start_steps and self.cold_start_cost is not None:
-            yield Problem(
+            yield Fault(
                 "cannot be combined with start steps; make it one more step", ("cold_start_cost",)
             )
         if isinstance(self.start_cost, tuple) and (
             self.start_steps or self.cold_after_h is not None
         ):
-            yield Problem(
+            yield Fault(
                 "cannot vary by period and by time off too; give the second as cooling_cost, or "
                 "as steps of start fuel",
                 ("start_cost",),
@@ -248,27 +248,27 @@ class Unit(Record):
         for field in ("start_steps", "start_fuel_steps"):
             for index, (earlier, later) in enumerate(pairwise(getattr(self, field)), start=1):
                 if later.off_h <= earlier.off_h:
-                    yield Problem(
+                    yield Fault(
                         "must be above that of the step before; sort the steps and drop repeats",
                         (field, index, "off_h"),
                     )
 
-    def _curve_problems(self, field: str) -> Iterator[Problem]:
+    def _curve_problems(self, field: str) -> Iterator[Fault]:
         curve = getattr(self, field)
         for index, (earlier, later) in enumerate(pairwise(curve), start=1):
             if later.output_mw <= earlier.output_mw:
-                yield Problem(
+                yield Fault(
                     "must be above that of the point before; sort the points and drop repeats",
                     (field, index, "output_mw"),
                 )
                 return
         if curve and curve[0].output_mw > self.p_min_mw + _CURVE_SLACK_MW:
-            yield Problem(
+            yield Fault(
                 f"the curve starts above p_min_mw ({self.p_min_mw:g}); add a point there",
                 (field, 0, "output_mw"),
             )
         if curve and curve[-1].output_mw < self.p_max_mw - _CURVE_SLACK_MW:
-            yield Problem(
+            yield Fault(
                 f"the curve ends below p_max_mw ({self.p_max_mw:g}); add a point there",
                 (field, len(curve) - 1, "output_mw"),
             )

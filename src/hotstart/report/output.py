@@ -11,7 +11,7 @@ from hotstart.formats.atomic import PathLike, check_writable, write_atomically
 from hotstart.formats.result_tables import csv_rows, schedule_sheets
 from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.scenarios import stacked
-from hotstart.model import BareResult, InputError, Problem, by_period, warn
+from hotstart.model import BareResult, Fault, InputError, by_period, warn
 from hotstart.model.errors import SolverFailure
 from hotstart.report.review import Review
 
@@ -27,7 +27,7 @@ _SECONDS_UNASKED = 15.0
 def check_result_path(path: PathLike, endings: tuple[str, ...] = _ENDINGS) -> None:
     if Path(path).suffix.lower() not in endings:
         message = f"a result is saved by its ending; use one of {', '.join(endings)}"
-        raise InputError(Problem(message, file=str(path)))
+        raise InputError(Fault(message, file=str(path)))
     check_writable(path)
 
 

@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 from typing import NamedTuple
 
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 
 _MINUTES = {"m|mins?|minutes?": 1, "h|hrs?|hours?": 60, "d|days?": 1440, "w|weeks?": 10080}
 
@@ -22,7 +22,7 @@ def windows_of(case: Case, window: str | timedelta, step: str | timedelta) -> li
     length, kept = _periods(case, "window", window), _periods(case, "step", step)
     if kept > length:
         message = f"{step} is longer than the window, {window}; shorten it or lengthen the window"
-        raise InputError(Problem(message, ("step",)))
+        raise InputError(Fault(message, ("step",)))
     count = case.period_count
     windows = [Window(first, first + length, kept) for first in range(0, count - length, kept)]
     first = len(windows) * kept
@@ -33,7 +33,7 @@ def _periods(case: Case, name: str, duration: str | timedelta) -> int:
     minutes = _minutes(duration)
     if minutes is None:
         message = f"{duration} is not a length of time with its unit; write 48h, 2d, 1w or 90min"
-        raise InputError(Problem(message, (name,)))
+        raise InputError(Fault(message, (name,)))
     periods = minutes / case.period_minutes
     if round(periods) < 1 or abs(periods - round(periods)) > 1e-6:
         nearest = max(round(periods), 1) * case.period_minutes
@@ -41,7 +41,7 @@ def _periods(case: Case, name: str, duration: str | timedelta) -> int:
             f"{duration} is not a whole number of periods of {case.period_minutes:g} minutes; "
             f"the nearest is {nearest:.12g}min"
         )
-        raise InputError(Problem(message, (name,)))
+        raise InputError(Fault(message, (name,)))
     return round(periods)
 
 

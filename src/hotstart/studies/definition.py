@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from hotstart.model import Problem, Record
+from hotstart.model import Fault, Record
 from hotstart.model.record import Amount, Name, Number, Positive
 from hotstart.solving.solve import parse_share
 
@@ -106,11 +106,11 @@ class MethodEntry(Record):
     cases: Annotated[tuple[str, ...], _MANY] = ()
     most_seeds: int | None = Field(default=None, ge=1)  # Such as 1, for a method with no luck.
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         for name in sorted(self.grid.keys() & self.parameters.keys()):
-            yield Problem(f"{name} is in parameters too; keep one of the two", ("grid",))
+            yield Fault(f"{name} is in parameters too; keep one of the two", ("grid",))
         if math.prod(map(len, self.grid.values())) > MOST_RUNS:
-            yield Problem(f"has more than {MOST_RUNS:,} combinations; try fewer", ("grid",))
+            yield Fault(f"has more than {MOST_RUNS:,} combinations; try fewer", ("grid",))
 
 
 class Published(Record):
@@ -124,16 +124,16 @@ class Published(Record):
     time_limit: Positive | None = None
     figures: dict[str, Number]
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if (self.method is None) == (self.quoted is None):
-            yield Problem("give either method, for a row of the table, or quoted, for any other")
+            yield Fault("give either method, for a row of the table, or quoted, for any other")
         if self.quoted and self.parameters:
-            yield Problem("cannot go with quoted; put them in its text", ("parameters",))
+            yield Fault("cannot go with quoted; put them in its text", ("parameters",))
         if not self.figures:
-            yield Problem("holds no figure; add one, such as best or mean")
+            yield Fault("holds no figure; add one, such as best or mean")
         for name in self.figures:
             if name not in MEASURES:
-                yield Problem(f"{name} is not a figure; choose from {', '.join(MEASURES)}")
+                yield Fault(f"{name} is not a figure; choose from {', '.join(MEASURES)}")
 
 
 def _gather_figures(entry: Any) -> Any:
@@ -159,15 +159,15 @@ class Claim(Record):
     cases: Annotated[tuple[str, ...], _MANY] = ()
     parameters: dict[str, Any] = Field(default_factory=dict)
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.figure not in (None, *MEASURES):
-            yield Problem(f"is not a figure; choose from {', '.join(MEASURES)}", ("figure",))
+            yield Fault(f"is not a figure; choose from {', '.join(MEASURES)}", ("figure",))
         if self.figure is None and (self.rivals or (self.target, self.within) != (None, None)):
-            yield Problem("say which figure is to be compared, such as best or mean")
+            yield Fault("say which figure is to be compared, such as best or mean")
         if self.rivals and self.target is not None:
-            yield Problem("cannot go with rivals; make two claims", ("target",))
+            yield Fault("cannot go with rivals; make two claims", ("target",))
         if self.within and (self.figure or "").removeprefix("raw_") not in OBJECTIVES:
-            yield Problem(f"applies only to {', '.join(OBJECTIVES)}; give a target", ("within",))
+            yield Fault(f"applies only to {', '.join(OBJECTIVES)}; give a target", ("within",))
 
     def is_about(self, case: str, method: str, point: Mapping[str, Any]) -> bool:
         return (
@@ -222,13 +222,13 @@ class Settings(Record):
         given = self.window or self.step
         return {"window": self.window or "48h", "step": self.step or "24h"} if given else {}
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         for field in ("seeds", "max_evaluations", "time_limit", "columns"):
             values = getattr(self, field) or ()
             if len(set(values)) < len(values):
-                yield Problem("holds a value twice; give each once", (field,))
+                yield Fault("holds a value twice; give each once", (field,))
         if self.rolling and self.max_evaluations:
-            yield Problem("cannot go with a window; give a time_limit", ("max_evaluations",))
+            yield Fault("cannot go with a window; give a time_limit", ("max_evaluations",))
         shown = {name.removesuffix("_vs_published") for name in self.columns or MEASURES}
         for name in sorted({name for entry in self.published for name in entry.figures} - shown):
-            yield Problem(f"{name} would not be shown; add it to columns", ("published",))
+            yield Fault(f"{name} would not be shown; add it to columns", ("published",))

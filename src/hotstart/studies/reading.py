@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from hotstart.formats.building import check_version
 from hotstart.formats.limits import FORMAT_VERSION
 from hotstart.formats.source import decode, read_bytes
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 from hotstart.studies.definition import Settings
 
 # The name of the table of a study that names none.
@@ -50,7 +50,7 @@ def blame(file: Path | None, table: str = ONLY_TABLE) -> Iterator[None]:
         raise InputError(_placed(problem, file, table) for problem in error.problems) from None
 
 
-def _placed(problem: Problem, file: Path | None, table: str) -> Problem:
+def _placed(problem: Fault, file: Path | None, table: str) -> Fault:
     if problem.file:
         return problem
     place = [] if table == ONLY_TABLE else [f"table {table}"]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Generator, Iterator, Mapping, 
 
 from pydantic import Field
 
-from hotstart.model import Problem, Record, warn
+from hotstart.model import Fault, Record, warn
 from hotstart.solving.solve import usable_cores
 from hotstart.studies.jobs import Answer, Job, Outcome
 from hotstart.studies.local import run_locally
@@ -20,9 +20,9 @@ class Venue(Record):
     workers: int | None = Field(ge=1, le=1024)
     scheduler: str | None = Field(min_length=1)
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.workers and self.scheduler:
-            yield Problem(
+            yield Fault(
                 "counts local processes, and a scheduler has its own; give one of the two",
                 ("workers",),
             )

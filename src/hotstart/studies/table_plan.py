@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hotstart.methods import registry
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 from hotstart.rolling.windows import windows_of
 from hotstart.studies.configurations import Configuration, configurations_of, full_label, told_apart
 from hotstart.studies.definition import MOST_RUNS, MethodEntry, Published, ScheduleEntry, Settings
@@ -112,7 +112,7 @@ def _expand(
     field: str, entries: Sequence[Any], expand: Callable[[Any, Path], Iterable[Any]], folder: Path
 ) -> list[Any]:
     found: list[Any] = []
-    problems: list[Problem] = []
+    problems: list[Fault] = []
     for position, entry in enumerate(entries):
         try:
             found += expand(entry, folder)
@@ -165,22 +165,22 @@ def _check_claims(plan: Plan) -> None:
         require_known("rival labelled", claim.rivals, rivals)
         require_known("case labelled", claim.cases, plan.labels)
         if not any(claim.is_about(*row) for row in rows):
-            raise InputError(Problem(_NO_ROW, ("claims", position)))
+            raise InputError(Fault(_NO_ROW, ("claims", position)))
 
 
 def _check_schedules(plan: Plan) -> None:
     for position, entry in enumerate(plan.settings.schedules):
         path = ("schedules", position)
         if not (cells := plan.shown_cells(entry)):
-            raise InputError(Problem(_NO_ROW, path))
+            raise InputError(Fault(_NO_ROW, path))
         case = cells[0].variant.case
         if len(entry.by_period) not in (0, case.period_count):
-            raise InputError(Problem(f"needs {case.period_count} figures", (*path, "by_period")))
+            raise InputError(Fault(f"needs {case.period_count} figures", (*path, "by_period")))
         if entry.output_mw:
             try:
                 printed_schedule(case, entry.output_mw)
             except InputError as error:
-                raise InputError(Problem(str(error), path)) from None
+                raise InputError(Fault(str(error), path)) from None
 
 
 def _jobs(
@@ -234,12 +234,12 @@ def _attach(entry: Published, cells: Sequence[Cell], path: tuple[str, int]) -> N
         and entry.time_limit in (None, cell.budget.time_limit)
     ]
     if not matches:
-        raise InputError(Problem(_NO_ROW, path))
+        raise InputError(Fault(_NO_ROW, path))
     if entry.quoted:
         return
     if len({cell.configuration for cell in matches}) > 1:
-        raise InputError(Problem("fits several rows; add the grid's parameters to it", path))
+        raise InputError(Fault("fits several rows; add the grid's parameters to it", path))
     for cell in matches:
         if twice := sorted(cell.published.keys() & entry.figures.keys()):
-            raise InputError(Problem(f"gives {twice[0]} a second time; keep one", path))
+            raise InputError(Fault(f"gives {twice[0]} a second time; keep one", path))
         cell.published.update(entry.figures)

@@ -11,7 +11,7 @@ from hotstart.formats.matpower.extensions import READ, Tables, add_reserves, int
 from hotstart.formats.matpower.generators import P_MAX, P_MIN, elements_of, is_load
 from hotstart.formats.matpower.parsing import assignments_of, is_matpower
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Case, Floats, InputError, Problem, warn
+from hotstart.model import Case, Fault, Floats, InputError, warn
 
 __all__ = [
     "Tables",
@@ -88,7 +88,7 @@ def _generators(
     check_unit_count(len(gens))
     if len(costs) not in (len(gens), 2 * len(gens)):  # A second block prices reactive power.
         message = f"has {len(costs)} rows for {len(gens)} generators; give one for each"
-        raise InputError(Problem(message, subject="mpc.gencost", row=tables["gencost"].line))
+        raise InputError(Fault(message, subject="mpc.gencost", row=tables["gencost"].line))
     names = tables["gen_name"].first_texts() if "gen_name" in tables else []
     if not len(names) == len(set(names)) == len(gens):
         names = [f"G{number}" for number in range(1, len(gens) + 1)]

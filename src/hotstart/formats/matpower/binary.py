@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 
 
 class Matrix(NamedTuple):
@@ -25,10 +25,10 @@ class Matrix(NamedTuple):
         try:
             table = np.atleast_2d(np.asarray(self.value, dtype=float))
         except (TypeError, ValueError):
-            raise InputError(Problem("is not a matrix of numbers", subject=self.name)) from None
+            raise InputError(Fault("is not a matrix of numbers", subject=self.name)) from None
         if table.size and (table.ndim > 2 or table.shape[1] < least_width):
             message = f"has {table.shape[-1]} columns, and needs at least {least_width}"
-            raise InputError(Problem(message, subject=self.name))
+            raise InputError(Fault(message, subject=self.name))
         return list(enumerate(table.tolist(), start=1)) if table.size else []
 
     def first_texts(self) -> list[str]:

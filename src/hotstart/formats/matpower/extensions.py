@@ -10,7 +10,7 @@ from hotstart.formats.matpower.binary import Matrix
 from hotstart.formats.matpower.generators import P_MIN
 from hotstart.formats.matpower.parsing import Assignment
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Flags, Floats, InputError, Problem, warn
+from hotstart.model import Fault, Flags, Floats, InputError, warn
 
 Tables = Mapping[str, Assignment | Matrix]
 READ = {"if.map", "if.lims", *(f"reserves.{key}" for key in ("zones", "req", "cost", "qty"))}
@@ -46,7 +46,7 @@ def add_reserves(
     zones = np.array([row[: len(gens)] for row in _table(tables, "reserves.zones", len(gens))]) != 0
     if len(zones) != len(required_mw):
         message = f"has {len(required_mw)} values for {len(zones)} zones; give one for each"
-        raise InputError(Problem(message, subject="mpc.reserves.req"))
+        raise InputError(Fault(message, subject="mpc.reserves.req"))
     costs = _by_generator(tables, "reserves.cost", zones, 0.0)
     ramps_mw = [sum(gen[_RAMP_10 : _RAMP_10 + 1]) or np.inf for gen in gens]
     most_mw = np.minimum(_by_generator(tables, "reserves.qty", zones, np.inf), ramps_mw)
@@ -121,6 +121,6 @@ def _by_generator(tables: Tables, key: str, zones: Flags, missing: float) -> Flo
     given = [value for row in _table(tables, key, 1) for value in row] if key in tables else values
     if len(given) not in (len(values), len(in_zones)):
         message = f"has {len(given)} values; give one for each generator, or for each in a zone"
-        raise InputError(Problem(message, subject=f"mpc.{key}"))
+        raise InputError(Fault(message, subject=f"mpc.{key}"))
     values[in_zones if len(given) < len(values) else slice(None)] = given
     return values

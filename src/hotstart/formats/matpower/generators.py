@@ -7,7 +7,7 @@ import numpy as np
 from hotstart.formats.building import Fields
 from hotstart.formats.by_period import compact
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Floats, InputError, Problem
+from hotstart.model import Fault, Floats, InputError
 from hotstart.model.curves import cost_at, is_convex
 
 # Columns of `gen` and `gencost`, counted from 0.
@@ -53,7 +53,7 @@ def _costs(
     width = _NUMBERS_PER_TERM.get(row[_MODEL], 0) * row[_COUNT]
     if not (1 <= width <= len(row) - _DATA and row[_COUNT].is_integer()):
         message = "needs a model of 1 or 2, and as many coefficients or points as its N says"
-        raise InputError(Problem(message, subject="mpc.gencost", row=line))
+        raise InputError(Fault(message, subject="mpc.gencost", row=line))
     data = row[_DATA : _DATA + int(width)]
     if row[_MODEL] == _PIECEWISE:
         return {"cost_curve": _spanning(list(dict(zip(data[::2], data[1::2])).items()), *limits_mw)}

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 
 _MARK = re.compile(r"^[ \t]*(function\b[^\n=]*=|mpc\.(bus|version|baseMVA)\s*=)", re.MULTILINE)
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n.*?^[ \t]*%\}[ \t]*$", re.MULTILINE | re.DOTALL)
@@ -43,10 +43,10 @@ class Assignment(NamedTuple):
                 numbers.append(float(cell))
             except ValueError:
                 message = f"{cell[:40]} is not a number; write its value, as the file is not run"
-                raise InputError(Problem(message, (), self.name, None, line, str(column))) from None
+                raise InputError(Fault(message, (), self.name, None, line, str(column))) from None
         if len(numbers) < least_width:
             message = f"has {len(numbers)} columns, and needs at least {least_width}"
-            raise InputError(Problem(message, subject=self.name, row=line))
+            raise InputError(Fault(message, subject=self.name, row=line))
         return numbers
 
 
@@ -67,7 +67,7 @@ def assignments_of(text: str) -> dict[str, Assignment]:
         if match is None:
             code = text[position:].lstrip("; \t\n")
             raise InputError(
-                Problem(
+                Fault(
                     f"holds code ({code.splitlines()[0][:50]}), which hotstart never runs; load "
                     "the case in MATPOWER, and write its plain tables (version 2) with savecase",
                     row=text.count("\n", 0, len(text) - len(code)) + 1,

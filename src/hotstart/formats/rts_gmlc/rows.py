@@ -6,7 +6,7 @@ from pathlib import Path
 from hotstart.formats.tables.gathering import grid_from_file
 from hotstart.formats.tables.grid import Cell, is_blank, text_of
 from hotstart.formats.tables.numbers import cell_readings
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 
 
 class Row:
@@ -15,11 +15,11 @@ class Row:
         self.positions = positions
 
     def fault(self, column: str, message: str) -> InputError:
-        return InputError(Problem(message, file=self._file, row=self._line, column=column))
+        return InputError(Fault(message, file=self._file, row=self._line, column=column))
 
     def text(self, column: str) -> str:
         if (position := self.positions.get(column)) is None:
-            raise InputError(Problem("is missing; add it", file=self._file, row=1, column=column))
+            raise InputError(Fault("is missing; add it", file=self._file, row=1, column=column))
         return text_of(self._cells[position]) if position < len(self._cells) else ""
 
     def has(self, column: str) -> bool:
@@ -46,6 +46,6 @@ def rows_of(path: Path) -> list[Row]:
     grid = grid_from_file(path)
     lines = [(line, cells) for line, cells in enumerate(grid.rows, start=1) if not is_blank(cells)]
     if not lines:
-        raise InputError(Problem("is empty; give it its header and rows", file=grid.file))
+        raise InputError(Fault("is empty; give it its header and rows", file=grid.file))
     positions = {text_of(cell): position for position, cell in enumerate(lines[0][1])}
     return [Row(grid.file, line, positions, cells) for line, cells in lines[1:]]

@@ -11,7 +11,7 @@ from hotstart.formats.tables.layout import ELEMENT_LAYOUTS, Layout
 from hotstart.formats.tables.measures import conversion
 from hotstart.formats.tables.table import Table, listed
 from hotstart.formats.tables.values import wrong_measure
-from hotstart.model import Problem, warn
+from hotstart.model import Fault, warn
 
 # Recognises a header that holds the user's own names; told whether it comes from --column.
 OwnMatcher = Callable[[str, bool], Match | None]
@@ -190,4 +190,4 @@ class Choice:
             if not is_blank(table.columns[position])
         ]
         if titles:
-            warn(Problem(f"left out {listed(titles)}", file=table.file))
+            warn(Fault(f"left out {listed(titles)}", file=table.file))

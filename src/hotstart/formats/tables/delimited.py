@@ -9,7 +9,7 @@ from itertools import islice
 from hotstart.formats import limits
 from hotstart.formats.source import decode
 from hotstart.formats.tables.grid import Cell, Grid, Rows, blank_if_invisible, guarded, text_of
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_ROWS = 60
@@ -24,13 +24,13 @@ def grid_from_csv(content: bytes, file: str) -> Grid:
 
 def grid_from_text(text: str, file: str) -> Grid:
     if max(text.count("\n"), text.count("\r")) > limits.MOST_ROWS:
-        raise InputError(Problem(f"has over the limit of {limits.MOST_ROWS:,} rows", file=file))
+        raise InputError(Fault(f"has over the limit of {limits.MOST_ROWS:,} rows", file=file))
     if declared := re.match(r'"?sep=([,;|\t])"?[,;\t]*(?=[\r\n])', text, re.I):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _likeliest_separator(text[:_SAMPLE_CHARACTERS])
     if text.count(separator) > limits.MOST_CELLS:
-        raise InputError(Problem(f"has over the limit of {limits.MOST_CELLS:,} cells", file=file))
+        raise InputError(Fault(f"has over the limit of {limits.MOST_CELLS:,} cells", file=file))
     rows: list[list[Cell]] = []
     has_quoted_space = '" ' in text
     try:
@@ -41,7 +41,7 @@ def grid_from_text(text: str, file: str) -> Grid:
             rows.append(row if is_plain else list(map(blank_if_invisible, row)))
     except csv.Error as error:
         message = f"cannot be split into cells ({error}); look for a stray or unclosed quote"
-        raise InputError(Problem(message, file=file, row=len(rows) + 1)) from None
+        raise InputError(Fault(message, file=file, row=len(rows) + 1)) from None
     return Grid(file, rows, separator)
 
 

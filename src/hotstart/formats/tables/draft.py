@@ -14,7 +14,7 @@ from hotstart.formats.tables.settings import Settings
 from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.times.timeline import Timeline
 from hotstart.formats.tables.unread import missing_column
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 from hotstart.model.errors import FieldPath
 
 
@@ -39,7 +39,7 @@ class Draft:
     tables: dict[str, Table] = field(default_factory=dict)
     origins: dict[FieldPath, Origin] = field(default_factory=dict)
     holes: dict[str, list[int]] | None = None  # By series, its empty cells; None if none may be.
-    _unopened: list[Problem] = field(default_factory=list)
+    _unopened: list[Fault] = field(default_factory=list)
 
     def open(self, layout: Layout, own: OwnMatcher | None = None) -> Choice | None:
         """None if the table is absent or empty, or has a fault that stops all reading of it."""
@@ -75,11 +75,11 @@ class Draft:
         named = [(e["name"], index) for index, e in enumerate(self.fields[table]) if "name" in e]
         return dict(reversed(named))
 
-    def problems(self) -> list[Problem]:
+    def problems(self) -> list[Fault]:
         in_tables = [problem for table in self.tables.values() for problem in table.problems]
         return [*self.settings.problems, *self._unopened, *in_tables]
 
-    def located(self, problem: Problem) -> Problem:
+    def located(self, problem: Fault) -> Fault:
         """A fault that the model found, with its file, row and column."""
         path = problem.path
         for length in range(len(path), 0, -1):
@@ -92,12 +92,12 @@ class Draft:
         return dataclasses.replace(problem, file=self.source)
 
 
-def _within(origin: Origin, problem: Problem, rest: FieldPath) -> Problem:
+def _within(origin: Origin, problem: Fault, rest: FieldPath) -> Fault:
     table, rows, key = origin
     index = rows[rest[0]] if rest and isinstance(rest[0], int) and rest[0] < len(rows) else None
     key = key or next((str(step) for step in rest if step in table.layout.columns), None)
     if key and key not in table.positions and problem.message.startswith("is required"):
         # Said once for the table, not once for each of its rows.
-        return Problem(missing_column(key), file=table.file, row=table.header_row, column=key)
+        return Fault(missing_column(key), file=table.file, row=table.header_row, column=key)
     place = table.problem(problem.message, index, key)
     return dataclasses.replace(place, path=problem.path, subject=problem.subject or place.subject)

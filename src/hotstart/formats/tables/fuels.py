@@ -13,7 +13,7 @@ from hotstart.formats.tables.layout import LAYOUTS
 from hotstart.formats.tables.measures import FUEL_MEASURES, fuel_measure_in
 from hotstart.formats.tables.numbers import split_measure
 from hotstart.formats.tables.table import UNREADABLE, Table
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 
 _RATES = ("heat_rate", "incremental_heat_rate")
 # No heat rate per MWh is above the first, and none in MWh of fuel is above the second.
@@ -35,7 +35,7 @@ def choose_measure(draft: Draft) -> None:
         message = (
             f"fuel is given in {' and '.join(stated)}; it is counted in {stated[0]}, as is any"
         )
-        warn(Problem(f"{message} figure with no measure", file=draft.source))
+        warn(Fault(f"{message} figure with no measure", file=draft.source))
 
 
 def _stated_measures(draft: Draft) -> Iterator[tuple[str, str]]:

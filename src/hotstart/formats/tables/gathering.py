@@ -17,7 +17,7 @@ from hotstart.formats.tables.layout import LAYOUTS
 from hotstart.formats.tables.settings import grid_from_toml
 from hotstart.formats.tables.table import listed
 from hotstart.formats.tables.workbooks import grids_from_workbook, is_workbook
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 
 _TABLE_FILE = re.compile(r"([^.~].*?)(\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|toml))+(\.gz)?", re.I)
 _BY_SPELLING = {squeezed(name): name for name in (*LAYOUTS, COLUMNS_TABLE)}
@@ -50,7 +50,7 @@ def files_in(folder: Path) -> list[Path]:
     try:
         return sorted(path for path in folder.iterdir() if not path.is_dir())
     except OSError as error:
-        raise InputError(Problem(f"cannot be read ({error.strerror})", file=str(folder))) from None
+        raise InputError(Fault(f"cannot be read ({error.strerror})", file=str(folder))) from None
 
 
 def grid_from_file(path: Path) -> Grid:
@@ -107,7 +107,7 @@ def _one_of_each(
     candidates: Iterable[Candidate], source: str, naming: str, instructions: Instructions
 ) -> dict[str, Grid]:
     grids: dict[str, Grid] = {}
-    problems: list[Problem] = []
+    problems: list[Fault] = []
     strangers = {}
     wanted = [each for each in candidates if not instructions.unmodelled.ignores(each[0])]
     named = {_BY_SPELLING.get(squeezed(title)) for title, _, _ in wanted}
@@ -121,24 +121,24 @@ def _one_of_each(
             strangers[title] = file
         elif held is not None and is_taken:
             cure = "keep one" if own else f"join the two, or give --ignore {shlex.quote(title)}"
-            problems.append(Problem(f"is a duplicate of {held.file}; {cure}", file=file))
+            problems.append(Fault(f"is a duplicate of {held.file}; {cure}", file=file))
         else:
             try:
                 grids[name] = read()
             except InputError as error:
                 problems += error.problems
             if not own and not (name == "availability" and _other_name(title)):
-                warn(Problem(f"was read as the table {name}", file=file))
+                warn(Fault(f"was read as the table {name}", file=file))
     if problems := problems or list(_missing(grids, list(strangers), source, naming)):
         raise InputError(problems)
     for grid in grids.values():
         if grid.is_empty and grid.separator:
-            warn(Problem("is empty, and was left out", file=grid.file))
+            warn(Fault("is empty, and was left out", file=grid.file))
     if strangers:
         message = (
             f"left out {listed(list(strangers))}; the tables of a case are {', '.join(LAYOUTS)}"
         )
-        warn(Problem(message, file=source))
+        warn(Fault(message, file=source))
     return grids
 
 
@@ -149,7 +149,7 @@ def _has_rows(grid: Grid) -> bool:
 
 def _missing(
     grids: dict[str, Grid], strangers: list[str], source: str, naming: str
-) -> Iterable[Problem]:
+) -> Iterable[Fault]:
     held = {name for name, grid in grids.items() if not grid.is_empty}
     for wanted, instead in (("units", {"resources", "storage"}), ("periods", {"buses"})):
         if wanted not in held and (wanted in grids or not held & instead):
@@ -157,4 +157,4 @@ def _missing(
             others = ", ".join(strangers[:8] if wanted not in grids else ())
             message = f"{fault}{f' (it has {others})' if others else ''}; for a template, run "
             file = grids[wanted].file if wanted in grids else source
-            yield Problem(message + "hotstart new my-fleet.xlsx", file=file)
+            yield Fault(message + "hotstart new my-fleet.xlsx", file=file)

@@ -8,7 +8,7 @@ from hotstart.formats.tables.grid import Grid, filled, is_note, text_of
 from hotstart.formats.tables.headers import match_header, split_remark, squeezed
 from hotstart.formats.tables.layout import LAYOUTS
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 
 COLUMNS_TABLE = "columns"
 _LEAVE_OUT = ("", "ignore", "skip", "none")
@@ -18,7 +18,7 @@ _LEAVE_OUT = ("", "ignore", "skip", "none")
 class _Meaning:
     theirs: str
     ours: str
-    place: Problem | None = None  # None for a flag.
+    place: Fault | None = None  # None for a flag.
     is_seen: bool = False
     is_used: bool = False
 
@@ -42,7 +42,7 @@ class Instructions:
         if lines and not _may_be_ours(lines[0][1][1]):
             lines = lines[1:]
         for number, (theirs, ours, *_) in lines:
-            place = Problem("", file=grid.file, row=number)
+            place = Fault("", file=grid.file, row=number)
             self._meanings.setdefault(_key(theirs), _Meaning(theirs, ours, place))
 
     def _meaning(self, header: str) -> _Meaning | None:
@@ -69,7 +69,7 @@ class Instructions:
             return True
         return self.unmodelled.ignores(header, split_remark(header)[0])
 
-    def unused(self) -> list[Problem]:
+    def unused(self) -> list[Fault]:
         """A table of meanings may serve many exports, so its spare rows get only a warning."""
         problems = []
         for each in (each for each in self._meanings.values() if not each.is_used):
@@ -78,8 +78,8 @@ class Instructions:
                 if each.is_seen
                 else f"no table has a column {each.theirs[:60]!r}"
             )
-            place = each.place or Problem("", subject="--column")
-            problem = Problem(
+            place = each.place or Fault("", subject="--column")
+            problem = Fault(
                 f"{fault}; check its spelling", (), place.subject, place.file, place.row
             )
             if each.place and not each.is_seen:

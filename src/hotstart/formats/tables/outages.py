@@ -16,7 +16,7 @@ from hotstart.formats.tables.layout import DETAIL_LAYOUTS
 from hotstart.formats.tables.outage_times import Periods, take_times
 from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.values import NOTHING, OfSize
-from hotstart.model import Problem, by_period
+from hotstart.model import Fault, by_period
 
 _LAYOUT = DETAIL_LAYOUTS["availability"]
 _STATUSES = {
@@ -67,9 +67,9 @@ def add_outages(draft: Draft) -> None:
     if any(not (records[i] or text_of(table.cells("status")[i])) for i in chain(*rows.values())):
         times.assumed.add("a row with neither a status nor MW is an outage")
     if times.assumed:
-        table.warn(Problem(f"assumed that {', and '.join(sorted(times.assumed))}", file=table.file))
+        table.warn(Fault(f"assumed that {', and '.join(sorted(times.assumed))}", file=table.file))
     if outside and len(outside) == len(table):
-        table.warn(Problem("no row touches the periods, so none has any effect", file=table.file))
+        table.warn(Fault("no row touches the periods, so none has any effect", file=table.file))
 
 
 def _prepare(choice: Choice, is_log: bool) -> None:

@@ -28,7 +28,7 @@ from hotstart.formats.tables.table import UNREADABLE, Table
 from hotstart.formats.tables.times.columns import ROLES, Source
 from hotstart.formats.tables.times.timeline import Given, read_timeline
 from hotstart.formats.tables.values import NOTHING, OfSize
-from hotstart.model import InputError, Problem, by_period
+from hotstart.model import Fault, InputError, by_period
 from hotstart.model.clocks import zone_named
 from hotstart.model.errors import FieldPath
 
@@ -347,7 +347,7 @@ def fields_from_grid(grid: Grid, objective: str, instructions: Instructions) -> 
         problems.append(table.problem(message, None, f"{resource['name']}.p_max_mw"))
     if not problems and not found.keys() & PERIODS.columns.keys():
         problems.append(
-            Problem("holds no series; add a column such as demand_mw or price", file=grid.file)
+            Fault("holds no series; add a column such as demand_mw or price", file=grid.file)
         )
     if problems:
         raise InputError(problems)

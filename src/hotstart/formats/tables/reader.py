@@ -13,7 +13,7 @@ from hotstart.formats.tables.layout import DETAIL_LAYOUTS
 from hotstart.formats.tables.measures import currency_in
 from hotstart.formats.tables.scenarios import split_by_scenario
 from hotstart.formats.tables.settings import Settings, read_settings
-from hotstart.model import Case, InputError, Problem, warn
+from hotstart.model import Case, Fault, InputError, warn
 from hotstart.model.errors import each_warning_once
 from hotstart.model.joining import with_scenarios
 
@@ -69,7 +69,7 @@ def _compare_currencies(draft: Draft) -> None:
     )
     if len(codes := sorted(set(filter(None, map(currency_in, set(measures)))))) > 1:
         message = f"headers name {' and '.join(codes)}, but all money is taken as one currency"
-        warn(Problem(message, file=draft.source))
+        warn(Fault(message, file=draft.source))
     elif codes:
         draft.fields.setdefault("currency", codes[0])
 
@@ -98,5 +98,5 @@ def _built(draft: Draft) -> Case:
     )
 
 
-def _place(problem: Problem) -> tuple[Any, ...]:
+def _place(problem: Fault) -> tuple[Any, ...]:
     return problem.file, problem.row, problem.column

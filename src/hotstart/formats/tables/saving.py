@@ -18,7 +18,7 @@ from hotstart.formats.tables.layout import DETAIL_LAYOUTS, LAYOUTS, SCENARIOS, S
 from hotstart.formats.tables.settings import HEADER
 from hotstart.formats.tables.workbooks.writing import Sheet, below_header, workbook_bytes
 from hotstart.formats.tables.writer import settings_of, tables_of
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 from hotstart.model.scenario import SCENARIO_SETTINGS
 
 # The tables whose names a column may hold.
@@ -93,10 +93,10 @@ def write_folder(case: Case, folder: Path, keep_old: bool) -> list[Path]:
             if not any(os.path.samefile(path, written) for written in files):
                 path.unlink()
     except FileExistsError:
-        raise InputError(Problem("is a file; choose another name", file=str(folder))) from None
+        raise InputError(Fault("is a file; choose another name", file=str(folder))) from None
     except FileNotFoundError:
         message = f"there is no folder {folder.parent}; create it, or choose another place"
-        raise InputError(Problem(message, file=str(folder))) from None
+        raise InputError(Fault(message, file=str(folder))) from None
     except OSError as error:
         raise cannot_write(folder, error) from error
     finally:
@@ -114,7 +114,7 @@ def _earlier_tables(folder: Path) -> list[Path]:
     ours = {guide.file_name(name) for name in (*LAYOUTS, COLUMNS_TABLE)} if is_case else set()
     if theirs := [path for path in tables if path.name.casefold() not in ours]:
         message = "would be taken for a table of this case; move it, or choose another folder"
-        raise InputError(Problem(message, file=str(path)) for path in theirs)
+        raise InputError(Fault(message, file=str(path)) for path in theirs)
     return list(tables)
 
 

@@ -12,7 +12,7 @@ from hotstart.formats.tables.layout import SCENARIOS
 from hotstart.formats.tables.numbers import clear_value
 from hotstart.formats.tables.totals import total_rows
 from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS, Line, tell_of_totals
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 from hotstart.model.references import some_of
 from hotstart.model.scenario import ROUNDED_CHANCE, Scenario
 
@@ -63,9 +63,9 @@ class Stack:
     def names(self) -> list[str]:
         return list(self._own)
 
-    def problem(self, message: str, index: int | None = None) -> Problem:
+    def problem(self, message: str, index: int | None = None) -> Fault:
         row = None if index is None else index + 1
-        return Problem(message, file=self._grid.file, row=row, column=self.title)
+        return Fault(message, file=self._grid.file, row=row, column=self.title)
 
     def require_rows_for(self, names: Sequence[str]) -> None:
         """And that no row of figures is left without a scenario."""
@@ -129,7 +129,7 @@ def split_by_scenario(
     listing = listing if listing and any(map(filled, listing.rows[1:])) else None
     if not any(stack.names for stack in stacks.values()):
         if listing:
-            warn(Problem("was left out, since periods has no column scenario", file=listing.file))
+            warn(Fault("was left out, since periods has no column scenario", file=listing.file))
         own = {table: stack.grid_of("") for table, stack in stacks.items()}
         return [(Scenario(name="only"), {**grids, **own})] if stacks else []
     scenarios = _listed(listing, instructions) if listing else _unlisted(stacks)

@@ -19,7 +19,7 @@ from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.times import stamps
 from hotstart.formats.tables.totals import SUMMARY_LABEL
 from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS
-from hotstart.model import Case, InputError, Problem
+from hotstart.model import Case, Fault, InputError
 from hotstart.model.consistency import elements
 
 SCHEDULED = ("units", "resources", "storage")
@@ -176,7 +176,7 @@ class Finder:
         if re.match(r"unit|gen|name", word, re.I):
             return down
         message = "is ambiguous: units could run across or down; head them with their names"
-        raise InputError(Problem(message))
+        raise InputError(Fault(message))
 
 
 def _measure_in(header: str) -> str:

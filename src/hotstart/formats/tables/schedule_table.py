@@ -14,7 +14,7 @@ from hotstart.formats.tables.measures import conversion
 from hotstart.formats.tables.schedule_layout import ON, SCHEDULED, Finder
 from hotstart.formats.tables.schedule_times import lines_by_period
 from hotstart.formats.tables.values import NOTHING, OfSize, Unreadable, Values, flag, wrong_measure
-from hotstart.model import Case, Flags, Floats, InputError, Problem, Schedule, warn
+from hotstart.model import Case, Fault, Flags, Floats, InputError, Schedule, warn
 from hotstart.model.consistency import elements
 from hotstart.model.record import LARGEST_NUMBER
 
@@ -85,28 +85,28 @@ def _refuse_stale_statuses(case: Case, output_mw: Floats, stated: Floats, file: 
             "the statuses or delete them"
         )
         raise InputError(
-            Problem(message, file=file, column=None if ", sheet " in file else f"{name}.on")
+            Fault(message, file=file, column=None if ", sheet " in file else f"{name}.on")
         )
 
 
-def _missing(case: Case, keys: set[str], units_only: bool) -> Iterator[Problem]:
+def _missing(case: Case, keys: set[str], units_only: bool) -> Iterator[Fault]:
     for _, subject, element in elements(case, *(["units"] if units_only else SCHEDULED)):
         net = f"{element.name}.output_mw" in keys or (units_only and f"{element.name}.on" in keys)
         both = [f"{element.name}.{field}" in keys for field in ("charge_mw", "discharge_mw")]
         if net and any(both):
-            yield Problem(f"{subject} is given both net and by direction; keep one")
+            yield Fault(f"{subject} is given both net and by direction; keep one")
         elif not (net or all(both)):
-            yield Problem(f"the schedule has no {subject}; add it")
+            yield Fault(f"the schedule has no {subject}; add it")
     for link in () if units_only else case.links:
         if f"{link.name}.flow_mw" not in keys:
-            yield Problem(f"the schedule has no link {link.name}; add {link.name}.flow_mw")
+            yield Fault(f"the schedule has no link {link.name}; add {link.name}.flow_mw")
 
 
 class _Reading:
     def __init__(self, case: Case, grid: Grid) -> None:
         self.case, self.grid, self.placement = case, grid, Finder(case).place(grid)
         self.body, self.time_positions, faults = lines_by_period(case, self.placement, grid.file)
-        self.problems: list[Problem] = []
+        self.problems: list[Fault] = []
         for fault in faults:
             self._refuse(*fault)
 
@@ -136,7 +136,7 @@ class _Reading:
         problems = [*self.problems, *_missing(self.case, set(series), as_flags)]
         if len(self.body) != count and not self.problems:
             message = f"the schedule has {len(self.body)} periods, the case {count}"
-            problems.append(Problem(f"{message}; give each period once"))
+            problems.append(Fault(f"{message}; give each period once"))
         self._warn_of_strangers(self.case)
         if problems:
             raise InputError(dataclasses.replace(p, file=self.grid.file) for p in problems)
@@ -162,9 +162,9 @@ class _Reading:
                 column = [self._value(values, read_as, line, position) for line in self.body]
             yield match.key, np.array(column, dtype=float)
         for doubt in list(values.doubts.values())[:1]:
-            warn(Problem(doubt, file=self.grid.file))
+            warn(Fault(doubt, file=self.grid.file))
         for measure in sorted(set(values.converted.values())):
-            warn(Problem(f"was converted from {measure} to MW", file=self.grid.file))
+            warn(Fault(f"was converted from {measure} to MW", file=self.grid.file))
 
     def _warn_of_strangers(self, case: Case) -> None:
         placement = self.placement
@@ -173,7 +173,7 @@ class _Reading:
             numbers = [re.sub(r"^\D*0*", "", name) for name in names]
             if placement.header < 0 or numbers != [str(n + 1) for n in range(len(names))]:
                 message = f"names no units; they were taken in order, {names[0]} first"
-                warn(Problem(message, file=self.grid.file))
+                warn(Fault(message, file=self.grid.file))
         headers = placement.lines[placement.header] if placement.header >= 0 else []
         strangers = [
             text_of(cell)[:40]
@@ -187,7 +187,7 @@ class _Reading:
         ]
         if strangers:
             message = f"the case has nothing called {', '.join(strangers[:10])}, which was left out"
-            warn(Problem(message, file=self.grid.file))
+            warn(Fault(message, file=self.grid.file))
 
     def _cells(self, position: int) -> list[Cell]:
         return [cell_at(self.placement.lines[line], position) for line in self.body]
@@ -211,7 +211,5 @@ class _Reading:
         row, column = place[::-1] if self.placement.is_turned else place
         key = self.placement.columns[position].key if position in self.placement.columns else ""
         subject = key.removesuffix(".output_mw") or None
-        problem = Problem(
-            message, (), subject, self.grid.file, row, str(column) if column else None
-        )
+        problem = Fault(message, (), subject, self.grid.file, row, str(column) if column else None)
         self.problems.append(problem)

@@ -11,7 +11,7 @@ from hotstart.formats.tables.schedule_layout import Placement
 from hotstart.formats.tables.times.columns import ROLES, Source
 from hotstart.formats.tables.times.findings import Finding
 from hotstart.formats.tables.times.timeline import Given, Timeline, read_timeline
-from hotstart.model import Calendar, Case, InputError, Problem, warn
+from hotstart.model import Calendar, Case, Fault, InputError, warn
 
 
 class Matched(NamedTuple):
@@ -90,7 +90,7 @@ def _span(wanted: Calendar, timeline: Timeline, file: str) -> slice:
         start = held.position(first)
         if start >= 0 and not start % 1 and start + count <= len(held.starts):
             if count < len(held.starts):
-                warn(Problem("reaches beyond the case's periods; the rest was left out", file=file))
+                warn(Fault("reaches beyond the case's periods; the rest was left out", file=file))
             return slice(int(start), int(start) + count)
     theirs, ours = timeline.labels, wanted.labels
     raise InputError(

@@ -15,7 +15,7 @@ from hotstart.formats.tables.layout import SETTINGS
 from hotstart.formats.tables.measures import conversion
 from hotstart.formats.tables.table import UNREADABLE, listed
 from hotstart.formats.tables.values import OfSize, Unreadable, Values, wrong_measure
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 
 HEADER = ("setting", "value", "meaning")
 
@@ -25,10 +25,10 @@ class Settings:
     file: str
     fields: Fields = field(default_factory=dict)
     rows: dict[str, int] = field(default_factory=dict)
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[Fault] = field(default_factory=list)
 
-    def problem(self, message: str, name: str) -> Problem:
-        return Problem(message, (name,), file=self.file, row=self.rows.get(name))
+    def problem(self, message: str, name: str) -> Fault:
+        return Fault(message, (name,), file=self.file, row=self.rows.get(name))
 
 
 def grid_from_toml(content: bytes, file: str) -> Grid:
@@ -39,7 +39,7 @@ def grid_from_toml(content: bytes, file: str) -> Grid:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cure = 'write each setting as objective = "profit" or period_minutes = 7.5'
-        raise InputError(Problem(f"is not valid TOML ({error}); {cure}", file=file)) from None
+        raise InputError(Fault(f"is not valid TOML ({error}); {cure}", file=file)) from None
     if isinstance(document.get("case"), dict) and len(document) == 1:
         document = document["case"]
     rows: list[list[Cell]] = []
@@ -66,7 +66,7 @@ def read_settings(grid: Grid, instructions: Instructions) -> Settings:
                 and not instructions.unmodelled.ignores_all
             ):
                 message = unread.refusal(key[:60], SETTINGS, ())
-                settings.problems.append(Problem(message, (key[:60],), file=grid.file, row=number))
+                settings.problems.append(Fault(message, (key[:60],), file=grid.file, row=number))
             else:
                 spare.append(key[:60])
             continue
@@ -98,7 +98,7 @@ def read_settings(grid: Grid, instructions: Instructions) -> Settings:
         for measure in values.converted.values():
             warn(settings.problem(f"was converted from {measure}", match.key))
     if spare:
-        warn(Problem(f"left out {listed(spare)}", file=grid.file))
+        warn(Fault(f"left out {listed(spare)}", file=grid.file))
     return settings
 
 

@@ -14,7 +14,7 @@ from hotstart.formats.tables.layout import Layout
 from hotstart.formats.tables.measures import conversion, own_measure
 from hotstart.formats.tables.trimming import Matcher, trimmed
 from hotstart.formats.tables.values import Unreadable, Values
-from hotstart.model import Problem, warn
+from hotstart.model import Fault, warn
 
 # Stands for a cell whose fault is already noted. The model refuses it, and looks no further.
 UNREADABLE = math.nan
@@ -37,7 +37,7 @@ class Table:
 
     def __init__(self, grid: Grid, layout: Layout, match: Matcher) -> None:
         self.file, self.layout = grid.file, layout
-        self.problems: list[Problem] = []
+        self.problems: list[Fault] = []
         self.has_bad_headers = False
         self.matches: dict[str, Match] = {}
         self.period_h, self.fuel_measure = 1.0, "MMBtu"
@@ -129,28 +129,28 @@ class Table:
 
     def tell_of_readings(self) -> None:
         if self._readings:
-            warn(Problem(f"read {listed(list(self._readings.values()), '; ')}", file=self.file))
+            warn(Fault(f"read {listed(list(self._readings.values()), '; ')}", file=self.file))
 
     def problem(
         self, message: str, index: int | None = None, key: str | int | None = None
-    ) -> Problem:
+    ) -> Fault:
         """About a row, counted from 0 below the header, or a column, by its key or position."""
         row, subject = None if index is None else self._numbers[index], None
         if index is not None and "name" in self.positions:
             subject = text_of(self.cells("name")[index])[:60] or None
         position = key if isinstance(key, int) else self.positions.get(key or "")
         column = key if position is None else self.title(position) or position + 1
-        return Problem(message, (), subject, self.file, row, str(column) if column else None)
+        return Fault(message, (), subject, self.file, row, str(column) if column else None)
 
     def refuse(self, message: str, index: int | None = None, key: str | int | None = None) -> None:
         self.problems.append(self.problem(message, index, key))
 
-    def warn(self, problem: Problem) -> None:
+    def warn(self, problem: Fault) -> None:
         self._warning_count += 1
         if self._warning_count <= _MOST_WARNINGS:
             warn(problem)
         elif self._warning_count == _MOST_WARNINGS + 1:
-            warn(Problem("there are more warnings; mend these first", file=self.file))
+            warn(Fault("there are more warnings; mend these first", file=self.file))
 
     def title(self, position: int) -> str:
         return " ".join(self.headers[position].split())[:80] if position < len(self.headers) else ""
@@ -160,14 +160,14 @@ class Table:
 
     def refuse_header(self, message: str, column: str) -> None:
         self.has_bad_headers = True
-        self.problems.append(Problem(message, file=self.file, row=self.header_row, column=column))
+        self.problems.append(Fault(message, file=self.file, row=self.header_row, column=column))
 
     def _check_split_cells(self, rows: list[list[Cell]]) -> None:
         width = len(self.headers)
         overlong = [index for index, cells in enumerate(rows) if len(cells) > width]
         for index in overlong:
             subject = text_of(rows[index][0])[:60] if self.layout.key == "name" else None
-            problem = Problem(_SPLIT_CELL, (), subject, self.file, self._numbers[index])
+            problem = Fault(_SPLIT_CELL, (), subject, self.file, self._numbers[index])
             if any(rows[index][width:]):
                 self.problems.append(problem)
             elif len(overlong) < len(self) / 2:

@@ -11,7 +11,7 @@ from hotstart.formats.tables.headers import Match
 from hotstart.formats.tables.layout import Layout
 from hotstart.formats.tables.measures import is_measure
 from hotstart.formats.tables.numbers import clear_value
-from hotstart.model import InputError, Problem, warn
+from hotstart.model import Fault, InputError, warn
 
 Matcher = Callable[[str], Match | None]
 
@@ -53,7 +53,7 @@ def trimmed(grid: Grid, layout: Layout, match: Matcher) -> Trimmed:
 
 def _left_out(line: Line, kind: str, grid: Grid) -> None:
     message = f"{text_of(filled(line.cells)[0])[:40]!r} was taken for {kind}, and left out"
-    warn(Problem(message, file=grid.file, row=line.number))
+    warn(Fault(message, file=grid.file, row=line.number))
 
 
 def _without_totals(body: list[Line], grid: Grid, layout: Layout) -> list[Line]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hotstart.formats.by_period import compact
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Floats, InputError, Problem
+from hotstart.model import Fault, Floats, InputError
 
 _REQUIRED: Any = object()
 _NOTHING_IF_ZERO = {"Investment cost ($)", "Non-spinning reserve capacity (MW)"}
@@ -16,7 +16,7 @@ class Entry:
     def __init__(self, where: str, values: Any, period_count: int = 1) -> None:
         self.where, self.period_count = where, period_count
         if not isinstance(values, dict):
-            raise InputError(Problem("should be an object, in braces", subject=where))
+            raise InputError(Fault("should be an object, in braces", subject=where))
         self._values = {key: value for key, value in values.items() if value is not None}
         self._read: set[str] = set()
 
@@ -24,7 +24,7 @@ class Entry:
         return key in self._values
 
     def fault(self, key: str, message: str) -> InputError:
-        return InputError(Problem(message, (key,), self.where))
+        return InputError(Fault(message, (key,), self.where))
 
     def get(self, key: str, default: Any = _REQUIRED, kind: Any = object) -> Any:
         self._read.add(key)

@@ -6,7 +6,7 @@ from rich.console import Console
 
 from hotstart.formats import csv_bytes
 from hotstart.formats.atomic import PathLike, check_writable, write_atomically
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 from hotstart.report.text import print_table, printable
 from hotstart.studies.pages import findings
 from hotstart.studies.pages.latex import study_latex
@@ -21,7 +21,7 @@ _WRITERS = {".html": study_page, ".md": study_markdown, ".tex": study_latex}
 def check_study_path(path: PathLike) -> None:
     if Path(path).suffix.lower() not in (*_WRITERS, ".csv"):
         message = "a study is saved by its ending; use .html, .md, .tex or .csv"
-        raise InputError(Problem(message, file=str(path)))
+        raise InputError(Fault(message, file=str(path)))
     check_writable(path)
 
 

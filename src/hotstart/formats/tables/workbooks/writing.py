@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from hotstart.formats import limits
 from hotstart.formats.tables.grid import Cell, cell_at, guarded, text_of
-from hotstart.model import InputError, Problem
+from hotstart.model import Fault, InputError
 
 # The format's own escape for characters that XML cannot hold.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -58,7 +58,7 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
         width = max(map(len, sheet.rows), default=0)
         if len(sheet.rows) > limits.MOST_SHEET_ROWS or width > limits.MOST_SHEET_COLUMNS:
             size = f"{len(sheet.rows):,} rows by {width:,} columns"
-            raise InputError(Problem(f"sheet {title}, {size}, is too large for Excel; use CSV"))
+            raise InputError(Fault(f"sheet {title}, {size}, is too large for Excel; use CSV"))
     book = Workbook(write_only=True)
     for page, sheet in [(book.create_sheet(title), sheet) for title, sheet in sheets.items()]:
         if sheet.chart is not None:

@@ -21,7 +21,7 @@ from hotstart.methods.evolutionary.heuristics.plant import Plant
 from hotstart.methods.evolutionary.heuristics.scratch import empty_windows
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
-from hotstart.model import Case, Feature, Floats, Problem
+from hotstart.model import Case, Fault, Feature, Floats
 from hotstart.problem.fleet import Fleet, fleet_of
 
 _GENERATIONS_PER_CALL = 200
@@ -54,9 +54,9 @@ class GaSade(BaseMethod):
     balance_penalty: float = Field(1.0, ge=0, description="k1, per MW squared")
     zone_penalty: float | None = Field(None, ge=0, description="k2; else five times the units")
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.least_scale > self.most_scale:
-            yield Problem("is above most_scale; swap the two", ("least_scale",))
+            yield Fault("is above most_scale; swap the two", ("least_scale",))
 
     def solve(self, case: Case, run: Run) -> None:
         """One pass over the hours is the paper's budget. Another budget scales and repeats it."""

@@ -11,7 +11,7 @@ from hotstart.methods.evolutionary.memetic.operators import Mutation
 from hotstart.methods.evolutionary.memetic.population import Population, Variant
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
-from hotstart.model import Case, Feature, Problem
+from hotstart.model import Case, Fault, Feature
 
 PAPER = (
     "Dimitroulas and Georgilakis, A new memetic algorithm approach for the price based unit "
@@ -60,9 +60,9 @@ class WindowGa(BaseMethod):
     edge_windows: bool = Field(False, description="Let a mutation move the edge of a window")
     alternatives: int = Field(4, ge=0, le=1000, description="Other good schedules to return")
 
-    def _contradictions(self) -> Iterator[Problem]:
+    def _contradictions(self) -> Iterator[Fault]:
         if self.population % 2 == 0:
-            yield Problem(f"must be odd; try {self.population + 1}", ("population",))
+            yield Fault(f"must be odd; try {self.population + 1}", ("population",))
 
     def settings(self, unit_count: int) -> Settings:
         given = {name: getattr(self, name, 0) for name in Settings._fields}
