@@ -124,7 +124,7 @@ def test_a_merged_value_holds_for_each_row(tmp_path):
         (b'{"units": [7], "demand_mw": "much"}', "demand_mw"),
         (b'{"units": [{"name": "A", "p_max_mw": 1}], "demand_mw": -1}', "is negative"),
         (b'{"units": [{"name": "\\ud800"}]}', "half of a character"),
-        (b'{"format_version": 3}', "upgrade"),
+        (b'{"format_version": 4}', "upgrade"),
         (b"[" * 10_000, "nested deeper than the limit"),
         (gzip.compress(b"{}")[:-5], "damaged gzip"),
         (gzip.compress(b" " * 200_000), "unpacks to over the limit"),

@@ -56,7 +56,7 @@ def test_a_result_keeps_all_that_version_1_held(name):
     saved = json.loads(path.read_text())
     assert saved.keys() <= again.keys()
     # The checker's working may differ in its last digits from one machine to the next.
-    saved["format_version"] = saved["case"]["format_version"] = 2
+    saved["format_version"] = saved["case"]["format_version"] = 3
     assert saved.pop("costs").items() <= again["costs"].items()
     for key in saved.keys() - {"lines", "system", "storage"}:
         assert again[key] == saved[key], key

@@ -99,7 +99,7 @@ def test_an_empty_cell_is_the_default_and_never_zero(tmp_path):
         ({"zones": "name,low_mw,high_mw\nAA,200,300\n"}, "did you mean A?"),
         ({"zones": "name,low_mw,high_mw\nA,200,300\nB,60,50\n"}, "zones.csv, row 3, unit B"),
         ({"losses": "name,A\nA,1e-5\n"}, "has no column for unit B"),
-        ({"case": "format_version = 3"}, "upgrade hotstart"),
+        ({"case": "format_version = 4"}, "upgrade hotstart"),
         ({"case": '\nobjective = "most"'}, "case.toml, row 2, objective: 'most' is not known"),
         ({"case": "demand_mw = 5"}, "is also given in the case's settings"),
     ],

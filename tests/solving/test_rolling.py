@@ -254,7 +254,7 @@ def test_a_stopped_run_resumes_and_ends_as_an_unbroken_one(tmp_path):
     assert "2 of 4 windows" in stopped.reason
     assert stopped.case.period_count == stopped.schedule.period_count == 4
     files = sorted(tmp_path.glob("*/window-*.json"))
-    assert [json.loads(file.read_text())["format_version"] for file in files] == [2, 2]
+    assert [json.loads(file.read_text())["format_version"] for file in files] == [3, 3]
 
     reports = []
     resumed = solved(WAVY, save_to=tmp_path, progress=reports.append)

@@ -4,7 +4,7 @@ from typer import Option
 
 from hotstart.cli import options
 from hotstart.cli.delivery import check_outputs, deliver
-from hotstart.cli.terminal import progress_text, status_line
+from hotstart.cli.terminal import progress_text, say_stage, status_line
 
 
 def solve(
@@ -21,6 +21,9 @@ def solve(
     ] = None,
     out: options.Outputs = None,
     as_json: options.AsJson = False,
+    verbose: Annotated[
+        bool, Option("--verbose", help="Show each stage of the solve: its time, and what it gained.")
+    ] = False,
     prices: options.WithPrices = None,
     unserved_price: options.UnservedPrice = None,
     reserve_shortfall_price: options.ReserveShortfallPrice = None,
@@ -68,5 +71,6 @@ def solve(
             polish=not no_polish,
             start=earlier,
             progress=lambda progress: show(progress_text(progress)),
+            on_stage=say_stage if verbose else None,
         )
     deliver(result, out, as_json, prices)

@@ -13,7 +13,7 @@ from hotstart.report.text import printable
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from hotstart.model import Progress
+    from hotstart.model import Progress, Stage
 
 _COMPILING = "Compiling for this machine. This is done once, and is not counted as solving time."
 
@@ -67,8 +67,13 @@ def status_line() -> Iterator[Callable[[str], None]]:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def progress_text(progress: Progress) -> str:
+def progress_text(progress: Progress | Stage) -> str:
     from hotstart.report.text import money, percent
 
     best, bound, gap = money(progress.best), money(progress.bound), percent(progress.gap)
     return f"{progress.seconds:5.1f} s  best {best}  bound {bound}  gap {gap}"
+
+
+def say_stage(stage: Stage) -> None:
+    failure = f"  failed: {stage.failure}" if stage.failure else ""
+    say(f"{stage.name:<15}{progress_text(stage)}{failure}")

@@ -1,7 +1,7 @@
 """How large and how deep a file may be. The limits on a case itself are the model's."""
 
-# Version 2 only adds to version 1, so one reader opens both.
-FORMAT_VERSION = 2
+# Each version only adds to the one before, so one reader opens them all.
+FORMAT_VERSION = 3
 
 MOST_BYTES = 500_000_000  # Of one file, and of what it unpacks to.
 # Real cases pack to a tenth or so. What packs far tighter may unpack only to a small size.

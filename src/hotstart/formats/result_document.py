@@ -25,6 +25,7 @@ from hotstart.model import (
     Progress,
     Record,
     Schedule,
+    Stage,
     Verdict,
 )
 from hotstart.model.case import remember_warnings
@@ -60,6 +61,7 @@ class ResultFacts(Record):
     options: dict[str, Any] = Field(default_factory=dict)
     costs: Costs | None = None
     warnings: tuple[str, ...] = ()
+    stages: tuple[Stage, ...] = ()
     history: tuple[Progress, ...] = ()
 
 
@@ -68,7 +70,7 @@ def result_to_document(
 ) -> Document:
     """`verdict` adds storage levels, flows and shortfalls; `extras` adds keys such as prices."""
     facts = {name: getattr(result, name) for name in ResultFacts.model_fields}
-    del facts["history"]
+    del facts["stages"], facts["history"]
     facts["costs"] = result.costs and dataclasses.asdict(result.costs)
     headline = {name: facts[name] for name in ("status", "objective", "bound")}
     document = plain({"format_version": FORMAT_VERSION, **headline, "gap": result.gap, **facts})
@@ -77,6 +79,7 @@ def result_to_document(
         _add_verdict(document, result.case, result.schedule, verdict)
     rest = {
         "alternatives": [schedule_to_document(other) for other in result.alternatives],
+        "stages": [plain(stage._asdict()) for stage in result.stages],
         "history": [plain(point._asdict()) for point in result.history],
         "case": case_to_document(result.case),
     }

@@ -24,7 +24,7 @@ from pydantic import BaseModel
 
 from hotstart.version import __version__
 
-_SOLVERS = ("hotstart.methods.", "hotstart.kernels.", "hotstart.problem.")
+_SOLVERS = ("hotstart.methods.", "hotstart.kernels.", "hotstart.lp.", "hotstart.problem.")
 _PACKAGE = Path(__file__).parents[1]
 _INSTALLED = tuple(
     Path(folder).resolve()

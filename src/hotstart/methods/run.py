@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from hotstart.checker import check
 from hotstart.kernels import clock
-from hotstart.model import Case, InputError, Progress, Schedule, Verdict
+from hotstart.model import Case, InputError, Progress, Schedule, Stage, Verdict
+from hotstart.model.errors import SolverFailure
 from hotstart.problem.known_prices import KnownPrices
 from hotstart.problem.scale import scale_of
 
@@ -61,6 +62,8 @@ class Run:
         self.evaluations: int | None = None
         self.alternatives: tuple[Schedule, ...] = ()
         self.history: list[Progress] = []
+        self.stages: list[Stage] = []
+        self._open_stage: tuple[str, Progress] | None = None
         self.last_rejection: Verdict | None = None
         self._started = clock.now()
         self._stopped = threading.Event()
@@ -93,9 +96,36 @@ class Run:
 
     def close(self) -> None:
         """Stop, and take no more from a method that is slow to notice."""
+        self._end_stage()
         with self._lock:
             self._closed = True
         self.stop()
+
+    @contextlib.contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Record the work inside as a stage. If a solver fails in it, the stage ends with that
+        failure on its record, and the method goes on."""
+        self._open_stage = name, self.progress()
+        earlier_failure, self.failure = self.failure, None
+        try:
+            yield
+        except SolverFailure as error:
+            self.note_failure(str(error))
+        finally:
+            failure, self.failure = self.failure, self.failure or earlier_failure
+            self._end_stage(failure)
+
+    def _end_stage(self, failure: str | None = None) -> None:
+        with self._lock:
+            if self._open_stage is None or self._closed:
+                return
+            (name, before), now, self._open_stage = self._open_stage, self.progress(), None
+            gain = None
+            if before.best is not None and before.bound is not None:
+                assert now.best is not None and now.bound is not None
+                gain = abs(before.best - before.bound) - abs(now.best - now.bound)
+            seconds = now.seconds - before.seconds
+            self.stages.append(Stage(name, seconds, now.best, now.bound, gain, failure))
 
     def should_stop(self) -> bool:
         """Whether time or evaluations are used up, or the user has interrupted."""

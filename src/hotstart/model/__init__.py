@@ -11,7 +11,7 @@ from hotstart.model.network import Bus, Line, Link, Losses
 from hotstart.model.record import Flags, Floats, Integers, Record, by_period
 from hotstart.model.reserve import Reserve
 from hotstart.model.resource import Resource, Storage
-from hotstart.model.result import BareResult, Progress
+from hotstart.model.result import BareResult, Progress, Stage
 from hotstart.model.scenario import Scenario
 from hotstart.model.schedule import Schedule
 from hotstart.model.unit import Availability, CurvePoint, FuelPoint, FuelStep, StartStep, Unit, Zone
@@ -43,6 +43,7 @@ __all__ = [
     "Losses",
     "Member",
     "Progress",
+    "Stage",
     "Record",
     "Reserve",
     "Resource",

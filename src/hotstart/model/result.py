@@ -42,6 +42,24 @@ class Progress(NamedTuple):
         return relative_gap(self.best, self.bound)
 
 
+class Stage(NamedTuple):
+    """One step of an exact method, with the best schedule and bound that stood when it ended.
+
+    `gain` is the money by which it narrowed the gap; None if there was no gap before it.
+    """
+
+    name: str
+    seconds: float
+    best: float | None = None
+    bound: float | None = None
+    gain: float | None = None
+    failure: str | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.best, self.bound)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class BareResult:
     """A result's contents. The public `Result` adds the ways to save and show them.
@@ -72,6 +90,7 @@ class BareResult:
     bound_seconds: float = 0.0
     alternatives: tuple[Schedule, ...] = ()
     version: str = __version__
+    stages: tuple[Stage, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from hotstart.infeasibility.relaxation import attempt, without_costs
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
-from hotstart.model import Case, InputError, Progress, Record, Schedule
+from hotstart.model import Case, InputError, Progress, Record, Schedule, Stage
 from hotstart.model.errors import SolverFailure
 from hotstart.model.result import Status
 from hotstart.solving.quiet import undisturbed
@@ -60,14 +60,15 @@ def solve(
     max_evaluations: int | None = None,
     start: Result | Schedule | None = None,
     progress: Callable[[Progress], object] | None = None,
+    on_stage: Callable[[Stage], object] | None = None,
 ) -> Result:
     """Schedule a case. Any schedule in the result has passed the checker.
 
     An exact method stops at a proved `gap` or after `time_limit` seconds (60 unless given).
     Any other runs its own budget unless `time_limit` or `max_evaluations` is given; `polish` then
     dispatches its commitment exactly, and `bound` proves how far from the optimum it may be.
-    `progress` is called about ten times a second. Ctrl-C returns the best so far, with
-    `interrupted` set.
+    `progress` is called about ten times a second, and `on_stage` as each stage of an exact method
+    ends. Ctrl-C returns the best so far, with `interrupted` set.
     """
     if not isinstance(case, Case):
         raise InputError("solve takes a Case; use hotstart.read for a path or a built-in name")
@@ -81,7 +82,7 @@ def solve(
         polish=polish,
         bound=bound,
     )
-    return Solve(case, chosen, options, start, progress).result()
+    return Solve(case, chosen, options, start, progress, on_stage).result()
 
 
 def chosen_method(method: str | Method) -> Method:
@@ -103,6 +104,7 @@ class Solve:
         options: Options,
         start: Result | Schedule | None = None,
         progress: Callable[[Progress], object] | None = None,
+        on_stage: Callable[[Stage], object] | None = None,
     ) -> None:
         if getattr(method, "exact", False):
             if options.max_evaluations is not None:
@@ -114,6 +116,7 @@ class Solve:
         earlier = None if start is None else carry_over(start, case)
         self.case, self.method, self.options, self.progress = case, method, options, progress
         self.run = Run(case, start=earlier, **options.model_dump(exclude={"polish", "bound"}))
+        self._on_stage, self._stages_told = on_stage, 0
         self.interrupted = False
         self.quick_reason: str | None = None
 
@@ -132,6 +135,7 @@ class Solve:
         if heuristic and run.best is not None and self.options.bound and not run.is_proved():
             bound_seconds = self._afterwork(self._bound)
         run.close()
+        self._tell_of_stages()
         bound = self._checked_bound()
         status = self._status(bound)
         return Result(
@@ -154,10 +158,17 @@ class Solve:
             polish_seconds=polish_seconds,
             bound_seconds=bound_seconds,
             alternatives=run.alternatives,
+            stages=tuple(run.stages),
         )
+
+    def _tell_of_stages(self) -> None:
+        while self._on_stage is not None and self._stages_told < len(self.run.stages):
+            self._on_stage(self.run.stages[self._stages_told])
+            self._stages_told += 1
 
     def _supervise(self, run: Run, work: Callable[[Run], object]) -> None:
         def tick() -> None:
+            self._tell_of_stages()
             if self.progress is not None:
                 self.progress(self.run.progress())
 
