@@ -1,10 +1,12 @@
 """Shares out providers' room among reserves so that what is met is worth the most."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.model import Floats, Integers
+from hotstart.model.errors import SolverFailure
 
 _MET_MW = 1e-7
 _PERIODS_PER_MODEL = 8
@@ -76,7 +78,12 @@ def _at_best(market: Market, periods: Integers) -> Floats:
     highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
     starts = np.searchsorted(column[order], np.arange(len(upper)))
     highs.addCols(len(upper), cost, 0 * upper, upper, len(order), starts, row[order], value[order])
-    highs.run()
+    # On a thread of its own, since HiGHS fixes its number of workers for each thread that calls it.
+    with ThreadPoolExecutor(1) as aside:
+        aside.submit(highs.run).result()
+    if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+        ending = highs.modelStatusToString(status)
+        raise SolverFailure(f"HiGHS could not share out the reserves: it ended with {ending}")
     held_mw = np.zeros_like(caps_mw)
     held_mw[cells] = np.clip(highs.getSolution().col_value[: len(room)], 0.0, caps_mw[cells])
     return held_mw

@@ -22,7 +22,8 @@ def solve(
     out: options.Outputs = None,
     as_json: options.AsJson = False,
     verbose: Annotated[
-        bool, Option("--verbose", help="Show each stage of the solve: its time, and what it gained.")
+        bool,
+        Option("--verbose", help="Show each stage as it ends, with its time and gap."),
     ] = False,
     prices: options.WithPrices = None,
     unserved_price: options.UnservedPrice = None,

@@ -1,5 +1,6 @@
 """HiGHS itself: the one place that knows how highspy is laid out."""
 
+import threading
 from typing import Any
 
 import highspy
@@ -15,6 +16,8 @@ except (AttributeError, IndexError) as error:
     message = f"this release of highspy lacks what hotstart needs ({error})"
     raise SolverFailure(f"{message}; run pip install 'highspy==1.16.*'") from None
 
+_this_thread = threading.local()
+
 
 def new_highs() -> Any:
     highs = _Highs()
@@ -24,11 +27,23 @@ def new_highs() -> Any:
 
 
 def run_highs(highs: Any) -> Any:
-    """Returns the model's status."""
-    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
-        # Other code on this thread has started HiGHS with another number of threads.
-        highs.setOptionValue("threads", 0)
-        highs.run()
+    """Returns the model's status.
+
+    HiGHS keeps a scheduler for each thread that calls it, and refuses a model that asks for another
+    number of threads than the first did. So ours is taken down afterwards, unless this run is
+    inside the callback of another.
+    """
+    is_outermost = not getattr(_this_thread, "is_running", False)
+    _this_thread.is_running = True
+    try:
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+            # The scheduler is that of the caller's own code, so it is used as it is, and kept.
+            highs.setOptionValue("threads", 0)
+            highs.run()
+        elif is_outermost:
+            _Highs.resetGlobalScheduler(True)
+    finally:
+        _this_thread.is_running = not is_outermost
     return highs.getModelStatus()
 
 

@@ -1,7 +1,8 @@
 """Solves a Program with HiGHS, checking every status."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import highspy
@@ -14,14 +15,49 @@ from hotstart.model import Floats, Integers
 
 # Every cost is bounded below, so "unbounded or infeasible" can only be infeasible.
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
-_BROKE_DOWN = (Status.kModelError, Status.kPresolveError, Status.kSolveError, Status.kUnknown)
+_BROKE_DOWN = {
+    **dict.fromkeys(
+        (Status.kModelError, Status.kPresolveError, Status.kSolveError, Status.kUnknown),
+        "HiGHS broke down; look for a figure that is out of all scale",
+    ),
+    Status.kMemoryLimit: "HiGHS ran out of memory; solve a shorter horizon, or use simulate",
+}
 _MOST_NODES = 2**31 - 1
-# No strong branching, restarts or search for symmetry. They pay on one hard model with cheap LPs.
-LEAN_OPTIONS: dict[str, bool | int | float] = {
+_START_NODES = 500  # At most, to complete a partial start.
+
+
+class Aim(Enum):
+    """What a mixed-integer solve is for. Each aim stands for some of the solver's options."""
+
+    THOROUGH = auto()  # One hard model with cheap LPs, on which all that the solver has pays.
+    LEAN = auto()  # No strong branching, restarts or search for symmetry.
+    BARE = auto()  # Nor heuristics, nor cuts below the root: the caller has a solution already.
+    FEW_INTEGERS = auto()  # Branching is over before the root's heuristics would have paid.
+    EXACT_INTEGERS = auto()  # The values are used as they are, so nearly whole is not enough.
+
+
+_LEAN: dict[str, bool | int | float] = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
+}
+_NO_SUB_MIPS = {"mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
+_OPTIONS: dict[Aim, Mapping[str, bool | int | float]] = {
+    Aim.THOROUGH: {},
+    Aim.LEAN: _LEAN,
+    Aim.BARE: {
+        **_LEAN,
+        **_NO_SUB_MIPS,
+        "mip_heuristic_effort": 0.0,
+        "mip_allow_cut_separation_at_nodes": False,
+    },
+    Aim.FEW_INTEGERS: {
+        **_NO_SUB_MIPS,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_allow_restart": False,
+    },
+    Aim.EXACT_INTEGERS: {"mip_feasibility_tolerance": 1e-9},
 }
 
 
@@ -46,19 +82,27 @@ class Watch(NamedTuple):
 class Solver:
     """Columns and rows may be added to the programme between solves."""
 
-    def __init__(self, program: Program, run: Control) -> None:
+    def __init__(self, program: Program, run: Control, aim: Aim = Aim.THOROUGH) -> None:
         self.program, self.run = program, run
         self.highs = new_highs()
         self.set(random_seed=run.seed % _MOST_NODES, presolve="choose" if run.presolves else "off")
+        self.set(**_OPTIONS[aim])
 
     def set(self, **options: bool | int | float | str) -> None:
         for name, value in options.items():
             require(self.highs.setOptionValue(name, value), f"set {name}")
 
+    @property
+    def iterations(self) -> int:
+        """The simplex iterations of the last solve: a measure of work that no clock can upset."""
+        return max(self.highs.getInfo().simplex_iteration_count, 0)
+
     def solve_lp(self) -> Answer:
         """With no column held to whole values. It has no values if it was stopped."""
         if (plain := self._load()) is not None:
             return plain
+        # HiGHS counts the time of an LP from the first solve of the model, but not a MILP's.
+        self.set(time_limit=self.run.remaining_seconds + self.highs.getRunTime())
         status = self._run((Event.kCallbackSimplexInterrupt, Event.kCallbackIpmInterrupt))
         if status != Status.kOptimal:
             return Answer(bound=math.inf if status in _INFEASIBLE else -math.inf)
@@ -87,6 +131,7 @@ class Solver:
         self,
         *,
         gap: float,
+        absolute_gap: float = 1e-6,
         node_limit: int | None = None,
         cutoff: float = math.inf,
         start: tuple[Integers, Floats] | None = None,
@@ -105,11 +150,13 @@ class Solver:
             return self.solve_lp()
         kinds = np.ones(len(whole), dtype=np.uint8)
         require(self.highs.changeColsIntegrality(len(whole), whole, kinds), "mark the integers")
-        self.set(mip_rel_gap=float(gap))
+        self.set(mip_rel_gap=float(gap), mip_abs_gap=float(absolute_gap))
+        self.set(time_limit=self.run.remaining_seconds)
         # It takes longer than all the rest of the root. Not every release can do without it.
         self.highs.setOptionValue("mip_find_analytic_centre", False)
-        self.set(mip_heuristic_run_feasibility_jump=False)  # Its schedules are far too dear.
+        self.set(mip_heuristic_run_feasibility_jump=False)  # Its schedules are far too expensive.
         self.set(mip_max_nodes=_MOST_NODES if node_limit is None else node_limit)
+        self.set(mip_max_start_nodes=min(node_limit or _START_NODES, _START_NODES))
         # HiGHS completes a partial start by a search of its own, and tells a watch that search's
         # bounds, which do not hold for the whole.
         if start is not None and (
@@ -169,8 +216,6 @@ class Solver:
             except BaseException as error:
                 failures.append(error)
 
-        # HiGHS counts the time of an LP from the first solve of the model.
-        self.set(time_limit=run.remaining_seconds + highs.getRunTime())
         highs.setCallback(listen, None)
         for event in events:
             highs.startCallback(event)
@@ -179,7 +224,7 @@ class Solver:
         if failures:
             raise failures[0]
         if status in _BROKE_DOWN:
-            run.note_failure("HiGHS broke down; look for a figure that is out of all scale")
+            run.note_failure(_BROKE_DOWN[status])
         return status
 
 

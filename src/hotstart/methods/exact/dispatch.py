@@ -8,7 +8,7 @@ from hotstart.lp.solver import Answer, Solver
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.model import Formulation, formulate
 from hotstart.methods.run import Run
-from hotstart.model import Flags, Floats
+from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.cost import cost_of
 from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.modes import keeps_modes
@@ -23,20 +23,21 @@ def with_commitment(problem: Problem, on: Flags) -> Problem:
     return problem._replace(fleet=fleet)
 
 
-def fix_modes(model: Formulation, like: Solution) -> None:
-    """Let each store and link work only the way that it does in `like`, and hold fuel that is burnt
-    in order to the same segments."""
+def mode_values(model: Formulation, like: Solution) -> tuple[Integers, Floats]:
+    """The integer columns other than statuses, and their values in `like`: which way each store and
+    link works, and which segments are full where fuel is burnt in order."""
     modes = modes_of(model.problem.storage, like.charge_mw, like.discharge_mw)
     one_mw, other_mw = like.resource_mw[model.problem.system.opposed_rows]
     is_past = like.output_mw[model.order.unit] > model.order.bend_mw[:, np.newaxis] + 1e-9
-    for columns, mode in (
-        *zip((model.storage.charging, model.storage.discharging), modes),
-        (model.forwards, one_mw >= other_mw),
-        (model.order.columns, is_past),
-    ):
-        present = columns != ABSENT
-        model.program.lower[columns[present]] = mode[present]
-        model.program.upper[columns[present]] = mode[present]
+    tables = model.storage.charging, model.storage.discharging, model.forwards, model.order.columns
+    columns = np.concatenate(tables, axis=None)
+    values = np.concatenate([*modes, one_mw >= other_mw, is_past], axis=None, dtype=float)
+    return columns[columns != ABSENT], values[columns != ABSENT]
+
+
+def fix_modes(model: Formulation, like: Solution) -> None:
+    columns, values = mode_values(model, like)
+    model.program.lower[columns] = model.program.upper[columns] = values
 
 
 def dispatch_convex(

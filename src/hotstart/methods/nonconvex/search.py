@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hotstart.lp.solver import Solver
+from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.dispatch import solve_within_lines
 from hotstart.methods.exact.formulation.covers import Covers
 from hotstart.methods.exact.formulation.groups import groups_of
@@ -31,12 +31,6 @@ from hotstart.problem.whole import Problem, Solution
 _FIRST_GAP = 1e-3
 # Below this many integers, branching is over before HiGHS's heuristics would have paid.
 _FEW_INTEGERS = 150
-_COSTLY_AT_THE_ROOT = (
-    "mip_heuristic_run_rins",
-    "mip_heuristic_run_rens",
-    "mip_heuristic_run_root_reduced_cost",
-    "mip_allow_restart",
-)
 
 
 class NonconvexSearch(Search):
@@ -92,10 +86,8 @@ class NonconvexSearch(Search):
         return model, lines
 
     def _solver(self, model: Formulation) -> Solver:
-        solver = Solver(model.program, self.run)
-        if self.integer_count < _FEW_INTEGERS:
-            solver.set(**dict.fromkeys(_COSTLY_AT_THE_ROOT, False))
-        return solver
+        aim = Aim.FEW_INTEGERS if self.integer_count < _FEW_INTEGERS else Aim.THOROUGH
+        return Solver(model.program, self.run, aim)
 
     def _narrow(self) -> None:
         model, lines = self.build()

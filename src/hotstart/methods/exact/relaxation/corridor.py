@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.solver import LEAN_OPTIONS, Solver
+from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.formulation.extensive import Extensive
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.tangents import Tangents
@@ -177,7 +177,7 @@ class CorridorLp:
         scenarios = shared.scenarios
         self._still_cost = (1 - scenarios.risk_weight) * scenarios.probability @ still_costs
         self._has_lines = shared.duals[0].problem.network is not None
-        self._solver, self._values = Solver(form.program, run), np.zeros(0)
+        self._solver, self._values = Solver(form.program, run, Aim.LEAN), np.zeros(0)
 
     def solve(self) -> bool:
         """Again and again, until it breaks no limit of a line."""
@@ -190,9 +190,10 @@ class CorridorLp:
         program, solver = self._form.program, self._solver
         columns, values = start_values(self._form, [each.on[self._units] for each in start])
         program.integer[~np.isin(np.arange(len(program.integer)), columns)] = False
-        solver.set(mip_abs_gap=gap, **LEAN_OPTIONS)
         return self._take(
-            solver.solve_mip(gap=0.0, node_limit=node_limit, start=(columns, values)).values
+            solver.solve_mip(
+                gap=0.0, absolute_gap=gap, node_limit=node_limit, start=(columns, values)
+            ).values
         )
 
     def _take(self, values: Floats | None) -> bool:

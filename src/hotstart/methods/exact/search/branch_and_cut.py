@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.solver import LEAN_OPTIONS, Solver, Watch
-from hotstart.methods.exact.dispatch import dispatch_convex, solve_within_lines
+from hotstart.lp.solver import Aim, Solver, Watch
+from hotstart.methods.exact.dispatch import dispatch_convex, mode_values, solve_within_lines
 from hotstart.methods.exact.formulation.covers import Covers
 from hotstart.methods.exact.formulation.groups import Groups, groups_of
 from hotstart.methods.exact.formulation.lazy import LazyRows
@@ -15,7 +15,7 @@ from hotstart.methods.exact.formulation.model import Formulation, formulate
 from hotstart.methods.exact.formulation.tangents import Tangents
 from hotstart.methods.exact.search.root import Root, root_of
 from hotstart.methods.run import Run, rounding_allowance
-from hotstart.model import Flags, Floats
+from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.cost import cost_of, running_cost_per_h
 from hotstart.problem.line_limits import Limit, Watchlist
 from hotstart.problem.modes import keeps_modes
@@ -130,8 +130,7 @@ class Search:
     def glance(self, gap: float) -> Solution | None:
         """The best of one short search, with no effort on the bound."""
         model, _ = self.build()
-        solver = Solver(model.program, self.run)
-        solver.set(**LEAN_OPTIONS)
+        solver = Solver(model.program, self.run, Aim.LEAN)
         values = solver.solve_mip(gap=gap, node_limit=_NODES_NEAR_ROOT, watch=_STOPPABLE).values
         if values is not None:
             self._consider(model, values, exactly=True)
@@ -221,10 +220,7 @@ class Search:
         return model
 
     def _solver(self, model: Formulation) -> Solver:
-        solver = Solver(model.program, self.run)
-        if self._is_congested:
-            solver.set(**LEAN_OPTIONS)
-        return solver
+        return Solver(model.program, self.run, Aim.LEAN if self._is_congested else Aim.THOROUGH)
 
     def _round(
         self, gap: float, model_gap: float, node_limit: int | None, near_root: bool = False
@@ -255,7 +251,7 @@ class Search:
             gap=model_gap,
             node_limit=node_limit,
             cutoff=self.cutoff,
-            start=None if on is None else self.groups.start_values(model, on),
+            start=None if on is None else self._start_values(model, on),
             watch=Watch(improved, enough),
         )
         self.nodes += max(answer.nodes, 1)
@@ -264,6 +260,15 @@ class Search:
         if not near_root and (self.best is None or not answer.infeasible):
             self._prove(answer.bound)
         return answer.cost
+
+    def _start_values(self, model: Formulation, on: Flags) -> tuple[Integers, Floats]:
+        """With the modes of the best solution too, since HiGHS is given only a whole start."""
+        parts = [self.groups.start_values(model, on)]
+        if self.best is not None:
+            merged = self.best._replace(output_mw=self.groups.output_each_mw(self.best))
+            parts.append(mode_values(model, merged))
+        columns, values = map(np.concatenate, zip(*parts))
+        return columns, values
 
     def _consider(self, model: Formulation, values: Floats, exactly: bool) -> None:
         """Make a true solution of one of the model's. A dispatch is costly, so it can wait."""

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from hotstart.lp.solver import LEAN_OPTIONS, Solver, Watch
+from hotstart.lp.solver import Aim, Solver, Watch
 from hotstart.methods.exact.dispatch import dispatch_convex
 from hotstart.methods.exact.formulation.groups import Groups, groups_of
 from hotstart.methods.exact.formulation.model import Formulation
@@ -23,12 +23,6 @@ _LEAST_SHARE_ALIKE = 0.5
 _RANGE = 1e-5
 _WHOLE = 1e-3
 _NODES_TO_COMPLETE = 30
-_OPTIONS: dict[str, bool | int | float] = LEAN_OPTIONS | {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_allow_cut_separation_at_nodes": False,
-}
 
 
 def classes_of(fleet: Fleet) -> Integers:
@@ -82,8 +76,7 @@ class CountSearch(Search):
             self._prove(min(bound, needed) if bound < math.inf else -math.inf)
             return bound >= needed or self.is_proved(gap)
 
-        solver = Solver(model.program, self.run)
-        solver.set(**_OPTIONS)
+        solver = Solver(model.program, self.run, Aim.BARE)
         answer = solver.solve_mip(
             gap=0.2 * gap, node_limit=node_limit, start=start, watch=Watch(improved, enough)
         )
@@ -102,8 +95,7 @@ class CountSearch(Search):
         fills_in = is_small & (count * is_small > _WHOLE).any(axis=0)
         program.lower[on] = np.where(fills_in, program.lower[on], np.floor(count + _WHOLE))
         program.upper[on] = np.where(fills_in, program.upper[on], np.ceil(count - _WHOLE))
-        solver = Solver(program, self.run)
-        solver.set(**_OPTIONS)
+        solver = Solver(program, self.run, Aim.BARE)
         values = solver.solve_mip(gap=gap / 5, node_limit=_NODES_TO_COMPLETE).values
         if values is not None:
             point = self.groups.split(model, values, self.run)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hotstart.lp.solver import Solver, Watch
-from hotstart.methods.exact.dispatch import dispatch_convex
+from hotstart.lp.solver import Aim, Solver, Watch
+from hotstart.methods.exact.dispatch import dispatch_convex, mode_values
 from hotstart.methods.exact.formulation.extensive import Extensive
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.tangents import Tangents
@@ -18,9 +18,6 @@ from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.pooling import ResourcePools
 from hotstart.problem.scenarios import scenarios_of
 from hotstart.problem.whole import Solution
-
-# With no dispatch to follow, a status that is nearly whole would fail the check.
-_TOLERANCE_IN_BIDS = 1e-9
 
 
 class Incumbent:
@@ -109,9 +106,9 @@ class ScenarioSearch:
 
     def _round(self, model_gap: float) -> None:
         form, incumbent, run = self._build(), self._incumbent, self._run
-        solver = Solver(form.program, run)
-        if self._scenarios.market is not None:
-            solver.set(mip_feasibility_tolerance=_TOLERANCE_IN_BIDS)
+        # No dispatch follows for bids, so a status that is nearly whole would fail the check.
+        aim = Aim.THOROUGH if self._scenarios.market is None else Aim.EXACT_INTEGERS
+        solver = Solver(form.program, run, aim)
 
         def enough(bound: float, _: int) -> bool:
             incumbent.prove(bound)
@@ -123,6 +120,9 @@ class ScenarioSearch:
         start = None
         if schedule := run.best or run.start:
             start = start_values(form, [each.on for each in schedule.scenarios.values()])
+            modes = [mode_values(*pair) for pair in zip(form.models, incumbent.best or ())]
+            columns, values = map(np.concatenate, zip(start, *modes))
+            start = columns, values
         answer = solver.solve_mip(gap=model_gap, start=start, watch=Watch(improved, enough))
         if answer.values is not None:
             self._consider(form, answer.values, exactly=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hotstart.lp.solver import LEAN_OPTIONS, Solver
+from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.formulation.tangents import Tangents
 from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
 from hotstart.methods.exact.relaxation.widening import Widening, only
@@ -90,13 +90,14 @@ class Neighbourhoods:
         search.tangents = Tangents(fleet, [each_mw, *(mw * ~is_held for mw in near_mw)])
         model, _ = search.build()
         model.hold_output(each_mw * is_held, np.where(is_held, each_mw, np.inf))
-        solver = Solver(model.program, self._run)
-        solver.set(mip_abs_gap=_GAP_SHARE * gap, **LEAN_OPTIONS)
+        solver = Solver(model.program, self._run, Aim.LEAN)
         start = search.groups.start_values(model, part.start_on)
-        values = solver.solve_mip(gap=0.0, node_limit=_NODES, start=start).values
+        values = solver.solve_mip(
+            gap=0.0, absolute_gap=_GAP_SHARE * gap, node_limit=_NODES, start=start
+        ).values
         on, output_mw = best.on.copy(), best.output_mw.copy()
         if values is not None:
             found, own = search.groups.split(model, values, self._run), slice(len(part.units))
             on[part.units], output_mw[part.units] = found.on[own], found.output_mw[own]
-        iterations = max(solver.highs.getInfo().simplex_iteration_count, 0)
+        iterations = solver.iterations
         return best._replace(on=on, output_mw=output_mw), iterations

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from hotstart.lp.solver import LEAN_OPTIONS, Solver
+from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.formulation.model import formulate
 from hotstart.methods.exact.formulation.tangents import Tangents
 from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
@@ -58,8 +58,7 @@ def _best_commitment(
     model = formulate(Problem(fleet, system, stores, rules=rules), balances=False)
     model.coupling.pay({quantity: table[alone] for quantity, table in rates.items()})
     Tangents(fleet).add_to(model)
-    solver = Solver(model.program, generation.run)
-    solver.set(**LEAN_OPTIONS)
+    solver = Solver(model.program, generation.run, Aim.LEAN)
     values = solver.solve_mip(gap=1e-4, node_limit=_NODES).values
     return None if values is None else values[model.on[0]] > 0.5
 
