@@ -31,7 +31,9 @@ def test_gives_its_right_value(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(DATA / "field-cases" / name, tmp_path / "case"))
     status = cli.run([*entry["run"].split(), "--json"])
     out, err = capsys.readouterr()
-    if name in REFUSED or "objective" not in entry:
+    if "status" in entry:
+        assert re.fullmatch(entry["status"], json.loads(out)["status"]), err
+    elif name in REFUSED or "objective" not in entry:
         assert status == 2
         assert re.search(entry["refusal"], err)
     else:

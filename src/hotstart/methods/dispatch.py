@@ -9,7 +9,7 @@ from hotstart.methods.exact.milp import NONCONVEX
 from hotstart.methods.exact.prices import prices_at
 from hotstart.methods.exact.search.branch_and_cut import search
 from hotstart.methods.run import Run
-from hotstart.model import Case, Flags, Floats, InputError, Schedule, features_of
+from hotstart.model import Case, Flags, Floats, InputError, Schedule, by_period, features_of
 from hotstart.problem.building import problem_of
 from hotstart.problem.duals import Duals
 from hotstart.problem.line_limits import Watchlist
@@ -58,10 +58,20 @@ def marginal_prices(case: Case, schedule: Schedule, run: Run) -> Duals:
         best = dispatch_convex(trial, schedule.on, run, point, watchlist) if dispatches else point
         prices = None if best is None else prices_at(trial, best, run, watchlist)
         if prices is not None and not _would_shed_more(problem, trial, prices.energy):
-            return prices
+            return _within_unserved_price(case, prices)
     if run.should_stop():
         raise InputError("they take long on this grid; ask for them with --prices marginal")
     raise InputError("the schedule's commitment has no dispatch, so no prices; check it first")
+
+
+def _within_unserved_price(case: Case, prices: Duals) -> Duals:
+    """Where all of a bus's demand is shed the LP can shed no more, but one more MW could be."""
+    if case.objective == "profit" or case.unserved_price is None:
+        return prices
+    most = np.where(
+        case.bus_demand_mw >= 0, by_period(case.unserved_price, case.period_count), np.inf
+    )
+    return prices._replace(energy=np.minimum(prices.energy, most))
 
 
 def _shedding_first_as_given(problem: Problem, point: Solution) -> Iterator[Problem]:

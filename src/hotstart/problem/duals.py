@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.model import Case, Floats
+from hotstart.model import Case, Floats, by_period
 from hotstart.problem.rows import Rows
 from hotstart.problem.system import slack_rows
 from hotstart.problem.whole import Problem
@@ -27,6 +27,10 @@ def duals_of(
     reserve, slack = prices[first_rule - count : first_rule] * per_mwh, slack_rows(case)[0]
     slack = slack if resource_row is None else resource_row[slack]
     reserves = rows.rates(prices).energy[len(case.units) + slack] * per_mwh
+    # The LP lets no more fall short than is required. That bound rises with the requirement, so
+    # one more MW never costs more than to go without it.
+    for row, each in enumerate(case.all_reserves):
+        reserves[row] = np.minimum(reserves[row], by_period(each.shortfall_price, count, np.inf))
     if len(case.all_reserves) > len(case.reserves):
         reserve = reserves[-1]
     limits: np.ndarray = np.zeros(0)

@@ -3,17 +3,17 @@
 import numpy as np
 
 from hotstart.lp.solver import Solver
-from hotstart.methods.exact.dispatch import fix_modes, solve_within_lines, with_commitment
+from hotstart.methods.exact.dispatch import mode_values, solve_within_lines, with_commitment
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.model import Formulation, formulate
 from hotstart.methods.run import Run
-from hotstart.model import Flags
+from hotstart.model import Flags, Integers
 from hotstart.problem.cost import bent_curves, running_cost_per_h
 from hotstart.problem.duals import Duals, duals_of
 from hotstart.problem.fleet import Fleet
 from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.rows import ON, START
-from hotstart.problem.whole import Problem, Solution
+from hotstart.problem.whole import NOISE_MW, Problem, Solution
 
 # Further than any solver leaves an output from a kink, and near enough to give the slope there.
 _STEP_MW = 1e-3
@@ -34,14 +34,45 @@ def _duals(
     problem: Problem, point: Solution, may_run: Flags, run: Run, watchlist: Watchlist
 ) -> Duals | None:
     model = formulate(problem)
-    fix_modes(model, point)
+    columns, modes = mode_values(model, point)
+    is_idle = np.isin(columns, _idle_modes(model, point))
+    model.program.lower[columns[~is_idle]] = modes[~is_idle]
+    model.program.upper[columns[~is_idle]] = modes[~is_idle]
     _add_slopes(model, point, may_run)
     _hold_to_zone_pieces(model, point)
     _add_linear_losses(model, point)
     solver, lines = Solver(model.program, run), LazyRows(model, watchlist)
-    if solve_within_lines(solver, lines).values is None:
-        return None
-    return duals_of(run.case, problem, model.coupling.rows, solver.duals(model.coupling.numbers))
+    # A store or link that idles could answer a small change in either direction, so it is first
+    # left free. Where the LP then gains by working it both ways at once, it is held to one.
+    while (values := solve_within_lines(solver, lines).values) is not None:
+        prices = solver.duals(model.coupling.numbers)
+        is_held = is_idle & np.isin(columns, _two_way_modes(model, model.point(values)))
+        if not is_held.any():
+            return duals_of(run.case, problem, model.coupling.rows, prices)
+        solver.set_bounds(columns[is_held], modes[is_held], modes[is_held])
+        is_idle &= ~is_held
+    return None
+
+
+def _idle_modes(model: Formulation, point: Solution) -> Integers:
+    stores = model.problem.storage
+    least_mw = stores.charge_min_mw + stores.discharge_min_mw
+    store_idles = np.max([point.charge_mw, point.discharge_mw, least_mw], axis=0) <= NOISE_MW
+    link_mw = point.resource_mw[model.problem.system.opposed_rows]
+    return _modes_where(model, store_idles, link_mw.max(axis=0) <= NOISE_MW)
+
+
+def _two_way_modes(model: Formulation, point: Solution) -> Integers:
+    link_mw = point.resource_mw[model.problem.system.opposed_rows]
+    store_mw = np.minimum(point.charge_mw, point.discharge_mw)
+    return _modes_where(model, store_mw > NOISE_MW, link_mw.min(axis=0) > NOISE_MW)
+
+
+def _modes_where(model: Formulation, stores: Flags, links: Flags) -> Integers:
+    storage = model.storage
+    return np.concatenate(
+        [storage.charging[stores], storage.discharging[stores], model.forwards[links]]
+    )
 
 
 def _with_worth_of_statuses(

@@ -17,6 +17,7 @@ from hotstart.methods.exact.search.dive import DivePlan
 from hotstart.methods.run import Run
 from hotstart.model import Floats
 from hotstart.problem.cost import cost_of
+from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.modes import keeps_modes
 from hotstart.problem.scenarios import Scenarios
 from hotstart.problem.whole import Solution
@@ -143,7 +144,10 @@ class Widening:
             cost = cost_of(dual.problem, each) if keeps_modes(dual.problem, each) else np.inf
             own: Solution | None = each._replace(cost=cost)
             if cost == np.inf:
-                own = dispatch_convex(dual.problem, each.on, self._run, each, dual.watchlist)
+                # The dual must have a row for each limit on its list, so it keeps its own list.
+                watchlist = Watchlist(dual.watchlist.limits)
+                own = dispatch_convex(dual.problem, each.on, self._run, each, watchlist)
+                dual.watch(watchlist.limits)
             if own is None:
                 return None
             found.append(own)
