@@ -4,11 +4,9 @@ import contextlib
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
-from hotstart.methods.exact.relaxation.dual import Finished
+from hotstart.methods.exact.incumbent import Finished, Incumbent
 from hotstart.methods.exact.relaxation.state import Relaxation
-from hotstart.methods.exact.search.extensive_form import Incumbent
-from hotstart.methods.exact.search.first import find_first_schedule
-from hotstart.methods.exact.search.scenarios import decompose_scenarios
+from hotstart.methods.exact.strategy import Route
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, Floats, InputError, features_of
@@ -33,22 +31,14 @@ class Decomposition(BaseMethod):
     def solve(self, case: Case, run: Run) -> None:
         if case.bidding:
             raise InputError("the method decomposition cannot handle bidding; use auto")
-        if case.scenarios:
-            decompose_scenarios(Incumbent(case, run), improves=False)
-            return
-        with contextlib.suppress(Finished):
-            relaxation = Relaxation(case, run)
-            # If HiGHS fails on a master, what was found before still stands.
-            with contextlib.suppress(SolverFailure):
-                if find_first_schedule(relaxation) is None:
-                    relaxation.solve_root(_BOUND_TOLERANCE)
+        Route(case, run).decompose()
 
 
 def prove_bound(case: Case, run: Run, report: Callable[[float], object]) -> None:
     """Report the decomposition's bound, if the case is one that it takes."""
     if features_of(case) <= Decomposition.supports and not case.scenarios:
         with contextlib.suppress(Finished, SolverFailure):
-            Relaxation(case, run).solve_root(_BOUND_TOLERANCE)
+            Relaxation(Incumbent(case, run)).warm().solve_root(_BOUND_TOLERANCE)
         report(run.lower_bound)
 
 
@@ -63,7 +53,7 @@ class HullPrices(NamedTuple):
 def convex_hull_prices(case: Case, run: Run) -> HullPrices:
     """The prices at which the dual is greatest, or the best found when the run stops."""
     try:
-        relaxation = Relaxation(case, run, tightens=False)
+        relaxation = Relaxation(Incumbent(case, run, trims=False), tightens=False).warm()
     except SolverFailure as error:
         raise InputError(f"{error}; use marginal prices") from None
     except Finished:
@@ -74,7 +64,7 @@ def convex_hull_prices(case: Case, run: Run) -> HullPrices:
     root, scale = relaxation.generation.root, relaxation.problem.scale
     dual = relaxation.dual
     prices = dual.padded(root.prices)
-    duals = duals_of(case, dual.problem, dual.rows, prices, relaxation.pools.pool)
+    duals = duals_of(case, dual.problem, dual.rows, prices, relaxation.incumbent.pools[0].pool)
     on_rules = scale.money * prices[dual.standing_count : dual.first_line_row]
     best_profit = -scale.money * root.responses.value
     return HullPrices(duals, scale.money * root.bound, best_profit, converged, on_rules)

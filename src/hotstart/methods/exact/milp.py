@@ -4,8 +4,9 @@ from typing import ClassVar
 
 from hotstart.lp.solver import Solver
 from hotstart.methods.exact.dispatch import solve_within_lines
+from hotstart.methods.exact.incumbent import Incumbent
 from hotstart.methods.exact.search.branch_and_cut import Search
-from hotstart.methods.exact.search.extensive_form import Incumbent, ScenarioSearch
+from hotstart.methods.exact.search.extensive_form import ScenarioSearch
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, InputError, features_of
@@ -28,21 +29,28 @@ class Milp(BaseMethod):
 
     def solve(self, case: Case, run: Run) -> None:
         if case.scenarios:
-            ScenarioSearch(convex_scenarios(case, run)).close_gap()
-        elif features_of(case) & NONCONVEX:
-            from hotstart.methods import nonconvex
+            require_convex(case)
+        with run.stage("milp"):
+            if case.scenarios:
+                ScenarioSearch(Incumbent(case, run)).close_gap()
+            else:
+                solve_by_milp(case, run)
 
-            nonconvex.solve(case, run)
-        else:
-            solve_problem(case, run)
+
+def solve_by_milp(case: Case, run: Run) -> None:
+    if features_of(case) & NONCONVEX:
+        from hotstart.methods import nonconvex
+
+        nonconvex.solve(case, run)
+    else:
+        solve_problem(case, run)
 
 
-def convex_scenarios(case: Case, run: Run) -> Incumbent:
+def require_convex(case: Case) -> None:
     if found := sorted(features_of(case) & NONCONVEX):
         raise InputError(
             f"scenarios cannot go with {' or '.join(found)}; take those out, or solve one scenario"
         )
-    return Incumbent(case, run)
 
 
 def solve_problem(case: Case, run: Run) -> None:

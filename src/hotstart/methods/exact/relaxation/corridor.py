@@ -17,7 +17,8 @@ from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.formulation.extensive import Extensive
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.tangents import Tangents
-from hotstart.methods.exact.relaxation.dual import Dual, Finished, Holds, Point
+from hotstart.methods.exact.incumbent import Finished
+from hotstart.methods.exact.relaxation.dual import Dual, Holds, Point
 from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
 from hotstart.methods.exact.search.dive import DivePlan, most_dead_ends, split_cells, ways_down
 from hotstart.methods.exact.search.extensive_form import start_values

@@ -1,39 +1,20 @@
 """Column generation, with the prices held in a box around the best so far."""
 
-from collections import deque
 from collections.abc import Iterable
-from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.methods.exact.relaxation.dual import Dual, Finished, Holds, Point
+from hotstart.methods.exact.incumbent import Finished
+from hotstart.methods.exact.relaxation.dual import Dual, Holds, Point
 from hotstart.methods.exact.relaxation.master import Master, Mix, columns_of
 from hotstart.methods.exact.relaxation.pricing import Schedules
 from hotstart.methods.exact.relaxation.subgradient import (
-    merit_order_prices,
-    momentum_steps,
-    points_along,
     price_scale,
-    sign_steps,
 )
 from hotstart.methods.run import Run
 from hotstart.model import Floats, Integers
 from hotstart.problem.rows import Rates
 
-
-class Approach(NamedTuple):
-    """Of sign steps and of steps with momentum: how many, and the first one's share of a price."""
-
-    signs: tuple[int, float]
-    momentum: tuple[int, float]
-
-
-FROM_AFAR = Approach((40, 0.05), (300, 0.1))
-FROM_ANOTHER_DAY = Approach((40, 0.03), (100, 0.03))
-FROM_NEAR = Approach((8, 0.005), (40, 0.005))
-_SHARE_FOR_RULES = 0.02
-_SEEDING_STEPS, _SEEDING_MOMENTUM_STEPS = 6, 30  # The last of them give the first columns.
 _BOX_SHARE, _NEW_ROW_BOX_SHARE = 0.01, 0.05
 _ROUNDS_PER_SCREENING = 4
 _IDLE_SOLVES = 10  # After which a lazy row with no price leaves the master.
@@ -47,43 +28,6 @@ _SPARE_COLUMNS = 5
 # A round's work, in rough equivalents of a simplex iteration of a small MILP.
 _ROUND_WORK = 9.0
 _ROUND_WORK_PER_UNIT_PERIOD = 4e-4
-
-
-def warm_prices(
-    dual: Dual, run: Run, near: Floats | None = None, approach: Approach = FROM_AFAR
-) -> list[Point]:
-    """Points near the best prices; the first is the best of them."""
-    count, first_share = approach.signs
-    start = merit_order_prices(dual) if near is None else dual.padded(near)
-    points = _follow(
-        points_along(dual, sign_steps(dual, start, first_share), count), dual, run, _SEEDING_STEPS
-    )
-    if near is None and dual.problem.rules is not None:
-        # The units at the margin are by now other ones.
-        again = points_along(dual, sign_steps(dual, points[0].prices, _SHARE_FOR_RULES), count)
-        points = _follow(again, dual, run, _SEEDING_STEPS)
-    dual.screen(np.mean([point.element_mw for point in points], axis=0))
-    if dual.is_congested:
-        count, first_share = approach.momentum
-        steps = points_along(dual, momentum_steps(dual, points[0], count, first_share), count)
-        points = _follow(chain(points[:1], steps), dual, run, _SEEDING_MOMENTUM_STEPS)
-    return points
-
-
-def _follow(points: Iterable[Point], dual: Dual, run: Run, kept_count: int) -> list[Point]:
-    """Returns the best of them, and the last few."""
-    recent: deque[Point] = deque(maxlen=kept_count)
-    best = None
-    for point in points:
-        if point.bound == np.inf:  # Some unit or store cannot keep its own rules.
-            run.prove_infeasible()
-        run.prove_bound(dual.problem.scale.money * point.bound)
-        if run.infeasible or run.is_proved() or run.should_stop():
-            raise Finished
-        recent.append(point)
-        best = point if best is None or point.bound > best.bound else best
-    assert best is not None
-    return [best, *recent]
 
 
 class ColumnGeneration:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.methods.exact.incumbent import Finished
 from hotstart.methods.exact.relaxation.pricing import Pricer, Schedules
 from hotstart.methods.exact.relaxation.storage import StorageResponse
 from hotstart.methods.run import Run
@@ -25,10 +26,6 @@ from hotstart.problem.whole import Problem
 # Units times periods squared: the work on flips between two looks at the clock.
 _FLIP_BATCH = 500_000
 _FEW_LIMITS = 2  # To a period.
-
-
-class Finished(Exception):
-    """The run is stopped, or has its answer."""
 
 
 class Holds(NamedTuple):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.threads import Team
-from hotstart.kernels.unit_programme.respond import respond, value_flips
 from hotstart.kernels.unit_programme.tables import (
     MOST_TIERS,
     Offers,
@@ -66,6 +65,9 @@ class Pricer:
 
     def best_schedules(self, rates: Rates, held: tuple[Flags, Flags], units: Integers) -> Schedules:
         """`held` is where units are held on, and where off."""
+        # Numba is loaded only now, since a small case has no use for it.
+        from hotstart.kernels.unit_programme.respond import respond
+
         offers, out = self.offers(rates, held), empty_responses(len(units), self._period_count)
 
         def work(rows: slice, workspace: Workspace) -> bool:
@@ -81,6 +83,8 @@ class Pricer:
     def flip_values(
         self, rates: Rates, held: tuple[Flags, Flags], units: Integers, enough: float
     ) -> Floats:
+        from hotstart.kernels.unit_programme.respond import value_flips
+
         offers = self.offers(rates, held)
         out = np.empty((len(units), 2, self._period_count))
 

@@ -8,10 +8,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from hotstart.methods.exact.incumbent import Finished
+from hotstart.methods.exact.relaxation.ascent import Round, ascend
 from hotstart.methods.exact.relaxation.corridor import Corridor, CorridorLp, corridors_of, with_also
-from hotstart.methods.exact.relaxation.dual import Finished, Holds
+from hotstart.methods.exact.relaxation.dual import Holds
 from hotstart.methods.exact.relaxation.fillers import filler_cells
-from hotstart.methods.exact.relaxation.scenario_steps import Round, warm
 from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
 from hotstart.methods.exact.relaxation.widening import Widening
 from hotstart.methods.exact.search.dive import DivePlan, split_cells
@@ -22,7 +23,7 @@ from hotstart.problem.whole import Solution
 # A dive must feel what a shortage costs, and few units leave wide gaps in price.
 _BOX, _BAND_OF_FEW, _FEW_UNITS = 10.0, 0.1, 200
 _UNITS_LET_IN = 4
-_FROM_THE_LP, _FROM_THE_ROOT = Round(60, 0.25), Round(60, 0.06, 5)
+_FROM_THE_LP, _FROM_THE_ROOT = Round("spikes", 60, 0.25), Round("spikes", 60, 0.06, 5)
 
 
 class ScenarioWidening(Widening):
@@ -88,9 +89,9 @@ class ScenarioWidening(Widening):
 
         if self.root.bound < enough:
             start = self.shared.evaluate(lp.prices, self.shared.own_holds, lp.weights)
-            self.take_in(warm(self.shared, start, [_FROM_THE_LP], goes_on))
+            self.take_in(ascend(self.shared, start, [_FROM_THE_LP], goes_on))
         if self.root.bound < enough:
-            self.take_in(warm(self.shared, self.root, [_FROM_THE_ROOT], goes_on))
+            self.take_in(ascend(self.shared, self.root, [_FROM_THE_ROOT], goes_on))
 
     def _measures(self) -> tuple[list[Floats], float, float]:
         scales, band, _ = super()._measures()

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.threads import Team
-from hotstart.kernels.unit_programme.shared import Sharing, choose_commitments
 from hotstart.kernels.unit_programme.tables import Offers, Tables, Workspace, workspace_of
 from hotstart.methods.exact.relaxation.dual import Dual, Holds, Point
 from hotstart.methods.exact.relaxation.pricing import FIRST_WORKSPACE_SIZE
@@ -69,6 +68,8 @@ class SharedDual:
     def _with_best_plan(
         self, prices: Sequence[Floats], holds: Sequence[Holds], weights: Floats
     ) -> list[Holds]:
+        from hotstart.kernels.unit_programme.shared import Sharing, choose_commitments
+
         each_offers = [
             dual.pricer.offers(dual.rates(own), held[:2])
             for dual, own, held in zip(self.duals, prices, holds)

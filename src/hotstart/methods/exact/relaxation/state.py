@@ -1,127 +1,124 @@
-"""A case under decomposition: its dual, its master, and the best solution so far."""
+"""What the stages of the decomposition share: the incumbent, the dual, and its best prices."""
+
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from hotstart.methods.exact.relaxation.dantzig_wolfe import (
+from hotstart.methods.exact.incumbent import Finished, Incumbent
+from hotstart.methods.exact.relaxation.ascent import (
     FROM_AFAR,
     FROM_ANOTHER_DAY,
-    ColumnGeneration,
+    Round,
+    ascend,
     warm_prices,
 )
-from hotstart.methods.exact.relaxation.dual import Dual, Finished
+from hotstart.methods.exact.relaxation.ceiling import greatest_cost
+from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
+from hotstart.methods.exact.relaxation.dual import Dual
 from hotstart.methods.exact.relaxation.master import Mix
 from hotstart.methods.exact.relaxation.pricing import can_price
-from hotstart.methods.run import Run
-from hotstart.model import Case
+from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
+from hotstart.methods.exact.relaxation.subgradient import merit_order_prices
 from hotstart.model.errors import SolverFailure
-from hotstart.problem.building import problem_of
-from hotstart.problem.cost import running_cost_per_h
-from hotstart.problem.pooling import ResourcePools
-from hotstart.problem.rows import FUEL, Rows
-from hotstart.problem.whole import Problem, Solution
+from hotstart.problem.whole import Solution
 
-# Prices are scaled up this much to tell a shortage that no schedule can meet from a dear one.
+# Prices are scaled up this much to tell a shortage that no schedule can meet from an expensive one.
 _RAY_LENGTH = 1e4
 
 
 class Relaxation:
-    """Making one warms the prices. Any step raises `Finished` once the run is done with it.
+    """Any step raises `Finished` once the run is done with it.
 
-    One that `tightens` has a better bound, but not the prices of the case's own convex hull.
+    `root` is the best point of the dual so far, and `recent` are the last points of the latest
+    ascent. `dual`, `problem`, `best` and `generation` are for a case with one scenario. One that
+    `tightens` has a better bound, but not the prices of the case's own convex hull.
     """
 
-    def __init__(
-        self, case: Case, run: Run, whole: Problem | None = None, tightens: bool = True
-    ) -> None:
-        self.case, self.run = case, run
-        if tightens:
-            run.prepare_check()
-        whole = whole or problem_of(case, trims=tightens)
-        if not can_price(whole):
+    root: Joint
+    recent: list[Joint]
+
+    def __init__(self, incumbent: Incumbent, tightens: bool = True) -> None:
+        self.incumbent, self.case, self.run = incumbent, incumbent.case, incumbent.run
+        problems, threads = incumbent.scenarios.problems, self.run.threads
+        if not all(map(can_price, problems)):
             raise SolverFailure("the reserves have too many response times for the decomposition")
-        self.pools = ResourcePools(whole)
-        self.problem = self.pools.problem
-        self.dual = Dual(self.problem, run.threads, folds_outlets=tightens)
-        self.best: Solution | None = None
-        near = run.prices and self.dual.prices_from(run.prices)
-        approach = FROM_AFAR if near is None else FROM_ANOTHER_DAY
-        self.warm_points = root, *seeds = warm_prices(self.dual, run, near, approach)
-        self.generation = ColumnGeneration(self.dual, run, root, seeds)
+        # Threads share out the scenarios if there are several, and the units if not.
+        own_threads = threads if len(problems) == 1 else 1
+        duals = [Dual(each, own_threads, folds_outlets=tightens) for each in problems]
+        self.shared = SharedDual(incumbent.scenarios, duals, threads)
+        self.dual, self.problem = duals[0], problems[0]
+
+    def warm(self, rounds: Sequence[Round] = ()) -> "Relaxation":
+        """Find the first prices. An ordinary case needs no `rounds`; it may have earlier ones."""
+        shared = self.shared
+        if rounds:
+            prices = [merit_order_prices(dual) for dual in shared.duals]
+            self.root = shared.evaluate(prices, shared.own_holds, shared.scenarios.probability)
+            self.ascend(rounds)
+        else:
+            near = self.run.prices and self.dual.prices_from(self.run.prices)
+            approach = FROM_AFAR if near is None else FROM_ANOTHER_DAY
+            self.root, *self.recent = warm_prices(shared, self._hear, near, approach)
+        return self
+
+    def ascend(self, rounds: Sequence[Round]) -> None:
+        self.root, *self.recent = ascend(self.shared, self.root, rounds, self._hear)
+
+    def take_root(self, joint: Joint) -> None:
+        self.root = max(self.root, joint, key=lambda each: each.bound)
+        self.prove(joint.bound)
+
+    def _hear(self, joint: Joint) -> bool:
+        if joint.bound == np.inf:  # Some unit or store cannot keep its own rules.
+            self.run.prove_infeasible()
+        self.prove(joint.bound)
+        return True
+
+    def prove(self, bound: float) -> None:
+        self.incumbent.prove(bound)
+        self.incumbent.finish_if_done()
+
+    def offer(self, found: Solution | list[Solution] | None) -> bool:
+        """Returns whether it is the best so far."""
+        is_best = self.incumbent.offer([found] if isinstance(found, Solution) else found)
+        if is_best and not self.case.scenarios:
+            self.run.prices = self.dual.known(self.root.prices[0])
+        self.incumbent.finish_if_done()
+        return is_best
 
     @property
-    def incumbent(self) -> Solution:
-        assert self.best is not None
-        return self.best
+    def best(self) -> Solution:
+        assert self.incumbent.best is not None
+        return self.incumbent.best[0]
 
     @property
     def root_gap(self) -> float:
         """In money: how far the best solution lies above the dual's bound."""
-        return max(self.incumbent.cost - self.generation.root.bound, 0.0)
-
-    def prove(self, bound: float) -> None:
-        self.run.prove_bound(self.problem.scale.money * bound)
+        return max(self.incumbent.cost - self.root.bound, 0.0)
 
     def money(self, share: float) -> float:
         """This share of the objective's size."""
-        return share * abs(self.generation.root.bound) + 1e-7
+        return share * abs(self.root.bound) + 1e-7
+
+    @cached_property
+    def generation(self) -> ColumnGeneration:
+        seeds = (joint.points[0] for joint in self.recent)
+        return ColumnGeneration(self.dual, self.run, self.root.points[0], seeds)
 
     def solve_root(self, share: float) -> Mix | None:
-        """The best mix, to within this share of its cost; None if none was found."""
-        generation = self.generation
-        generation.hold(self.dual.own_holds)
-        mix = generation.converge(self.money(share))
+        """The master's best mix, to within this share of its cost; None if none was found."""
+        generation, dual = self.generation, self.dual
+        generation.root = self.root.points[0]
+        generation.hold(dual.own_holds)
+        try:
+            mix = generation.converge(self.money(share))
+        finally:
+            self.root = Joint([generation.root], self.root.weights)
         if mix is None:
-            far = self.dual.evaluate(_RAY_LENGTH * generation.root.prices, self.dual.own_holds)
-            rounding = 1e-9 * np.abs(far.prices) @ np.abs(self.dual.rows.need_mw)
-            if far.bound > _greatest_cost(self.problem, self.dual.rows) + rounding:
+            far = dual.evaluate(_RAY_LENGTH * generation.root.prices, dual.own_holds)
+            rounding = 1e-9 * np.abs(far.prices) @ np.abs(dual.rows.need_mw)
+            if far.bound > greatest_cost(self.problem, dual.rows) + rounding:
                 self.run.prove_infeasible()
                 raise Finished
         return mix
-
-    def shared_out(self, solution: Solution) -> Solution:
-        return solution._replace(resource_mw=self.pools.share_out(solution.resource_mw))
-
-    def offer(self, solution: Solution | None) -> bool:
-        """Hand a solution to the run, to be checked. Returns whether it is the best so far."""
-        if solution is None or (self.best is not None and solution.cost >= self.best.cost):
-            return False
-        if self.run.offer(self.problem.schedule(self.shared_out(solution), self.case)) == np.inf:
-            return False
-        self.best, self.run.prices = solution, self.dual.known(self.generation.root.prices)
-        if self.run.is_proved():
-            raise Finished
-        return True
-
-
-def _greatest_cost(problem: Problem, rows: Rows) -> float:
-    """More than any schedule can cost."""
-    fleet, system, stores = problem.fleet, problem.system, problem.storage
-    # A convex cost is greatest at one of its ends.
-    per_h = [np.abs(running_cost_per_h(fleet, mw)) for mw in (fleet.lower_mw, fleet.upper_mw)]
-    for price, power_mw in (
-        (system.resource_price, system.resource_min_mw),
-        (system.resource_price, system.resource_max_mw),
-        (stores.charge_cost, stores.charge_max_mw),
-        (stores.discharge_cost, stores.discharge_max_mw),
-    ):
-        per_h.append(np.abs(price * power_mw))
-    start_cost = np.maximum(fleet.start_cost.max(axis=1), fleet.first_start_cost.max(axis=1))
-    start_fuel = np.maximum(fleet.start_fuel.max(axis=1), fleet.first_start_fuel.max(axis=1))
-    switching = len(fleet.hours) * (start_cost + fleet.shutdown_cost).sum()
-    switching += (start_fuel @ np.abs(fleet.fuel_cost)).sum() + fleet.start_extra_cost.sum()
-    switching += np.abs(stores.final_value) @ stores.level_max_mwh[:, -1]
-    resource_mw = np.maximum(-system.resource_min_mw, system.resource_max_mw)
-    most_mw = np.vstack(
-        [fleet.upper_mw, resource_mw, stores.charge_max_mw + stores.discharge_max_mw]
-    )
-    sizes = rows._replace(
-        terms=rows.terms._replace(factor=np.abs(rows.terms.factor)),
-        patterns=rows.patterns._replace(by_element=np.abs(rows.patterns.by_element)),
-    )
-    most_fuel = np.maximum.reduceat(np.append(fleet.curve_fuel, 0.0), fleet.curve_first)[:-1]
-    # But for fuel, no quantity is more than the most power, or than one start.
-    most = dict.fromkeys(rows.quantities, most_mw + 1.0)
-    most[FUEL] = np.outer(most_fuel, fleet.hours) + start_fuel[:, np.newaxis]
-    short_mw = np.abs(rows.need_mw) + sizes.sums((0, *each) for each in most.items())
-    shortfalls = np.nan_to_num(rows.shortfall_cost, posinf=0.0) @ short_mw
-    return float(sum((table * fleet.hours).sum() for table in per_h) + switching + shortfalls + 1.0)

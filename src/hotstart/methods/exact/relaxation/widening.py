@@ -9,7 +9,7 @@ import numpy as np
 
 from hotstart.methods.exact.dispatch import dispatch_convex
 from hotstart.methods.exact.relaxation.corridor import Corridor, CorridorLp, corridors_of, with_also
-from hotstart.methods.exact.relaxation.dual import Finished, Holds
+from hotstart.methods.exact.relaxation.dual import Holds
 from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.relaxation.subgradient import price_scale
@@ -19,7 +19,6 @@ from hotstart.model import Floats
 from hotstart.problem.cost import cost_of
 from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.modes import keeps_modes
-from hotstart.problem.scenarios import Scenarios
 from hotstart.problem.whole import Solution
 
 # As shares of a usual price: how far to either side the first responses lie, and the box's width.
@@ -59,17 +58,8 @@ class Widening:
     @classmethod
     def of(cls, relaxation: Relaxation) -> "Widening":
         """It keeps the relaxation's root up to date."""
-        shared = SharedDual(Scenarios.only(relaxation.problem), [relaxation.dual])
-        points = relaxation.generation.root, *relaxation.warm_points[-3:]
-        root, *seeds = (Joint([point], np.ones(1)) for point in points)
-
-        def found_root(joint: Joint) -> None:
-            relaxation.generation.root = joint.points[0]
-            relaxation.prove(joint.bound)
-            if relaxation.run.is_proved():
-                raise Finished
-
-        widening = cls(shared, relaxation.run, root, corridors_of([root, *seeds]), found_root)
+        root, corridors = relaxation.root, corridors_of([relaxation.root, *relaxation.recent[-3:]])
+        widening = cls(relaxation.shared, relaxation.run, root, corridors, relaxation.take_root)
         widening.widen_by_band()
         return widening
 
@@ -243,8 +233,3 @@ class Widening:
         """Where it was pressed."""
         pairs = zip(lp.unmet_mw, self._widths)
         self._widths = [np.where(mw > 0, _BOX_GROWTH, 1) * width for mw, width in pairs]
-
-
-def only(solutions: list[Solution] | None) -> Solution | None:
-    """That of an ordinary case."""
-    return solutions[0] if solutions else None

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.kernels.threads import Team
+from hotstart.methods.exact.incumbent import Incumbent
 from hotstart.methods.exact.relaxation.corridor import Corridor
 from hotstart.methods.exact.relaxation.dual import Dual
 from hotstart.methods.exact.relaxation.scenario_widening import ScenarioWidening
 from hotstart.methods.exact.relaxation.shared import SharedDual
 from hotstart.methods.exact.search.counts import classes_of
-from hotstart.methods.exact.search.dive import DivePlan
-from hotstart.methods.exact.search.extensive_form import Incumbent
+from hotstart.methods.exact.search.dive import CAREFUL
 from hotstart.model import Floats
 from hotstart.problem.branching import with_row
 from hotstart.problem.line_limits import Limit
@@ -28,7 +28,6 @@ from hotstart.problem.whole import Solution
 _ROUNDS = 2
 _WHOLE = 1e-3
 _TELLING = 0.2  # A count that is so far from whole is as good to branch on as any.
-_PLAN = DivePlan(rounding_levels=12, patient_levels=12)
 
 
 class _Count(NamedTuple):
@@ -114,7 +113,7 @@ class CountTree:
         shares = lp.shares
         widening.raise_bound(lp, min(lp.cost - self._tolerance, self._cutoff))
         found = (
-            widening.rounded(shares, _PLAN, self._incumbent.cost)
+            widening.rounded(shares, CAREFUL, self._incumbent.cost)
             if lp.cost < self._cutoff
             else None
         )

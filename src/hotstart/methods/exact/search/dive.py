@@ -31,6 +31,9 @@ class DivePlan(NamedTuple):
     random: np.random.Generator | None = None  # Varies the order of the units, and the rounding.
 
 
+CAREFUL = DivePlan(rounding_levels=12, patient_levels=12)
+
+
 def split_cells(share: Floats) -> Flags:
     return (share > _WHOLE) & (share < 1 - _WHOLE)
 

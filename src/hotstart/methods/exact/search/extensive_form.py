@@ -6,63 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from hotstart.lp.solver import Aim, Solver, Watch
-from hotstart.methods.exact.dispatch import dispatch_convex, mode_values
+from hotstart.methods.exact.dispatch import mode_values
 from hotstart.methods.exact.formulation.extensive import Extensive
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.tangents import Tangents
-from hotstart.methods.run import Run
-from hotstart.model import Case, Floats, Integers, Schedule
+from hotstart.methods.exact.incumbent import Incumbent
+from hotstart.model import Floats, Integers
 from hotstart.problem.arrays import shifted
 from hotstart.problem.cost import cost_of
-from hotstart.problem.line_limits import Watchlist
-from hotstart.problem.pooling import ResourcePools
-from hotstart.problem.scenarios import scenarios_of
 from hotstart.problem.whole import Solution
-
-
-class Incumbent:
-    """The scenarios of a case, and the best solution of them that has passed the checker."""
-
-    def __init__(self, case: Case, run: Run) -> None:
-        self._case, self.run, whole = case, run, scenarios_of(case)
-        self._pools = [] if case.bidding else [ResourcePools(each) for each in whole.problems]
-        self.scenarios = whole._replace(problems=[p.problem for p in self._pools] or whole.problems)
-        self.watchlists = [Watchlist() for _ in whole.problems]
-        self.best: list[Solution] | None = None
-        self.cost = math.inf
-
-    def prove(self, bound: float) -> None:
-        self.run.prove_bound(self.scenarios.problems[0].scale.money * bound)
-
-    def offer(self, solutions: Sequence[Solution] | None) -> bool:
-        """Returns whether they are the best so far."""
-        if solutions is None or (cost := self.scenarios.cost(solutions)) >= self.cost:
-            return False
-        shared_out = [
-            each._replace(resource_mw=pools.share_out(each.resource_mw))
-            for each, pools in zip(solutions, self._pools)
-        ]
-        schedules = [
-            problem.schedule(each, plain)
-            for problem, each, plain in zip(
-                self.scenarios.problems, shared_out or solutions, self._case.scenario_cases
-            )
-        ]
-        if self.run.offer(Schedule.over(self._case, schedules)) == math.inf:
-            return False
-        self.best, self.cost = list(solutions), cost
-        return True
-
-    def dispatched(self, near: Sequence[Solution]) -> list[Solution] | None:
-        """Each scenario's best with the same statuses. Bids tie their outputs too, so have none."""
-        found = []
-        for problem, point, watchlist in zip(self.scenarios.problems, near, self.watchlists):
-            if self._case.bidding or not (
-                solution := dispatch_convex(problem, point.on, self.run, point, watchlist)
-            ):
-                return None
-            found.append(solution)
-        return found
 
 
 class ScenarioSearch:

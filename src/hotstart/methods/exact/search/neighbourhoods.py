@@ -5,7 +5,7 @@ import numpy as np
 from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.formulation.tangents import Tangents
 from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
-from hotstart.methods.exact.relaxation.widening import Widening, only
+from hotstart.methods.exact.relaxation.widening import Widening
 from hotstart.methods.exact.search.branch_and_cut import Search
 from hotstart.methods.exact.search.dive import dispatch
 from hotstart.methods.exact.search.subproblem import subproblem_around
@@ -55,7 +55,7 @@ class Neighbourhoods:
         if np.array_equal(near.on, best.on):
             return None
         if self._widening is not None:
-            found = only(self._widening.dispatch([near]))
+            found = next(iter(self._widening.dispatch([near]) or ()), None)
         else:
             found = dispatch(self._generation, near.on, _DISPATCH_TOLERANCE * abs(best.cost))
         return found if found is not None and found.cost < best.cost else None

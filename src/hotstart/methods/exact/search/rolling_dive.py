@@ -7,8 +7,10 @@ import math
 
 import numpy as np
 
-from hotstart.methods.exact.relaxation.dantzig_wolfe import FROM_NEAR, ColumnGeneration, warm_prices
-from hotstart.methods.exact.relaxation.dual import Dual, Finished, Holds
+from hotstart.methods.exact.relaxation.ascent import FROM_NEAR, warm_prices
+from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
+from hotstart.methods.exact.relaxation.dual import Dual, Holds
+from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.search.dive import DivePlan, dive
 from hotstart.methods.exact.search.sketch import sketch_commitment
@@ -17,6 +19,7 @@ from hotstart.model import Flags, Floats
 from hotstart.problem.cost import cost_of
 from hotstart.problem.fleet import Fleet
 from hotstart.problem.line_limits import Limit
+from hotstart.problem.scenarios import Scenarios
 from hotstart.problem.whole import Problem, Solution
 
 _LEAST_PERIODS, _LEAST_HOURS = 48, 36
@@ -33,7 +36,7 @@ def window_periods(relaxation: Relaxation, most_lines: int = _LINES_PER_WINDOW) 
     if dual.problem.storage.cyclic.any() or not (rules is None or rules.is_by_period):
         return None
     length = max(_LEAST_PERIODS, math.ceil(_LEAST_HOURS / case.period_h))
-    if priced := np.count_nonzero(relaxation.generation.root.prices[dual.first_line_row :]):
+    if priced := np.count_nonzero(relaxation.root.prices[0][dual.first_line_row :]):
         length = min(length, max(most_lines * case.period_count // int(priced), _FEWEST_PERIODS))
     return length if case.period_count > 1.5 * length else None
 
@@ -47,7 +50,8 @@ def dive_by_windows(
     relaxation: Relaxation, length: int, plan: DivePlan, share: float
 ) -> Solution | None:
     """Each window overwrites the end of the one before. None if one comes to a dead end."""
-    problem, run, points = relaxation.problem, relaxation.run, relaxation.warm_points
+    problem, run = relaxation.problem, relaxation.run
+    points = [joint.points[0] for joint in (relaxation.root, *relaxation.recent)]
     on_share = np.mean([point.responses.on for point in points], axis=0)
     step = on_from = int(_KEPT_SHARE * length)
     if relaxation.dual.is_congested:
@@ -80,7 +84,7 @@ def dive_by_windows(
 def _priced_in(relaxation: Relaxation, span: slice) -> tuple[list[Limit], Floats]:
     """The limits that are known in these periods, and a window's prices with them."""
     dual = relaxation.dual
-    prices = dual.padded(relaxation.warm_points[0].prices)
+    prices = dual.padded(relaxation.root.prices[0])
     standing = prices[: dual.first_line_row].reshape(-1, dual.period_count)[:, span]
     lazy = {
         (line, contingency, sign, period - span.start): price
@@ -112,10 +116,13 @@ def _looking_ahead(
 def _solve_window(
     dual: Dual, side: Run, near: Floats, plan: DivePlan, share: float
 ) -> Solution | None:
-    try:
-        root, *seeds = warm_prices(dual, side, near, FROM_NEAR)
-    except Finished:
+    def goes_on(joint: Joint) -> bool:
+        return joint.bound < np.inf and not side.should_stop()
+
+    found = warm_prices(SharedDual(Scenarios.only(dual.problem), [dual]), goes_on, near, FROM_NEAR)
+    if not goes_on(found[0]):
         return None
+    root, *seeds = (joint.points[0] for joint in found)
     generation, tolerance = ColumnGeneration(dual, side, root, seeds), share * abs(root.bound)
     mix = generation.converge(tolerance)
     return None if mix is None else dive(generation, mix, tolerance, plan)

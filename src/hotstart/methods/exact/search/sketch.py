@@ -7,7 +7,8 @@ from collections import deque
 
 import numpy as np
 
-from hotstart.methods.exact.relaxation.dual import Dual, Finished, Point
+from hotstart.methods.exact.incumbent import Finished
+from hotstart.methods.exact.relaxation.dual import Dual, Point
 from hotstart.methods.exact.relaxation.subgradient import momentum_steps, points_along
 from hotstart.methods.run import Run
 from hotstart.model import Flags

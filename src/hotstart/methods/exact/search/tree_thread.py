@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from hotstart.methods.exact.incumbent import Finished
 from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
-from hotstart.methods.exact.relaxation.dual import Dual, Finished
+from hotstart.methods.exact.relaxation.dual import Dual
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.search.dive import DivePlan
 from hotstart.methods.exact.search.neighbourhoods import Neighbourhoods
@@ -43,7 +44,7 @@ class TreeThread:
         self._problem, self._root = relaxation.problem, relaxation.generation.root
         self._limits = list(relaxation.dual.watchlist.limits)
         self._run = relaxation.run.side_run(gap=0.0)
-        self._reports = self._explore(relaxation.incumbent, flips, relaxation.run.gap)
+        self._reports = self._explore(relaxation.best, flips, relaxation.run.gap)
         self.latest: Report | None = None
         self._ready: queue.SimpleQueue[Report | BaseException | None] = queue.SimpleQueue()
         self._thread = None

@@ -1,0 +1,98 @@
+"""Subgradient ascent of the dual, in all scenarios together. It needs no LP, so it is cheap."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
+from hotstart.methods.exact.relaxation.subgradient import (
+    Steps,
+    merit_order_prices,
+    momentum_steps,
+    sign_steps,
+)
+from hotstart.model import Floats
+
+_WEIGHT_STEP = 0.2  # Towards the scenarios that are now the most expensive.
+_LEAST_WEIGHT = 0.001  # Of its probability, so that no scenario comes to count for nothing.
+
+# Hears of each point of the dual, and returns whether to go on.
+Listener = Callable[[Joint], bool]
+
+
+class Round(NamedTuple):
+    """Some steps of one kind. `spikes` is momentum for prices that leap far above the usual, as
+    those of rare scenarios do."""
+
+    kind: Literal["signs", "momentum", "spikes"]
+    step_count: int
+    first_share: float  # Of a usual price, for the first step.
+    kept_count: int = 0  # How many of its last points are returned.
+
+
+class Approach(NamedTuple):
+    """The rounds that bring an ordinary case's prices near their best."""
+
+    first: Round
+    if_congested: Round
+
+
+FROM_AFAR = Approach(Round("signs", 40, 0.05, 6), Round("momentum", 300, 0.1, 30))
+FROM_ANOTHER_DAY = Approach(Round("signs", 40, 0.03, 6), Round("momentum", 100, 0.03, 30))
+FROM_NEAR = Approach(Round("signs", 8, 0.005, 6), Round("momentum", 40, 0.005, 30))
+_SHARE_FOR_RULES = 0.02
+
+
+def warm_prices(
+    shared: SharedDual, goes_on: Listener, near: Floats | None, approach: Approach
+) -> list[Joint]:
+    """The best point of an ordinary case's dual that was found, and then the last few."""
+    (dual,) = shared.duals
+    prices = merit_order_prices(dual) if near is None else dual.padded(near)
+    points = [shared.evaluate([prices], shared.own_holds, np.ones(1))]
+    rounds = [approach.first]
+    if near is None and dual.problem.rules is not None:
+        # The steps lean on the units at the margin, which after one round are other ones.
+        rounds.append(approach.first._replace(first_share=_SHARE_FOR_RULES))
+    points = ascend(shared, points[0], rounds, goes_on) if goes_on(points[0]) else points
+    if not goes_on(points[0]):
+        return points
+    dual.screen(np.mean([joint.points[0].element_mw for joint in points], axis=0))
+    if dual.is_congested:
+        return ascend(shared, points[0], [approach.if_congested], goes_on)
+    return points
+
+
+def ascend(
+    shared: SharedDual, start: Joint, rounds: Sequence[Round], goes_on: Listener
+) -> list[Joint]:
+    """The best point, and then the last few. Each round begins from the best of the one before."""
+    found = [start]
+    for each in rounds:
+        found = _follow(shared, found[0], each, goes_on)
+    return found
+
+
+def _follow(shared: SharedDual, start: Joint, plan: Round, goes_on: Listener) -> list[Joint]:
+    scenarios, count = shared.scenarios, plan.step_count
+    steps: list[Steps] = [
+        sign_steps(dual, point.prices, plan.first_share)
+        if plan.kind == "signs"
+        else momentum_steps(dual, point, count, plan.first_share, spikes=plan.kind == "spikes")
+        for dual, point in zip(shared.duals, start.points)
+    ]
+    prices, best, weights = [next(each) for each in steps], start, start.weights
+    recent: deque[Joint] = deque(maxlen=plan.kept_count)
+    for step in range(count):
+        joint = shared.evaluate(prices, shared.own_holds, weights)
+        recent.append(joint)
+        best = max(best, joint, key=lambda each: each.bound)
+        if not goes_on(joint):
+            break
+        prices = [each.send(point) for each, point in zip(steps, joint.points)]
+        worst = scenarios.weights(np.array([point.bound for point in joint.points]))
+        aim = (1 - _LEAST_WEIGHT) * worst + _LEAST_WEIGHT * scenarios.probability
+        weights = weights + _WEIGHT_STEP * (1 - step / count) * (aim - weights)
+    return [best, *recent]
