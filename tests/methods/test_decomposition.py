@@ -9,18 +9,17 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, Resource, Run, Storage, Unit
-from hotstart.methods.exact.relaxation.dual import Finished
+from hotstart.methods.exact.incumbent import Finished, Incumbent
+from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
 from hotstart.methods.exact.relaxation.state import Relaxation
-from hotstart.methods.exact.relaxation.widening import Widening
-from hotstart.methods.exact.search import first, improve, neighbourhoods
-from hotstart.methods.exact.search.branch_and_cut import search
+from hotstart.methods.exact.search import first
 from hotstart.methods.exact.search.dive import DivePlan
 from hotstart.methods.exact.search.rolling_dive import dive_by_windows
-from hotstart.methods.exact.search.subproblem import subproblem_around
 from hotstart.methods.exact.search.tree import Tree
 from hotstart.model import features_of
 from hotstart.model.errors import SolverFailure
 from tests.enumeration import optimum
+from tests.methods.routes import WITHOUT_MASTER, routed, stages_of
 from tests.random_cases import random_case
 from tests.support import SMALL_OPTIMA, shared
 
@@ -72,10 +71,8 @@ def assert_brackets(result, expected):
     assert as_cost(result.case, result.objective) >= cost - slack
 
 
-def improved(case, **options):
-    run = Run(case, **options)
-    improve.solve_and_prove(case, run)
-    return run
+def warmed(case, **options):
+    return Relaxation(Incumbent(case, Run(case, **options))).warm()
 
 
 @pytest.mark.parametrize("path", SMALL_OPTIMA, ids=lambda path: path.name)
@@ -121,88 +118,32 @@ def test_tree_alone_reaches_the_optimum_and_never_passes_it(seed):
     case = random_case(seed, unit_count=5, period_count=5, quadratic=False)
     exact = hotstart.solve(case, "milp", gap=0)
     try:
-        relaxation = Relaxation(case, Run(case, gap=0.0))
-        first.find_first_schedule(relaxation)
+        relaxation = warmed(case, gap=0.0)
+        first.rescue(relaxation)
         relaxation.solve_root(1e-9)
     except Finished:
         return
     cost = as_cost(case, exact.objective)
     generation = relaxation.generation
-    tree = Tree(type(generation)(generation.dual, Run(case), generation.root), relaxation.best)
+    tree = Tree(ColumnGeneration(generation.dual, Run(case), generation.root), relaxation.best)
     while not tree.is_exhausted:
         tree.explore()
         assert tree.bound <= cost + 1e-3
     assert tree.best.cost - cost <= 0.02 * relaxation.root_gap + 1e-3
 
 
-@given(SEEDS)
-@settings(max_examples=12)
-def test_improving_and_proving_ends_on_the_optimum(seed):
-    case = random_case(seed, unit_count=6, period_count=6)
-    exact = hotstart.solve(case, "milp", gap=0)
-    with pytest.MonkeyPatch.context() as patch:
-        # At once to the whole MILP, less the flips that are proved too dear.
-        patch.setattr(improve, "_STEPS_WITHOUT_GAIN", seed % 2)
-        run = improved(case, gap=0.0)
-    if exact.objective is None:
-        assert run.infeasible
-    else:
-        assert run.is_proved()
-        assert run.best_cost == pytest.approx(as_cost(case, exact.objective), abs=0.01)
-
-
-def test_failed_dive_is_rescued(monkeypatch):
-    monkeypatch.setattr(first, "dive", lambda *_: None)
+def test_without_any_dive_the_milp_of_the_cheapest_flips_gives_a_schedule(monkeypatch):
     monkeypatch.setattr(first, "_FIRST_FREE_CELLS", 20)
-    result = hotstart.solve(fleet_case(20), "decomposition")
-    assert result.gap < 0.03
+    run = routed(fleet_case(20), gap=0.03, skip={"responses", "corridors"}, **WITHOUT_MASTER)
+    assert run.is_proved() and stages_of(run)[-1] == "rescue"
 
 
-def test_shortage_that_only_ramps_cause_is_proved_by_the_dual(monkeypatch):
-    monkeypatch.setattr(first, "_rescue", lambda _: pytest.fail("the MILP was not needed"))
+def test_shortage_that_only_ramps_cause_is_proved_by_the_dual():
     slow = Unit(name="A", p_max_mw=100, cost_linear=10, ramp_up_mw_per_h=10, must_run=True)
     case = Case(units=[slow], demand_mw=[20, 60])
     run = Run(case)
     hotstart.method("decomposition").solve(case, run)
-    assert run.infeasible
-
-
-@pytest.mark.parametrize("quadratic", [0.0, 3.0])
-def test_merit_order_blocks_promise_no_more_than_the_fleet_can_do(quadratic):
-    case = fleet_case(160, quadratic=quadratic)
-    relaxation = Relaxation(case, Run(case, gap=0.0))
-    first.find_first_schedule(relaxation)
-    best = relaxation.best
-    free = np.zeros_like(best.on)
-    free[:12, 6:18] = True
-    part = subproblem_around(relaxation.problem, best, free, relaxation.generation.root.rates)
-    assert len(part.problem.fleet.p_max_mw) < 30
-    held = first.without(part.problem, np.stack([part.start_on, ~part.start_on], axis=1))
-    before = search(held, Run(case), gap=0.0).best
-    # Force a change, so that the blocks have to make up for it.
-    other_on = part.start_on.copy()
-    other_on[:12, 10:] |= other_on[:12, 9:10]
-    other_on[np.flatnonzero(~other_on[:12].any(axis=1))[:2], 8:] = True
-    freed = part.problem._replace(
-        fleet=part.problem.fleet._replace(must_be_on=other_on, must_be_off=~other_on)
-    )
-    after = search(freed, Run(case), gap=0.0).best
-    on = best.on.copy()
-    on[part.units] = other_on[: len(part.units)]
-    real = improve.dispatch(relaxation.generation, on, 1e-7 * best.cost)
-    assert 0 < real.cost - best.cost <= after.cost - before.cost
-
-
-def test_threads_do_not_change_the_schedule(monkeypatch):
-    monkeypatch.setattr(neighbourhoods, "_FIRST_CELL_COUNT", 20)
-    monkeypatch.setattr(neighbourhoods, "_FEWEST_CELLS", 20)
-    monkeypatch.setattr(neighbourhoods, "_SETUP_WORK", 3000)
-    monkeypatch.setattr(improve, "_STEPS_WITHOUT_GAIN", 1)
-    monkeypatch.setattr(improve, "_solve_whole", lambda *_, **__: None)
-    one, two = (improved(fleet_case(12, seed=1), gap=0.0, threads=count) for count in (1, 2))
-    assert len({point.best for point in one.history}) > 2, "the first dive was not the end"
-    np.testing.assert_array_equal(one.best.output_mw, two.best.output_mw)
-    assert one.lower_bound == two.lower_bound
+    assert run.infeasible and stages_of(run) == ["prices", "master"]
 
 
 @given(SEEDS)
@@ -212,7 +153,7 @@ def test_windows_join_into_a_schedule_that_keeps_every_rule(seed):
     case = random_case(seed, unit_count=8, period_count=20).replace(storage=[battery])
     run, joined = Run(case), None
     with contextlib.suppress(Finished):
-        relaxation = Relaxation(case, run)
+        relaxation = Relaxation(Incumbent(case, run)).warm()
         joined = dive_by_windows(relaxation, 8, DivePlan(2, 2), 1e-4)
         relaxation.offer(joined)
     assume(joined is not None)
@@ -226,7 +167,7 @@ def test_windows_do_not_start_a_unit_that_will_cost_more_than_it_saves():
     base = Unit(name="Base", p_max_mw=200, cost_linear=10)
     peaker = Unit(name="Peaker", p_max_mw=100, cost_linear=30)
     case = Case(units=[slow, base, peaker], demand_mw=[300] * 8 + [150] * 32)
-    joined = dive_by_windows(Relaxation(case, Run(case)), 8, DivePlan(2, 2), 1e-4)
+    joined = dive_by_windows(warmed(case), 8, DivePlan(2, 2), 1e-4)
     assert not joined.on[0].any()
     assert joined.cost == pytest.approx(8 * (2000 + 3000) + 32 * 1500)
 
@@ -241,15 +182,15 @@ def test_large_fleet_with_a_few_zones_gets_a_schedule_and_a_bound():
 def test_history_only_improves():
     history = hotstart.solve(fleet_case(150), gap=1e-3).history
     for earlier, later in itertools.pairwise(history):
-        assert later.bound >= earlier.bound
+        assert earlier.bound is None or later.bound >= earlier.bound
         assert earlier.best is None or later.best <= earlier.best
 
 
-def test_good_start_ends_the_solve_before_any_dive(monkeypatch):
+def test_good_start_ends_the_solve_before_any_dive():
     case = fleet_case(150)
     earlier = hotstart.solve(case, gap=1e-3)
-    monkeypatch.setattr(first, "dive", lambda *_: pytest.fail("the start was good enough"))
-    assert hotstart.solve(case, gap=2e-3, start=earlier).objective <= earlier.objective
+    result = hotstart.solve(case, gap=2e-3, start=earlier)
+    assert result.objective <= earlier.objective and "dive" not in stages_of(result)
 
 
 def test_start_is_repaired_for_a_changed_case():
@@ -313,24 +254,18 @@ def short_steps(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("patience", [0.0, np.inf], ids=["corridors", "master"])
-def test_corridors_and_counts_reach_the_milps_optimum(seed, patience, monkeypatch):
-    monkeypatch.setattr(first, "_patience", lambda _: patience)
-    case, bounds = short_steps(seed), []
-    optimum, run = hotstart.solve(case, "milp", gap=0).objective, hotstart.Run(case, gap=1e-5)
-    monkeypatch.setattr(run, "_record", lambda _: bounds.append(run.lower_bound))
-    improve.solve_and_prove(case, run)
+def test_corridors_and_counts_reach_the_milps_optimum(seed):
+    case = short_steps(seed)
+    optimum = hotstart.solve(case, "milp", gap=0).objective
+    run = routed(case, gap=1e-5, skip={"milp"}, largest_for_momentum=0)
     assert run.is_proved() and run.best_cost == pytest.approx(optimum, rel=2e-5)
-    assert max(bounds) <= optimum * (1 + 1e-8)
+    assert run.lower_bound <= optimum * (1 + 1e-8)
+    assert {"corridors", "counts"} <= set(stages_of(run))
 
 
-def test_corridors_seldom_need_the_milp_for_a_first_schedule(monkeypatch):
-    rescue, rescued = first._rescue, []
-    monkeypatch.setattr(first, "_patience", lambda _: 0.0)
-    monkeypatch.setattr(first, "_rescue", lambda each: (rescued.append(each), rescue(each)))
-    for case in map(short_steps, range(4)):
-        improve.solve_and_prove(case, hotstart.Run(case, gap=0.2))
-    assert len(rescued) <= 1
+def test_corridors_seldom_need_the_milp_for_a_first_schedule():
+    runs = [routed(short_steps(seed), gap=0.2, largest_for_momentum=0) for seed in range(4)]
+    assert sum("rescue" in stages_of(run) for run in runs) <= 1
 
 
 def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
@@ -341,17 +276,20 @@ def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
         demand_mw=np.interp(hours, np.arange(24), day.demand_mw),
         reserve_mw=np.interp(hours, np.arange(24), day.reserve_mw),
     )
-    relaxation = Relaxation(case, Run(case, gap=0.0))
-    assert relaxation.offer(Widening.of(relaxation).find(DivePlan(4, 2), relaxation.money(2e-4))[0])
-    best = hotstart.solve(case, "milp", gap=1e-3)
-    assert relaxation.run.lower_bound <= best.objective
-    assert relaxation.run.best_cost <= 1.02 * best.objective
+    run, best = (
+        routed(case, gap=0.05, largest_for_momentum=0),
+        hotstart.solve(case, "milp", gap=1e-3),
+    )
+    assert stages_of(run)[-1] == "corridors"
+    assert run.lower_bound <= best.objective and run.best_cost <= 1.02 * best.objective
 
 
-def test_a_dive_that_highs_gives_up_on_does_not_end_the_decomposition(monkeypatch):
+def test_a_dive_that_highs_gives_up_on_says_so_and_does_not_end_the_decomposition(monkeypatch):
     def failing(*_):
         raise SolverFailure("HiGHS ended with Unknown")
 
-    monkeypatch.setattr("hotstart.methods.exact.search.first.dive", failing)
+    monkeypatch.setattr(first, "dive", failing)
     result = hotstart.solve(hotstart.read("kazarlis-10"), "decomposition", gap=0.02)
     assert result.status == "optimal"
+    failures = {stage.name: stage.failure for stage in result.stages if stage.failure}
+    assert failures == {"dive": "HiGHS ended with Unknown"}

@@ -8,13 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hotstart
-from hotstart import Bus, Case, Line, Resource, Run, Storage, Unit
-from hotstart.methods.exact.relaxation.state import Relaxation
-from hotstart.methods.exact.search import first, improve, subproblem
-from hotstart.methods.exact.search.neighbourhoods import Neighbourhoods
+from hotstart import Bus, Case, Line, Resource, Storage, Unit
+from hotstart.methods.exact import strategy
 from tests.enumeration import optimum
 from tests.methods.exact.random_grids import on_network, on_ring, with_outlets
-from tests.methods.test_decomposition import SEEDS, assert_brackets, fleet_case, improved
+from tests.methods.routes import ROUTES, routed, stages_of
+from tests.methods.test_decomposition import SEEDS, assert_brackets, fleet_case
 from tests.support import shared
 
 BATTERY = Storage(
@@ -22,15 +21,15 @@ BATTERY = Storage(
 )
 
 
-@given(SEEDS, st.sampled_from([on_network, with_outlets]), st.booleans())
-@settings(max_examples=60)
-def test_small_grids_agree_with_a_model_by_angles(seed, kind, stores):
+@given(
+    SEEDS, st.sampled_from([on_network, with_outlets]), st.booleans(), st.sampled_from(list(ROUTES))
+)
+@settings(max_examples=40)
+def test_small_grids_agree_with_a_model_by_angles(seed, kind, stores, route):
     case = kind(seed).replace(storage=[BATTERY.replace(bus="c")] * stores)
     expected = optimum(case)
     assert_brackets(hotstart.solve(case, "decomposition"), expected)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(improve, "_STEPS_WITHOUT_GAIN", 1)
-        run = improved(case, gap=0.0)
+    run = routed(case, gap=0.0, **ROUTES[route])
     if expected is None:
         assert run.infeasible
     else:
@@ -66,36 +65,33 @@ def congested(request):
 
 
 def test_windows_on_a_congested_grid_come_near_the_bound(congested, monkeypatch):
-    monkeypatch.setattr(first, "window_periods", lambda _: 4)
-    monkeypatch.setattr(first, "dive", lambda *_: pytest.fail("the windows were enough"))
+    monkeypatch.setattr(strategy, "window_periods", lambda _: 4)
     result = hotstart.solve(congested, gap=0.05)
-    assert result.status == "optimal"
+    assert result.status == "optimal" and stages_of(result)[-1] == "rolling dive"
     reference = hotstart.solve(congested, "milp", gap=0.05)
     assert result.bound <= reference.objective and reference.bound <= result.objective
 
 
-def test_a_neighbourhood_on_a_grid_improves_a_poor_schedule(congested, monkeypatch):
-    monkeypatch.setattr(subproblem, "_MOST_KEPT_WHOLE", 15)
-    monkeypatch.setattr(first, "LARGEST_WHOLE_MILP", 0)  # Dives alone give a start, and sooner.
-    run = Run(congested, gap=0.0)
-    relaxation = Relaxation(congested, run)
-    generation, problem = relaxation.generation, relaxation.problem
-    first.find_first_schedule(relaxation)
-    on = relaxation.best.on.copy()
-    on[np.argsort(problem.fleet.p_max_mw + 1e6 * on.any(axis=1))[:3]] = True
-    poor = improve.dispatch(generation, on, 1e-6 * relaxation.best.cost)
-    flips = relaxation.dual.flip_values(generation.root.prices, np.inf, run)
-    search = Neighbourhoods(generation, flips, run, np.random.default_rng(0))
-    better = next(filter(None, (search.improve(poor, None) for _ in range(5))))
-    assert run.offer(problem.schedule(relaxation.shared_out(better), congested)) < poor.cost
+@pytest.mark.parametrize("largest_exact_dispatch", [0, 10**6])
+def test_windows_on_a_grid_improve_a_poor_schedule(congested, largest_exact_dispatch):
+    run = routed(
+        congested,
+        gap=0.0,
+        skip={"cuts", "near root", "branch and cut", "milp"},
+        master_units_per_period=np.inf,
+        largest_exact_dispatch=largest_exact_dispatch,
+        worthwhile=np.inf,
+    )
+    stages = {stage.name: stage for stage in run.stages}
+    assert stages["windows"].best < stages["responses"].best and run.last_rejection is None
 
 
-def test_a_start_and_a_rolling_horizon_on_a_grid(congested, monkeypatch):
+def test_a_start_and_a_rolling_horizon_on_a_grid(congested):
     rolled = hotstart.simulate(congested, "20h", "12h", gap=0.05, save_to=None)
     assert hotstart.check(congested, rolled.schedule).ok
-    monkeypatch.setattr(first, "dive", lambda *_: pytest.fail("the start was good enough"))
-    monkeypatch.setattr(first, "dive_by_windows", first.dive)
-    assert hotstart.solve(congested, gap=0.1, start=rolled).objective <= rolled.objective * 1.0001
+    result = hotstart.solve(congested, gap=0.1, start=rolled)
+    assert result.objective <= rolled.objective * 1.0001
+    assert not {"dive", "rolling dive"} & set(stages_of(result))
 
 
 @given(SEEDS)

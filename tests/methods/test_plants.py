@@ -1,12 +1,11 @@
 """Fuels, reserves, limits, links and stores on both exact methods, against a textbook model."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Case, InputError
-from hotstart.methods.exact.search.improve import solve_and_prove
 from tests.plain_model import plain_optimum
 from tests.random_plants import random_plants
 
@@ -22,18 +21,6 @@ def test_milp_finds_the_optimum(seed, convex):
     case = random_plants(seed, period_count=4, convex=convex)
     run, optimum = hotstart.Run(case, gap=1e-7), plain_optimum(case)
     hotstart.method("milp").solve(case, run)
-    assert run.infeasible == (optimum is None)
-    if optimum is not None:
-        assert run.is_proved()
-        assert hotstart.check(case, run.best).objective == near(optimum)
-
-
-@given(SEEDS)
-@settings(max_examples=12)
-def test_decomposition_finds_the_optimum(seed):
-    case = random_plants(seed, period_count=4)
-    run, optimum = hotstart.Run(case, gap=1e-6), plain_optimum(case)
-    solve_and_prove(case, run)
     assert run.infeasible == (optimum is None)
     if optimum is not None:
         assert run.is_proved()

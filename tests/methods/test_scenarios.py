@@ -12,9 +12,8 @@ from hotstart import Case, InputError, Scenario, Unit
 from hotstart.methods.exact.relaxation.dual import Dual
 from hotstart.methods.exact.relaxation.shared import SharedDual
 from hotstart.methods.exact.relaxation.widening import Widening
-from hotstart.methods.exact.search.extensive_form import Incumbent
-from hotstart.methods.exact.search.scenarios import decompose_scenarios
 from hotstart.problem.scenarios import scenarios_of
+from tests.methods.routes import routed, stages_of
 from tests.random_scenarios import extensive_optimum, random_scenarios
 
 SEEDS = st.integers(0, 10**6)
@@ -38,10 +37,7 @@ def agrees_with_scip(seed, convex=True):
 
 def branched(case, gap=0.0, threads=1):
     """By the search that `auto` keeps for larger cases, with no MILP to finish."""
-    decompose_scenarios(
-        Incumbent(case, run := hotstart.Run(case, gap=gap, threads=threads)), improves=True
-    )
-    return run
+    return routed(case, gap=gap, threads=threads, skip={"milp"})
 
 
 @settings(max_examples=12, deadline=None, derandomize=True)
@@ -136,6 +132,7 @@ def test_counts_of_like_units_close_the_gap_that_prices_leave(fields):
     best = extensive_optimum(cases, case)
     assert hotstart.solve(case, "decomposition", gap=0).bound < 0.97 * best
     run = branched(case, gap=0.005)
+    assert "count tree" in stages_of(run)
     assert 0.995 * best <= run.lower_bound <= best + 1e-3
     assert run.best_cost == pytest.approx(best)
 

@@ -76,4 +76,4 @@ def progress_text(progress: Progress | Stage) -> str:
 
 def say_stage(stage: Stage) -> None:
     failure = f"  failed: {stage.failure}" if stage.failure else ""
-    say(f"{stage.name:<15}{progress_text(stage)}{failure}")
+    say(f"{stage.name:<17}{progress_text(stage)}{failure}")

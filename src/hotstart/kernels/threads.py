@@ -1,6 +1,6 @@
 """Shares a range of work among threads. Kernels release the GIL, so these run side by side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -25,6 +25,15 @@ class Team:
         edges, least = [first], max((end - first) // (most_parts), 1)
         while (left := end - edges[-1]) > 0:
             edges.append(min(edges[-1] + max(left // (threads + 1), least), end))
+        self._take_in_turn(work, edges, threads)
+
+    def each(self, work: Callable[[int, int, int], object], count: int, most_threads: int) -> None:
+        """The same with a part for each item, for items that are few and slow."""
+        self._take_in_turn(work, range(count + 1), min(self._size, count, most_threads))
+
+    def _take_in_turn(
+        self, work: Callable[[int, int, int], object], edges: Sequence[int], threads: int
+    ) -> None:
         parts = iter(list(pairwise(edges)))
 
         def take_parts(thread: int) -> None:

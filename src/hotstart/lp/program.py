@@ -100,6 +100,15 @@ class Program:
         parts = (np.broadcast_to(part, kept.shape)[kept] for part in (rows, columns, coefficients))
         self._entries.append(_Entries(*parts))
 
+    def drop_rows(self, rows: Integers) -> None:
+        """They must not have been taken yet."""
+        self._row_lower[rows], self._row_upper[rows], self._priced[rows] = -np.inf, np.inf, False
+
+    @property
+    def has_news(self) -> bool:
+        """Whether there are rows that have not been taken."""
+        return len(self._row_lower) > len(self.row_position)
+
     def take(self) -> Block:
         """All that was added since the last call. Sets `infeasible` if it plainly cannot hold."""
         first_column, first_row = len(self.column_position), len(self.row_position)

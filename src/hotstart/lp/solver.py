@@ -32,6 +32,7 @@ class Aim(Enum):
     THOROUGH = auto()  # One hard model with cheap LPs, on which all that the solver has pays.
     LEAN = auto()  # No strong branching, restarts or search for symmetry.
     BARE = auto()  # Nor heuristics, nor cuts below the root: the caller has a solution already.
+    MANY_LPS = auto()  # Small ones, each a few pivots from the last.
     FEW_INTEGERS = auto()  # Branching is over before the root's heuristics would have paid.
     EXACT_INTEGERS = auto()  # The values are used as they are, so nearly whole is not enough.
 
@@ -43,7 +44,7 @@ _LEAN: dict[str, bool | int | float] = {
     "mip_pscost_minreliable": 0,
 }
 _NO_SUB_MIPS = {"mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
-_OPTIONS: dict[Aim, Mapping[str, bool | int | float]] = {
+_OPTIONS: dict[Aim, Mapping[str, bool | int | float | str]] = {
     Aim.THOROUGH: {},
     Aim.LEAN: _LEAN,
     Aim.BARE: {
@@ -51,6 +52,12 @@ _OPTIONS: dict[Aim, Mapping[str, bool | int | float]] = {
         **_NO_SUB_MIPS,
         "mip_heuristic_effort": 0.0,
         "mip_allow_cut_separation_at_nodes": False,
+    },
+    # Devex pricing has no weights to compute afresh, and the figures are scaled already.
+    Aim.MANY_LPS: {
+        "simplex_dual_edge_weight_strategy": 1,
+        "simplex_scale_strategy": 0,
+        "presolve": "off",
     },
     Aim.FEW_INTEGERS: {
         **_NO_SUB_MIPS,
@@ -103,11 +110,27 @@ class Solver:
             return plain
         # HiGHS counts the time of an LP from the first solve of the model, but not a MILP's.
         self.set(time_limit=self.run.remaining_seconds + self.highs.getRunTime())
-        status = self._run((Event.kCallbackSimplexInterrupt, Event.kCallbackIpmInterrupt))
+        # A callback would wait for the interpreter's lock at every pivot. But the simplex method
+        # reads its time limit as it goes, so another thread can stop it by that.
+        with self.run.on_stop(lambda: self.highs.setOptionValue("time_limit", 0.0)):
+            status = self._run(())
         if status != Status.kOptimal:
             return Answer(bound=math.inf if status in _INFEASIBLE else -math.inf)
         cost = self.highs.getObjectiveValue()
         return Answer(self.program.values_of(self.highs.getSolution().col_value), cost, cost)
+
+    def solve_again(self, cutoff: float = math.inf) -> Answer:
+        """An LP after `set_bounds`, if it costs less than `cutoff`. Such a solve is short, so it
+        spares itself the interpreter's lock and looks only at the time limit."""
+        highs = self.highs
+        if self.program.has_news and (plain := self._load()) is not None:
+            return plain
+        highs.setOptionValue("objective_bound", cutoff)
+        is_solved = run_highs(highs) == Status.kOptimal
+        highs.setOptionValue("objective_bound", math.inf)
+        if not is_solved or (cost := highs.getObjectiveValue()) >= cutoff:
+            return Answer()
+        return Answer(self.program.values_of(highs.getSolution().col_value), cost, cost)
 
     def duals(self, rows: Integers) -> Floats:
         """After `solve_lp`, the rise in cost as each priced row's limit rises."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from hotstart.checker import check
@@ -54,6 +54,8 @@ class Run:
         self.prices: KnownPrices | None = None  # A method may begin from them, and leave its own.
         self.best: Schedule | None = None
         self.best_cost = math.inf
+        # Whether the only schedule so far is one that is meant for a run that is cut short.
+        self.has_only_fallback = False
         self.verdict: Verdict | None = None
         self.lower_bound = -math.inf
         self.infeasible = False
@@ -67,6 +69,7 @@ class Run:
         self.last_rejection: Verdict | None = None
         self._started = clock.now()
         self._stopped = threading.Event()
+        self._interrupts: list[Callable[[], object]] = []
         self._closed = False
         self._parent: Run | None = None
         self._lock = threading.Lock()
@@ -93,6 +96,20 @@ class Run:
 
     def stop(self) -> None:
         self._stopped.set()
+        for interrupt in list(self._interrupts):
+            interrupt()
+
+    @contextlib.contextmanager
+    def on_stop(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Meanwhile, whichever thread stops this run calls `interrupt`."""
+        with self._parent.on_stop(interrupt) if self._parent else contextlib.nullcontext():
+            self._interrupts.append(interrupt)
+            try:
+                if self._stopped.is_set():
+                    interrupt()
+                yield
+            finally:
+                self._interrupts.remove(interrupt)
 
     def close(self) -> None:
         """Stop, and take no more from a method that is slow to notice."""
@@ -147,15 +164,24 @@ class Run:
         """The rounding allowance, which is in the solver's units, in the case's own money."""
         return self._money * rounding_allowance(cost / self._money)
 
+    @property
+    def found_best(self) -> Schedule | None:
+        """The best schedule, unless there is only a fallback."""
+        return None if self.has_only_fallback else self.best
+
     def is_proved(self, gap: float | None = None) -> bool:
         """Whether the best schedule is proved to be within the asked gap, or within `gap`."""
         cost = self.best_cost
         allowed = (self.gap if gap is None else gap) * abs(cost) + self.rounding(cost)
-        return self.best is not None and cost - self.lower_bound <= allowed
+        return self.found_best is not None and cost - self.lower_bound <= allowed
+
+    @property
+    def is_slow_to_check(self) -> bool:
+        return sum(line.contingency for line in self.case.lines) > _MANY_OUTAGES
 
     def prepare_check(self) -> None:
         """Have a second core, if there is one, get ready to check schedules on a large grid."""
-        if self.threads > 1 and sum(line.contingency for line in self.case.lines) > _MANY_OUTAGES:
+        if self.threads > 1 and self.is_slow_to_check:
             from hotstart.checker.network import prepare_network
 
             def prepare() -> None:
@@ -164,14 +190,16 @@ class Run:
 
             threading.Thread(target=prepare, name=THREAD_NAME).start()
 
-    def offer(self, schedule: Schedule) -> float:
+    def offer(self, schedule: Schedule, *, fallback: bool = False) -> float:
         """Check a schedule, and keep it if it is the best. Returns its cost, or infinity."""
         verdict = check(self.case, schedule)
         if not verdict.ok:
-            self.last_rejection = verdict
+            self.last_rejection = self.last_rejection if fallback else verdict
             return math.inf
         cost = self._sign * verdict.objective
         with self._lock:
+            if not self._closed:
+                self.has_only_fallback = fallback and self.found_best is None
             if cost < self.best_cost and not self._closed:
                 self.best, self.best_cost, self.verdict = schedule, cost, verdict
                 self._record(cost)

@@ -40,18 +40,37 @@ def bent_fuel_curves(case: Case) -> Flags:
 
 def may_gain_by_burning(case: Case) -> Flags:
     """The units with a curve of fuel, or steps of start fuel, that could gain by burning more: for
-    a negative price, or towards a minimum. An LP would have them waste it."""
+    a negative price, or towards a minimum. An LP would have them waste it.
+
+    To waste fuel never pays where it costs more than to fall short, as under most take-or-pay
+    contracts.
+    """
     stepped = np.array(
         [len(u.fuel_curve) > 2 or bool(u.start_fuel_steps) for u in case.units], bool
     )
     if not stepped.any():
         return stepped
+    most_reward = np.zeros(len(stepped))
+    for limit, rewards in zip(case.limits, burning_rewards(case)):
+        helps = rewards > 0
+        most_reward[helps] += rewards[helps] * (np.inf if limit.price is None else limit.price)
+    is_rewarded = (most_reward > 0) & (most_reward >= least_fuel_costs(case))
+    return stepped & (is_rewarded | (fuel_prices(case) < 0).any(axis=1))
+
+
+def least_fuel_costs(case: Case) -> Floats:
+    """By unit: the lowest price of its fuel in any period, with the carbon."""
+    carbon = np.outer(fuel_co2_t(case), by_period(case.co2_price, case.period_count))
+    return (fuel_prices(case) + carbon).min(axis=1)
+
+
+def burning_rewards(case: Case) -> Floats:
+    """By limit and unit: how far one more unit of fuel goes towards keeping the limit."""
     rates = fuel_co2_t(case)
-    gains = (fuel_prices(case) < 0).any(axis=1)
-    for limit in case.limits:
+    rewards = np.zeros((len(case.limits), len(rates)))
+    for row, limit in zip(rewards, case.limits):
         if limit.quantity in ("fuel", "co2_t"):
             weights = case.weights_of(limit)[: len(rates)] * (limit.quantity == "fuel" or rates)
-            gains |= ((weights > 0) & (limit.min is not None)) | (
-                (weights < 0) & (limit.max is not None)
-            )
-    return stepped & gains
+            helps = np.where(weights > 0, limit.min is not None, limit.max is not None)
+            row[:] = np.abs(weights) * helps
+    return rewards

@@ -10,7 +10,7 @@ def keeps_modes(problem: Problem, solution: Solution) -> bool:
     """Whether an LP's solution can be taken as it is. One with fuel that must be burnt in order
     never can, since it does not show how it came by its fuel."""
     return (
-        _stores_keep_modes(problem.storage, solution)
+        stores_keep_modes(problem.storage, solution)
         and not links_run_both_ways(problem, solution)
         and not problem.fleet.burns_in_order.any()
     )
@@ -22,7 +22,7 @@ def links_run_both_ways(problem: Problem, solution: Solution) -> bool:
     return bool((both_mw > NOISE_MW).any())
 
 
-def _stores_keep_modes(stores: Stores, solution: Solution) -> bool:
+def stores_keep_modes(stores: Stores, solution: Solution) -> bool:
     """One way at a time, and zero or the minimum."""
     charge_mw, discharge_mw = solution.charge_mw, solution.discharge_mw
     both_mw = np.minimum(charge_mw, discharge_mw) * ~stores.simultaneous

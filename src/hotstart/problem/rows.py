@@ -111,6 +111,11 @@ class Rows(_Arrays):
         np.maximum.at(periods, self.terms.row, self.terms.slot % self.period_count)
         return periods
 
+    def touch(self, periods: Flags) -> Flags:
+        """By row: whether it has a term in any of these periods."""
+        inside = periods[self.terms.slot % self.period_count]
+        return np.bincount(self.terms.row, inside, len(self.need_mw)) > 0
+
     def sums(self, supplies: Supplies) -> Floats:
         sums = np.zeros(len(self.need_mw))
         for first, quantity, table in supplies:

@@ -126,7 +126,11 @@ class Simulation:
             solve.run.prices = near
             result = solve.result()
             self._tell(solve.run.progress())
-            if result.status != "unsolved" or result.interrupted or solve.run.remaining_seconds:
+            if (
+                not (result.status == "unsolved" or solve.run.has_only_fallback)
+                or result.interrupted
+                or solve.run.remaining_seconds
+            ):
                 break
             # One hard day should not end a year. Other prices set the search on another path.
             options = options.replace(time_limit=_PATIENCE * (solve.run.time_limit or 0))

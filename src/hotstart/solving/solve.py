@@ -121,7 +121,7 @@ class Solve:
         self.quick_reason: str | None = None
 
     def result(self) -> Result:
-        with undisturbed(has_grid=bool(self.case.lines)):
+        with undisturbed(self.case):
             return self._result()
 
     def _result(self) -> Result:

@@ -59,7 +59,7 @@ def solve_problem(case: Case, run: Run) -> None:
     search = Search(problem, run)
     search.found = lambda solution: run.offer(problem.schedule(solution, case))
     search.bounded = lambda bound: run.prove_bound(problem.scale.money * bound)
-    start = run.best or run.start
+    start = run.found_best or run.start
     if start is not None and not search.start_from(start.on):
         search.repair(start.on)
     if 0 < run.gap <= _FINE_GAP:

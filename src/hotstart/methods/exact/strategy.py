@@ -1,8 +1,8 @@
 """The route of the exact methods: which stage follows which, and why.
 
 A stage works on the one incumbent, and offers it schedules, prices or a bound. The route ends, by
-`Finished`, as soon as the gap is proved or the run stops. Nothing here looks at the clock, so a
-seed gives one schedule.
+`Finished`, as soon as the gap is proved or the run stops. No choice rests on the clock, so a seed
+gives one schedule.
 """
 
 import contextlib
@@ -14,45 +14,53 @@ import numpy as np
 from hotstart.methods.exact.formulation.groups import groups_of
 from hotstart.methods.exact.incumbent import Finished, Incumbent
 from hotstart.methods.exact.milp import NONCONVEX, require_convex, solve_by_milp
+from hotstart.methods.exact.relaxation.ascent import ONCE_MORE, WITHOUT_MASTER
 from hotstart.methods.exact.relaxation.state import Relaxation
-from hotstart.methods.exact.search import first, improve, scenarios
+from hotstart.methods.exact.search import first, improve, merit_order, scenarios
 from hotstart.methods.exact.search.counts import has_like_units
 from hotstart.methods.exact.search.extensive_form import ScenarioSearch
+from hotstart.methods.exact.search.proof import Proof
 from hotstart.methods.exact.search.rolling_dive import fits_whole, window_periods
+from hotstart.methods.exact.search.windows import WindowSearch
 from hotstart.methods.exact.settings import Settings
 from hotstart.methods.run import Run
 from hotstart.model import Case, Feature, features_of
 
 Outcome = TypeVar("Outcome")
 
-# With these, no convex case is a relaxation that the decomposition could solve first.
-_NO_STAND_IN = {Feature.LOSSES, Feature.FUEL_REWARD}
+_NEEDS_STAND_IN = NONCONVEX | {Feature.NONCONVEX_FUEL, Feature.FUEL_REWARD}
 _BOUND_TOLERANCE = 1e-6
+_USUAL_PERIODS = 48
 
 
 class Route:
     def __init__(self, case: Case, run: Run, settings: Settings | None = None) -> None:
         self.case, self.run, self.settings = case, run, settings or Settings()
         self.size = len(case.units) * case.period_count
+        self.is_small = self.size <= self.settings.largest_small_fleet
 
     def solve(self) -> None:
         """The method `auto`."""
         case, features = self.case, features_of(self.case)
         if case.scenarios:
             require_convex(case)
-        incumbent = None
-        with contextlib.suppress(Finished):
-            if not features & _NO_STAND_IN and not case.bidding and self._may_be_large():
-                incumbent = Incumbent(case, self.run)
-                if not self._is_large(incumbent):
-                    pass
-                elif features & (NONCONVEX | {Feature.NONCONVEX_FUEL}):
-                    self._stage("convex stand-in", self._solve_stand_in)
+        incumbent = Incumbent(case, self.run)
+        with contextlib.suppress(Finished), contextlib.ExitStack() as until_the_end:
+            if self.run.is_slow_to_check:
+                until_the_end.enter_context(merit_order.offered_if_late(incumbent))
+            else:
+                self._stage("merit order", merit_order.offer, incumbent)
+            if self._pays_to_decompose(incumbent):
+                if features & _NEEDS_STAND_IN:
+                    self._solve_stand_in(features)
                 elif relaxation := self._find_prices(incumbent):
-                    self._narrow_gap(relaxation)
+                    if case.scenarios:
+                        self._commit_scenarios(relaxation, searches=True)
+                    else:
+                        self._narrow_gap(relaxation, self._commit(relaxation))
+            # This takes any case to its end, whatever the stages before it could not do.
             if case.scenarios:
-                search = ScenarioSearch(incumbent or Incumbent(case, self.run))
-                self._stage("milp", search.close_gap)
+                self._stage("milp", ScenarioSearch(incumbent).close_gap)
             else:
                 self._stage("milp", solve_by_milp, case, self.run)
 
@@ -63,7 +71,7 @@ class Route:
                 return
             if self.case.scenarios:
                 self._commit_scenarios(relaxation, searches=False)
-            elif self._commit(relaxation) is None:
+            elif self._commit(relaxation, prefers_master=True):
                 self._stage("master", relaxation.solve_root, _BOUND_TOLERANCE)
 
     def _stage(self, name: str, work: Callable[..., Outcome], *given: Any) -> Outcome | None:
@@ -76,47 +84,72 @@ class Route:
                 return work(*given)
         return None
 
-    def _solve_stand_in(self) -> None:
-        from hotstart.methods.nonconvex import head_start
-
-        head_start(
-            self.case, self.run, lambda case, run: Route(case, run, self.settings).decompose()
-        )
-
-    def _may_be_large(self, unit_count: int | None = None) -> bool:
-        settings, count = self.settings, self.case.period_count
-        unit_count = len(self.case.units) if unit_count is None else unit_count
-        if self.case.scenarios:
-            return (
-                unit_count >= settings.fewest_units_in_scenarios
-                and self.size * len(self.case.scenarios) >= settings.smallest_in_scenarios
-            )
-        return (
-            unit_count >= settings.fewest_units
-            and unit_count * count >= settings.smallest_to_decompose
-            and unit_count * settings.most_periods_per_unit >= count
-        )
-
-    def _is_large(self, incumbent: Incumbent) -> bool:
-        """The MILP of an ordinary case counts identical units as one."""
+    def _pays_to_decompose(self, incumbent: Incumbent) -> bool:
+        case, settings = self.case, self.settings
+        if case.scenarios:
+            is_large = self.size * len(case.scenarios) >= settings.smallest_in_scenarios
+            has_units = len(case.units) >= settings.fewest_units_in_scenarios
+            return is_large and has_units and not case.bidding
         groups = groups_of(incumbent.scenarios.problems[0])
-        return bool(self.case.scenarios) or self._may_be_large(len(groups.sizes))
+        return len(groups.sizes) * case.period_count >= settings.smallest_to_decompose
+
+    def _solve_stand_in(self, features: frozenset[Feature]) -> None:
+        """A convex relaxation gives a bound, and a commitment to dispatch on the true case."""
+        from hotstart.methods.nonconvex import head_start, stand_in_for
+
+        if self.case.scenarios or (relaxed := stand_in_for(self.case)) is None:
+            return
+
+        def solve_by(way: Callable[[Route], None], gap: float) -> bool:
+            way(Route(relaxed, side := self.run.side_run(relaxed, gap=gap), self.settings))
+            return head_start(self.case, self.run, side)
+
+        gap = self.run.gap
+        holds = self._stage(
+            "stand-in", solve_by, Route.decompose, max(gap, self.settings.rough_gap)
+        )
+        # A minimum on fuel that is worth less than the fuel itself loses nothing in the stand-in.
+        if holds and features & _NEEDS_STAND_IN == {Feature.FUEL_REWARD}:
+            self._stage("stand-in", solve_by, Route.solve, gap)
 
     def _find_prices(self, incumbent: Incumbent) -> Relaxation | None:
-        rounds = scenarios.first_rounds(self._fits_whole) if self.case.scenarios else ()
+        rounds = scenarios.first_rounds(self.is_small) if self.case.scenarios else ()
         if not self.case.scenarios:
             self.run.prepare_check()
         return self._stage("prices", lambda: Relaxation(incumbent).warm(rounds))
 
-    @property
-    def _fits_whole(self) -> bool:
-        return self.size <= self.settings.largest_whole
+    def _commit(self, relaxation: Relaxation, prefers_master: bool = False) -> bool:
+        """Find a first schedule: by dives in the master where that suits the fleet, or else from
+        the units' own responses. Returns whether the master is quick enough to go on with."""
+        stage, incumbent, settings = self._stage, relaxation.incumbent, self.settings
+        prefers_master |= self._suits_master(self.case.period_count)
+        if prefers_master and self._dive(relaxation) and incumbent.best is not None:
+            return True
+        if self.run.start is not None and incumbent.best is None:
+            stage("start", first.dispatch_start, relaxation)
+        if self.size <= settings.largest_for_momentum:
+            before = relaxation.root.bound
+            stage("momentum", relaxation.ascend, WITHOUT_MASTER)
+            # Prices that needed no momentum are smooth, and the masters of windows then are quick.
+            is_smooth = relaxation.root.bound - before <= relaxation.money(settings.smooth_gain)
+            if is_smooth and not prefers_master and self._suits_master(window_periods(relaxation)):
+                self._dive(relaxation)
+            stage("responses", first.round_responses, relaxation)
+        if incumbent.best is None:
+            stage("corridors", first.dive_in_corridors, relaxation)
+        if incumbent.best is None:
+            stage("rescue", first.rescue, relaxation)
+        return False
 
-    def _commit(self, relaxation: Relaxation) -> first.Widening | None:
-        """Find a first schedule. Where the master is too slow, returns the corridors that took its
-        place."""
-        stage, dives, widening = self._stage, list(first.DIVES), None
-        relaxation.generation.most_effort = self._master_patience(relaxation)
+    def _suits_master(self, periods: int | None) -> bool:
+        """In short periods ramps bind so often that the master needs hundreds of rounds."""
+        least_units = self.settings.master_units_per_period * (periods or np.inf)
+        return len(self.case.units) >= least_units and self.case.period_h >= 1
+
+    def _dive(self, relaxation: Relaxation) -> bool:
+        """Dantzig-Wolfe decomposition, and dives in its master. False if that is given up."""
+        stage, dives, generation = self._stage, list(first.DIVES), relaxation.generation
+        generation.most_effort = self._master_patience(relaxation)
         if self.run.start is not None:
             stage("start", first.repair_start, relaxation)
         if (length := window_periods(relaxation)) is not None:
@@ -127,70 +160,78 @@ class Route:
             dives = dives if relaxation.incumbent.best is None else dives[len(rolled) :]
         for each in dives:
             if (mix := stage("master", first.solve_master, relaxation, each)) is None:
-                if relaxation.generation.effort > relaxation.generation.most_effort:
-                    widening = stage("corridors", first.dive_in_corridors, relaxation, each)
-                break
-            on_share = relaxation.generation.master.blend(mix)[0]
+                return False
+            on_share = generation.master.blend(mix)[0]
             stage("dive", first.dive_from, relaxation, mix, each)
-            if each is first.DIVES[0] and self._fits_whole:
+            if each is first.DIVES[0] and self.is_small:
                 stage("rounding", first.round_by_milp, relaxation, on_share)
-        relaxation.generation.most_effort = np.inf
-        if relaxation.incumbent.best is None:
-            stage("rescue", first.rescue, relaxation)
-        return widening
+        return generation.most_effort == np.inf
 
     def _master_patience(self, relaxation: Relaxation) -> float:
-        """The LPs of corridors grow with the periods, and the master's with about their cube. But
-        the dense rows of a congested grid make corridors slow too."""
+        """The master's time grows with about the cube of the periods. On a congested grid any other
+        LP is slow too."""
         settings, is_short = self.settings, self.case.period_h < 1
-        if is_short and self.size > settings.largest_master_in_short_steps:
-            return -1.0
+        if is_short and self.size > settings.largest_for_momentum:
+            return -1.0  # Its first solve alone would take longer than the corridors.
         if relaxation.dual.is_congested and not is_short:
             return np.inf
         effort = settings.master_patience + settings.master_patience_per_unit_period * self.size
-        effort *= min(48 / self.case.period_count, 1) ** 2
+        effort *= min(_USUAL_PERIODS / self.case.period_count, 1) ** 2
         return effort * (settings.master_patience_for_rules if relaxation.problem.rules else 1)
 
+    def _narrow_gap(self, relaxation: Relaxation, has_master: bool) -> None:
+        """Search windows of time for a better schedule. Once that slows, raise the bound too: by
+        the whole MILP where that can finish, or else by branch and price, or by better prices."""
+        stage, settings = self._stage, self.settings
+        if relaxation.incumbent.best is None:
+            return
+        by_milp = self.is_small if has_master else self.size <= settings.largest_whole
+        by_counts = by_milp and has_like_units(relaxation.problem.fleet)
+        if has_master:
+            stage("master", improve.settle_root, relaxation, by_counts)
+        flips = stage("flip values", improve.flip_values, relaxation, settings, has_master)
+        windows = WindowSearch(relaxation, flips, settings)
+        beside = None if "windows" in settings.skip else windows
+        if has_master and not by_milp:
+            task = improve.branch_and_price(relaxation)
+            stage("branch and price", improve.beside, relaxation, beside, task)
+        else:
+            stage("windows", windows.search, 1)
+        if not by_milp:
+            if self.size <= settings.largest_for_momentum and not has_master:
+                stage("momentum", relaxation.ascend, ONCE_MORE)
+            if self.case.period_h < 1:
+                stage("corridors", improve.bound_by_corridors, relaxation)
+            stage("windows", windows.search, np.inf)
+            return
+        if not has_master:
+            flips = stage("flip values", improve.flip_values, relaxation, settings, True)
+        proof = Proof(relaxation, flips)
+        if by_counts:
+            stage("counts", improve.beside, relaxation, beside, proof.by_counts())
+        stage("cuts", improve.beside, relaxation, beside, proof.by_cuts())
+        if self.size <= settings.largest_near_root:
+            stage("near root", improve.beside, relaxation, beside, proof.near_root())
+        stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching())
+
     def _commit_scenarios(self, relaxation: Relaxation, searches: bool) -> None:
-        stage, is_small = self._stage, self._fits_whole
-        plan = scenarios.ScenarioStages(relaxation, is_small)
+        """A column that spans every scenario is too long for a master, so corridors stand in."""
+        stage, is_small = self._stage, self.is_small
+        corridors = scenarios.ScenarioStages(relaxation, is_small)
         if is_small and not searches:
             # No search follows, so a dive with more statuses is worth its larger LP.
-            stage("corridors", plan.dive_widely)
-        stage("keep on", plan.keep_on)
+            stage("corridors", corridors.dive_widely)
+        stage("responses", corridors.keep_on)
         if not is_small:
-            stage("prices", plan.ascend_again)
-        if (shares := stage("corridors", plan.dive_near_relaxation)) is None:
+            stage("prices", corridors.ascend_again)
+        if (shares := stage("corridors", corridors.dive_near_relaxation)) is None:
             return
         if is_small:
-            stage("prices", plan.ascend_again)
+            stage("prices", corridors.ascend_again)
         if searches and relaxation.incumbent.best is not None:
             size = self.size * len(self.case.scenarios)
             may_stall = size <= self.settings.largest_whole_in_scenarios
             if is_small:
-                stage("count tree", plan.branch, shares, may_stall)
-            stage("neighbourhoods", plan.improve, may_stall)
-
-    def _narrow_gap(self, relaxation: Relaxation) -> None:
-        stage = self._stage
-        if self.case.scenarios:
-            self._commit_scenarios(relaxation, searches=True)
-            return
-        widening = self._commit(relaxation)
-        if relaxation.incumbent.best is None:
-            return
-        by_counts = self._fits_whole and has_like_units(relaxation.problem.fleet)
-        if widening is None:
-            stage("master", improve.settle_root, relaxation, by_counts)
-        elif not self._fits_whole:
-            stage("corridors", improve.dive_carefully, relaxation, widening)
-        if (flips := stage("flip values", improve.flip_values, relaxation)) is None:
-            return
-        if widening is not None:
-            if not self._fits_whole:
-                stage("neighbourhoods", improve.search_corridors, relaxation, widening, flips)
-        elif not (by_counts or self.size <= self.settings.largest_straight_to_whole):
-            stage("branch and price", improve.search_with_tree, relaxation, flips, self._fits_whole)
-        if has_like_units(relaxation.problem.fleet):
-            stage("counts", improve.branch_on_counts, relaxation, flips)
-        stage("milp", improve.solve_whole, relaxation, flips)
+                stage("count tree", corridors.branch, shares, may_stall)
+            windows = WindowSearch(relaxation, None, self.settings, corridors.known)
+            stage("windows", windows.search, 2 if may_stall else np.inf)

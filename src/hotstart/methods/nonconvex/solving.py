@@ -15,7 +15,7 @@ def solve(case: Case, run: Run) -> None:
     """Search from the run's best schedule or its start, and report to the run on the way."""
     problem = problem_of(case)
     horizon = _reporting_to(run, problem)
-    if (start := run.best or run.start) is not None:
+    if (start := run.found_best or run.start) is not None:
         horizon.start_near(
             problem.point_of(start, case)._replace(cost=0.0), run.lower_bound / problem.scale.money
         )

@@ -1,29 +1,49 @@
 """A first schedule and a bound for a fleet so large that the MILP would find neither in time."""
 
-from collections.abc import Callable
+import numpy as np
 
 from hotstart.methods.nonconvex.solving import dispatch
 from hotstart.methods.run import Run
-from hotstart.model import Case, Unit
+from hotstart.model import Case, Feature, Limit, Unit, features_of
+from hotstart.model.burning import burning_rewards, least_fuel_costs
 from hotstart.model.curves import curve_within_limits, lower_hull
 
-# The convex case is only a stand-in, so it is not worth solving more closely than this.
-_STAND_IN_GAP = 2e-3
+_BELOW = 0.99  # Of the price at which to waste fuel would cost nothing.
 
 
-def head_start(case: Case, run: Run, solve_convex: Callable[[Case, Run], object]) -> None:
-    """Solve a convex relaxation of a case without losses, and dispatch its commitment truly."""
+def stand_in_for(case: Case) -> Case | None:
+    """A convex relaxation. There is none with losses, or with fuel that is free or paid for."""
     relaxed = case.replace(units=[_convex_below(unit) for unit in case.units])
-    side = run.side_run(relaxed, gap=max(run.gap, _STAND_IN_GAP))
-    solve_convex(relaxed, side)
+    if Feature.FUEL_REWARD in features_of(relaxed):
+        relaxed = relaxed.replace(limits=_priced_below_fuel(relaxed))
+    return None if features_of(relaxed) & {Feature.LOSSES, Feature.FUEL_REWARD} else relaxed
+
+
+def head_start(case: Case, run: Run, side: Run) -> bool:
+    """Take the bound from the run of a stand-in, and dispatch its commitment truly. Returns whether
+    its schedule held as it was, and at the same cost."""
     run.prove_bound(side.lower_bound)
     if side.best is None:
         if side.infeasible:
             run.prove_infeasible()
-        return
-    run.offer(side.best)  # It stands unless an output is in a zone.
+        return False
+    if run.offer(side.best) <= side.best_cost + run.rounding(side.best_cost):
+        return True
     if not run.is_proved() and (schedule := dispatch(case, side.best.on, run)) is not None:
         run.offer(schedule)
+    return False
+
+
+def _priced_below_fuel(case: Case) -> list[Limit]:
+    """Let each limit that rewards burning be passed, for less than the fuel would cost."""
+    rewards, costs = burning_rewards(case), least_fuel_costs(case).clip(0.0)
+    limits = list(case.limits)
+    for index in np.flatnonzero(rewards.any(axis=1)):
+        helps = rewards[index] > 0
+        most = _BELOW * float((costs[helps] / rewards.sum(axis=0)[helps]).min())
+        price = limits[index].price
+        limits[index] = limits[index].replace(price=most if price is None else min(price, most))
+    return limits
 
 
 def _convex_below(unit: Unit) -> Unit:

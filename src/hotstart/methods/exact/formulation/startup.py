@@ -1,4 +1,8 @@
-"""Start costs as a matching of stops to starts (Knueven, Ostrowski and Watson)."""
+"""Start costs as a matching of stops to starts (Knueven, Ostrowski and Watson, 2020).
+
+A column for each pair of a stop and a start would swamp the LP in short periods. So where one cost
+holds for a long range of times off, stops reach starts along chains, which are just as tight.
+"""
 
 from typing import NamedTuple
 
@@ -8,9 +12,12 @@ from hotstart.lp.program import ABSENT, Program
 from hotstart.methods.exact.formulation.commitment import Commitment
 from hotstart.methods.exact.formulation.coupling import Supply, supply
 from hotstart.model import Flags, Floats, Integers
-from hotstart.problem.arrays import ranges
+from hotstart.problem.arrays import ranges, shifted
 from hotstart.problem.fleet import Fleet
 from hotstart.problem.rows import FUEL
+
+# Chains take the place of pairs that number more than this to a period.
+_PAIRS_PER_PERIOD = 16
 
 
 class Matches(NamedTuple):
@@ -32,7 +39,7 @@ class Matches(NamedTuple):
 def add_start_costs(
     program: Program, fleet: Fleet, starts: Integers, matches: Matches
 ) -> list[Supply]:
-    """A start pays the dearest cost, less what it saves by being matched to an earlier stop. Fuel
+    """A start pays the highest cost, less what it saves by being matched to an earlier stop. Fuel
     is treated in the same way, and is returned."""
     cost, fuel = _dues(fleet)
     program.add_cost(starts, cost.most[:, np.newaxis] + fleet.start_extra_cost)
@@ -74,19 +81,59 @@ def add_matches(program: Program, fleet: Fleet, commitment: Commitment) -> Match
     earliest = stop + fleet.min_down_periods[unit]
     last = np.minimum(latest[unit, stop], stop + longest[unit])
     owner, period = ranges(earliest, np.maximum(last - earliest + 1, 0))
-    unit, stop = unit[owner], stop[owner]
-    restarts = match(
-        stop_rows[unit, stop],
-        unit,
-        period,
-        [each.restart[unit, period - stop] for each in (cost, fuel)],
-    )
+    is_possible = commitment.start[unit[owner], period] != ABSENT
+    unit, stop, period = (part[is_possible] for part in (unit[owner], stop[owner], period))
+
+    def restart(sources: Integers, unit: Integers, period: Integers, off: Integers) -> Matches:
+        return match(sources, unit, period, [each.restart[unit, off] for each in (cost, fuel)])
+
+    # A step is a range of times off over which a start takes the same.
+    is_new = np.diff([cost.restart, fuel.restart, possible], prepend=np.nan).any(axis=0)
+    step_of = is_new.cumsum().reshape(is_new.shape) - 1
+    step = step_of[unit, period - stop]
+    step_unit, shortest = np.nonzero(is_new)
+    is_chained = np.bincount(step, minlength=len(step_unit)) > _PAIRS_PER_PERIOD * count
+    is_chained &= ~falls[step_unit]
+    unit, stop, period = (part[~is_chained[step]] for part in (unit, stop, period))
+    restarts = restart(stop_rows[unit, stop], unit, period, period - stop)
+    if is_chained.any():
+        lengths, unit = np.bincount(step_of.ravel())[is_chained], step_unit[is_chained]
+        shortest = shortest[is_chained]
+        links = _add_chains(program, stop_rows[unit], shortest, lengths)
+        _, chain, period = cells = np.nonzero(links)
+        restarts = restarts.joined(restart(links[cells], unit[chain], period, shortest[chain]))
 
     unit, period = np.nonzero(
         ~fleet.initially_on[:, np.newaxis] & (np.arange(count) <= latest[:, :1])
     )
     dues = [each.first[unit, period] for each in (cost, fuel)]
     return restarts.joined(match(first_rows[unit], unit, period, dues))
+
+
+def _add_chains(
+    program: Program, stop_rows: Integers, shortest: Integers, lengths: Integers
+) -> Integers:
+    """Let each stop reach the `lengths` periods that begin `shortest` periods after it. Returns
+    rows by direction, chain and period, from which a start may draw.
+
+    Cut time into blocks of that length. Any such range is then the end of one block and the
+    beginning of the next, so one chain runs forwards through each block and one backwards.
+    """
+    periods, lengths = np.arange(stop_rows.shape[1]), lengths[:, np.newaxis]
+    first = periods + shortest[:, np.newaxis]
+    last = np.minimum(first + lengths - 1, periods[-1])
+    links = program.add_rows(np.ones((2, *first.shape), dtype=bool), upper=0)
+    reaches = first <= last, last // lengths > first // lengths
+    for rows, entry, is_used in zip(links, (first, last), reaches):
+        entering = program.add_columns(is_used & (stop_rows != ABSENT))
+        program.add_entries(stop_rows, entering, 1.0)
+        program.add_entries(np.take_along_axis(rows, entry.clip(max=last), axis=1), entering, -1.0)
+    # Between a period and the one before it, within a block.
+    for rows, sign in zip(links, (1.0, -1.0)):
+        carried = program.add_columns(periods % lengths > 0)
+        program.add_entries(rows, carried, -sign)
+        program.add_entries(shifted(rows, 1), carried, sign)
+    return links
 
 
 class _Dues:

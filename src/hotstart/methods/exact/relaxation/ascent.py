@@ -42,6 +42,9 @@ class Approach(NamedTuple):
 FROM_AFAR = Approach(Round("signs", 40, 0.05, 6), Round("momentum", 300, 0.1, 30))
 FROM_ANOTHER_DAY = Approach(Round("signs", 40, 0.03, 6), Round("momentum", 100, 0.03, 30))
 FROM_NEAR = Approach(Round("signs", 8, 0.005, 6), Round("momentum", 40, 0.005, 30))
+# These come within about 0.01% of the best bound, where sign steps stall at 0.1 to 1%.
+WITHOUT_MASTER = (Round("momentum", 110, 0.03), Round("momentum", 110, 0.007, 40))
+ONCE_MORE = (Round("spikes", 110, 0.05), Round("momentum", 110, 0.005, 3))
 _SHARE_FOR_RULES = 0.02
 
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.lp.solver import Aim, Solver
+from hotstart.methods.exact.formulation.covers import Covers
 from hotstart.methods.exact.formulation.extensive import Extensive
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.tangents import Tangents
@@ -21,16 +22,16 @@ from hotstart.methods.exact.incumbent import Finished
 from hotstart.methods.exact.relaxation.dual import Dual, Holds, Point
 from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
 from hotstart.methods.exact.search.dive import DivePlan, most_dead_ends, split_cells, ways_down
-from hotstart.methods.exact.search.extensive_form import start_values
-from hotstart.methods.exact.search.subproblem import others_still
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.cost import cost_by_unit
-from hotstart.problem.fleet import select_units
+from hotstart.problem.fleet import Fleet, select_units
 from hotstart.problem.line_limits import Watchlist
+from hotstart.problem.standing_still import others_still
 from hotstart.problem.whole import Solution
 
 _NOISE_MW = 1e-7
+_SOLVE_WORK = 10  # What a solve costs besides its simplex iterations, counted in those.
 _NEAR_SHEDDING = 0.1  # Of its price.
 _UPWARDS = DivePlan(patient_levels=1)
 
@@ -45,6 +46,14 @@ class Corridor(NamedTuple):
     @classmethod
     def of(cls, on: Flags, output_mw: Floats) -> "Corridor":
         return cls(~on, np.where(on, output_mw, np.inf), np.where(on, output_mw, -np.inf))
+
+    @classmethod
+    def whole(cls, fleet: Fleet) -> "Corridor":
+        """All that the case allows."""
+        lowest, highest = (
+            cls.of(~fleet.must_be_off, mw) for mw in (fleet.lower_mw, fleet.upper_mw)
+        )
+        return lowest.joined(highest)._replace(may_be_off=~fleet.must_be_on)
 
     @property
     def may_be_on(self) -> Flags:
@@ -83,6 +92,15 @@ def with_also(corridors: Sequence[Corridor], joints: Sequence[Joint]) -> list[Co
     return [corridor.with_also(points) for corridor, points in zip(corridors, by_scenario)]
 
 
+class Frozen(NamedTuple):
+    """Periods in which resources and stores stay as they are in these solutions, and whose rows are
+    dropped. The corridors must leave the units no choice there. Costs then leave out their
+    shortfalls."""
+
+    solutions: Sequence[Solution]
+    periods: Flags
+
+
 class _Part:
     """One scenario's share of the LP."""
 
@@ -94,6 +112,7 @@ class _Part:
         centre: Point,
         units: Integers,
         every: int,
+        near: Solution | None,
     ) -> None:
         problem, may_be_on = dual.problem, corridor.may_be_on
         low_mw = np.where(may_be_on, corridor.low_mw, 0.0)
@@ -103,8 +122,10 @@ class _Part:
         stored = np.zeros((3, *problem.storage.kept_share.shape))
         # Shedding at every bus would fill the rows of lines, so it waits until the price is near.
         is_near = centre.rates.energy[dual.resources] >= _NEAR_SHEDDING * dual.resource_cost
-        resource_mw = dual.system.resource_max_mw * (is_near | (problem.network is None))
+        is_near |= problem.network is None or (near is not None and near.resource_mw > 0)
+        resource_mw = dual.system.resource_max_mw * is_near
         self._still = Solution(math.inf, may_be_on, low_mw, resource_mw, *stored)
+        self._kept = ~dual.system.is_shedding | resource_mw.any(axis=1)
         self._model = model = form.add(others_still(problem, self._still, part, units), every)
         model.hold_output(low_mw[units], corridor.high_mw[units])
         Tangents(part, np.linspace(low_mw, corridor.high_mw.clip(0.0), 4)[:, units]).add_to(model)
@@ -117,6 +138,14 @@ class _Part:
         is_tighter = (box > dual.lowest_prices[:first]) & (box < dual.highest_prices[:first])
         self._slack = program.add_columns(is_tighter, cost=signs * box)
         program.add_entries(self._model.coupling.numbers, self._slack, signs)
+
+    def freeze(self, solution: Solution, periods: Flags) -> None:
+        model, program = self._model, self._model.program
+        tables = model.resources, *model.storage[:3]
+        for columns, values in zip(tables, (solution.resource_mw[self._kept], *solution[4:])):
+            program.lower[columns[:, periods]] = values[:, periods]
+            program.upper[columns[:, periods]] = values[:, periods]
+        program.drop_rows(model.coupling.numbers[~model.coupling.rows.touch(~periods)])
 
     def add_lines(self) -> None:
         limits = self._dual.limits_for(self._units, self._centre.prices)
@@ -143,11 +172,10 @@ class _Part:
         return share
 
     def solution(self, values: Floats) -> Solution:
-        point, system = self._model.point(values), self._dual.system
+        point = self._model.point(values)
         on, output_mw, resource_mw = copy.deepcopy(self._still[1:4])
         on[self._units], output_mw[self._units] = point.on, point.output_mw
-        is_kept = ~system.is_shedding | resource_mw.any(axis=1)
-        resource_mw[is_kept] = point.resource_mw
+        resource_mw[self._kept] = point.resource_mw
         return point._replace(on=on, output_mw=output_mw, resource_mw=resource_mw)
 
 
@@ -163,22 +191,35 @@ class CorridorLp:
         centre: Joint,
         widths: Sequence[Floats] = (),
         switch_periods: int = 1,
+        *,
+        frozen: Frozen | None = None,
+        aim: Aim = Aim.LEAN,
     ) -> None:
         self._units = units = np.flatnonzero(np.any([each.moves for each in corridors], axis=0))
         self._form = form = Extensive(shared.scenarios, units)
         self._parts = []
         for index, given in enumerate(zip(shared.duals, corridors, centre.points)):
             with form.charging(index):
-                self._parts.append(part := _Part(form, *given, units, switch_periods))
+                near = frozen.solutions[index] if frozen else None
+                self._parts.append(part := _Part(form, *given, units, switch_periods, near))
                 if widths:
                     part.add_box(widths[index])
                 part.add_lines()
+                if frozen is not None:
+                    part.freeze(frozen.solutions[index], frozen.periods)
         still_costs = np.array([each.still_cost for each in self._parts])
         form.close(still_costs)
         scenarios = shared.scenarios
         self._still_cost = (1 - scenarios.risk_weight) * scenarios.probability @ still_costs
+        self._on = np.array([model.on for model in form.models])[form.is_own]
+        self.work = 0
         self._has_lines = shared.duals[0].problem.network is not None
-        self._solver, self._values = Solver(form.program, run, Aim.LEAN), np.zeros(0)
+        self._solver, self.values = Solver(form.program, run, aim), np.zeros(0)
+
+    def hold_statuses(self, solutions: Sequence[Solution]) -> bool:
+        """Solve it with the statuses of these solutions."""
+        on = np.array([each.on[self._units] for each in solutions])[self._form.is_own]
+        return self.solve_under(on, ~on) and (not self.adds_lines() or self.solve())
 
     def solve(self) -> bool:
         """Again and again, until it breaks no limit of a line."""
@@ -186,21 +227,11 @@ class CorridorLp:
             pass
         return self._take(values)
 
-    def search(self, start: Sequence[Solution], gap: float, node_limit: int) -> bool:
-        """As a small MILP of its statuses, from this solution. `gap` is in money."""
-        program, solver = self._form.program, self._solver
-        columns, values = start_values(self._form, [each.on[self._units] for each in start])
-        program.integer[~np.isin(np.arange(len(program.integer)), columns)] = False
-        return self._take(
-            solver.solve_mip(
-                gap=0.0, absolute_gap=gap, node_limit=node_limit, start=(columns, values)
-            ).values
-        )
-
     def _take(self, values: Floats | None) -> bool:
+        self.work += self._solver.iterations + _SOLVE_WORK
         if self._solver.run.should_stop():
             raise Finished
-        self._values = self._values if values is None else values
+        self.values = self.values if values is None else values
         return values is not None
 
     def _cut_off(self, values: Floats) -> bool:
@@ -210,21 +241,57 @@ class CorridorLp:
                 found |= part.lines.cut_off(values)
         return found
 
+    def cut(self, rounds: int) -> None:
+        """Tighten a solved LP by cover cuts."""
+        covers = [Covers(model.problem) for model in self._form.models]
+        for _ in range(rounds):
+            found = [
+                each.cut_off(model, self.values) for each, model in zip(covers, self._form.models)
+            ]
+            if not (any(found) and self.solve()):
+                return
+
+    def _by_own_unit(self, field: str) -> np.ndarray:
+        tables = [getattr(model.problem.fleet, field) for model in self._form.models]
+        return np.array(tables)[self._form.is_own]
+
+    @property
+    def own_holds(self) -> tuple[Flags, Flags]:
+        return self._by_own_unit("must_be_on"), self._by_own_unit("must_be_off")
+
+    @property
+    def sizes_mw(self) -> Floats:
+        return self._by_own_unit("p_max_mw")
+
+    @property
+    def statuses(self) -> Floats:
+        """With a row for each unit's common plan, and one for each scenario that it is free in."""
+        return self.values[self._on]
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return self._solver.reduced_costs(self._on)
+
+    def solve_under(self, held_on: Flags, held_off: Flags, cutoff: float = np.inf) -> bool:
+        """Returns whether there is a solution below `cutoff` that keeps these holds on `statuses`.
+        It may break limits of lines that the LP does not have yet."""
+        self._solver.set_bounds(self._on, held_on.astype(float), (~held_off).astype(float))
+        return self._take(self._solver.solve_again(cutoff - self._still_cost).values)
+
+    def adds_lines(self) -> bool:
+        """Add the limits of lines that the solution breaks. Returns whether there were any."""
+        return self._cut_off(self.values)
+
     def dive(self, plan: DivePlan, cutoff: float = np.inf) -> bool:
         """Make every status whole. Returns False at a dead end, or if that costs `cutoff`."""
-        models, is_own = self._form.models, self._form.is_own
-        on = np.array([model.on for model in models])[is_own]
-        held_on, held_off, size_mw = (
-            np.array([getattr(model.problem.fleet, field) for model in models])[is_own]
-            for field in ("must_be_on", "must_be_off", "p_max_mw")
-        )
-        holds, level, dead_ends = Holds(held_on, held_off, np.zeros(0, dtype=np.int64)), 0, 0
+        holds = Holds(*self.own_holds, np.zeros(0, dtype=np.int64))
+        size_mw, level, dead_ends = self.sizes_mw, 0, 0
 
         def solve_under(way: Holds) -> bool:
-            self._solver.set_bounds(on, way.on.astype(float), (~way.off).astype(float))
+            self._solver.set_bounds(self._on, way.on.astype(float), (~way.off).astype(float))
             return self.solve()
 
-        while split_cells(share := self._values[on]).any():
+        while split_cells(share := self.statuses).any():
             ways = ways_down(holds, size_mw, share, plan, level, dead_ends > 0)
             may_spoil = self._meets_all and (ways[0].off != holds.off).any()
             for way in ways:
@@ -248,12 +315,12 @@ class CorridorLp:
     @property
     def unmet_mw(self) -> list[Floats]:
         """By row, but for those of lines."""
-        return [part.unmet_mw(self._values) for part in self._parts]
+        return [part.unmet_mw(self.values) for part in self._parts]
 
     @property
     def cost(self) -> float:
         """With what is unmet, at the box's prices."""
-        return float(self._form.program.cost @ self._values + self._still_cost)
+        return float(self._form.program.cost @ self.values + self._still_cost)
 
     @property
     def weights(self) -> Floats:
@@ -266,9 +333,9 @@ class CorridorLp:
     @property
     def shares(self) -> Floats:
         """By scenario, unit and period: how far it is on."""
-        return np.array([part.share(self._values) for part in self._parts])
+        return np.array([part.share(self.values) for part in self._parts])
 
     @property
     def solutions(self) -> list[Solution]:
         """Of the whole fleet, and unpriced."""
-        return [part.solution(self._values) for part in self._parts]
+        return [part.solution(self.values) for part in self._parts]

@@ -125,15 +125,8 @@ class ScenarioWidening(Widening):
 
     def _opened(self, corridors: Sequence[Corridor], cells: Flags) -> list[Corridor]:
         """With all that the case allows in these cells."""
-        opened = []
-        for dual, corridor in zip(self.shared.duals, corridors):
-            fleet, may_be_on = dual.fleet, ~dual.fleet.must_be_off
-            lowest, highest = (
-                Corridor.of(may_be_on, mw) for mw in (fleet.lower_mw, fleet.upper_mw)
-            )
-            whole = lowest.joined(highest)._replace(may_be_off=~fleet.must_be_on)
-            opened.append(whole.within(cells, corridor))
-        return opened
+        pairs = zip(self.shared.duals, corridors)
+        return [Corridor.whole(dual.fleet).within(cells, corridor) for dual, corridor in pairs]
 
     def _answers_to_shortage(
         self, lp: CorridorLp, centre: Joint, holds: Sequence[Holds]

@@ -8,10 +8,17 @@ import numpy as np
 
 from hotstart.kernels.threads import Team
 from hotstart.kernels.unit_programme.tables import Offers, Tables, Workspace, workspace_of
+from hotstart.methods.exact.dispatch import dispatch_convex
 from hotstart.methods.exact.relaxation.dual import Dual, Holds, Point
 from hotstart.methods.exact.relaxation.pricing import FIRST_WORKSPACE_SIZE
+from hotstart.methods.exact.relaxation.subgradient import price_scale
+from hotstart.methods.run import Run
 from hotstart.model import Floats
+from hotstart.problem.cost import cost_of
+from hotstart.problem.line_limits import Watchlist
+from hotstart.problem.modes import keeps_modes
 from hotstart.problem.scenarios import Scenarios
+from hotstart.problem.whole import Solution
 
 # Handing work to a thread takes about as long as pricing this many unit-periods.
 _LEAST_SHARED_WORK = 10_000
@@ -64,6 +71,34 @@ class SharedDual:
             work, 0, count, min(count, self._size // count // _LEAST_SHARED_WORK * count)
         )
         return Joint([points[index] for index in range(count)], weights)
+
+    def around(
+        self, centre: Joint, holds: Sequence[Holds], band: float, scales: Sequence[Floats] = ()
+    ) -> list[Joint]:
+        """The responses to prices of energy that are higher, and lower, by this share of a usual
+        price. `scales` has the usual prices by scenario and row, if they are known."""
+        prices = [dual.padded(each) for dual, each in zip(self.duals, centre.prices)]
+        scales = scales or [price_scale(*pair) for pair in zip(self.duals, prices)]
+        steps = [band * d.padded(each) * d.rows.is_exact for d, each in zip(self.duals, scales)]
+        moved = ([each + way * step for each, step in zip(prices, steps)] for way in (1, -1))
+        return [self.evaluate(each, holds, centre.weights) for each in moved]
+
+    def priced(self, solutions: Sequence[Solution], run: Run) -> list[Solution] | None:
+        """An LP's solutions with their true costs. One that breaks a rule which the LP lacks, such
+        as a store's modes, is dispatched again."""
+        found = []
+        for dual, each in zip(self.duals, solutions):
+            cost = cost_of(dual.problem, each) if keeps_modes(dual.problem, each) else np.inf
+            own: Solution | None = each._replace(cost=cost)
+            if cost == np.inf:
+                # The dual must have a row for each limit on its list, so it keeps its own list.
+                watchlist = Watchlist(dual.watchlist.limits)
+                own = dispatch_convex(dual.problem, each.on, run, each, watchlist)
+                dual.watch(watchlist.limits)
+            if own is None:
+                return None
+            found.append(own)
+        return found
 
     def _with_best_plan(
         self, prices: Sequence[Floats], holds: Sequence[Holds], weights: Floats

@@ -17,6 +17,7 @@ _MARGIN_SHARE, _STEADYING = 0.15, 0.2
 _LAST_SHARE = 0.002
 _MEMORY_WITH_SPIKES, _FALL_WITH_SPIKES = 0.5, 60
 _FRESH_SHARE = 0.2
+_APART = 0.3  # Of a step: how far linked zones' prices move from one another.
 _STEPS_PER_SCREENING, _SCREENED_SHARE = 10, 0.8
 
 # Each yields prices, and is sent the dual's point at them.
@@ -133,28 +134,51 @@ def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Steps:
         prices, last_signs = tilt.moved(point.prices, change), signs
 
 
+class _Adam:
+    """The way in which to move, by Kingma and Ba (2015): about 1 in size where slopes agree."""
+
+    def __init__(self, memory: float) -> None:
+        self._memory, self._state = memory, np.zeros((3, 0))
+
+    def way(self, slope: Floats) -> Floats:
+        """There may be more rows than there were before."""
+        memory, missing = self._memory, len(slope) - self._state.shape[1]
+        age, mean, square = np.pad(self._state, ((0, 0), (0, missing))) if missing else self._state
+        age = age + 1
+        mean = memory * mean + (1 - memory) * slope
+        square = _LONG_MEMORY * square + (1 - _LONG_MEMORY) * slope**2
+        self._state = np.array([age, mean, square])
+        return mean / (1 - memory**age) / (np.sqrt(square / (1 - _LONG_MEMORY**age)) + 1e-9)
+
+
 def momentum_steps(
     dual: Dual, start: Point, count: int, first_share: float, *, spikes: bool = False
 ) -> Steps:
-    """Adam (Kingma and Ba, 2015), with lazy rows added as the mean response breaks them.
+    """Adam, with lazy rows added as the mean response breaks them.
 
     Neighbouring lines' prices trade off along narrow valleys, in which sign steps stall. Where
     prices have `spikes`, each moves by a share of itself once it is above the usual.
     """
     prices, mean_mw = start.prices, start.element_mw
     memory = _MEMORY_WITH_SPIKES if spikes else _MEMORY
-    last_share = first_share / _FALL_WITH_SPIKES if spikes else _LAST_SHARE
-    mean = square = age = np.zeros(len(prices))
+    last_share = first_share / _FALL_WITH_SPIKES if spikes else min(_LAST_SHARE, first_share / 10)
+    by_row, by_period = _Adam(memory), _Adam(memory)
+    balance_count = dual.standing_count - dual.period_count
+    is_linked = balance_count > dual.period_count and (dual.system.resource_source_bus >= 0).any()
     for step in range(count + 1):
         if step % _STEPS_PER_SCREENING == 0 and step < _SCREENED_SHARE * count:
             dual.screen(mean_mw)
             scale = price_scale(dual, start.prices)
         point = yield prices
         slope = point.shortage_mw * ((point.prices > dual.lowest_prices) | (point.shortage_mw > 0))
-        age = dual.padded(age) + 1
-        mean = memory * dual.padded(mean) + (1 - memory) * slope
-        square = _LONG_MEMORY * dual.padded(square) + (1 - _LONG_MEMORY) * slope**2
-        way = mean / (1 - memory**age) / (np.sqrt(square / (1 - _LONG_MEMORY**age)) + 1e-9)
+        way = by_row.way(slope)
+        if is_linked:
+            # A link swings from full one way to full the other, which drowns each zone's own
+            # shortage. It cancels in their sum, so the zones' prices also move together by that.
+            together = by_period.way(
+                slope[:balance_count].reshape(-1, dual.period_count).sum(axis=0)
+            )
+            way[:balance_count] = _APART * way[:balance_count] + np.resize(together, balance_count)
         share = first_share * (last_share / first_share) ** (step / count)
         prices = point.prices + share * np.maximum(scale, spikes * np.abs(point.prices)) * way
         mean_mw = mean_mw + _FRESH_SHARE * (point.element_mw - mean_mw)

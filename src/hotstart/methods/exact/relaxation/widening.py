@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hotstart.methods.exact.dispatch import dispatch_convex
 from hotstart.methods.exact.relaxation.corridor import Corridor, CorridorLp, corridors_of, with_also
 from hotstart.methods.exact.relaxation.dual import Holds
 from hotstart.methods.exact.relaxation.shared import Joint, SharedDual
@@ -16,9 +15,6 @@ from hotstart.methods.exact.relaxation.subgradient import price_scale
 from hotstart.methods.exact.search.dive import DivePlan
 from hotstart.methods.run import Run
 from hotstart.model import Floats
-from hotstart.problem.cost import cost_of
-from hotstart.problem.line_limits import Watchlist
-from hotstart.problem.modes import keeps_modes
 from hotstart.problem.whole import Solution
 
 # As shares of a usual price: how far to either side the first responses lie, and the box's width.
@@ -103,45 +99,8 @@ class Widening:
         self.root = max(self.root, *points, key=lambda point: point.bound)
         self._found_root(self.root)
 
-    def dispatch(self, near: Sequence[Solution]) -> list[Solution] | None:
-        """The best solution with the same commitment, or nearly."""
-        holds = self.holds_of(near)
-        points = self.around(self.root, holds)
-        if points[0].bound == np.inf:
-            return None
-        corridors = with_also([Corridor.of(each.on, each.output_mw) for each in near], points)
-        lp = self._solved(corridors, self.root)
-        return None if lp is None else self._settled(lp, DivePlan(), corridors, holds)
-
-    def holds_of(self, solutions: Sequence[Solution]) -> list[Holds]:
-        pairs = zip(self.shared.own_holds, solutions)
-        return [own._replace(on=own.on | each.on, off=own.off | ~each.on) for own, each in pairs]
-
     def around(self, centre: Joint, holds: Sequence[Holds]) -> list[Joint]:
-        """The responses to energy that is a little dearer, and a little cheaper."""
-        duals = self.shared.duals
-        steps = [
-            self._band * d.padded(scale) * d.rows.is_exact for d, scale in zip(duals, self._scales)
-        ]
-        prices = [dual.padded(each) for dual, each in zip(duals, centre.prices)]
-        moved = ([each + way * step for each, step in zip(prices, steps)] for way in (1, -1))
-        return [self.shared.evaluate(each, holds, centre.weights) for each in moved]
-
-    def priced(self, solutions: Sequence[Solution]) -> list[Solution] | None:
-        """One that breaks a rule which the LP lacks, such as a store's modes, is dispatched."""
-        found = []
-        for dual, each in zip(self.shared.duals, solutions):
-            cost = cost_of(dual.problem, each) if keeps_modes(dual.problem, each) else np.inf
-            own: Solution | None = each._replace(cost=cost)
-            if cost == np.inf:
-                # The dual must have a row for each limit on its list, so it keeps its own list.
-                watchlist = Watchlist(dual.watchlist.limits)
-                own = dispatch_convex(dual.problem, each.on, self._run, each, watchlist)
-                dual.watch(watchlist.limits)
-            if own is None:
-                return None
-            found.append(own)
-        return found
+        return self.shared.around(centre, holds, self._band, self._scales)
 
     def _settled(
         self,
@@ -157,7 +116,7 @@ class Widening:
         while lp.dive(plan, cutoff) and np.all(np.concatenate(self._widths) < self._widest):
             found = lp.solutions
             if not (unmet_mw := np.concatenate(lp.unmet_mw).sum()):
-                return self.priced(found)
+                return self.shared.priced(found, self._run)
             holds = [held._replace(on=each.on) for held, each in zip(barred, found)]
             kept = [corridor.with_statuses(each.on) for corridor, each in zip(corridors, found)]
             kept, last_mw = (kept, unmet_mw) if unmet_mw < 0.99 * last_mw else (first, np.inf)
@@ -170,7 +129,9 @@ class Widening:
 
     def _solved(self, corridors: list[Corridor], centre: Joint) -> CorridorLp | None:
         every = (
-            1 if self._run.best else max(int(_SWITCH_MINUTES / self._run.case.period_minutes), 1)
+            1
+            if self._run.found_best
+            else max(int(_SWITCH_MINUTES / self._run.case.period_minutes), 1)
         )
         lp = CorridorLp(self.shared, self._run, corridors, centre, self._widths, every)
         return lp if lp.solve() else None
@@ -230,6 +191,6 @@ class Widening:
         return found
 
     def _grow_box(self, lp: CorridorLp) -> None:
-        """Where it was pressed."""
+        """Widen the box on the prices wherever the LP reached its edge."""
         pairs = zip(lp.unmet_mw, self._widths)
         self._widths = [np.where(mw > 0, _BOX_GROWTH, 1) * width for mw, width in pairs]

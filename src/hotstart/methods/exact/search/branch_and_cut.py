@@ -18,7 +18,7 @@ from hotstart.methods.run import Run, rounding_allowance
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.cost import cost_of, running_cost_per_h
 from hotstart.problem.line_limits import Limit, Watchlist
-from hotstart.problem.modes import keeps_modes
+from hotstart.problem.modes import keeps_modes, stores_keep_modes
 from hotstart.problem.whole import Problem, Solution
 
 _STOPPABLE = Watch(improved=lambda *_: None, enough=lambda *_: False)
@@ -26,6 +26,10 @@ _NODES_NEAR_ROOT = 50
 _SLIP_H = 2  # By which a second search near the root may move starts and stops.
 _NEARLY_FULL = 0.85  # Whole units are apt to break a limit that the relaxation uses so much of.
 # Work is measured in choices and nodes, never in time, so that a seed fixes the result.
+# Work for a lane to report, in the simplex iterations of a window. That of a first LP is told
+# beforehand, so that the other threads have something to do meanwhile.
+_FIRST_LP_WORK_PER_COLUMN, _PIVOT_WORK = 0.7, 2.5
+_NODE_WORK_PER_ROW, _NODES_PER_CUT_ROUND = 0.008, 25
 _MOST_OPEN_TO_POLISH, _NODES_TO_POLISH = 300, 80
 _MOST_OPEN_TO_CLOSE, _NODES_TO_CLOSE = 130, 500
 
@@ -70,6 +74,9 @@ class Search:
         self.problem, self.run, self.cutoff = problem, run, cutoff
         self.found: Callable[[Solution], object] | None = None
         self.bounded: Callable[[float], object] | None = None
+        self.worked: Callable[[float], object] | None = None
+        # Most solutions keep the modes of stores unasked, and HiGHS is far quicker without them.
+        self.relaxes_modes = False
         self.groups = self._grouped()
         self.tangents, self.watchlist = Tangents(self.groups.merged.fleet), Watchlist(limits)
         self.best: Solution | None = None
@@ -100,7 +107,7 @@ class Search:
             return False
         if not keeps_modes(self.problem, solution):
             return False
-        self._learn(solution)
+        self.learn(solution)
         self._keep(solution)
         return True
 
@@ -161,11 +168,14 @@ class Search:
 
     def _prepare(self, gap: float) -> None:
         if self._root is None:
-            self._relax()
-            self._search_near_root(gap)
-            # HiGHS looks for schedules only after all its rounds of cuts, which take far longer.
-            self._slip_periods = math.ceil(_SLIP_H / self.run.case.period_h)
-            self._search_near_root(gap)
+            self.relax()
+            self.look_near_root(gap)
+
+    def look_near_root(self, gap: float) -> None:
+        """HiGHS looks for schedules only after all its rounds of cuts, which take far longer."""
+        self._search_near_root(gap)
+        self._slip_periods = math.ceil(_SLIP_H / self.run.case.period_h)
+        self._search_near_root(gap)
 
     def _open_count(self) -> float:
         return math.inf if self._root is None else self._root.open_count(self.cost)
@@ -176,17 +186,21 @@ class Search:
             model, lines = self.build()
             self._prove(solve_within_lines(Solver(model.program, self.run), lines).bound)
 
-    def _relax(self) -> None:
-        """Cut the relaxation until it stalls. Its tangents are where solutions will sit."""
+    def relax(self, least_share: float = 0.0) -> None:
+        """Cut the relaxation until it stalls, or a round gains less than this share of what is left
+        to prove. Its tangents are where solutions will sit."""
         model, lines = self.build()
         solver, last_cost = self._solver(model), -math.inf
+        self._count(_FIRST_LP_WORK_PER_COLUMN * len(model.program.cost))
         while True:
             answer = solve_within_lines(solver, lines)
             self._prove(answer.bound)
             if answer.values is None:
                 return
             self._root = root_of(model, solver, answer)
-            if answer.cost - last_cost <= 1e-6 * abs(answer.cost):
+            self._count(_PIVOT_WORK * solver.iterations * (last_cost > -math.inf))
+            left = self.cost - self._allowance(self.run.gap) - answer.cost if self.best else 0.0
+            if answer.cost - last_cost <= max(1e-6 * abs(answer.cost), least_share * left):
                 break
             last_cost = answer.cost
             if not self._covers.cut_off(model, answer.values):
@@ -205,12 +219,14 @@ class Search:
 
     @property
     def _is_congested(self) -> bool:
-        """The rows of lines are dense, and make every node dear."""
+        """The rows of lines are dense, and make every node expensive."""
         return len(self.watchlist.limits) > self.run.case.period_count
 
     def _narrowed_model(self, near_root: bool) -> Formulation:
         model, _ = self.build()
         self._covers.add_to(model)
+        if self.relaxes_modes:
+            model.program.integer[[model.storage.charging, model.storage.discharging]] = False
         if self._root is not None:
             self._root.rule_out(model, self.cost)
             if near_root:
@@ -230,7 +246,7 @@ class Search:
         Near the root it is only a neighbourhood, which proves nothing.
         """
         model = self._narrowed_model(near_root)
-        model_cost = math.inf
+        model_cost, count_work = math.inf, self._work_counter(model)
 
         def improved(values: Floats, cost: float) -> None:
             nonlocal model_cost
@@ -240,6 +256,7 @@ class Search:
         def enough(bound: float, nodes: int) -> bool:
             if bound < math.inf and not near_root:
                 self._prove(min(bound, self.cutoff))
+            count_work(bound, nodes)
             # Once the model's error outweighs its gap, refining gains more than branching.
             error = self.cost - model_cost
             futile = self._refined and self._allowance(gap) < error and model_cost - bound < error
@@ -261,6 +278,23 @@ class Search:
             self._prove(answer.bound)
         return answer.cost
 
+    def _work_counter(self, model: Formulation) -> Callable[[float, int], None]:
+        """HiGHS tells only its bound and its nodes. A rise at the root is a round of cuts."""
+        last_bound, last_nodes = -math.inf, 0
+        self._count(_FIRST_LP_WORK_PER_COLUMN * len(model.program.cost))
+
+        def count(bound: float, nodes: int) -> None:
+            nonlocal last_bound, last_nodes
+            steps = nodes - last_nodes + _NODES_PER_CUT_ROUND * (nodes == 0 and bound > last_bound)
+            last_bound, last_nodes = bound, nodes
+            self._count(steps * len(model.program.row_position) * _NODE_WORK_PER_ROW)
+
+        return count
+
+    def _count(self, work: float) -> None:
+        if self.worked is not None:
+            self.worked(work)
+
     def _start_values(self, model: Formulation, on: Flags) -> tuple[Integers, Floats]:
         """With the modes of the best solution too, since HiGHS is given only a whole start."""
         parts = [self.groups.start_values(model, on)]
@@ -273,19 +307,21 @@ class Search:
     def _consider(self, model: Formulation, values: Floats, exactly: bool) -> None:
         """Make a true solution of one of the model's. A dispatch is costly, so it can wait."""
         point = self.groups.split(model, values, self.run)
-        self._learn(point)
+        self.learn(point)
         whole = values[model.program.integer]
-        if np.abs(whole - np.rint(whole)).max(initial=0.0) < 1e-9:
+        if self.relaxes_modes and not stores_keep_modes(self.problem.storage, point):
+            self.relaxes_modes, self._refined = not exactly, self._refined or exactly
+        elif np.abs(whole - np.rint(whole)).max(initial=0.0) < 1e-9:
             point = point._replace(cost=cost_of(self.problem, point))
             self._keep(point)
         if point.cost < math.inf and not exactly:
             return
         settled = dispatch_convex(self.problem, point.on, self.run, point, self.watchlist)
         if settled is not None:
-            self._learn(settled)
+            self.learn(settled)
             self._keep(settled)
 
-    def _learn(self, point: Solution) -> None:
+    def learn(self, point: Solution) -> None:
         self._refined |= self.tangents.learn(self.groups.output_each_mw(point))
         self._refined |= self.watchlist.learn(self.problem, point.element_mw)
 

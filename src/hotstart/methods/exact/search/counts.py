@@ -53,7 +53,7 @@ class CountSearch(Search):
 
     def close_gap_by_counts(self, gap: float, node_limit: int | None = None) -> None:
         """Returns when the gap is proved, or counts can prove no more."""
-        self._relax()
+        self.relax()
         goes_on = self._root is not None
         while goes_on and not (self.is_proved(gap) or self.run.should_stop()):
             goes_on = self._count_round(gap, node_limit) and node_limit is None
@@ -62,6 +62,7 @@ class CountSearch(Search):
         """Returns whether the model was refined, so that another could prove more."""
         assert self.best is not None and self._root is not None
         model, tried = self._narrowed_model(False), math.inf
+        count_work = self._work_counter(model)
         needed = self.cost - 0.999 * self._allowance(gap)
         self._root.rule_out(model, needed)
         start = _make_counts_whole(model, self.groups.total(self.best.on))
@@ -72,8 +73,9 @@ class CountSearch(Search):
                 tried = cost
                 self._complete(values[model.on], gap)
 
-        def enough(bound: float, _: int) -> bool:
+        def enough(bound: float, nodes: int) -> bool:
             self._prove(min(bound, needed) if bound < math.inf else -math.inf)
+            count_work(bound, nodes)
             return bound >= needed or self.is_proved(gap)
 
         solver = Solver(model.program, self.run, Aim.BARE)

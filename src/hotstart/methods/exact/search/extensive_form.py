@@ -70,7 +70,7 @@ class ScenarioSearch:
             self._consider(form, values, exactly=False)
 
         start = None
-        if schedule := run.best or run.start:
+        if schedule := run.found_best or run.start:
             start = start_values(form, [each.on for each in schedule.scenarios.values()])
             modes = [mode_values(*pair) for pair in zip(form.models, incumbent.best or ())]
             columns, values = map(np.concatenate, zip(start, *modes))

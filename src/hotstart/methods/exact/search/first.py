@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.methods.exact.dispatch import dispatch_convex
 from hotstart.methods.exact.relaxation.master import Mix
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.relaxation.widening import Widening
@@ -23,6 +24,8 @@ class Attempt(NamedTuple):
 
 # A quick dive, so that a schedule comes early and a wide gap is met at once; then a careful one.
 DIVES = (Attempt(DivePlan(rounding_levels=4, patient_levels=2), 2e-4), Attempt(CAREFUL, 2e-5))
+_OFTEN_ON = (0.25, 0.0)
+_NO_SHORTAGE = 0.01  # A wider gap than this often means that too few units are on.
 _SLIP_H, _ROUNDING_GAP = 1, 1e-3
 _FIRST_FREE_CELLS = 500
 _RESCUE_NODES = 200
@@ -45,13 +48,45 @@ def roll(relaxation: Relaxation, length: int, attempt: Attempt) -> None:
     relaxation.offer(dive_by_windows(relaxation, length, *attempt))
 
 
-def dive_in_corridors(relaxation: Relaxation, attempt: Attempt) -> Widening:
-    widening = Widening.of(relaxation)
+def dive_in_corridors(relaxation: Relaxation) -> None:
+    widening, (quick, careful) = Widening.of(relaxation), DIVES
     # Holding units off can lead to a dead end, where holding them on does not.
-    for plan in (attempt.plan, DivePlan()):
-        if relaxation.offer(widening.find(plan, relaxation.money(attempt.share))):
-            break
-    return widening
+    for plan in (quick.plan, DivePlan()):
+        if relaxation.offer(widening.find(plan, relaxation.money(quick.share))):
+            relaxation.offer(widening.find(careful.plan, relaxation.money(careful.share)))
+            return
+
+
+def round_responses(relaxation: Relaxation) -> None:
+    """Keep on what was often on in the last steps of the ascent, and dispatch that. The mean of
+    those responses nearly solves the relaxation (Barahona and Anbil, 2000)."""
+    share = np.mean([joint.points[0].responses.on for joint in relaxation.recent], axis=0)
+    for least in _OFTEN_ON:
+        _dispatch_exactly(relaxation, _with_on(relaxation, share > least))
+        if relaxation.root_gap <= relaxation.money(_NO_SHORTAGE):
+            return
+
+
+def dispatch_start(relaxation: Relaxation) -> None:
+    """Dispatch the run's start as it is; or keep on what can stay on, and add to that."""
+    if (start := relaxation.run.start) is not None and not _dispatch_exactly(relaxation, start.on):
+        _dispatch_exactly(relaxation, _with_on(relaxation, start.on))
+
+
+def _with_on(relaxation: Relaxation, wanted: Flags) -> Flags:
+    """Each unit's best commitment with these on; or without them, if its rules forbid that."""
+    dual, root = relaxation.dual, relaxation.root.points[0]
+    holds = dual.own_holds._replace(on=dual.own_holds.on | (wanted & ~dual.own_holds.off))
+    held = dual.respond(root.rates, holds, dual.all_units)
+    return np.where(np.isfinite(held.value)[:, np.newaxis], held.on, root.responses.on)
+
+
+def _dispatch_exactly(relaxation: Relaxation, on: Flags) -> bool:
+    """Returns whether the commitment has a dispatch."""
+    run, watchlist = relaxation.run, relaxation.incumbent.watchlists[0]
+    relaxed = dispatch_convex(relaxation.problem, on, run, None, watchlist)
+    relaxation.offer(found := relaxed and relaxation.shared.priced([relaxed], run))
+    return found is not None
 
 
 def round_by_milp(relaxation: Relaxation, on_share: Floats) -> None:

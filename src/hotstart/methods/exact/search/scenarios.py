@@ -1,9 +1,7 @@
 """The stages for a case with scenarios, in which corridors take the place of the master."""
 
-import numpy as np
-
 from hotstart.methods.exact.relaxation.ascent import Round
-from hotstart.methods.exact.relaxation.corridor import Corridor, CorridorLp, corridors_of
+from hotstart.methods.exact.relaxation.corridor import Corridor, corridors_of
 from hotstart.methods.exact.relaxation.scenario_widening import ScenarioWidening
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.search.count_tree import CountTree
@@ -18,7 +16,6 @@ _LARGE_FLEET_AGAIN = [Round("signs", 30, 0.01, 2)]
 _STATUS_SEEDS = 30
 _NEAR_BEST = 2e-3  # An exact dispatch seldom gains more than this share.
 _ROOT_SHARE, _LEAST_TOLERANCE = 0.3, 2e-5  # Of the gap that is asked for; and of the cost.
-_WINDOWS_H, _MARGIN_PERIODS, _NODES = (8, 12, 16), 2, 30
 _STEPS_WITHOUT_GAIN, _STEPS_PER_BRANCH = 12, 3
 _WORTHWHILE = 0.02  # Of the gap that is left.
 
@@ -81,36 +78,19 @@ class ScenarioStages:
             gains = incumbent.cost - tree.bound < (1 - _WORTHWHILE) * before
             idle_steps = 0 if gains else idle_steps + _STEPS_PER_BRANCH
 
-    def improve(self, may_stall: bool) -> None:
-        """Set the corridors' statuses free in one random window after another."""
-        incumbent, widening, run = self._incumbent, self._widening, self._incumbent.run
-        random, count, idle_steps = np.random.default_rng([run.seed, 0]), run.case.period_count, 0
-        while not (may_stall and idle_steps >= _STEPS_WITHOUT_GAIN):
-            assert incumbent.best is not None
-            length = int(np.ceil(random.choice(_WINDOWS_H) / run.case.period_h))
-            distance = np.abs(np.arange(count) - random.integers(count)) - length / 2
-            near = widening.around(widening.root, widening.holds_of(incumbent.best))
-            corridors = []
-            for index, (wide, best) in enumerate(zip(widening.corridors, incumbent.best)):
-                own = Corridor.of(best.on, best.output_mw)
-                wide = wide.joined(own).with_also(each.points[index] for each in near)
-                margin = wide.with_statuses(best.on).within(distance <= _MARGIN_PERIODS, own)
-                corridors.append(wide.within(distance <= 0, margin))
-            lp = CorridorLp(widening.shared, run, corridors, widening.root)
-            is_solved = lp.search(incumbent.best, self._tolerance, _NODES)
-            found = lp.solutions if is_solved else incumbent.best
-            is_new = any((new.on != old.on).any() for new, old in zip(found, incumbent.best))
-            idle_steps = 0 if is_new and self._offer(widening.priced(found)) else idle_steps + 1
+    @property
+    def known(self) -> Corridor:
+        """The statuses that any scenario has had reason to try."""
+        return Corridor.joined(*self._widening.corridors)
 
-    def _offer(self, found: list[Solution] | None) -> bool:
-        """Offer it, and its exact dispatch if that is quick. Returns whether either was best."""
+    def _offer(self, found: list[Solution] | None) -> None:
+        """Offer it, and its exact dispatch if that is quick."""
         if found is None:
-            return False
+            return
         relaxation, incumbent = self._relaxation, self._incumbent
         # With all the weight on risk, a scenario that counts for nothing is dispatched anyhow.
-        is_usable = incumbent.scenarios.risk_weight < 1
-        is_best = is_usable and relaxation.offer(found)
+        if is_usable := incumbent.scenarios.risk_weight < 1:
+            relaxation.offer(found)
         cost = incumbent.scenarios.cost(found)
         if not is_usable or (self._is_small and cost - incumbent.cost < _NEAR_BEST * abs(cost)):
-            is_best |= relaxation.offer(incumbent.dispatched(found))
-        return is_best
+            relaxation.offer(incumbent.dispatched(found))
