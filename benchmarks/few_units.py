@@ -1,12 +1,10 @@
-"""Fleets of 20 and 50 units, to a proved 0.1%, beside another checkout of hotstart.
+"""Fleets of 20 and 50 units, to a proved 0.1%, beside the method `milp`.
 
-python benchmarks/few_units.py CHECKOUT
+python benchmarks/few_units.py
 
 Each fleet is an OR-LIB day or every so many of its units, with demand and reserve in proportion.
 """
 
-import os
-import sys
 import tempfile
 from pathlib import Path
 
@@ -30,19 +28,16 @@ def fleet_of(name, count, first):
     return day.replace(units=units, **series)
 
 
-def row(fleet, checkout):
+def row(fleet):
     case, name = fleet_of(*fleet), "{}: {} from unit {}".format(*fleet)
     with tempfile.TemporaryDirectory() as folder:
         hotstart.write(case, path := Path(folder, "case.json"))
-        # It uses nothing that is new, so any release can read it as the first version.
-        path.write_text(path.read_text().replace('"format_version": 2', '"format_version": 1'))
-        earlier = os.environ | {"PYTHONPATH": str(Path(checkout, "src"))}
-        ours, theirs = (timed(path, GAP, CAP_SECONDS, each) for each in (None, earlier))
+        ours, theirs = (timed(path, GAP, CAP_SECONDS, method=each) for each in ("auto", "milp"))
     figures = [(f"{run['seconds']:.1f}", f"{run['gap']:.3%}") for run in (ours, theirs)]
     return [name, *figures[0], *figures[1], f"{theirs['seconds'] / ours['seconds']:.1f}"]
 
 
 if __name__ == "__main__":
-    row(("200_0_3", 200, 0), sys.argv[1])  # So that everything is compiled.
-    headers = ["Fleet", "Seconds", "Gap", "Earlier release, s", "Gap", "Times faster"]
-    print_table(headers, (row(fleet, sys.argv[1]) for fleet in FLEETS))
+    row(("200_0_3", 200, 0))  # So that everything is compiled.
+    headers = ["Fleet", "Seconds", "Gap", "`milp`, s", "Gap", "Times faster"]
+    print_table(headers, (row(fleet) for fleet in FLEETS))

@@ -1,7 +1,8 @@
 """Two cases that between them use every field, and a schedule for each.
 
 A network excludes losses and a profit objective, so one case cannot do it alone.
-tests/data/format-1 holds them as version 1 wrote them, and format-2 with that version's new fields.
+tests/data/format-1 holds them as version 1 wrote them, format-2 with that version's new fields,
+and format-3 a result with its stages.
 """
 
 import hotstart

@@ -62,6 +62,14 @@ def test_a_result_keeps_all_that_version_1_held(name):
         assert again[key] == saved[key], key
 
 
+def test_a_result_keeps_the_stages_that_version_3_wrote():
+    path = FORMAT_1.with_name("format-3") / "wood-4-result.json"
+    result = hotstart.read_result(path)
+    assert [stage.name for stage in result.stages] == ["merit order", "milp"]
+    again = json.loads(formats.result_to_json(result))
+    assert again["stages"] == json.loads(path.read_text())["stages"]
+
+
 def test_a_result_with_no_schedule_is_strict_json(tmp_path):
     result = Result(WOOD, "infeasible", "auto", reason="short", bound=np.inf)
     (tmp_path / "r").write_text(formats.result_to_json(result, {"prices": np.array([np.nan])}))

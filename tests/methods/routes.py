@@ -7,8 +7,8 @@ from hotstart.methods.exact.settings import Settings
 from hotstart.methods.exact.strategy import Route
 
 ANY_SIZE = {"smallest_to_decompose": 1, "smallest_in_scenarios": 1, "fewest_units_in_scenarios": 1}
-WITHOUT_MASTER = {"master_units_per_period": math.inf}
-WITH_MASTER = {"master_units_per_period": 0.0, "master_patience": math.inf}
+WITHOUT_MASTER = {"master_units_per_row": math.inf}
+WITH_MASTER = {"master_units_per_row": 0.0, "master_patience": math.inf}
 # Each of these ends by itself, on the optimum.
 ROUTES = {
     "master": WITH_MASTER,

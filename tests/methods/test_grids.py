@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import hotstart
 from hotstart import Bus, Case, Line, Resource, Storage, Unit
 from hotstart.methods.exact import strategy
+from hotstart.methods.exact.settings import Reach
 from tests.enumeration import optimum
 from tests.methods.exact.random_grids import on_network, on_ring, with_outlets
 from tests.methods.routes import ROUTES, routed, stages_of
@@ -78,9 +79,10 @@ def test_windows_on_a_grid_improve_a_poor_schedule(congested, largest_exact_disp
         congested,
         gap=0.0,
         skip={"cuts", "near root", "branch and cut", "milp"},
-        master_units_per_period=np.inf,
+        master_units_per_row=np.inf,
         largest_exact_dispatch=largest_exact_dispatch,
         worthwhile=np.inf,
+        reaches=(Reach(12, 4, 1500),),
     )
     stages = {stage.name: stage for stage in run.stages}
     assert stages["windows"].best < stages["responses"].best and run.last_rejection is None

@@ -25,9 +25,9 @@ class Settings:
     smallest_in_scenarios: int = 3_000
     fewest_units_in_scenarios: int = 8
 
-    # The master's mix splits about a unit for each period. A dive can put that right only if they
-    # are a small part of the fleet.
-    master_units_per_period: float = 1.0
+    # The master's mix splits up to a unit for each coupling row. A dive can put that right only if
+    # the fleet is large beside them.
+    master_units_per_row: float = 0.5
     # The work after which the master's root is given up, in about seconds: a base, more for each
     # unit-period, and a factor where the case has limits or reserves of its own.
     master_patience: float = 0.6
@@ -37,7 +37,8 @@ class Settings:
     # dive in corridors.
     largest_for_momentum: int = 50_000
     smooth_gain: float = 1e-4  # Of the bound: at most what momentum adds to smooth prices.
-    rough_gap: float = 2e-3  # A stand-in that is not exact is not worth solving more closely.
+    # A dive that leaves more than this has gone wrong, and an inexact stand-in needs no less.
+    rough_gap: float = 2e-3
 
     # The search by windows keeps to a reach for as long as a sweep closes this share of what is
     # left to prove, and then takes the next.

@@ -122,7 +122,7 @@ class Route:
         """Find a first schedule: by dives in the master where that suits the fleet, or else from
         the units' own responses. Returns whether the master is quick enough to go on with."""
         stage, incumbent, settings = self._stage, relaxation.incumbent, self.settings
-        prefers_master |= self._suits_master(self.case.period_count)
+        prefers_master |= self._suits_master(relaxation, self.case.period_count)
         if prefers_master and self._dive(relaxation) and incumbent.best is not None:
             return True
         if self.run.start is not None and incumbent.best is None:
@@ -132,7 +132,8 @@ class Route:
             stage("momentum", relaxation.ascend, WITHOUT_MASTER)
             # Prices that needed no momentum are smooth, and the masters of windows then are quick.
             is_smooth = relaxation.root.bound - before <= relaxation.money(settings.smooth_gain)
-            if is_smooth and not prefers_master and self._suits_master(window_periods(relaxation)):
+            length = window_periods(relaxation)
+            if is_smooth and not prefers_master and self._suits_master(relaxation, length):
                 self._dive(relaxation)
             stage("responses", first.round_responses, relaxation)
         if incumbent.best is None:
@@ -141,10 +142,12 @@ class Route:
             stage("rescue", first.rescue, relaxation)
         return False
 
-    def _suits_master(self, periods: int | None) -> bool:
-        """In short periods ramps bind so often that the master needs hundreds of rounds."""
-        least_units = self.settings.master_units_per_period * (periods or np.inf)
-        return len(self.case.units) >= least_units and self.case.period_h >= 1
+    def _suits_master(self, relaxation: Relaxation, periods: int | None) -> bool:
+        """Whether a master of so many periods would. In short periods ramps bind so often that it
+        needs hundreds of rounds."""
+        rows = relaxation.dual.first_line_row / self.case.period_count * (periods or np.inf)
+        has_units = len(self.case.units) >= self.settings.master_units_per_row * rows
+        return has_units and self.case.period_h >= 1
 
     def _dive(self, relaxation: Relaxation) -> bool:
         """Dantzig-Wolfe decomposition, and dives in its master. False if that is given up."""
@@ -163,7 +166,8 @@ class Route:
                 return False
             on_share = generation.master.blend(mix)[0]
             stage("dive", first.dive_from, relaxation, mix, each)
-            if each is first.DIVES[0] and self.is_small:
+            is_poor = relaxation.root_gap > relaxation.money(self.settings.rough_gap)
+            if each is first.DIVES[0] and self.is_small and is_poor:
                 stage("rounding", first.round_by_milp, relaxation, on_share)
         return generation.most_effort == np.inf
 
@@ -210,9 +214,10 @@ class Route:
         if by_counts:
             stage("counts", improve.beside, relaxation, beside, proof.by_counts())
         stage("cuts", improve.beside, relaxation, beside, proof.by_cuts())
+        stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching(False))
         if self.size <= settings.largest_near_root:
             stage("near root", improve.beside, relaxation, beside, proof.near_root())
-        stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching())
+        stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching(True))
 
     def _commit_scenarios(self, relaxation: Relaxation, searches: bool) -> None:
         """A column that spans every scenario is too long for a master, so corridors stand in."""

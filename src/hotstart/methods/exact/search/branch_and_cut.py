@@ -28,7 +28,7 @@ _NEARLY_FULL = 0.85  # Whole units are apt to break a limit that the relaxation 
 # Work is measured in choices and nodes, never in time, so that a seed fixes the result.
 # Work for a lane to report, in the simplex iterations of a window. That of a first LP is told
 # beforehand, so that the other threads have something to do meanwhile.
-_FIRST_LP_WORK_PER_COLUMN, _PIVOT_WORK = 0.7, 2.5
+_FIRST_LP_WORK, _PIVOT_WORK = 3.5e-3, 2.5
 _NODE_WORK_PER_ROW, _NODES_PER_CUT_ROUND = 0.008, 25
 _MOST_OPEN_TO_POLISH, _NODES_TO_POLISH = 300, 80
 _MOST_OPEN_TO_CLOSE, _NODES_TO_CLOSE = 130, 500
@@ -63,6 +63,10 @@ def search(
         state.start_from(start_on)
     state.close_gap(gap, node_limit)
     return state.outcome()
+
+
+def _first_lp_work(model: Formulation) -> float:
+    return _FIRST_LP_WORK * len(model.program.cost) ** 1.5
 
 
 class Search:
@@ -136,7 +140,8 @@ class Search:
 
     def glance(self, gap: float) -> Solution | None:
         """The best of one short search, with no effort on the bound."""
-        model, _ = self.build()
+        self.relaxes_modes = True
+        model = self._narrowed_model(near_root=False)
         solver = Solver(model.program, self.run, Aim.LEAN)
         values = solver.solve_mip(gap=gap, node_limit=_NODES_NEAR_ROOT, watch=_STOPPABLE).values
         if values is not None:
@@ -191,7 +196,7 @@ class Search:
         to prove. Its tangents are where solutions will sit."""
         model, lines = self.build()
         solver, last_cost = self._solver(model), -math.inf
-        self._count(_FIRST_LP_WORK_PER_COLUMN * len(model.program.cost))
+        self._count(_first_lp_work(model))
         while True:
             answer = solve_within_lines(solver, lines)
             self._prove(answer.bound)
@@ -281,7 +286,7 @@ class Search:
     def _work_counter(self, model: Formulation) -> Callable[[float, int], None]:
         """HiGHS tells only its bound and its nodes. A rise at the root is a round of cuts."""
         last_bound, last_nodes = -math.inf, 0
-        self._count(_FIRST_LP_WORK_PER_COLUMN * len(model.program.cost))
+        self._count(_first_lp_work(model))
 
         def count(bound: float, nodes: int) -> None:
             nonlocal last_bound, last_nodes

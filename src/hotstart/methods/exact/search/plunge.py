@@ -16,6 +16,10 @@ from hotstart.model import Flags, Floats
 _WHOLE = 1e-5
 # A unit that is this far on is tried on first, since a surplus costs far less than a shortage.
 _UP_FROM = 0.25
+# To hold one unit on lets the LP shave a fraction off another, which in a large fleet can go on for
+# a hundred levels. So below this depth, all that is on stays on.
+_PATIENT_DEPTH = 16
+_LONGEST_DIVE = 6_000  # In simplex iterations.
 _LEAST_GAIN = 0.01  # Of the gap at the root.
 
 
@@ -24,6 +28,7 @@ class _Node(NamedTuple):
     number: int
     held_on: Flags
     held_off: Flags
+    depth: int = 0
 
 
 def plunge(lp: CorridorLp, cutoff: float, most_work: float) -> bool:
@@ -34,7 +39,7 @@ def plunge(lp: CorridorLp, cutoff: float, most_work: float) -> bool:
         return False
     least_gain = _LEAST_GAIN * (cutoff - lp.cost) + 1e-9 * abs(cutoff)
     numbers, waiting = itertools.count(1), list[_Node]()
-    best, last_work, cutoff = None, np.inf, cutoff - least_gain
+    best, last_work, cutoff = None, lp.work + _LONGEST_DIVE + most_work, cutoff - least_gain
     sibling: _Node | None = None
     while node is not None and lp.work < last_work:
         is_open = lp.solve_under(node.held_on, node.held_off, cutoff)
@@ -73,8 +78,10 @@ def _children(
     unit, period = np.unravel_index(doubt_mw.argmax(), doubt.shape)
     cells = np.zeros_like(held_on)
     cells[unit] = _run_around(share[unit], period) & (doubt[unit] > _WHOLE)
-    up = _Node(cost, next(numbers), held_on | cells, held_off)
-    down = _Node(cost, next(numbers), held_on, held_off | cells)
+    if node.depth >= _PATIENT_DEPTH:
+        held_on = held_on | (share >= 1 - _WHOLE)
+    up = _Node(cost, next(numbers), held_on | cells, held_off, node.depth + 1)
+    down = _Node(cost, next(numbers), held_on, held_off | cells, node.depth + 1)
     return [up, down] if share[unit, period] >= _UP_FROM else [down, up]
 
 

@@ -17,7 +17,7 @@ from hotstart.problem.whole import Solution
 # The most expensive flip that is allowed, as a share of the cost, and the most nodes.
 _COUNT_ROUNDS = ((1.5e-3, 400), (np.inf, None))
 _WORTHWHILE_CUTS = 0.03  # Of what is left to prove: the least that a round of cuts must gain.
-_BARE_NODES = 1000
+_BARE_NODES = 200
 
 
 class Proof:
@@ -80,15 +80,14 @@ class Proof:
 
         return task
 
-    def by_branching(self) -> Callable[[Lane], None]:
+    def by_branching(self, thoroughly: bool) -> Callable[[Lane], None]:
+        """Most proofs need only HiGHS's cuts at the root, and a few bare nodes."""
         best = self._relaxation.best
 
         def task(lane: Lane) -> None:
             search = self._begun(lane, best)
-            search.aim = Aim.BARE
-            search.close_gap(lane.run.gap, _BARE_NODES)
-            search.aim = Aim.THOROUGH
-            search.close_gap(lane.run.gap)
+            search.aim = Aim.THOROUGH if thoroughly else Aim.BARE
+            search.close_gap(lane.run.gap, None if thoroughly else _BARE_NODES)
             self._bound(lane, self._rise, search.outcome().bound)
 
         return task

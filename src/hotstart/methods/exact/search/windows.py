@@ -24,12 +24,15 @@ from hotstart.model import Flags, Floats
 from hotstart.problem.whole import Solution
 
 _WINDOWS_PER_ROUND = 4
+# The time of a window's LP grows with more than the square of its size.
+_MOST_PERIODS, _MOST_FREE, _MOST_MOVING = 48, 300, 30
 _STRIDE = 0.75  # Of a window's length, from one to the next.
 _MARGIN_H = 2  # Outputs are free for this long on either side of the statuses that are.
 _SLIP_H = 1  # Statuses this near to a start or a stop are the first to be set free.
 _SLIP_DISCOUNT = 0.2
 # Flips are compared as they are, per MW, or between the two; small units win the first way.
 _SIZE_POWERS = (0.0, 0.5, 1.0)
+_USUAL_FLEET = 12  # A larger one has more units free, by the square root of its size.
 _NOISE = 0.7
 # Flips that cost nothing are many. This share of an hour's gap lets the noise choose among them.
 _FLOOR = 0.05
@@ -112,7 +115,7 @@ class WindowSearch:
         """Rounds of windows that together cover the horizon. Neighbours overlap, so they go in
         different rounds. A round has an even number, so as to keep two threads busy."""
         count = len(self._periods)
-        length = min(self._in_periods(reach.hours), count)
+        length = min(self._in_periods(reach.hours), count, _MOST_PERIODS)
         stride = math.ceil(_STRIDE * length)
         firsts = np.arange(-self._random.integers(stride), count - length // 3, stride)
         firsts = np.unique(firsts.clip(0, count - length))
@@ -145,9 +148,8 @@ class WindowSearch:
             rank[np.abs(guide - on) > 1e-6] *= 1e-9
         rank = np.where(least < most, _SLIP_DISCOUNT * rank, rank)[:, span]
         differs = (on != relaxation.root.points[0].responses.on)[:, span].sum()
-        last = min(
-            int(reach.units * math.sqrt(len(on) / 12) * rank.shape[1] + differs), rank.size - 1
-        )
+        wanted = reach.units * math.sqrt(len(on) / _USUAL_FLEET) * rank.shape[1] + differs
+        last = min(int(wanted), _MOST_FREE, rank.size - 1)
         free = np.zeros_like(on)
         free[:, span] = np.isfinite(rank) & (rank <= np.partition(rank.ravel(), last)[last])
         return _Window(span, free, reach)
@@ -182,12 +184,14 @@ class WindowSearch:
         needed_mw = self._relaxation.problem.fleet.p_max_mw.max()
         for band in _BANDS:
             ends = shared.around(root, holds, band)
-            is_enough = np.zeros((len(best), len(self._periods)), dtype=bool)
+            is_enough = np.zeros((len(best), 2, 1, len(self._periods)), dtype=bool)
             for index, each in enumerate(best):
                 room = Corridor.of(each.on, each.output_mw).with_also(e.points[index] for e in ends)
-                moves_mw = np.where(each.on, np.abs(room[1:] - each.output_mw), 0.0).sum(axis=1)
-                is_enough[index] = moves_mw.min(axis=0) >= needed_mw
-                rooms[index] = room.within(is_enough[index : index + 1], rooms[index])
+                # Down and up are judged apart, since at night there may be no room down at all.
+                moves_mw = np.where(each.on, np.abs(room[1:] - each.output_mw), 0.0)
+                is_enough[index] = moves_mw.sum(axis=1, keepdims=True) >= needed_mw
+                limits_mw = np.where(is_enough[index], room[1:], rooms[index][1:])
+                rooms[index] = Corridor(room.may_be_off, *limits_mw)
             if not is_enough.any():
                 break
         return rooms
@@ -196,12 +200,17 @@ class WindowSearch:
         shared, root, (span, free, reach) = self._shared, self._relaxation.root, window
         margin = self._in_periods(_MARGIN_H)
         is_near = (self._periods >= span.start - margin) & (self._periods < span.stop + margin)
+        # Of the other units, those with the most room may move.
+        room_mw = sum(np.where(r.may_be_on, r.high_mw - r.low_mw, 0.0) @ is_near for r in rooms)
+        moves = free.any(axis=1)
+        moves[np.argsort(np.where(moves, 0.0, -room_mw), kind="stable")[:_MOST_MOVING]] = True
+        is_open = moves[:, np.newaxis] & is_near
         corridors, widths = [], []
         for dual, each, room, prices in zip(shared.duals, best, rooms, root.prices):
             whole = Corridor.whole(dual.fleet)
             own = whole.within(free, whole.with_statuses(each.on))
             near = own.within(free.any(axis=1, keepdims=True), room)
-            corridors.append(near.within(is_near, Corridor.of(each.on, each.output_mw)))
+            corridors.append(near.within(is_open, Corridor.of(each.on, each.output_mw)))
             crosses = dual.rows.touch(is_near) & dual.rows.touch(~is_near)
             width = np.where(crosses, _BOX * price_scale(dual, prices), np.inf)
             widths.append(width[: dual.first_line_row])
