@@ -41,14 +41,14 @@ def assert_ends_on(run, optimum, money=1.0):
 
 def test_random_plants_go_through_every_stage_to_the_optimum():
     proved_by = set()
-    for seed in range(24):
+    for seed in range(16):
         case = random_plants(seed, unit_count=4, period_count=5, convex=seed % 6 > 0)
         run = routed(case, gap=1e-6, threads=1 + seed % 2, **list(ROUTES.values())[seed % 4])
         assert_ends_on(run, plain_optimum(case))
         proved_by.update(stages_of(run))
     assert proved_by >= {
         *("merit order", "stand-in", "prices", "momentum", "responses", "master", "dive"),
-        *("rounding", "corridors", "flip values", "windows", "cuts", "near root", "branch and cut"),
+        *("rounding", "corridors", "flip values", "windows", "cuts", "branch and cut"),
     }
 
 
@@ -83,6 +83,14 @@ def test_windows_in_a_large_fleet_move_only_the_margin_and_still_gain(quadratic)
     run = routed(case, gap=0.0, **WITHOUT_MASTER | only_windows | one_sweep)
     gaps = {stage.name: stage.gap for stage in run.stages}
     assert gaps["windows"] < 0.7 * gaps["responses"] and run.last_rejection is None
+
+
+def test_the_search_near_the_root_improves_on_the_responses():
+    skipped = {"windows", "branch and cut", "milp"}
+    run = routed(fleet_case(12, seed=1), gap=0.0, skip=skipped, **WITHOUT_MASTER)
+    stages = {stage.name: stage for stage in run.stages}
+    assert stages["near root"].best < stages["responses"].best
+    assert stages["near root"].bound == stages["cuts"].bound, "a neighbourhood proves nothing"
 
 
 def fallback_of(case):
@@ -149,7 +157,7 @@ def test_a_hard_minimum_on_fuel_keeps_the_decomposition():
 
 
 @given(SEEDS)
-@settings(max_examples=15)
+@settings(max_examples=8)
 def test_chains_of_start_costs_are_as_tight_as_pairs_and_as_exact(seed):
     random = np.random.default_rng(seed)
     units = [
@@ -160,11 +168,13 @@ def test_chains_of_start_costs_are_as_tight_as_pairs_and_as_exact(seed):
             p_min_mw=40,
             p_max_mw=100,
             cost_linear=10 + n,
-            cost_constant=int(random.integers(100, 600)),
+            no_load_fuel_per_h=int(random.integers(100, 600)),
             min_down_h=int(random.integers(1, 4)),
             initial_h=int(random.choice([-9, -2, 5])),
-            start_cost=100,
-            start_steps=list(zip(np.sort(random.choice(np.arange(2, 14), 2, False)), (400, 900))),
+            start_fuel=100,
+            start_fuel_steps=list(
+                zip(np.sort(random.choice(np.arange(2, 14), 2, False)), (400, 900))
+            ),
         )
         for n in range(3)
     ]

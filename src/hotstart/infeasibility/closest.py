@@ -137,7 +137,7 @@ class _Findings:
                 continue
             period = int(amounts_mw.argmax())
             if way == "short":
-                fault, cure = f"SupplyRange falls short of demand{place}", wording.SHORTAGE_CURE
+                fault, cure = f"Supply falls short of demand{place}", wording.SHORTAGE_CURE
                 parts = [*obstacles.held_down(case, schedule, period, reserve=False)]
                 parts += obstacles.idle_storage(case, schedule, period, "discharge")
             else:

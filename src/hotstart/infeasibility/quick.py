@@ -54,7 +54,7 @@ def _shortage(supply: SupplyRange, region: Region, short_mw: Floats) -> str:
     ]
     return "\n".join(
         [
-            f"SupplyRange falls short of demand{region.place} in {when}.",
+            f"Supply falls short of demand{region.place} in {when}.",
             f"In {period_name(case, period)} demand is {mw(region.demand.least_mw[period])}"
             f"{_loss_note(case)}, but at most {mw(region.supply.most_mw[period])} can be supplied"
             f"{_transfer_note(case, region, period)}"
@@ -87,7 +87,7 @@ def _surplus(supply: SupplyRange, region: Region, over_mw: Floats) -> str:
     taken = "sales are capped at" if case.objective == "profit" else "demand is"
     return "\n".join(
         [
-            f"SupplyRange cannot come down to demand{region.place}: there is too much in {when}.",
+            f"Supply cannot come down to demand{region.place}: there is too much in {when}.",
             f"In {period_name(case, period)} at least {mw(region.supply.least_mw[period])} must be "
             f"supplied, but {taken} {mw(region.demand.most_mw[period])}{_loss_note(case)}"
             f"{_transfer_note(case, region, period)}.",
