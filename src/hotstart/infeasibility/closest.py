@@ -44,10 +44,10 @@ def closest_reason(case: Case, run: Run) -> str:
     eased = with_penalties(free, first_buses, Penalties())
     closest = attempt(eased, run, 0.7 * run.remaining_seconds)
     is_quick = closest.seconds < _QUICK_SECONDS
-    if closest.best is None:
+    if (nearest := closest.found_best) is None:
         lone = _contradictions(free, run) if closest.infeasible else ()
         return wording.paragraphs(lone) or _NO_TIME
-    findings = _Findings(free, without_imbalance(free, closest.best), islands)
+    findings = _Findings(free, without_imbalance(free, nearest), islands)
     if not (found := wording.paragraphs(findings)):
         return _HAIR
     caveat = "that comes closest" if closest.is_proved() else "that came closest in the time"

@@ -31,7 +31,7 @@ class Scale(NamedTuple):
 
 
 def scale_of(case: Case) -> Scale:
-    """By medians, so that one vast or dear plant of last resort does not set the scale."""
+    """By medians, so that one vast or costly plant of last resort does not set the scale."""
     units = case.units[:: -(-len(case.units) // _MOST_SAMPLED) or 1]
     others = case.resources[:_MOST_SAMPLED]
     loads_mw = [case.demand_mw, *(bus.demand_mw for bus in case.buses)]

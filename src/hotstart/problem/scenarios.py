@@ -16,7 +16,7 @@ from hotstart.problem.whole import Problem, Solution
 
 class Scenarios(NamedTuple):
     """The cost of them all is (1 − `risk_weight`) times the mean, and the rest times the mean of
-    the dearest `risk_share` of outcomes."""
+    the most expensive `risk_share` of outcomes."""
 
     problems: list[Problem]
     probability: Floats

@@ -34,7 +34,7 @@ class Tangents:
             return
         curved = (self._square_cost > 0) & (model.on != ABSENT)
         # The column holds the cost itself, so that the solver's tolerance is in money; but for a
-        # unit far dearer than the rest, so much of it that the row stays in proportion.
+        # very expensive unit it holds a share of the cost, so that the row stays in proportion.
         worth = np.maximum(self._square_cost * self._span_mw / _STEEPEST, 1.0)
         cost = model.program.add_columns(curved, cost=worth)
         for point_mw in self._points_mw:

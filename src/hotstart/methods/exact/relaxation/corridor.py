@@ -222,7 +222,7 @@ class CorridorLp:
         return self.solve_under(on, ~on) and (not self.adds_lines() or self.solve())
 
     def solve(self) -> bool:
-        """Again and again, until it breaks no limit of a line."""
+        """Solve, adding the limits of lines that are broken. Returns whether there is a solution."""
         while (values := self._solver.solve_lp().values) is not None and self._cut_off(values):
             pass
         return self._take(values)
@@ -265,7 +265,8 @@ class CorridorLp:
 
     @property
     def statuses(self) -> Floats:
-        """With a row for each unit's common plan, and one for each scenario that it is free in."""
+        """How far units are on, by period. A unit has a row for its common plan, and one for each
+        scenario in which it is free of that."""
         return self.values[self._on]
 
     @property
@@ -314,12 +315,12 @@ class CorridorLp:
 
     @property
     def unmet_mw(self) -> list[Floats]:
-        """By row, but for those of lines."""
+        """By scenario and row: what the box has to supply. The rows of lines have no box."""
         return [part.unmet_mw(self.values) for part in self._parts]
 
     @property
     def cost(self) -> float:
-        """With what is unmet, at the box's prices."""
+        """The LP's cost, with what is unmet charged at the box's prices."""
         return float(self._form.program.cost @ self.values + self._still_cost)
 
     @property
@@ -337,5 +338,5 @@ class CorridorLp:
 
     @property
     def solutions(self) -> list[Solution]:
-        """Of the whole fleet, and unpriced."""
+        """By scenario: the LP's solution for the whole fleet, with no cost yet."""
         return [part.solution(self.values) for part in self._parts]

@@ -1,4 +1,8 @@
-"""Column generation, with the prices held in a box around the best so far."""
+"""Dantzig-Wolfe decomposition (1960) by column generation.
+
+The prices are held in a box around the best so far (the boxstep method of Marsten, Hogan and
+Blankenship, 1975), or they would swing from one extreme to the other.
+"""
 
 from collections.abc import Iterable
 

@@ -74,7 +74,7 @@ class Dual:
 
     @property
     def is_congested(self) -> bool:
-        """Whether so many limits have been broken that the master's rounds are dear."""
+        """Whether so many limits have been broken that the master's rounds are slow."""
         return len(self.watchlist.limits) > _FEW_LIMITS * self.period_count
 
     def under(self, holds: Holds) -> "Dual":
@@ -102,7 +102,7 @@ class Dual:
         return [*priced, *chain.from_iterable(own)]
 
     def known(self, prices: Floats) -> KnownPrices:
-        """Those of rules over several periods are left out, with the other rules'."""
+        """The prices to hand on to another day. If any rule spans periods, no rule's are kept."""
         prices = self.padded(prices) * self.problem.scale.price
         limits = np.array(list(self.watchlist.limits), dtype=np.int64).reshape(-1, 4)
         on_limits = prices[self.first_line_row :]
@@ -110,7 +110,7 @@ class Dual:
         return KnownPrices(by_period, limits[on_limits > 0], on_limits[on_limits > 0])
 
     def prices_from(self, known: KnownPrices) -> Floats:
-        """Takes in their limits of lines too."""
+        """Another day's prices, by row. Their limits of lines are added to the rows first."""
         self.watch(known.line_limits)
         fits = known.by_period.size == self._by_period_count
         prices = np.zeros(len(self.rows.need_mw))

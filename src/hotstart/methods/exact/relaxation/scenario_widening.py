@@ -20,7 +20,8 @@ from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats
 from hotstart.problem.whole import Solution
 
-# A dive must feel what a shortage costs, and few units leave wide gaps in price.
+# The box is wide, so that a dive sees what a shortage costs. So is the band of a small fleet, whose
+# units lie far apart in price.
 _BOX, _BAND_OF_FEW, _FEW_UNITS = 10.0, 0.1, 200
 _UNITS_LET_IN = 4
 _FROM_THE_LP, _FROM_THE_ROOT = Round("spikes", 60, 0.25), Round("spikes", 60, 0.06, 5)
@@ -59,7 +60,7 @@ class ScenarioWidening(Widening):
         return None if lp is None else self._settled(lp, DivePlan(), corridors, holds)
 
     def near(self, shares: Floats) -> list[Corridor]:
-        """With only the statuses of an LP's solution, and fillers where it is split."""
+        """Corridors with only the statuses of an LP's solution, and fillers where it is split."""
         kept = [
             corridor.with_statuses((share > 0.5) | is_split, (share < 0.5) | is_split)
             for corridor, share, is_split in zip(self.corridors, shares, split_cells(shares))
@@ -70,7 +71,7 @@ class ScenarioWidening(Widening):
     def rounded(
         self, shares: Floats, plan: DivePlan, cutoff: float = np.inf
     ) -> list[Solution] | None:
-        """From a dive near an LP's solution."""
+        """The solution that a dive finds near an LP's statuses."""
         lp = self._solved(corridors := self.near(shares), self.root)
         return (
             None
@@ -105,7 +106,8 @@ class ScenarioWidening(Widening):
         return min(last_cost - cost, cost - self.root.bound)
 
     def _learn_from(self, lp: CorridorLp) -> None:
-        """All units learn new outputs; of few, only those that gain most learn new statuses."""
+        """Widen every unit's outputs. In a small fleet, only the units that gain most by it get new
+        statuses too."""
         before, free = self.corridors, self._answers(lp, self.root, self.shared.own_holds)
         self.take_in(free)
         if not self._has_few_units:
@@ -124,12 +126,12 @@ class ScenarioWidening(Widening):
         ]
 
     def _opened(self, corridors: Sequence[Corridor], cells: Flags) -> list[Corridor]:
-        """With all that the case allows in these cells."""
+        """The corridors, widened in these cells to all that the case allows."""
         pairs = zip(self.shared.duals, corridors)
         return [Corridor.whole(dual.fleet).within(cells, corridor) for dual, corridor in pairs]
 
     def _answers_to_shortage(
         self, lp: CorridorLp, centre: Joint, holds: Sequence[Holds]
     ) -> list[Joint]:
-        """The box is wide already, and each further status is dear."""
+        """Only the responses that mend it: the box is wide already, and more would slow the LP."""
         return self._towards_shortage(lp, centre, holds)

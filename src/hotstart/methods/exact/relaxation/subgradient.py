@@ -1,4 +1,4 @@
-"""Cheap first prices, so that column generation starts near its end."""
+"""Kinds of subgradient step on the prices, and the merit order from which they start."""
 
 from collections.abc import Generator, Iterator
 
@@ -114,12 +114,13 @@ class _Tilt:
 
 
 def _steadied(by_period: Floats) -> Floats:
-    """In some periods no unit is at the margin."""
+    """Add a share of the mean, since in some periods no unit is at the margin."""
     return by_period + _STEADYING * by_period.mean(axis=-1, keepdims=True)
 
 
 def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Steps:
-    """Move each price towards its shortage, by a step that grows until its sign flips."""
+    """Rprop (Riedmiller and Braun, 1993): move each price towards its shortage, by a step that
+    grows until its sign flips."""
     steps, tilt = first_share * price_scale(dual, prices), _Tilt(dual, prices)
     last_signs = np.zeros(len(prices))
     while True:
@@ -141,7 +142,7 @@ class _Adam:
         self._memory, self._state = memory, np.zeros((3, 0))
 
     def way(self, slope: Floats) -> Floats:
-        """There may be more rows than there were before."""
+        """Rows that are new since the last step begin with no memory."""
         memory, missing = self._memory, len(slope) - self._state.shape[1]
         age, mean, square = np.pad(self._state, ((0, 0), (0, missing))) if missing else self._state
         age = age + 1

@@ -24,8 +24,8 @@ _BOX_GROWTH, _WHOLE_BOX_GROWTH = 4, 3
 _FIRST_PART, _PART_GROWTH, _MOST_PARTS = 0.01, 2.5, 8  # Of the way to the LP's prices.
 _STAKE = 0.1  # Of the box: about what a row that is unmet could still gain.
 _MOST_ROUNDS = 12
-# The matches of stops to starts grow with the square of the periods. So until there is a schedule,
-# units switch no more often than this.
+# Every period in which a unit may switch makes the LP larger. So until there is a schedule, units
+# switch no more often than this.
 _SWITCH_MINUTES = 30
 
 
@@ -53,7 +53,7 @@ class Widening:
 
     @classmethod
     def of(cls, relaxation: Relaxation) -> "Widening":
-        """It keeps the relaxation's root up to date."""
+        """Corridors around the relaxation's latest points, which keep its root up to date."""
         root, corridors = relaxation.root, corridors_of([relaxation.root, *relaxation.recent[-3:]])
         widening = cls(relaxation.shared, relaxation.run, root, corridors, relaxation.take_root)
         widening.widen_by_band()
@@ -71,7 +71,8 @@ class Widening:
     def widen(
         self, tolerance: float, cutoff: float = np.inf, most_rounds: int = _MOST_ROUNDS
     ) -> CorridorLp | None:
-        """Until there is less than `tolerance` to gain, and as little unmet. None at `cutoff`."""
+        """Solve and widen until less than `tolerance` is left to gain, or is at stake in unmet
+        rows. Returns the last LP, or None if the bound reaches `cutoff`."""
         lp = None
         for _ in range(most_rounds):
             before, last_cost = self.root, lp.cost if lp else np.inf
@@ -90,7 +91,7 @@ class Widening:
         self.take_in(self._answers(lp, self.root, self.shared.own_holds))
 
     def _gain(self, last_bound: float, last_cost: float, cost: float) -> float:
-        """What a round has gained, and so the next may."""
+        """What the last round gained, which stands for what the next one may."""
         return self.root.bound - last_bound
 
     def take_in(self, points: Sequence[Joint]) -> None:
@@ -137,7 +138,7 @@ class Widening:
         return lp if lp.solve() else None
 
     def _answers(self, lp: CorridorLp, centre: Joint, holds: Sequence[Holds]) -> list[Joint]:
-        """To the LP's prices, and to those half way there."""
+        """The units' responses to the LP's prices, and to those half way there from the centre."""
         shared, prices, weights = self.shared, lp.prices, lp.weights
         self._grow_box(lp)
         share = weights / (weights + centre.weights)
@@ -151,8 +152,8 @@ class Widening:
     def _answers_to_shortage(
         self, lp: CorridorLp, centre: Joint, holds: Sequence[Holds]
     ) -> list[Joint]:
-        """Also to all the LP's prices, as far as the first box allows. The whole box grows, or the
-        next dive would only move the shortage to a row where it is still cheap."""
+        """The responses that mend a shortage, and those to all the LP's prices within the first
+        box. The whole box grows, or the next dive would only move the shortage to a cheaper row."""
         found, duals = self._towards_shortage(lp, centre, holds), self.shared.duals
         self._widths = [_WHOLE_BOX_GROWTH * width for width in self._widths]
         before = [dual.padded(each) for dual, each in zip(duals, centre.prices)]

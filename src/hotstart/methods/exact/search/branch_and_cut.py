@@ -1,4 +1,4 @@
-"""The one loop: solve, look at the solution, refine the model where it was wrong, solve again."""
+"""Branch and cut on HiGHS, in a loop: solve, refine the model where it was wrong, solve again."""
 
 import math
 from collections.abc import Callable, Iterable

@@ -120,16 +120,16 @@ class CountTree:
         return widening.root.bound, self._node(widening, shares), found
 
     def _node(self, widening: ScenarioWidening, shares: Floats) -> _Node | None:
-        """None if every count is whole. Large units go first, in the periods that are dearest."""
+        """None if every count is whole. Large units go first, in the most expensive periods."""
         shared, root = widening.shared, widening.root
         counts = self._members @ shares[0]
         distance = np.abs(counts - np.rint(counts))
         if distance.max(initial=0.0) < _WHOLE:
             return None
-        dearness = root.weights @ [
+        prices = root.weights @ [
             np.abs(point.rates[OUTPUT][0]) + point.rates[RESERVE][0] for point in root.points
         ]
-        worth = (distance >= _WHOLE) * distance.clip(max=_TELLING) * (dearness + 1e-9)
+        worth = (distance >= _WHOLE) * distance.clip(max=_TELLING) * (prices + 1e-9)
         row, period = np.unravel_index((worth.T * self._size_mw**2).T.argmax(), counts.shape)
         return _Node(
             shared.scenarios,

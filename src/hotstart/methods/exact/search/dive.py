@@ -1,4 +1,7 @@
-"""From a mix of schedules to one commitment: hold the units that are split, and solve again."""
+"""Diving in the master (Sadykov and others, 2019), from a mix of schedules to one commitment.
+
+Each level holds some of the units that are split between schedules, and solves the master again.
+"""
 
 from typing import NamedTuple
 

@@ -62,7 +62,8 @@ def beside(
                 elif report := lane.next_report():
                     _take(relaxation, report)
         finally:
-            # Only now is the latest report the same in every run, or else the run is cut short.
+            # The latest report depends on timing, unless the task has ended. It is worth taking
+            # even so if the run is cut short, since that depends on timing anyway.
             if report is None or relaxation.run.should_stop():
                 _take(relaxation, lane.latest)
 
@@ -83,10 +84,8 @@ def branch_and_price(relaxation: Relaxation) -> Callable[[Lane], None]:
         while not tree.is_exhausted:
             work = generation.work
             tree.explore(plan if count % _NODES_PER_DIVE == 0 else None)
-            lane.latest, count = (
-                Report(lane.latest.work, tree.bound, tree.best, tree.guide),
-                count + 1,
-            )
+            count += 1
+            lane.latest = Report(lane.latest.work, tree.bound, tree.best, tree.guide)
             lane.worked(generation.work - work)
 
     return task

@@ -102,7 +102,7 @@ def _looking_ahead(
     """From these periods, hold units on and off as the whole horizon would, where it has no doubt.
 
     Left alone, a window starts units whose minimum time it cannot see the end of, and stops others
-    that will be dear to start again.
+    that will be expensive to start again.
     """
     own, periods = dual.own_holds, np.arange(dual.period_count)
     holds = own._replace(

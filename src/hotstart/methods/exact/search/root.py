@@ -21,7 +21,7 @@ class Root(NamedTuple):
     free: Flags  # Of the counts of units that are on.
 
     def rule_out(self, model: Formulation, cost: float) -> None:
-        """Cut each count's range to what a solution no dearer than `cost` could have."""
+        """Cut each count's range to what a solution of at most this cost could have."""
         steps, whole = self._steps(cost), np.rint(self.values)
         lower = np.where(self.reduced_costs < -1e-6, whole - steps, -np.inf)
         upper = np.where(self.reduced_costs > 1e-6, whole + steps, np.inf)
@@ -36,7 +36,7 @@ class Root(NamedTuple):
         _narrow(model, self.columns[0], least, most)
 
     def open_count(self, cost: float) -> int:
-        """How many counts of units that are on may still differ in a solution no dearer."""
+        """How many counts of units that are on may still differ in a solution of this cost."""
         return int(np.count_nonzero((self._steps(cost)[0] > 0) & self.free))
 
     def _steps(self, cost: float) -> Floats:

@@ -1,4 +1,7 @@
-"""Branch and price, best bound first: it raises the bound, and shows where good solutions lie."""
+"""Branch and price (Barnhart and others, 1998), best bound first.
+
+It raises the bound, and its dives show where good solutions lie.
+"""
 
 import heapq
 import itertools

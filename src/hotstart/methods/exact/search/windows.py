@@ -41,8 +41,8 @@ _FLOOR = 0.05
 _BANDS = (0.1, 0.03, 0.01, 0.003)
 _BOX = 0.03  # Of a usual price. A row that reaches beyond the window trades at about its own price.
 _CUT_ROUNDS = 3
-_SETUP_WORK = 300
-_IDLE_GROWTH = 1.5
+_SETUP_WORK = 300  # What it takes to build a window's LP, counted in simplex iterations.
+_IDLE_GROWTH = 1.5  # How much more work counts for after each sweep that gains nothing.
 
 
 class _Window(NamedTuple):
@@ -105,9 +105,8 @@ class WindowSearch:
         if not self._rounds:
             cost, run = self._incumbent.cost, self._run
             gain = self._cost_before - cost
-            left = (
-                cost - run.lower_bound / self._relaxation.problem.scale.money - run.gap * abs(cost)
-            )
+            bound = run.lower_bound / self._relaxation.problem.scale.money
+            left = cost - bound - run.gap * abs(cost)
             self.stalls += gain <= self._settings.worthwhile * left
             self._work_rate = 1.0 if gain > 0 else _IDLE_GROWTH * self._work_rate
 
@@ -119,24 +118,17 @@ class WindowSearch:
         stride = math.ceil(_STRIDE * length)
         firsts = np.arange(-self._random.integers(stride), count - length // 3, stride)
         firsts = np.unique(firsts.clip(0, count - length))
-        rounds = (
-            math.ceil(len(firsts) / _WINDOWS_PER_ROUND)
-            if len(firsts) > 4
-            else math.ceil(len(firsts) / 2)
-        )
-        firsts = np.append(
-            firsts, self._random.integers(count - length + 1, size=-len(firsts) % (2 * rounds))
-        )
-        return [
-            [slice(first, first + length) for first in firsts[each::rounds]]
-            for each in range(rounds)
-        ]
+        rounds = math.ceil(len(firsts) / _WINDOWS_PER_ROUND)
+        rounds += rounds == 1 and len(firsts) > 2
+        extra = self._random.integers(count - length + 1, size=-len(firsts) % (2 * rounds))
+        spans = [slice(first, first + length) for first in np.append(firsts, extra)]
+        return [spans[each::rounds] for each in range(rounds)]
 
     def _in_periods(self, hours: float) -> int:
         return math.ceil(hours / self._relaxation.case.period_h)
 
     def _window(self, span: slice, reach: Reach, guide: Floats | None) -> _Window:
-        """With the statuses that are cheapest to flip set free, give or take some noise."""
+        """Choose the statuses to set free: the cheapest to flip, give or take some noise."""
         relaxation, random, on = self._relaxation, self._random, self._relaxation.best.on
         size_mw = relaxation.problem.fleet.p_max_mw[:, np.newaxis] + 1e-9
         rank = np.where(on, self._flips[:, 0], self._flips[:, 1])
@@ -233,9 +225,8 @@ class WindowSearch:
             statuses = _joined_statuses(best, [*taken, change])
             if not (periods & is_taken).any() and (not taken or self._are_able(statuses, units)):
                 taken.append(change)
-                is_taken |= (
-                    range_near(1.0 * periods[np.newaxis], self._in_periods(_SLIP_H))[1][0] > 0
-                )
+                _, near = range_near(1.0 * periods[np.newaxis], self._in_periods(_SLIP_H))
+                is_taken |= near[0] > 0
         return taken
 
     def _are_able(self, statuses: Sequence[Flags], units: np.ndarray) -> bool:
