@@ -222,7 +222,7 @@ class CorridorLp:
         return self.solve_under(on, ~on) and (not self.adds_lines() or self.solve())
 
     def solve(self) -> bool:
-        """Solve, adding the limits of lines that are broken. Returns whether there is a solution."""
+        """Solve, adding any limits of lines that it breaks. Returns False if it is infeasible."""
         while (values := self._solver.solve_lp().values) is not None and self._cut_off(values):
             pass
         return self._take(values)
