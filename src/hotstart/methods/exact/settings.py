@@ -59,6 +59,8 @@ class Settings:
     largest_small_fleet: int = 8_000
     # Up to this size HiGHS can search the roundings of the whole relaxation in seconds.
     largest_near_root: int = 3_000
+    # Up to this size it does so sooner than it branches, so a poor schedule is mended first.
+    largest_tiny: int = 1_500
     # Beyond these the whole MILP takes gigabytes, and minutes for its first LP.
     largest_whole: int = 12_000
     largest_whole_in_scenarios: int = 30_000

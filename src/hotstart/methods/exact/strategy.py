@@ -214,9 +214,12 @@ class Route:
         if by_counts:
             stage("counts", improve.beside, relaxation, beside, proof.by_counts())
         stage("cuts", improve.beside, relaxation, beside, proof.by_cuts())
+        left = relaxation.best.cost - self.run.lower_bound
+        if self.size <= settings.largest_tiny and left > relaxation.money(settings.rough_gap):
+            stage("near root", improve.beside, relaxation, beside, proof.near_root(widely=False))
         stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching(False))
         if self.size <= settings.largest_near_root:
-            stage("near root", improve.beside, relaxation, beside, proof.near_root())
+            stage("near root", improve.beside, relaxation, beside, proof.near_root(widely=True))
         stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching(True))
 
     def _commit_scenarios(self, relaxation: Relaxation, searches: bool) -> None:

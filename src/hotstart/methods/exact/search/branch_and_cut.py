@@ -176,11 +176,12 @@ class Search:
             self.relax()
             self.look_near_root(gap)
 
-    def look_near_root(self, gap: float) -> None:
+    def look_near_root(self, gap: float, widely: bool = True) -> None:
         """HiGHS looks for schedules only after all its rounds of cuts, which take far longer."""
         self._search_near_root(gap)
-        self._slip_periods = math.ceil(_SLIP_H / self.run.case.period_h)
-        self._search_near_root(gap)
+        if widely:
+            self._slip_periods = math.ceil(_SLIP_H / self.run.case.period_h)
+            self._search_near_root(gap)
 
     def _open_count(self) -> float:
         return math.inf if self._root is None else self._root.open_count(self.cost)

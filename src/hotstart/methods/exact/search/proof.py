@@ -69,14 +69,14 @@ class Proof:
 
         return task
 
-    def near_root(self) -> Callable[[Lane], None]:
+    def near_root(self, widely: bool) -> Callable[[Lane], None]:
         """RENS (Berthold, 2014) after the cuts finds changes that need many units at once."""
         best = self._relaxation.best
 
         def task(lane: Lane) -> None:
             search = self._begun(lane, best)
             search.aim = Aim.THOROUGH
-            search.look_near_root(lane.run.gap)
+            search.look_near_root(lane.run.gap, widely)
 
         return task
 
