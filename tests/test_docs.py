@@ -29,9 +29,9 @@ def test_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(code, str(page), "exec"), names)
             continue
-        for line in code.replace("\\\n", " ").splitlines():
+        for line in code.splitlines():
             if line.startswith("hotstart "):
-                assert cli.run(shlex.split(line, comments=True)[1:]) == 0, line
+                assert cli.run(shlex.split(line)[1:]) == 0, line
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -51,3 +51,9 @@ def test_readme_lists_every_page():
 def test_public_name_exists_and_is_on_the_api_page(name):
     assert getattr(hotstart, name) is not None
     assert re.search(rf"`{name}\b", text_of(ROOT / "docs" / "api.md"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_commands_paste_into_cmd_powershell_and_zsh(page):
+    commands = re.findall(r"^hotstart .*", text_of(page), re.MULTILINE)
+    assert [line for line in commands if re.search(r"#|'|\\$|&&|\$\w", line)] == []

@@ -20,6 +20,12 @@ REFUSED = {
     "tables/ranges-of-unequal-length",
     "tables/twenty-spare-columns",
     "tables/schedule-edited-by-hand",
+    "reading/formulas-never-calculated",
+}
+WARNED = {
+    "reading/hidden-row",
+    "reading/ramp-with-no-measure",
+    "reading/reserve-named-down",
 }
 
 
@@ -33,6 +39,8 @@ def test_gives_its_right_value(name, tmp_path, monkeypatch, capsys):
     out, err = capsys.readouterr()
     if "status" in entry:
         assert re.fullmatch(entry["status"], json.loads(out)["status"]), err
+    elif name in WARNED:
+        assert (status, bool(re.search(entry["warning"], err))) == (0, True)
     elif name in REFUSED or "objective" not in entry:
         assert status == 2
         assert re.search(entry["refusal"], err)

@@ -1,6 +1,8 @@
 # The public names, for type checkers and for the lazy loader alike.
 
 from .checker import check as check
+from .formats import Inspection as Inspection
+from .formats import inspect as inspect
 from .formats import read as read
 from .formats import write as write
 from .formats.frames import from_frames as from_frames

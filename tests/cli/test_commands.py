@@ -1,5 +1,6 @@
 """The command line as users and their scripts meet it."""
 
+import html
 import json
 import os
 import pty
@@ -177,16 +178,20 @@ def test_terminal_shows_progress_and_ctrl_c_saves_the_best_so_far(tmp_path):
 
 
 def test_the_first_line_shows_the_time_and_warnings_reach_every_output(run, tmp_path):
-    periods = "Date,SP,Total [kW]\n" + "".join(f"2031-05-06,{n},700000\n" for n in range(1, 49))
+    periods = "Date,SP,Total [kW],Frost\n" + "".join(
+        f"2031-05-06,{n},700000,2\n" for n in range(1, 49)
+    )
     path = folder(tmp_path, periods=periods)
     part = ["--from", "2031-05-06 06:00", "--to", "12:00", "--column", "Total [kW]=demand_mw"]
     status, out, err = run("solve", path, *part, "--out=r.json", "--out=r.html", "--out=r.xlsx")
     assert status == 0
     assert "12 periods of 30 min, 2031-05-06 06:00 to 2031-05-06 11:30" in out.splitlines()[0]
     (warning,) = hotstart.read_result("r.json").warnings
-    assert "converted from kW" in warning and warning in err
+    assert "column Frost" in warning and warning in err and "note: converted Total [kW]" in err
     assert run("report", "r.json", "--out", "again.html")[0] == 0
-    assert all(warning in (tmp_path / page).read_text() for page in ("r.html", "again.html"))
+    assert all(
+        warning in html.unescape((tmp_path / page).read_text()) for page in ("r.html", "again.html")
+    )
     assert ("warning", warning) in openpyxl.load_workbook("r.xlsx")["summary"].values
     assert run("check", path, "r.xlsx", *part)[0] == 0
 

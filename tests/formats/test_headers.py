@@ -89,9 +89,10 @@ def test_a_units_other_columns(tmp_path, header, cell, fields):
     assert {field: getattr(unit, field) for field in fields} == fields
 
 
-def test_one_line_says_all_that_was_converted(tmp_path):
-    (line,) = unit_with(tmp_path, "Pmin (kW),Ramp up (MW/min)", "9,2").warnings
-    assert "Pmin (kW) as p_min_mw, converted from kW to MW; Ramp up (MW/min) as" in line
+def test_a_certain_conversion_is_a_note(tmp_path):
+    case = unit_with(tmp_path, "Pmin (kW),Ramp up (MW/min)", "9,2")
+    assert (case.warnings, len(case.notes)) == ((), 2)
+    assert case.notes[0].endswith("column Pmin (kW): was converted from kW to MW")
 
 
 @pytest.mark.parametrize(
@@ -165,7 +166,7 @@ def test_reserve_as_a_share_of_demand(tmp_path, header, cells, settings):
         ("Warm start cost", "900"),
         ("Start cost (warm)", "900"),
         ("Fixed cost", "70"),
-        ("Max starts per day", "2"),
+        ("Max starts per month", "2"),
         ("Anfahrkosten", "900"),
         ("Zusatz (€/MWh)", "3"),
         ("In service", "no"),
@@ -182,7 +183,7 @@ def test_what_bears_on_the_answer_gets_one_error_and_a_cure(tmp_path, header, ce
     assert unit_with(tmp_path, header, cell, {"ignore": [title]}).units[0].p_max_mw == 400
 
 
-def test_spare_columns_share_one_line(tmp_path):
+def test_spare_figures_get_a_warning_each_and_the_rest_are_notes(tmp_path):
     spare = {
         "Owner": "North",
         "Commissioned": "1998-04-01",
@@ -201,20 +202,24 @@ def test_spare_columns_share_one_line(tmp_path):
     }
     case = unit_with(tmp_path, ",".join(spare), ",".join(spare.values()))
     assert (case.units[0].name, case.units[0].p_max_mw) == ("A", 400)
-    (line,) = case.warnings
-    assert all(header in line for header in spare)
+    figures = ["Installed", "Fixed O&M", "Capex", "Forced outage", "QMax", "NOx"]
+    assert all(
+        f"column {words}" in line for words, line in zip(figures, case.warnings, strict=True)
+    )
+    assert all("not modelled" in line and "--column" not in line for line in case.warnings[1:])
+    assert {each.header for each in case.decisions} >= set(spare)
 
 
 def test_spare_series_never_stop_a_solve(tmp_path):
     headers = "Temperature,Wind speed (m/s),Load last year,Net load (MW),Weekday,Volume (MWh),Rank"
     case = with_series(tmp_path, headers, "4,9,280,250,Mon,900,2 5,8,190,160,Mon,700,1")
-    assert (case.demand_mw, case.resources, len(case.warnings)) == ((300, 200), (), 1)
+    assert (case.demand_mw, case.resources, len(case.warnings)) == ((300, 200), (), 5)
 
 
 @pytest.mark.parametrize(
     ("header", "cells", "words"),
     [
-        ("Exports (MW)", "5 5", "--column 'Exports (MW)=NAME.field'"),
+        ("Exports (MW)", "5 5", '--column "Exports (MW)=NAME.field"'),
         ("Gas price", "5 5", "seems to bear on cost"),
         ("A", "5 5", "is an element's name"),
         ("Wind", "0.5 0.2", "is a share, but of no known capacity"),
@@ -232,7 +237,7 @@ EXPORT = "Zeit,DE-LU [kW]\n00:00,5000\n00:15,6000\n"
 
 def test_one_unread_header_gives_one_error_with_its_cure(tmp_path):
     (problem,) = refusal(read, tmp_path, periods=EXPORT).problems
-    assert "--column 'DE-LU [kW]=demand_mw'" in problem.message
+    assert '--column "DE-LU [kW]=demand_mw"' in problem.message
 
 
 @pytest.mark.parametrize(
@@ -298,7 +303,7 @@ def test_a_row_is_a_total_only_if_its_figures_add_up(tmp_path, rows, names):
 def test_the_only_price_in_an_export_is_the_price(tmp_path, header):
     case = read(tmp_path, periods=f"t,{header}\n1,7\n2,8\n", case='objective = "profit"')
     assert case.price == (7, 8)
-    assert f"read {header} as price" in said(case)
+    assert f"{header}: was read as price" in said(case)
 
 
 def test_a_missing_column_is_missed_once(tmp_path):

@@ -216,3 +216,47 @@ def test_what_is_not_modelled_is_refused_by_name(feature, component, attributes)
         hotstart.from_pypsa(network)
     with pytest.warns(InputWarning, match=feature):
         hotstart.from_pypsa(network, ignore=feature)
+
+
+def one_bus(loads_mw=(30, 100, 55, 30)):
+    network = pypsa.Network(snapshots=range(len(loads_mw)))
+    network.add("Bus", "e")
+    network.add("Load", "town", bus="e", p_set=list(loads_mw))
+    network.add("Generator", "dear", bus="e", p_nom=500, marginal_cost=100)
+    return network
+
+
+@pytest.mark.parametrize("before", [0, 1])
+def test_modules_are_committed_one_by_one(before):
+    network = one_bus()
+    rules = {"p_min_pu": 0.8, "start_up_cost": 70, "stand_by_cost": 9, "up_time_before": before}
+    network.add("Generator", "m", bus="e", committable=True, p_nom=100, p_nom_mod=25, **rules)
+    result = hotstart.solve(hotstart.from_pypsa(network), gap=0)
+    assert result.objective == pytest.approx(optimise(network).objective)
+
+
+def test_a_carbon_cap_counts_a_store_by_its_bus():
+    network = one_bus()
+    network.add("Carrier", ["gas", "oil"], co2_emissions=[0.2, 0.3])
+    network.add("Bus", "pipe", carrier="gas")
+    network.add("Store", "tank", bus="pipe", e_nom=900, e_initial=900)
+    network.add("Link", "turbine", bus0="pipe", bus1="e", efficiency=0.5, p_nom=90, marginal_cost=5)
+    network.add(
+        "Generator", "oil", bus="e", carrier="oil", efficiency=0.4, p_nom=40, marginal_cost=1
+    )
+    network.add("GlobalConstraint", "cap", sense="<=", constant=90)
+    result = hotstart.solve(hotstart.from_pypsa(network), gap=0)
+    assert result.objective == pytest.approx(optimise(network).objective)
+    network.stores["standing_loss"] = 0.01
+    with pytest.raises(InputError, match="global constraints on what stores give up"):
+        hotstart.from_pypsa(network)
+
+
+def test_capacity_that_was_added_after_the_optimisation_is_not_taken_as_chosen():
+    network = optimise(one_bus())
+    network.add("Generator", "late", bus="e", p_nom_extendable=True, p_nom=50)
+    with pytest.warns(InputWarning, match=r"\(late\) have no capacity"):
+        hotstart.from_pypsa(network)
+    network.generators.loc["late", "p_nom_min"] = 50
+    with pytest.raises(InputError, match="extendable capacity"):
+        hotstart.from_pypsa(network)

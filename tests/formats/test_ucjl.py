@@ -179,3 +179,36 @@ def test_daily_energy_and_interfaces_are_limits(tmp_path):
     content["Branches"] = {"l": {"Source bus": "b", "Target bus": "a", "Susceptance (S)": 1}}
     content["Interfaces"] = {"i": {"Branches": {"l": -1}, "Net flow upper limit (MW)": 2}}
     assert hotstart.solve(read(tmp_path, content)).limits["amount"][0] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("version", "ramp_mw", "rule", "is_told"),
+    [
+        ("0.4", None, "capacity", False),
+        ("0.4", 30, "deliverable", True),
+        ("0.5", 30, "deliverable", False),
+    ],
+)
+def test_reserve_before_a_stop_goes_by_the_version(tmp_path, version, ramp_mw, rule, is_told):
+    limits = {
+        "Shutdown limit (MW)": 20,
+        "Ramp up limit (MW)": ramp_mw,
+        "Reserve eligibility": ["r"],
+    }
+    reserves = {"Reserves": {"r": {"Type": "Spinning", "Amount (MW)": 3}}}
+    case = read(tmp_path, document(version, **limits) | reserves)
+    assert (case.reserve_rule, any("before 0.5" in line for line in case.warnings)) == (
+        rule,
+        is_told,
+    )
+
+
+def test_data_is_repaired_as_its_own_reader_does(tmp_path):
+    faults = {
+        "Production cost curve ($)": [100, 900, 1000],
+        "Startup costs ($)": [7, 5],
+        "Startup delays (h)": [1, 2],
+    }
+    with pytest.warns(InputWarning, match="as UnitCommitment.jl does"):
+        (unit,) = read(tmp_path, document(**faults)).units
+    assert (unit.cost_curve[-1], unit.start_steps) == ((100, 2 * 1900), ((2, 7),))

@@ -14,6 +14,7 @@ from hotstart.cli import (
     check,
     compare,
     convert,
+    inspect,
     listing,
     new,
     prices,
@@ -36,6 +37,7 @@ app = typer.Typer(
 )
 for command in (
     new.new,
+    inspect.inspect,
     solve.solve,
     compare.compare,
     check.check,

@@ -4,7 +4,7 @@ import typer
 from typer import Option
 
 from hotstart.cli import options
-from hotstart.cli.delivery import refuse_overwriting
+from hotstart.cli.delivery import check_place
 from hotstart.cli.terminal import Exit, console, say, status_line
 
 
@@ -33,7 +33,7 @@ def assess(
 
     for path in out or ():
         check_result_path(path, worth.ENDINGS)
-        refuse_overwriting(on or result, path)
+        check_place(path, on, result)
     saved, unseen = read_result(result), None if on is None else read(on)
     with status_line() as show:
         found = assessment.assess(

@@ -21,6 +21,8 @@ def bids(
     risk_weight: options.RiskWeight = None,
     risk_share: options.RiskShare = None,
     columns: options.Columns = None,
+    where: options.Where = None,
+    strict: options.Strict = False,
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
@@ -33,7 +35,9 @@ def bids(
 
     check_outputs(out, case)
     risk = {"risk_weight": risk_weight, "risk_share": risk_share}
-    problem = options.read_case(case, ignore, None, columns, (first, stop), after, **risk)
+    problem = options.read_case(
+        case, options.reading_of(columns, where, ignore, first, stop), strict, after, **risk
+    )
     with status_line() as show:
         found = bidding.bids(
             problem,

@@ -19,6 +19,8 @@ def check(
     unserved_price: options.UnservedPrice = None,
     reserve_shortfall_price: options.ReserveShortfallPrice = None,
     columns: options.Columns = None,
+    where: options.Where = None,
+    strict: options.Strict = False,
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
@@ -33,10 +35,8 @@ def check(
 
     problem = options.read_case(
         case,
-        ignore,
-        demand_profile,
-        columns,
-        (first, stop),
+        options.reading_of(columns, where, ignore, first, stop, demand_profile),
+        strict,
         after,
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,

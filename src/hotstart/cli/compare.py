@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from hotstart.cli import options
-from hotstart.cli.delivery import refuse_overwriting
+from hotstart.cli.delivery import check_place
 from hotstart.cli.terminal import Exit, console, progress_text, say, status_line
 
 if TYPE_CHECKING:
@@ -48,6 +48,8 @@ def compare(
     unserved_price: options.UnservedPrice = None,
     reserve_shortfall_price: options.ReserveShortfallPrice = None,
     columns: options.Columns = None,
+    where: options.Where = None,
+    strict: options.Strict = False,
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
@@ -60,15 +62,12 @@ def compare(
 
     for path in out or ():
         check_result_path(path, comparison_views.ENDINGS)
-        for source in sources:
-            refuse_overwriting(source, path)
+        check_place(path, *sources)
     cases = [
         options.read_case(
             source,
-            ignore,
-            None,
-            columns,
-            (first, stop),
+            options.reading_of(columns, where, ignore, first, stop),
+            strict,
             after,
             unserved_price=unserved_price,
             reserve_shortfall_price=reserve_shortfall_price,

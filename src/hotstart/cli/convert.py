@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from hotstart.cli import options
-from hotstart.cli.delivery import refuse_overwriting
+from hotstart.cli.delivery import check_place
 from hotstart.cli.terminal import say
 
 
@@ -15,6 +15,8 @@ def convert(
         Option("--format", metavar="NAME", help="folder, xlsx, json or pglib-uc; else by ending."),
     ] = None,
     columns: options.Columns = None,
+    where: options.Where = None,
+    strict: options.Strict = False,
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
@@ -23,9 +25,12 @@ def convert(
 ) -> None:
     """Save a case in another form."""
     from hotstart.formats import write
+    from hotstart.model import quoted
 
-    refuse_overwriting(case, out)
-    problem = options.read_case(case, ignore, demand_profile, columns, (first, stop), after)
+    check_place(out, case, demand_profile)
+    problem = options.read_case(
+        case, options.reading_of(columns, where, ignore, first, stop, demand_profile), strict, after
+    )
     for copy in write(problem, out, format=kind, keep_old=True):
         say(f"Kept the old file as {copy}")
-    say(f"Wrote {out}. Solve it with: hotstart solve {out}")
+    say(f"Wrote {out}. Solve it with: hotstart solve {quoted(out)}")

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sys
+import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -19,23 +20,23 @@ if TYPE_CHECKING:
     from hotstart.solving.result import Result
 
 
-def check_outputs(paths: Sequence[str] | None, source: str) -> None:
+def check_outputs(paths: Sequence[str] | None, *sources: str | None) -> None:
     """Refuse a bad place before the work, not after it."""
     from hotstart.report.output import check_result_path
 
     for path in paths or ():
         check_result_path(path)
-        refuse_overwriting(source, path)
+        check_place(path, *sources)
 
 
-def refuse_overwriting(source: str, path: str) -> None:
-    from hotstart.formats.tables.gathering import table_read_as
+def check_place(path: str, *sources: str | None) -> None:
+    from hotstart.formats.atomic import check_closed
+    from hotstart.formats.recognition import is_part_of
     from hotstart.model import InputError
 
-    target, origin = Path(path).resolve(), Path(source).resolve()
-    is_table = target.parent == origin and target.suffix == ".csv" and table_read_as(target.name)
-    if os.path.exists(source) and (target == origin or is_table):
+    if any(is_part_of(source, path) for source in sources if source):
         raise InputError(f"{path}: is the input, or part of it; choose another name")
+    check_closed(path)
 
 
 def price(result: Result, kind: PriceKind) -> Prices:
@@ -63,7 +64,7 @@ def deliver(
 
     # Whatever goes wrong with the prices or with one file, the schedule still reaches the rest.
     faults: list[Fault] = []
-    prices, interrupted = None, result.interrupted
+    prices, interrupted, unsaved = None, result.interrupted, 0
     try:
         if kind is not None and result.schedule is not None and not interrupted:
             prices = price(result, kind)
@@ -78,6 +79,13 @@ def deliver(
             say(f"Wrote {path}")
         except InputError as error:
             faults.extend(error.problems)
+            unsaved += "was saved as" not in str(error)
+    if unsaved and unsaved == len(paths or ()):
+        with contextlib.suppress(OSError, InputError):
+            outputs.write(
+                spare := os.path.join(tempfile.mkdtemp(prefix="hotstart-"), "result.json")
+            )
+            say(f"Wrote {spare}, so that the result is not lost; hotstart report can open it")
     if as_json:
         sys.stdout.write(outputs.json())
     else:

@@ -1,4 +1,3 @@
-import shlex
 from typing import Annotated
 
 from typer import Argument, Option
@@ -15,6 +14,7 @@ def new(
 ) -> None:
     """Write a template with a small worked example. It never overwrites."""
     from hotstart.formats import templates
+    from hotstart.model import quoted
 
     templates.new(file, kind, first_day=first_day)
-    say(f"Wrote {file}. Solve it with: hotstart solve {shlex.quote(file)} --out report.html")
+    say(f"Wrote {file}. Solve it with: hotstart solve {quoted(file)} --out report.html")

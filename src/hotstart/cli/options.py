@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from hotstart.cli.terminal import say
+
 if TYPE_CHECKING:
     from hotstart.methods.protocol import Method
     from hotstart.model import Case
@@ -53,6 +55,11 @@ Columns = Annotated[
     list[str] | None,
     Option("--column", metavar="THEIRS=OURS", help="Say what a header means; may be repeated."),
 ]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN=VALUE", help="Read only the rows that have this; may be repeated."),
+]
+Strict = Annotated[bool, Option("--strict", help="Refuse a case that would get a warning.")]
 From = Annotated[
     str | None, Option("--from", metavar="TIME", help="Begin at this time, or this period.")
 ]
@@ -88,34 +95,50 @@ Scheduler = Annotated[
 ]
 
 
-def read_case(
-    source: str,
-    ignore: Sequence[str] | None,
-    demand_profile: str | None,
+def reading_of(
     columns: Sequence[str] | None,
-    part: tuple[str | None, str | None],
-    after: str | None,
-    **changes: float | None,
+    where: Sequence[str] | None,
+    ignore: Sequence[str] | None,
+    first: str | None,
+    stop: str | None,
+    demand_profile: str | None = None,
+) -> dict[str, Any]:
+    """The flags about reading, as the arguments of `read`."""
+    from hotstart.model import InputError
+
+    wanted: dict[str, list[str]] = {}
+    for text in where or ():
+        header, _, value = (piece.strip() for piece in text.partition("="))
+        if not (header and value):
+            raise InputError(f'--where takes COLUMN=VALUE, as in "Region=EAST", not {text}')
+        wanted.setdefault(header, []).append(value)
+    given = {"columns": meanings_of(columns), "where": wanted, "ignore": ignore or ()}
+    return given | {"start": first, "stop": stop, "demand_profile": demand_profile}
+
+
+def read_case(
+    source: str, reading: dict[str, Any], strict: bool, after: str | None, **changes: float | None
 ) -> Case:
     from hotstart.formats import read
+    from hotstart.formats.inspection import refuse_warnings
     from hotstart.model import warn
+    from hotstart.model.errors import recording_warnings
+    from hotstart.report.reading import notes_line
 
-    case = read(
-        source,
-        ignore=ignore or (),
-        demand_profile=demand_profile,
-        columns=meanings_of(columns),
-        start=part[0],
-        stop=part[1],
-    )
-    if after is not None:
-        from hotstart.rolling import following
-        from hotstart.solving.result import read_result
-
-        case = following.after(case, read_result(after))
+    case = read(source, strict=strict, **reading)
+    if line := notes_line(case.decisions):
+        say(f"note: {line}")
     given = {field: value for field, value in changes.items() if value is not None}
-    if given.keys() & {"risk_weight", "risk_share"} and not case.scenarios:
-        warn("the case has no scenarios, so there is no risk to weigh")
+    with recording_warnings() as heard:
+        if after is not None:
+            from hotstart.rolling import following
+            from hotstart.solving.result import read_result
+
+            case = following.after(case, read_result(after))
+        if given.keys() & {"risk_weight", "risk_share"} and not case.scenarios:
+            warn("the case has no scenarios, so there is no risk to weigh")
+        if strict:
+            refuse_warnings([heard.pop(0) for _ in list(heard)])
     return case.replace(**given) if given else case
 
 

@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from hotstart.cli import options
-from hotstart.cli.delivery import refuse_overwriting
+from hotstart.cli.delivery import check_place
 from hotstart.cli.terminal import say
 
 
@@ -26,8 +26,7 @@ def scenarios(
     from hotstart.formats import read, write
     from hotstart.solving.sampling import scenarios_from
 
-    for source in (case, forecasts, outcomes):
-        refuse_overwriting(source, out)
+    check_place(out, case, forecasts, outcomes)
     forecast = read(case, start=first, stop=stop)
     meanings = options.meanings_of(columns)
     sampled = scenarios_from(

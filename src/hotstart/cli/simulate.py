@@ -27,6 +27,8 @@ def simulate(
     unserved_price: options.UnservedPrice = None,
     reserve_shortfall_price: options.ReserveShortfallPrice = None,
     columns: options.Columns = None,
+    where: options.Where = None,
+    strict: options.Strict = False,
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
@@ -36,14 +38,12 @@ def simulate(
     """Roll a window over weeks or a year. Solving options apply to each window."""
     from hotstart import rolling
 
-    check_outputs(out, case)
+    check_outputs(out, case, demand_profile)
     chosen = options.configured_method(method, settings)
     problem = options.read_case(
         case,
-        ignore,
-        demand_profile,
-        columns,
-        (first, stop),
+        options.reading_of(columns, where, ignore, first, stop, demand_profile),
+        strict,
         after,
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,

@@ -31,6 +31,8 @@ def solve(
     risk_weight: options.RiskWeight = None,
     risk_share: options.RiskShare = None,
     columns: options.Columns = None,
+    where: options.Where = None,
+    strict: options.Strict = False,
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
@@ -42,14 +44,12 @@ def solve(
     from hotstart.solving.result import read_result
     from hotstart.solving.solve import solve as solve_case
 
-    check_outputs(out, case)
+    check_outputs(out, case, demand_profile)
     chosen = options.configured_method(method, settings)
     problem = options.read_case(
         case,
-        ignore,
-        demand_profile,
-        columns,
-        (first, stop),
+        options.reading_of(columns, where, ignore, first, stop, demand_profile),
+        strict,
         after,
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,

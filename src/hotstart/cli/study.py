@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from hotstart.cli import options, terminal
+from hotstart.cli.delivery import check_place
 
 if TYPE_CHECKING:
     from hotstart.studies.progress import Tally
@@ -73,6 +74,7 @@ def study(
         out = [f"{file}.html"]
     for path in out or ():
         check_study_path(path)
+        check_place(path)
     if settings and not methods:
         raise InputError("--set applies to each --method; give one, or put it in the study file")
     if demand_scale and (file or not cases):

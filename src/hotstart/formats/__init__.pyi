@@ -1,9 +1,11 @@
 from .built_in import built_in_cases as built_in_cases
 from .case_document import case_from_document as case_from_document
 from .case_document import case_to_document as case_to_document
+from .inspection import Inspection as Inspection
 from .reading import read_result as read_result
 from .reading import read_schedule as read_schedule
 from .reading import read_series as read_series
+from .recognition import inspect as inspect
 from .recognition import read as read
 from .result_document import result_from_document as result_from_document
 from .result_document import result_to_document as result_to_document

@@ -1,5 +1,6 @@
 """Writing files so that a failure or a kill leaves the old content whole."""
 
+import itertools
 import os
 import secrets
 import shutil
@@ -14,11 +15,32 @@ PathLike = str | os.PathLike[str]
 def check_writable(path: PathLike) -> None:
     """Raise InputError unless a file can be written there. Nothing is created."""
     try:
-        fault = _obstacle(Path(os.path.realpath(path)))
+        fault = _obstacle(_real(path))
     except (OSError, ValueError) as error:
         raise cannot_write(path, error) from error
     if fault:
         raise InputError(Fault(fault, file=os.fspath(path)))
+
+
+def check_closed(path: PathLike) -> None:
+    """Raise InputError if a spreadsheet has the file open. Windows then refuses to replace it;
+    elsewhere the program would save its own copy over ours."""
+    target = _real(path)
+    if not os.path.isfile(target):
+        return
+    marks = (f"~${target.name}", f".~lock.{target.name}#")
+    if mark := next((name for name in marks if os.path.exists(target.with_name(name))), None):
+        cure = f"close it, or choose another name. If it is not open, delete {mark}"
+        raise InputError(Fault(f"is open in a spreadsheet; {cure}", file=os.fspath(path)))
+    try:
+        target.open("r+b").close()
+    except OSError as error:
+        raise cannot_write(path, error) from error
+
+
+def _real(path: PathLike) -> Path:
+    """cmd.exe leaves a ~ as it is. Through a link, it is the file behind it that is meant."""
+    return Path(os.path.realpath(os.path.expanduser(path)))
 
 
 def _obstacle(target: Path) -> str | None:
@@ -47,8 +69,26 @@ def make_unversioned_folder(folder: Path) -> None:
 
 
 def write_atomically(path: PathLike, content: bytes | str) -> None:
-    """Replace the file in one step. Text is written as UTF-8."""
-    write_together({path: content})
+    """Replace the file in one step. Text is written as UTF-8.
+
+    If a file that exists cannot be replaced, the content is saved beside it, and the error says so.
+    """
+    try:
+        check_writable(path)
+        check_closed(path)
+        write_together({path: content})
+    except InputError as error:
+        target = _real(path) if os.path.isfile(os.path.expanduser(path)) else None
+        if target is None or not os.access(target, os.W_OK):
+            raise
+        names = (f"{target.stem}.new{f'-{n}' * (n > 1)}{target.suffix}" for n in itertools.count(1))
+        spare = next(each for each in map(target.with_name, names) if not each.exists())
+        try:
+            write_together({spare: content})
+        except InputError:
+            raise error from None
+        message = f"{error.problems[0].message}. It was saved as {spare.name} instead"
+        raise InputError(Fault(message, file=os.fspath(path))) from None
 
 
 def write_together(files: Mapping[PathLike, bytes | str]) -> None:
@@ -57,17 +97,15 @@ def write_together(files: Mapping[PathLike, bytes | str]) -> None:
     try:
         for path, content in files.items():
             check_writable(path)
-            # Through a link, it is the file behind it that is replaced.
-            folder = Path(os.path.realpath(path)).parent
-            drafts[path] = folder / f".hotstart-{secrets.token_hex(8)}.tmp"
+            drafts[path] = _real(path).parent / f".hotstart-{secrets.token_hex(8)}.tmp"
             with drafts[path].open("xb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-            if os.path.exists(path):
-                shutil.copymode(path, drafts[path])
+            if _real(path).exists():
+                shutil.copymode(_real(path), drafts[path])
         for path, draft in drafts.items():
-            draft.replace(os.path.realpath(path))
+            draft.replace(_real(path))
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:

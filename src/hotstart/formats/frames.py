@@ -8,30 +8,34 @@ from typing import Any
 
 import pandas as pd
 
+from hotstart.formats.inspection import inspected
+from hotstart.formats.saved_reading import SavedReading, Where
 from hotstart.formats.tables.gathering import named_grids
 from hotstart.formats.tables.grid import Cell, Grid, blank_if_invisible, guarded
 from hotstart.formats.tables.instructions import Instructions
-from hotstart.formats.tables.layout import LAYOUTS, SETTINGS
+from hotstart.formats.tables.layout import LAYOUTS, SETTINGS, layout_name
 from hotstart.formats.tables.reader import case_from_grids
-from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, InputError
-from hotstart.model.case import remember_warnings
-from hotstart.model.errors import recording_warnings
 
 _SOURCE = "the frames"
 
 
 def from_frames(
-    *, columns: Mapping[str, str] | None = None, ignore: str | Iterable[str] = (), **given: Any
+    *,
+    columns: Mapping[str, str] | None = None,
+    ignore: str | Iterable[str] = (),
+    where: Where = None,
+    strict: bool = False,
+    **given: Any,
 ) -> Case:
     """Give each table by its name, as in units=frame, and each setting too, as in currency="EUR".
 
     An index of names or times counts as the first column. In messages the header is row 1.
-    `columns` and `ignore` are as for `read`.
+    `columns`, `ignore`, `where` and `strict` are as for `read`.
     """
-    instructions = Instructions(Unmodelled(ignore))
-    instructions.add_columns(columns or {})
-    frames = {name: given.pop(name) for name in list(given) if name in LAYOUTS}
+    options = SavedReading().with_options(ignore, columns, where)
+    instructions = Instructions.of(options, asked=options.columns)
+    frames = {name: given.pop(name) for name in list(given) if layout_name(name) in LAYOUTS}
     for name, value in (frames | given).items():
         is_frame = isinstance(value, pd.DataFrame | pd.Series)
         if name in frames and not is_frame:
@@ -40,19 +44,19 @@ def from_frames(
             cure = f"make it a column of periods, or one of the tables {', '.join(LAYOUTS)}"
             raise InputError(f"there is no table {name}; {cure}")
     grids = {
-        name: grid_of(name, pd.DataFrame(frame), LAYOUTS[name].key)
+        name: grid_of(name, pd.DataFrame(frame), LAYOUTS[layout_name(name)].key)
         for name, frame in frames.items()
     }
     if zone := "periods" in frames and _zone_of(pd.DataFrame(frames["periods"])):
         given.setdefault("time_zone", zone)
     if given:
         grids[SETTINGS.name] = Grid("the settings", [[k, _cell(v)] for k, v in given.items()])
-    with recording_warnings() as heard:
+
+    def read() -> Case:
         tables = named_grids(grids, _SOURCE, "a frame {}", instructions)
-        case = case_from_grids(tables, _SOURCE, "", instructions)
-        instructions.unmodelled.settle(_SOURCE)
-    remember_warnings(case, heard)
-    return case
+        return case_from_grids(tables, _SOURCE, "", instructions)
+
+    return inspected(read, instructions, _SOURCE).accepted(strict)
 
 
 def grid_of(name: str, frame: pd.DataFrame, key: str) -> Grid:

@@ -53,7 +53,7 @@ def read_history(source: Any, case: Case, title: str, instructions: Instructions
     if problems or not columns:
         cure = "holds no series; add a column such as demand_mw or Wind.p_max_mw"
         raise InputError(problems or Fault(cure, file=grid.file))
-    draft.tables["periods"].tell_of_readings()
+    draft.tables["periods"].tell_of_guesses()
     with blaming(grid.file):
         return _in_steps(pd.DataFrame(columns, dtype=float), fields, case)
 

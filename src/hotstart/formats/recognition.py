@@ -4,14 +4,19 @@ import gc
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hotstart.formats import tables
 from hotstart.formats.atomic import PathLike
 from hotstart.formats.building import Fields
 from hotstart.formats.built_in import built_in_case
 from hotstart.formats.case_document import case_from_document
+from hotstart.formats.folders import files_in
+from hotstart.formats.inspection import Inspection, inspected, to_be_saved
 from hotstart.formats.json_text import Document, looks_like_json, parse_json
 from hotstart.formats.matpower import (
     Tables,
@@ -26,12 +31,14 @@ from hotstart.formats.pglib import case_from_pglib, is_pglib
 from hotstart.formats.pypsa import case_from_saved_network, is_saved_network
 from hotstart.formats.result_document import case_of_result, is_result
 from hotstart.formats.rts_gmlc import case_from_rts_gmlc, source_folder
+from hotstart.formats.saved_reading import SavedReading, Where
 from hotstart.formats.source import as_path, blaming, decode, read_bytes
 from hotstart.formats.tables.gathering import (
-    files_in,
     folder_grids,
     grid_from_file,
     table_named,
+    table_read_as,
+    tables_in,
     workbook_grids,
 )
 from hotstart.formats.tables.instructions import Instructions
@@ -39,8 +46,6 @@ from hotstart.formats.tables.workbooks import is_workbook
 from hotstart.formats.ucjl import case_from_ucjl, case_from_ucjl_files, is_ucjl
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, Fault, InputError
-from hotstart.model.case import remember_warnings
-from hotstart.model.errors import recording_warnings
 
 _KNOWN_FORMATS = (
     "a folder of tables, a workbook (.xlsx, .xls, .ods), hotstart's JSON, or a file of pglib-uc, "
@@ -57,21 +62,68 @@ def read(
     columns: Mapping[str, str] | None = None,
     start: Time = None,
     stop: Time = None,
+    where: Where = None,
+    strict: bool = False,
 ) -> Case:
     """The case at a path, or else the built-in case of that name. A result file gives its case.
 
     What a file holds that hotstart does not model is refused by name. Give that name, or "all",
     in `ignore` to go on without it. `columns` says what a table's headers mean, as in
-    {"Load DE": "demand_mw"}. `start` and `stop` pick a part of a long series: each is a time, or a
-    period's label or number, and `stop` is left out. `demand_profile`, a table of periods, makes a
-    day of a MATPOWER case.
+    {"Load DE": "demand_mw"}, and `where` which rows count, as in {"Region": "EAST"}. `start` and
+    `stop` pick a part of a long series: each is a time, or a period's label or number, and `stop`
+    is left out. `demand_profile`, a table of periods, makes a day of a MATPOWER case. With
+    `strict`, whatever would be a warning is refused.
     """
-    instructions = Instructions(Unmodelled(ignore), Part(start, stop))
-    instructions.add_columns(columns or {})
-    with recording_warnings() as heard, _collection_paused():
-        case = _read(source, demand_profile, instructions)
-    remember_warnings(case, heard)
-    return case
+    options: dict[str, Any] = {"ignore": ignore, "columns": columns, "where": where}
+    found = inspect(source, demand_profile=demand_profile, start=start, stop=stop, **options)
+    return found.accepted(strict)
+
+
+def inspect(
+    source: PathLike,
+    *,
+    ignore: str | Iterable[str] = (),
+    demand_profile: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    start: Time = None,
+    stop: Time = None,
+    where: Where = None,
+    save: bool = False,
+) -> Inspection:
+    """How `read` takes each sheet and column, even of a case that it refuses. With `save`, those
+    decisions and the options are kept with the case, and every later reading follows them."""
+    path = as_path(source)
+    given = SavedReading.beside(path).with_options(ignore, columns, where)
+
+    def under(saved: SavedReading) -> tuple[Inspection, Instructions]:
+        instructions = Instructions.of(saved, Part(start, stop), columns or ())
+        read_it = partial(_read, source, demand_profile, instructions)
+        with _collection_paused():
+            return inspected(read_it, instructions, str(path)), instructions
+
+    if not save:
+        return under(given)[0]
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder to keep a reading with")
+    saved = to_be_saved(under, given)
+    return replace(under(saved)[0], saved_to=saved.write(path))
+
+
+def is_part_of(source: PathLike, output: PathLike) -> bool:
+    """Whether writing there would change what is read. Files are compared, and not their names."""
+    origin, target = as_path(source), Path(os.path.realpath(as_path(output)))
+    with suppress(OSError, ValueError, InputError):
+        if not origin.is_dir():
+            return origin.samefile(target)
+        if target.parent.samefile(origin) and table_read_as(target.name):
+            return True
+        if source_folder(origin) or is_saved_network(origin):
+            files = [*origin.rglob("*.csv"), *origin.glob("meta.json")]
+        else:
+            files = tables_in(origin)
+            files += map(Path, _ucjl_documents(origin) if target.is_file() else ())
+        return target.exists() and any(map(target.samefile, [origin, *files]))
+    return False
 
 
 @contextmanager
@@ -87,25 +139,16 @@ def _collection_paused() -> Iterator[None]:
 
 
 def _read(source: PathLike, demand_profile: PathLike | None, instructions: Instructions) -> Case:
-    path, unmodelled = as_path(source), instructions.unmodelled
+    path = as_path(source)
     profile = None if demand_profile is None else _read_profile(demand_profile, instructions)
     if profile is not None and not (path.is_file() and _is_matpower_file(path)):
         raise InputError(_NO_PROFILE)
     if not os.path.lexists(path):
-        case = _finished(built_in_case(os.fspath(source)), instructions)
-        unmodelled.settle(os.fspath(source))
-        return case
+        return _finished(built_in_case(os.fspath(source)), instructions)
     with blaming(path):
-        try:
-            case = (
-                _from_folder(path, instructions)
-                if path.is_dir()
-                else _from_file(path, instructions, profile)
-            )
-        except InputError as error:
-            raise InputError([*unmodelled.refusals(), *error.problems]) from None
-        unmodelled.settle(str(path))
-    return case
+        if path.is_dir():
+            return _from_folder(path, instructions)
+        return _from_file(path, instructions, profile)
 
 
 def _finished(case: Case, instructions: Instructions) -> Case:

@@ -19,6 +19,7 @@ from hotstart.model import (
     BareResult,
     Case,
     Costs,
+    Decision,
     Fault,
     InputError,
     Ledger,
@@ -36,6 +37,7 @@ from hotstart.model.result import Status
 from hotstart.model.totals import fuel_totals
 
 _RESERVE_TABLES = ("required_mw", "short_mw", "sold_mw")
+_LISTS = ("stages", "history", "decisions")  # They are long, so they come last.
 
 
 class ResultFacts(Record):
@@ -63,14 +65,14 @@ class ResultFacts(Record):
     warnings: tuple[str, ...] = ()
     stages: tuple[Stage, ...] = ()
     history: tuple[Progress, ...] = ()
+    decisions: tuple[Decision, ...] = ()
 
 
 def result_to_document(
     result: BareResult, extras: Mapping[str, Any] | None = None, *, verdict: Verdict | None = None
 ) -> Document:
     """`verdict` adds storage levels, flows and shortfalls; `extras` adds keys such as prices."""
-    facts = {name: getattr(result, name) for name in ResultFacts.model_fields}
-    del facts["stages"], facts["history"]
+    facts = {name: getattr(result, name) for name in ResultFacts.model_fields if name not in _LISTS}
     facts["costs"] = result.costs and dataclasses.asdict(result.costs)
     headline = {name: facts[name] for name in ("status", "objective", "bound")}
     document = plain({"format_version": FORMAT_VERSION, **headline, "gap": result.gap, **facts})
@@ -81,6 +83,7 @@ def result_to_document(
         "alternatives": [schedule_to_document(other) for other in result.alternatives],
         "stages": [plain(stage._asdict()) for stage in result.stages],
         "history": [plain(point._asdict()) for point in result.history],
+        "decisions": [plain(each._asdict()) for each in result.case.decisions],
         "case": case_to_document(result.case),
     }
     if taken := (document.keys() | rest.keys()) & (extras or {}).keys():
@@ -165,10 +168,10 @@ def result_from_document(document: Document) -> BareResult:
     if facts.status in ("optimal", "feasible") and not (solved and facts.objective is not None):
         message = f"is {facts.status}, but the schedule or its objective is missing; solve again"
         raise InputError(Fault(message, ("status",)))
-    remember_warnings(case, [*facts.warnings, *case.warnings])
+    remember_warnings(case, [*facts.warnings, *case.warnings], facts.decisions)
     return BareResult(
         case=case,
         schedule=schedule_from_document(document, case) if solved else None,
         alternatives=tuple(schedule_from_document(other, case) for other in others),
-        **{name: fact for name, fact in facts if name != "warnings"},
+        **{name: fact for name, fact in facts if name not in ("warnings", "decisions")},
     )

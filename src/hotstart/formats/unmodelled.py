@@ -1,10 +1,9 @@
 """What a file holds that we do not model: refused by name, unless the user says to go on."""
 
 import re
-import shlex
 from collections.abc import Iterable
 
-from hotstart.model import Fault, InputError, warn
+from hotstart.model import Fault, InputError, quoted, warn
 
 
 def _key(feature: str) -> str:
@@ -34,11 +33,12 @@ class Unmodelled:
         """`feature` is the name to ignore it by, as "flexible ramp"; `where` as "unit G4"."""
         self._found.setdefault(feature, []).append(where)
 
-    def refusals(self) -> list[Fault]:
+    def refusals(self, file: str | None = None) -> list[Fault]:
         return [
             Fault(
                 f"holds {self._described(feature)}, which hotstart does not model; to go on "
-                f"without it, give --ignore {shlex.quote(feature)} (ignore=[{feature!r}] in Python)"
+                f"without it, give --ignore {quoted(feature)} (ignore=[{feature!r}] in Python)",
+                file=file,
             )
             for feature in self._found
             if not self._ignored.keys() & {"all", _key(feature)}
@@ -46,7 +46,7 @@ class Unmodelled:
 
     def settle(self, file: str | None = None) -> None:
         """Raise for what is not ignored, and warn of what is."""
-        if refusals := self.refusals():
+        if refusals := self.refusals(file):
             raise InputError(refusals)
         for feature in self._found:
             warn(Fault(f"going on without {self._described(feature)}", file=file))

@@ -2,7 +2,8 @@
 
 from hotstart.model.calendar import Calendar
 from hotstart.model.case import Case
-from hotstart.model.errors import Fault, InputError, InputWarning, warn
+from hotstart.model.decision import Decision
+from hotstart.model.errors import Fault, InputError, InputWarning, note, quoted, warn
 from hotstart.model.features import Feature, features_of
 from hotstart.model.fuel import Fuel
 from hotstart.model.limit import Limit
@@ -25,6 +26,7 @@ __all__ = [
     "Case",
     "Costs",
     "CurvePoint",
+    "Decision",
     "Fault",
     "Feature",
     "Flags",
@@ -58,5 +60,7 @@ __all__ = [
     "Zone",
     "by_period",
     "features_of",
+    "note",
+    "quoted",
     "warn",
 ]

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field
 from hotstart.model import consistency, scenario
 from hotstart.model.calendar import Calendar, calendar_of
 from hotstart.model.clocks import zone_named
+from hotstart.model.decision import Decision
 from hotstart.model.errors import Fault, InputError, warn
 from hotstart.model.fuel import Fuel
 from hotstart.model.limit import TABLES_WITH, Limit
@@ -32,6 +33,7 @@ from hotstart.model.record import (
 from hotstart.model.reserve import PROVIDER_TABLES, Reserve
 from hotstart.model.resource import Resource, Storage
 from hotstart.model.scenario import Scenario
+from hotstart.model.timing import timing_of
 from hotstart.model.unit import Unit
 
 _OWN_LIMITS: dict[str, dict[str, Any]] = {
@@ -119,21 +121,26 @@ class Case(Record):
     scenarios: tuple[Scenario, ...] = ()
 
     def __init__(self, /, **fields: Any) -> None:
-        self._build(fields)
-        doubts = [str(doubt) for doubt in (*consistency.doubts(self), *scenario.doubts(self))]
+        timing, doubts = timing_of(fields)
+        self._build(fields | timing)
+        doubts += [*consistency.doubts(self), *scenario.doubts(self)]
         for doubt in doubts:
             warn(doubt)
         remember_warnings(self, doubts)
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed. It keeps the warnings, but raises none."""
+        """A validated copy with some fields changed. It keeps the warnings, and raises none but
+        those about the times of a pandas Series."""
         for field in changes if "scenarios" not in changes else ():
             if any(field in each.series for each in self.scenarios):
                 raise InputError(Fault("differs by scenario; change it there", (field,)))
         copy = type(self).__new__(type(self))
         given = {field: getattr(self, field) for field in self.model_fields_set}
-        copy._build({**given, **changes})
-        remember_warnings(copy, self.warnings)
+        timing, doubts = timing_of(changes, self)
+        copy._build({**given, **changes, **timing})
+        for doubt in doubts:
+            warn(doubt)
+        remember_warnings(copy, [*self.warnings, *doubts], self.decisions)
         return copy
 
     def _build(self, fields: dict[str, Any]) -> None:
@@ -161,8 +168,18 @@ class Case(Record):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What was assumed, converted or left out when the case was read or built."""
+        """What was guessed, doubted or left out when the case was read or built."""
         return ()
+
+    @cached_property
+    def decisions(self) -> tuple[Decision, ...]:
+        """How each column of its files was read."""
+        return ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was converted or left out, beyond doubt, when the case was read."""
+        return tuple(str(each) for each in self.decisions if each.grade == "note")
 
     @cached_property
     def period_count(self) -> int:
@@ -275,6 +292,10 @@ class Case(Record):
         return iter(list(consistency.problems(self)) or scenario.problems(self))
 
 
-def remember_warnings(case: Case, warnings: Iterable[str]) -> None:
+def remember_warnings(
+    case: Case, warnings: Iterable[str | Fault], decisions: Iterable[Decision] | None = None
+) -> None:
     """They are no field: two cases that were read in different ways can still be equal."""
-    vars(case)["warnings"] = tuple(dict.fromkeys(warnings))
+    vars(case)["warnings"] = tuple(dict.fromkeys(map(str, warnings)))
+    if decisions is not None:
+        vars(case)["decisions"] = tuple(decisions)

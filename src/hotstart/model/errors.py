@@ -1,10 +1,11 @@
 """What is wrong with a user's input, said so that they can mend it."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 # Beyond this many, a list of faults is no longer read; `problems` still holds them all.
 _MOST_PROBLEMS_SHOWN = 50
@@ -33,12 +34,12 @@ class Fault:
         return replace(self, path=(*path, *self.path), subject=subject)
 
     def __str__(self) -> str:
-        field = next((step for step in reversed(self.path) if isinstance(step, str)), None)
+        name = next((step for step in reversed(self.path) if isinstance(step, str)), None)
         place = [
             self.file,
             None if self.row is None else f"row {self.row}",
             self.subject,
-            field if self.column is None else f"column {self.column}",
+            name if self.column is None else f"column {self.column}",
         ]
         prefix = ", ".join(part for part in place if part)
         return f"{prefix}: {self.message}" if prefix else self.message
@@ -68,36 +69,58 @@ class InputWarning(UserWarning):
     """Input that can be used, but may not be what its author meant."""
 
 
-_listeners: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
-_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
+@dataclass
+class Heard:
+    """A warning is about a guess or a loss. A note is about something certain."""
+
+    warnings: list[Fault] = field(default_factory=list)
+    notes: list[Fault] = field(default_factory=list)
+
+
+_listener: ContextVar[Heard | None] = ContextVar("listener", default=None)
 
 
 def warn(message: str | Fault) -> None:
-    if (said := _said.get()) is not None:
-        if str(message) in said:
-            return
-        said.add(str(message))
-    for heard in _listeners.get():
-        heard.append(str(message))
-    warnings.warn(str(message), InputWarning, stacklevel=3)
+    if (heard := _listener.get()) is None:
+        warnings.warn(str(message), InputWarning, stacklevel=3)
+    else:
+        heard.warnings.append(Fault(message) if isinstance(message, str) else message)
+
+
+def note(message: Fault) -> None:
+    """It is kept only in the record of a case that is being read."""
+    if (heard := _listener.get()) is not None:
+        heard.notes.append(message)
 
 
 @contextmanager
-def recording_warnings() -> Iterator[list[str]]:
-    """Gives a list that gathers the warnings raised inside, whatever Python's filters show."""
-    heard: list[str] = []
-    token = _listeners.set((*_listeners.get(), heard))
+def listening() -> Iterator[Heard]:
+    """Gathers the warnings and notes that are given inside, and passes none of them on."""
+    token = _listener.set(heard := Heard())
     try:
         yield heard
     finally:
-        _listeners.reset(token)
+        _listener.reset(token)
 
 
 @contextmanager
-def each_warning_once() -> Iterator[None]:
-    """For work that is done again for each scenario."""
-    token = _said.set(set())
+def recording_warnings() -> Iterator[list[Fault]]:
+    """Gathers the warnings that are given inside, and passes each on once at the end."""
     try:
-        yield
+        with listening() as heard:
+            yield heard.warnings
     finally:
-        _said.reset(token)
+        for each in dict.fromkeys(heard.warnings):
+            warn(each)
+
+
+def quoted(text: str) -> str:
+    """For a command that must paste into cmd.exe, PowerShell, zsh and bash alike.
+
+    Only double quotes serve them all. What some shell would obey even there is dropped, which does
+    no harm to a header or a name, since those are matched without their punctuation.
+    """
+    if re.fullmatch(r"\w[\w./-]*", text):
+        return text
+    obeyed = r"""[`"!“”„]|\$(?![/)\] ]|$)|\\(?=[\\$]|$)|%(?=\w*%)"""
+    return '"' + re.sub(obeyed, "", " ".join(text.split())) + '"'

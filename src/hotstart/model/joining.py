@@ -60,7 +60,9 @@ def with_scenarios(
     said = [str(doubt) for doubt in doubts(joined)]
     for doubt in said:
         warn(doubt)
-    remember_warnings(joined, [*(line for case in held for line in case.warnings), *said])
+    remember_warnings(
+        joined, [*(line for case in held for line in case.warnings), *said], first.decisions
+    )
     return joined
 
 

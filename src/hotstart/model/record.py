@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from hotstart.model.errors import Fault, InputError
+from hotstart.model.time_index import has_time_index, remember_times
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -28,7 +29,8 @@ LARGEST_NUMBER = 1e12
 
 
 def _plain(value: Any) -> Any:
-    """Turn NumPy arrays and pandas series into lists."""
+    """Turn NumPy arrays and pandas series into lists. A series of times is put in their order."""
+    value = value.sort_index(kind="stable") if has_time_index(value) else value
     return value.tolist() if hasattr(value, "tolist") else value
 
 
@@ -101,11 +103,14 @@ class Record(BaseModel):
         if problems:
             subject = f"{self.noun} {fields['name']}" if self.noun and "name" in fields else None
             raise InputError(dataclasses.replace(p, subject=p.subject or subject) for p in problems)
+        remember_times(self, fields)
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         given = {field: getattr(self, field) for field in self.model_fields_set}
-        return type(self)(**{**given, **changes})
+        copy = type(self)(**{**given, **changes})
+        remember_times(copy, changes, self)
+        return copy
 
     def _contradictions(self) -> Iterator[Fault]:
         """Faults that involve more than one field."""

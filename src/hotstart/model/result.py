@@ -98,6 +98,11 @@ class BareResult:
         return self.case.warnings
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """Those of its case."""
+        return self.case.notes
+
+    @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 

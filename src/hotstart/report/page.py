@@ -9,6 +9,7 @@ from hotstart.report.figures import figures_of
 from hotstart.report.grid import binding_lines
 from hotstart.report.plants import plant_tables
 from hotstart.report.proof import proof_sentence
+from hotstart.report.reading import reading_sheets
 from hotstart.report.review import Review
 from hotstart.report.scenarios import scenario_table, spread_lines
 from hotstart.report.sheet import Sheet
@@ -45,6 +46,7 @@ def result_page(
         "result.html",
         parts=[*first, *_parts(review, charts)] if review else [],
         plot=plot,
+        reading=reading_sheets(result.case.decisions),
         charts=bool(charts or plot),
         **headline_values(result, review),
     )

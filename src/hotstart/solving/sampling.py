@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.cluster import hierarchy
 
 from hotstart.formats.history import read_history
+from hotstart.formats.saved_reading import SavedReading
 from hotstart.formats.tables.instructions import Instructions
-from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, Floats, InputError, Integers, Scenario, by_period, warn
 from hotstart.model.case import remember_warnings
 from hotstart.model.errors import recording_warnings
@@ -38,8 +38,8 @@ def scenarios_from(
     require_plain(case, "a forecast", "begin from the case without them")
     if count is not None and (not isinstance(count, int | np.integer) or count < 1):
         raise InputError(f"the count of scenarios should be a whole number from 1, not {count}")
-    instructions = Instructions(Unmodelled(ignore))
-    instructions.add_columns(columns or {})
+    options = SavedReading().with_options(ignore, columns)
+    instructions = Instructions.of(options, asked=options.columns)
     with recording_warnings() as heard:
         foreseen = read_history(forecasts, case, "forecasts", instructions)
         seen = read_history(outcomes, case, "outcomes", instructions)

@@ -8,34 +8,29 @@ import numpy as np
 
 from hotstart.formats.building import Fields, build_case
 from hotstart.formats.by_period import compact
+from hotstart.formats.inspection import inspected
 from hotstart.formats.pypsa.branches import lines_of, links_of
 from hotstart.formats.pypsa.components import Component
-from hotstart.formats.pypsa.generators import generator_fields
+from hotstart.formats.pypsa.generators import generator_fields, modules_of
 from hotstart.formats.pypsa.limits import Limits
 from hotstart.formats.pypsa.loading import is_saved_network, load, quietly
+from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Case, Floats, InputError
-from hotstart.model.case import remember_warnings
-from hotstart.model.errors import recording_warnings
 
 __all__ = ["case_from_saved_network", "from_pypsa", "is_saved_network"]
 
 
-def from_pypsa(network: Any, *, ignore: str | Iterable[str] = ()) -> Case:
+def from_pypsa(network: Any, *, ignore: str | Iterable[str] = (), strict: bool = False) -> Case:
     """The case of a `pypsa.Network`, which is left as it is.
 
     What it holds that hotstart does not model is refused by name, unless that is in `ignore`.
+    With `strict`, so is whatever would be a warning.
     """
-    unmodelled = Unmodelled(ignore)
-    with recording_warnings() as heard:
-        try:
-            with quietly():
-                case = _case_of(network, unmodelled)
-        except InputError as error:
-            raise InputError([*unmodelled.refusals(), *error.problems]) from None
-        unmodelled.settle()
-    remember_warnings(case, heard)
-    return case
+    instructions = Instructions(Unmodelled(ignore))
+    with quietly():
+        found = inspected(lambda: _case_of(network, instructions.unmodelled), instructions, "")
+    return found.accepted(strict)
 
 
 def case_from_saved_network(path: Path, content: bytes, name: str, unmodelled: Unmodelled) -> Case:
@@ -75,12 +70,13 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
             **generator_fields(generators, period_h, ample_mw),
             **limits.note_generator(generators),
         }
-        fields["resources" if "price" in own else "units"].append(own)
+        fields["resources" if "price" in own else "units"] += modules_of(generators, own)
         names.add(name)
-    for kind, store in _storage(network, hours, ample_mw, unmodelled):
+    for kind, carrier, store in _storage(network, hours, ample_mw, unmodelled):
         # PyPSA's names are unique only within a kind.
         store["name"] += f" ({kind})" * (store["name"] in names)
         fields["storage"].append(store)
+        limits.note_store(store, carrier)
         names.add(store["name"])
     if fields["storage"] and not np.array_equal(hours, network.snapshot_weightings["stores"]):
         unmodelled.note("store weightings that differ from the objective's")
@@ -115,22 +111,28 @@ def _ample_mw(network: Any, buses: list[Fields], hours: Floats) -> float:
 
 def _storage(
     network: Any, hours: Floats, ample_mw: float, unmodelled: Unmodelled
-) -> Iterator[tuple[str, Fields]]:
-    """PyPSA lets storage charge and discharge at once."""
+) -> Iterator[tuple[str, str, Fields]]:
+    """The kind, carrier and fields of each. PyPSA lets storage charge and discharge at once."""
     for name in (each := Component(network, "StorageUnit", unmodelled)):
         size_mw, initial_mwh = each.size("p_nom", ample_mw), each["state_of_charge_initial"]
         top_mwh = np.full(len(hours), min(size_mw * each["max_hours"] if size_mw else 0.0, 1e12))
         inflow_mw = each.series("inflow")
         if inflow_mw.min() < 0 or (inflow_mw.any() and each.series("spill_cost").any()):
             each.note("spill_cost" if inflow_mw.min() >= 0 else "a negative inflow")
+        charge_mw, stored = -size_mw * each.series("p_min_pu"), each.series("efficiency_store")
+        if np.any(charge_mw[stored == 0]):
+            each.doubt(
+                "store nothing, so they draw nothing; in PyPSA they may draw power to waste it"
+            )
         yield (
             "storage unit",
+            each["carrier"],
             {
                 **_common(name, each, top_mwh, initial_mwh, each["cyclic_state_of_charge"]),
                 "inflow_mw": compact(inflow_mw.clip(0.0)),
-                "charge_max_mw": compact(-size_mw * each.series("p_min_pu")),
+                "charge_max_mw": compact(np.where(stored == 0, 0.0, charge_mw)),
                 "discharge_max_mw": compact(size_mw * each.series("p_max_pu")),
-                "charge_efficiency": compact(each.series("efficiency_store")),
+                "charge_efficiency": compact(np.where(stored == 0, 1.0, stored)),
                 "discharge_efficiency": compact(each.series("efficiency_dispatch")),
             },
         )
@@ -141,6 +143,7 @@ def _storage(
         most_mw = min(max(top_mwh.max(), each["e_initial"]) / max(hours.min(), 1e-9), 1e12)
         yield (
             "store",
+            each["carrier"] or network.buses["carrier"].get(each["bus"], ""),
             {
                 **_common(name, each, top_mwh, each["e_initial"], each["e_cyclic"]),
                 **dict.fromkeys(("charge_max_mw", "discharge_max_mw"), most_mw),

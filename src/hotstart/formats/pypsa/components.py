@@ -24,8 +24,10 @@ _FEATURES = dict.fromkeys(
 
 
 def is_optimised(network: Any) -> bool:
+    """Saved files keep the objective, and a power flow leaves none."""
     tables = (each.static for each in network.components)
-    return any(table[key].any() for table in tables for key in table if key.endswith("_nom_opt"))
+    has_sizes = any(t[key].any() for t in tables for key in t if key.endswith("_nom_opt"))
+    return has_sizes and network.is_solved
 
 
 class Component:
@@ -73,10 +75,21 @@ class Component:
     def size(self, attribute: str, ample: float = np.inf) -> float:
         """Its capacity, or the chosen one in an optimised network. `ample` stands for no limit."""
         size = self[attribute]
-        if self[f"{attribute}_extendable"] and self._is_optimised:
-            size = max(self[f"{attribute}_opt"], 0.0)
+        chosen, row = self[f"{attribute}_opt"], self.rows[self._name]
+        # What was added or changed after the optimisation has a size that PyPSA never chose.
+        low, high = row[f"{attribute}_min"], row[f"{attribute}_max"]
+        is_chosen = (
+            self._is_optimised and low - 1e-6 <= chosen * (1 + 1e-9) and chosen <= high + 1e-6
+        )
+        if self[f"{attribute}_extendable"] and is_chosen:
+            size = max(chosen, 0.0)
             self.overlook(f"{attribute}_mod")
-            self.doubt("have the capacities that PyPSA chose, whose capital cost is not counted")
+            self.doubt(
+                "have the capacities that PyPSA chose, whose capital cost is not counted"
+                if size
+                else f"have no capacity, since {attribute}_opt is 0; if they were added after "
+                "PyPSA chose the capacities, optimise again"
+            )
         elif self[f"{attribute}_extendable"]:
             self.note("extendable capacity")
         return ample if size == np.inf else size

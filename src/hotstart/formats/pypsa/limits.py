@@ -20,6 +20,12 @@ class Limits:
         self._network, self._unmodelled = network, unmodelled
         self._own: list[Fields] = []
         self._generators: dict[str, tuple[str, Floats]] = {}  # The carrier and the efficiency.
+        self._stores: list[tuple[str, Fields]] = []
+
+    def note_store(self, store: Fields, carrier: str) -> None:
+        """A limit on its carrier counts by how much its level falls."""
+        if not store["cyclic"]:
+            self._stores.append((carrier, store))
 
     def note_generator(self, each: Component) -> Fields:
         """Returns its fields of carbon."""
@@ -42,7 +48,7 @@ class Limits:
                 rates = self._rates(attribute) if is_primary else {attribute: 1.0}
                 weights = self._weights(str(name), rates, is_primary)
                 limit = _energy_limit(str(name), weights)
-                if is_primary and attribute == _CO2:
+                if is_primary and attribute == _CO2 and weights.keys() <= self._generators.keys():
                     limit |= {"quantity": "co2_t", "of": ()}
                 if weights:
                     limits.append(limit | dict.fromkeys(_BOUNDS[row["sense"]], row["constant"]))
@@ -56,18 +62,20 @@ class Limits:
         return {carrier: rate for carrier, rate in rates.items() if rate}
 
     def _weights(self, name: str, rates: dict[str, float], is_primary: bool) -> dict[str, float]:
-        network, weights = self._network, {}
+        weights = {}
         for generator, (carrier, efficiency) in self._generators.items():
             if carrier in rates and is_primary and (np.ptp(efficiency) or not efficiency.all()):
                 self._unmodelled.note("efficiency by period", f"Generator {generator}")
             if carrier in rates:
                 weights[generator] = rates[carrier] / ((is_primary and efficiency.mean()) or 1.0)
-        for stores, cyclic in (
-            (network.storage_units, "cyclic_state_of_charge"),
-            (network.stores, "e_cyclic"),
-        ):
-            if (stores["carrier"].isin(rates) & stores["active"] & ~stores[cyclic]).any():
+        for carrier, store in (each for each in self._stores if each[0] in rates):
+            # Only where nothing is lost is that fall the same as what it gives.
+            shares = (store.get(f"{way}_efficiency", 1.0) for way in ("charge", "discharge"))
+            is_lossy = np.any(store["standing_loss_per_h"]) or np.any(store.get("inflow_mw", 0))
+            if is_lossy or any(share != 1 for share in shares):
                 self._unmodelled.note("global constraints on what stores give up", name)
+            else:
+                weights[store["name"]] = rates[carrier]
         return weights
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hotstart.model import InputError, InputWarning
+from hotstart.model import InputError
 
 _SIGNATURES = (b"\x89HDF\r\n", b"CDF\x01", b"CDF\x02")
 _OURS = {"units", "periods", "case"}
@@ -41,14 +41,10 @@ def quietly() -> Iterator[None]:
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
-        with warnings.catch_warnings(record=True) as heard:
-            warnings.simplefilter("always")
+        with warnings.catch_warnings(action="ignore"):
             yield
     finally:
         logger.setLevel(level)
-    for each in heard:
-        if each.category is InputWarning:
-            warnings.warn(each.message, stacklevel=4)
 
 
 def load(path: Path, content: bytes) -> Any:

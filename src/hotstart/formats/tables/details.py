@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from hotstart.formats.tables.draft import Draft, Origin
+from hotstart.formats.tables.guessing import settle_measure
 from hotstart.formats.tables.headers import Match, Names, nearest
 from hotstart.formats.tables.layout import LOSSES, Column, Layout, loss_header
 from hotstart.formats.tables.table import Table
@@ -22,9 +23,11 @@ def add_details(draft: Draft, field: str, layout: Layout) -> None:
         [[key, *(layout.shorthands if key == "fuel_per_h" else ())] for key in layout.columns],
         positions,
     )
+    for key in table.matches:
+        settle_measure(table, key, fuel=draft.stated_fuel_measure)
     records = table.records("name")
     rows: dict[int, list[int]] = {}
-    for index, name in enumerate(owners(table, positions)):
+    for index, name in enumerate(owners(draft, table, positions)):
         if name is not None:
             rows.setdefault(positions[name], []).append(index)
     for position, indices in rows.items():
@@ -38,12 +41,15 @@ def add_details(draft: Draft, field: str, layout: Layout) -> None:
         draft.origins["units", position, field] = Origin(table, indices)
 
 
-def owners(table: Table, known: Collection[str], excused: Collection[int] = ()) -> list[str | None]:
+def owners(
+    draft: Draft, table: Table, known: Collection[str], excused: Collection[int] = ()
+) -> list[str | None]:
     """Whom each row is about. An `excused` row may be about anyone."""
     names, found = Names(known), []
     for index, text in enumerate(table.values("name")):
         found.append(names.find(text or ""))
-        if found[-1] is not None or index in excused or table.has_bad_headers:
+        is_excused = index in excused or (text and text in draft.instructions.absent)
+        if found[-1] is not None or is_excused or table.has_bad_headers:
             continue
         if text is None:
             table.refuse("is empty; name the unit on each of its rows", index, "name")
@@ -69,7 +75,7 @@ def add_losses(draft: Draft) -> None:
         return
     table = choice.settle([["name"]], positions)
     rows: dict[int, int] = {}
-    for index, owner in enumerate(owners(table, positions)):
+    for index, owner in enumerate(owners(draft, table, positions)):
         if owner is not None and rows.setdefault(positions[owner], index) != index:
             table.refuse("is a duplicate; give each unit one row", index, "name")
     for name, unit in reversed(positions.items()):

@@ -35,25 +35,27 @@ class Draft:
     fields: Fields
     timeline: Timeline | None = None
     fuel_measure: str = "MMBtu"
-    states_fuel_measure: bool = False
+    stated_fuel_measure: str | None = None
+    capacities_mw: dict[str, float] = field(default_factory=dict)  # Where a series replaced one.
     tables: dict[str, Table] = field(default_factory=dict)
     origins: dict[FieldPath, Origin] = field(default_factory=dict)
     holes: dict[str, list[int]] | None = None  # By series, its empty cells; None if none may be.
     _unopened: list[Fault] = field(default_factory=list)
 
-    def open(self, layout: Layout, own: OwnMatcher | None = None) -> Choice | None:
+    def open(self, layout: Layout, own: OwnMatcher | None = None, name: str = "") -> Choice | None:
         """None if the table is absent or empty, or has a fault that stops all reading of it."""
-        grid = self.grids.get(layout.name)
+        grid = self.grids.get(name := name or layout.name)
         if grid is None or grid.is_empty:
             return None
         try:
-            choice = Choice(grid, layout, self.instructions, own)
+            choice = Choice(grid, layout, self.instructions, own, name)
         except InputError as error:
             self._unopened += error.problems
             return None
-        table = self.tables[layout.name] = choice.table
+        table = self.tables[name] = choice.table
+        self.instructions.tables.setdefault(name, table)
         table.period_h, table.fuel_measure = self.period_h, self.fuel_measure
-        self.origins[(layout.name,)] = Origin(table, range(len(table)))
+        self.origins[(name,)] = Origin(table, range(len(table)))
         return choice
 
     @property

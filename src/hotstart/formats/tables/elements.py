@@ -1,25 +1,27 @@
 """The tables with a row for each element, with their shares and shorthands."""
 
 import math
-from collections.abc import Sequence
+import re
 
 from hotstart.formats.building import Fields, check_unit_count
 from hotstart.formats.source import blaming
+from hotstart.formats.tables import bands
 from hotstart.formats.tables.choosing import Choice
 from hotstart.formats.tables.draft import Draft
 from hotstart.formats.tables.grid import text_of
-from hotstart.formats.tables.headers import Match, Names, Rank
+from hotstart.formats.tables.guessing import RAMPS, SHARE_LIKE, settle_measure
+from hotstart.formats.tables.headers import Match, Names, Rank, words_of
 from hotstart.formats.tables.layout import ELEMENT_LAYOUTS
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.table import UNREADABLE, Table
 from hotstart.formats.tables.values import OfSize
+from hotstart.model import quoted, warn
 from hotstart.model.members import members_in, parts_of
-from hotstart.model.network import MOST_EFFICIENCY
 
 _BUS_KEYS = ("bus", "from_bus", "to_bus")
 # Those that may be given by period instead are left to the model.
 _REQUIRED = {
-    "units": ["name", "p_max_mw"],
+    "units": ["name", "p_max_mw|total_capacity_mw"],
     "lines": ["name", "from_bus", "to_bus", "reactance"],
     "links": ["name", "from_bus", "to_bus"],
     "limits": ["name", "quantity"],
@@ -30,10 +32,8 @@ _BOTH_WAYS = {
     "round_trip_efficiency": ("charge_efficiency", "discharge_efficiency"),
 }
 _COST_PARTS = ("fuel_cost_per_mwh", "upkeep_cost_per_mwh", "carbon_cost_per_mwh")
-# No plant of some size has so little, so figures up to 1 are shares of it.
-_SHARE_LIKE = ("p_min_mw", "startup_limit_mw", "shutdown_limit_mw", "initial_mwh", "final_min_mwh")
-_RAMPS = ("ramp_mw_per_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h")
-_LEAST_SIZE = 20
+_DAILY_LIMITS = {"max_starts_per_day": "starts", "max_energy_mwh_per_day": "energy_mwh"}
+_DOWNWARD = re.compile(r"\b(down\w*|dn|neg(ative)?|lower)\b")
 _LONG_H = 8760
 
 
@@ -42,14 +42,16 @@ def add_names(draft: Draft) -> None:
     referred: set[str] = set()
     # Buses come last: of "Bus ID" and "Bus name", the one that the others use is their name.
     for name in sorted(ELEMENT_LAYOUTS, key=lambda name: name == "buses"):
-        choice, draft.fields[name] = draft.open(ELEMENT_LAYOUTS[name]), []
+        own = bands.match_band if name == "units" else None
+        choice, draft.fields[name] = draft.open(ELEMENT_LAYOUTS[name], own), []
         if choice is None:
             continue
         if name == "units":
             with blaming(choice.table.file):
                 check_unit_count(len(choice.table))
+            bands.require_pairs(choice)
         _prepare(choice, has_buses="buses" in draft.grids)
-        required = [[key] for key in _REQUIRED.get(name, ["name"]) if choice.table]
+        required = [key.split("|") for key in _REQUIRED.get(name, ["name"]) if choice.table]
         table = choice.settle(required, referred if name == "buses" else ())
         referred |= {text_of(cell) for key in _BUS_KEYS for cell in table.cells(key)}
         draft.fields[name] = [{"name": text_of(c)} if c != "" else {} for c in table.cells("name")]
@@ -60,6 +62,9 @@ def _prepare(choice: Choice, has_buses: bool) -> None:
         texts = {text_of(cell).casefold() for cell in choice.table.columns[position][:100]} - {""}
         is_text = texts and not any(map(cell_readings, texts))
         if match is None:
+            header, known = choice.table.headers[position], choice.table.layout.known
+            if header.casefold() == "units" and "count" in known and not is_text:  # As in PLEXOS.
+                choice.found[position] = Match("count", known["count"], rank=Rank.LOOSE)
             continue
         if match.key == "bus" and match.rank is Rank.LOOSE and not has_buses:
             choice.leave(position, "there is no table of buses")
@@ -75,7 +80,7 @@ def _prepare(choice: Choice, has_buses: bool) -> None:
                 "initially_on", choice.table.layout.known["initially_on"]
             )
         elif match.rank >= Rank.LOOSE and match.column.kind is float and is_text:
-            choice.leave(position)  # "Size": large, small.
+            choice.leave(position, "it holds no figures")  # "Size": large, small.
 
 
 def add_fields(draft: Draft) -> None:
@@ -83,15 +88,84 @@ def add_fields(draft: Draft) -> None:
     for name in (name for name in ELEMENT_LAYOUTS if name in draft.tables):
         table, elements = draft.tables[name], draft.fields[name]
         table.period_h = draft.period_h
-        for element, record in zip(elements, table.records("name")):
+        # These may be shares of a size, which must be known first.
+        later = [key for key in table.matches if key in (*SHARE_LIKE, *RAMPS)]
+        for key in [key for key in table.matches if key not in later]:
+            settle_measure(table, key, fuel=draft.stated_fuel_measure)
+        for element, record in zip(elements, table.records("name", *later)):
             element |= record
             for key in record.keys() & _BUS_KEYS:
                 element[key] = buses.find(record[key]) or record[key]
             if "duration_h" in element:
                 _apply_duration(table, element, element.pop("duration_h"))
-        _recognise_shares(table, elements)
-        for index, element in enumerate(elements):
+            if "total_capacity_mw" in element:
+                _share_capacity(table, element, element.pop("total_capacity_mw"))
+        for key in later:
+            given = (
+                each for each, cell in zip(elements, table.cells(key)) if cell not in ("", 0, "0")
+            )
+            settle_measure(table, key, min((e.get(_size_key(table), 0) for e in given), default=0))
+            for element, value in zip(elements, table.values(key)):
+                element |= {} if value is None else {key: value}
+        for index, element in enumerate(elements[: len(table)]):
             _expand(table, index, element)
+            _add_daily_limits(draft, element)
+    if units := draft.tables.get("units"):
+        _question_counts(units, draft.fields["units"])
+    if reserves := draft.tables.get("reserves"):
+        _find_directions(reserves, draft.fields["reserves"])
+
+
+def _share_capacity(table: Table, unit: Fields, total_mw: float) -> None:
+    count = unit.get("count") or 1
+    table.stands_for("total_capacity_mw", "p_max_mw")
+    if not math.isclose(
+        unit.setdefault("p_max_mw", total_mw / count) * count, total_mw, rel_tol=0.01
+    ):
+        warn(
+            table.problem(
+                "was left out, and is not p_max_mw times count; mend one", None, "total_capacity_mw"
+            )
+        )
+    elif count > 1:
+        table.note(
+            "total_capacity_mw", "was divided by the count, while other figures are for one unit"
+        )
+
+
+def _question_counts(table: Table, units: list[Fields]) -> None:
+    match = table.matches.get("p_max_mw")
+    is_plain = match and (
+        match.rank <= Rank.OWN or re.search(r"(?i)unit|each", table.title_of("p_max_mw"))
+    )
+    is_alone = match and "total_capacity_mw" not in table.matches
+    if is_alone and not is_plain and any(unit.get("count", 1) > 1 for unit in units):
+        table.guess("p_max_mw", "as that of each unit, not of all that the row counts")
+
+
+def _add_daily_limits(draft: Draft, unit: Fields) -> None:
+    for key in sorted(_DAILY_LIMITS.keys() & unit.keys()):
+        most, name, count = unit.pop(key), unit.get("name"), unit.get("count", 1)
+        names = (
+            [name]
+            if count == 1
+            else [f"{name} {n + 1}" for n in range(count if count == count else 0)]
+        )
+        draft.fields["limits"] += [
+            {"name": f"daily {_DAILY_LIMITS[key]} of {each}"[:200], "quantity": _DAILY_LIMITS[key]}
+            | {"of": {each: 1.0}, "per": "day", "max": most}
+            for each in names
+            if name and most == most
+        ]
+
+
+def _find_directions(table: Table, reserves: list[Fields]) -> None:
+    """Our own files leave the column empty for an upward reserve, whatever it is called."""
+    for index, reserve in enumerate(reserves):
+        if "direction" not in reserve and _DOWNWARD.search(words_of(reserve.get("name", ""))):
+            reserve["direction"] = "up" if "direction" in table.matches else "down"
+            message = f"has no direction, and was taken as {reserve['direction']}ward; give it one"
+            warn(table.problem(message, index))
 
 
 def respell_members(draft: Draft) -> None:
@@ -105,6 +179,16 @@ def respell_members(draft: Draft) -> None:
         for name in (each.get("name"), each.get("fuel"), *parts_of(each.get("group")))
         if name
     )
+    for table in (draft.tables[t] for t in ("limits", "reserves") if t in draft.tables):
+        spare = set(range(len(table.headers))) - {*table.taken, *table.fixed}
+        for position in sorted(spare) if not any(table.cells("of")) else ():
+            named = (part for cell in table.columns[position] for part in parts_of(text_of(cell)))
+            if position not in table.positions.values() and any(map(names.find, named)):
+                header = table.headers[position]
+                cures = f"--column {quoted(f'{header}=of')}, or else --ignore {quoted(header)}"
+                table.refuse(
+                    f"names plants; if the row is about them, give {cures}", None, position
+                )
     for rule in (rule for rule in rules if "of" in rule):
         rule["of"] = [(names.find(name) or name, *rest) for name, *rest in members_in(rule["of"])]
 
@@ -112,43 +196,6 @@ def respell_members(draft: Draft) -> None:
 def _size_key(table: Table) -> str:
     """Of what a share in this table is a share."""
     return "energy_max_mwh" if table.layout.name == "storage" else "p_max_mw"
-
-
-def _recognise_shares(table: Table, elements: Sequence[Fields]) -> None:
-    """Where a header gives no measure, or the wrong one of share and per cent, figures may."""
-    most_share = MOST_EFFICIENCY if table.layout.name == "links" else 1
-    for key, match in table.matches.items():
-        given = [element for element in elements if element.get(key)]
-        if match.column.kind is not float or not given:
-            continue
-        figures = [element[key] for element in given]
-        in_cells = any("%" in cell for cell in table.cells(key) if isinstance(cell, str))
-        is_plain = not match.measure and table.title_of(key) != key and type(figures[0]) is float
-        sizes = [element.get(_size_key(table), 0) for element in given]
-        are_small = 0 < min(figures) < 1 and max(figures) <= 1 and min(sizes) >= _LEAST_SIZE
-        if key in _RAMPS and is_plain and are_small:
-            table.refuse(
-                "could be shares of capacity, or MW; head it (%/h), (MW/min) or (MW/h)", None, key
-            )
-            continue
-        if key == "ramp_mw_per_h" and is_plain:
-            table.tell(key, "as both ramps, in MW per hour")
-        if key in _SHARE_LIKE and is_plain and are_small:
-            changed, how = [OfSize(figure) for figure in figures], "as shares of capacity"
-        elif key.endswith("efficiency") and not match.measure and most_share < min(figures) <= 100:
-            changed, how = [figure / 100 for figure in figures], "as per cent"
-        elif (
-            (key.endswith("efficiency") or key in (*_SHARE_LIKE, *_RAMPS))
-            and "%" in match.measure
-            and not in_cells
-            and max(figures) <= 0.01
-        ):
-            changed, how = [type(x)(100 * x) for x in figures], "as shares, since none is above 1"
-        else:
-            continue
-        table.tell(key, how)
-        for element, figure in zip(given, changed):
-            element[key] = figure
 
 
 def _apply_duration(table: Table, store: Fields, hours: float) -> None:
@@ -159,7 +206,7 @@ def _apply_duration(table: Table, store: Fields, hours: float) -> None:
     elif power_mw is None and "energy_max_mwh" in store and hours > 0:
         store["power_mw"] = store["energy_max_mwh"] / hours
         table.stands_for("duration_h", "power_mw")
-    table.tell("duration_h", "as hours of full discharge")
+    table.note("duration_h", "was read as hours of full discharge")
 
 
 def _expand(table: Table, index: int, element: Fields) -> None:
@@ -170,6 +217,8 @@ def _expand(table: Table, index: int, element: Fields) -> None:
         # Of a unit with no capacity, one error is enough.
         if type(size) is float and math.isfinite(size) and not (is_storage and key.endswith("_mw")):
             element[key] = float(f"{share * size:.15g}")
+            if index < len(shown := table.shown.get(table.positions[key], [])):
+                table.show(key, [*shown[:index], element[key], *shown[index + 1 :]])
         elif table.layout.name != "units" or key == "p_max_mw":
             table.refuse("is a share, but of no known capacity; give a figure", index, key)
             element[key] = UNREADABLE
@@ -178,6 +227,15 @@ def _expand(table: Table, index: int, element: Fields) -> None:
     if "initially_on" in element:
         hours = abs(element.get("initial_h") or _LONG_H)
         element["initial_h"] = hours if element.pop("initially_on") else -hours
+    elif element.get("initial_mw", 0) > 0 and not (
+        "initial_h" in element or element.get("must_run")
+    ):
+        element["initial_h"] = _LONG_H
+        table.note("initial_mw", "says which units have long been on")
+    if "cost_with_fuel_per_mwh" in element:
+        if element.setdefault("cost_linear", cost := element.pop("cost_with_fuel_per_mwh")) != cost:
+            table.refuse("is given beside cost_linear; keep one", index, "cost_with_fuel_per_mwh")
+        table.stands_for("cost_with_fuel_per_mwh", "cost_linear")
     if parts := [key for key in _COST_PARTS if key in element]:
         _sum_costs(table, index, element, parts)
 
@@ -188,7 +246,7 @@ def _split(table: Table, key: str, element: Fields) -> None:
     if key == "round_trip_efficiency" and value > 0:
         known = math.prod(element.get(field) or 1 for field in fields)
         value = math.sqrt(value) if len(open_fields) == 2 else value / known
-        table.tell(key, "as a round trip, with its square root each way")
+        table.note(key, "was read as a round trip, with its square root each way")
     for field in open_fields:
         element[field] = value
         table.stands_for(key, field)
@@ -199,12 +257,12 @@ def _sum_costs(table: Table, index: int, element: Fields, parts: list[str]) -> N
     if "cost_linear" not in element:
         element["cost_linear"] = total
         for key in parts:
-            table.tell(key, "as a part of cost_linear")
+            table.note(key, "was read as a part of cost_linear")
     elif total and not math.isclose(total, element["cost_linear"], rel_tol=0.005):
         whole, title = table.title_of("cost_linear"), table.title_of(parts[0])
         table.refuse(
-            f"may or may not be within {whole}; add it with --column '{title}=extra_cost_per_mwh', "
-            f"or leave it out with --ignore '{title}'",
+            f"may or may not be within {whole}; add it with --column "
+            f"{quoted(f'{title}=extra_cost_per_mwh')}, or else give --ignore {quoted(title)}",
             None,
             parts[0],
         )

@@ -1,11 +1,12 @@
 """Which file of a folder, or sheet of a workbook, is which table."""
 
 import re
-import shlex
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
+from hotstart.formats.folders import files_in
+from hotstart.formats.saved_reading import READING_FILE
 from hotstart.formats.source import read_bytes
 from hotstart.formats.tables import vocabulary
 from hotstart.formats.tables.delimited import grid_from_csv
@@ -13,11 +14,11 @@ from hotstart.formats.tables.grid import Grid, is_blank
 from hotstart.formats.tables.guide import GUIDE_SHEET
 from hotstart.formats.tables.headers import misspelt, nearest, says, squeezed
 from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
-from hotstart.formats.tables.layout import LAYOUTS
+from hotstart.formats.tables.layout import FURTHER_SERIES, LAYOUTS
+from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.settings import grid_from_toml
-from hotstart.formats.tables.table import listed
 from hotstart.formats.tables.workbooks import grids_from_workbook, is_workbook
-from hotstart.model import Fault, InputError, warn
+from hotstart.model import Fault, InputError, note, quoted, warn
 
 _TABLE_FILE = re.compile(r"([^.~].*?)(\.(?:csv|tsv|txt|xlsx|xlsm|xls|ods|toml))+(\.gz)?", re.I)
 _BY_SPELLING = {squeezed(name): name for name in (*LAYOUTS, COLUMNS_TABLE)}
@@ -32,9 +33,14 @@ Candidate = tuple[str, str, Callable[[], Grid]]
 def table_named(file_name: str) -> str | None:
     """The table that a file of this name holds, if any."""
     parts = _TABLE_FILE.fullmatch(file_name)
-    name = parts and _BY_SPELLING.get(squeezed(parts[1]))
+    name = parts and _own_name(parts[1])
     # A workbook called case.xlsx is a whole case, not the settings of the folder that it lies in.
     return None if name == "case" and _WORKBOOK_FILE.search(file_name) else name
+
+
+def _own_name(title: str) -> str | None:
+    is_further = title.casefold().startswith(FURTHER_SERIES) and not _KEPT_FILE.fullmatch(title)
+    return title.casefold() if is_further else _BY_SPELLING.get(squeezed(title))
 
 
 def table_read_as(file_name: str) -> str | None:
@@ -46,11 +52,17 @@ def table_read_as(file_name: str) -> str | None:
     )
 
 
-def files_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(path for path in folder.iterdir() if not path.is_dir())
-    except OSError as error:
-        raise InputError(Fault(f"cannot be read ({error.strerror})", file=str(folder))) from None
+def tables_in(folder: Path) -> list[Path]:
+    """The files that are read as tables."""
+    titles = {
+        path: found[1] for path in files_in(folder) if (found := _TABLE_FILE.fullmatch(path.name))
+    }
+    named = {None, *map(_own_name, titles.values())}
+    return [
+        path
+        for path, title in titles.items()
+        if table_read_as(path.name) or (_other_name(title) or misspelt(title, LAYOUTS)) not in named
+    ]
 
 
 def grid_from_file(path: Path) -> Grid:
@@ -58,7 +70,8 @@ def grid_from_file(path: Path) -> Grid:
     content = read_bytes(path)
     if is_workbook(content):
         grids = grids_from_workbook(content, str(path)).values()
-        return next((grid for grid in grids if not grid.is_empty), Grid(str(path), []))
+        held = sorted((grid for grid in grids if not grid.is_empty), key=lambda g: g.is_hidden)
+        return next(iter(held), Grid(str(path), []))
     parse = grid_from_toml if ".toml" in path.name.casefold() else grid_from_csv
     return parse(content, str(path))
 
@@ -75,7 +88,7 @@ def folder_grids(folder: Path, instructions: Instructions) -> dict[str, Grid]:
 
 def _may_be_meant(parts: re.Match[str]) -> bool:
     ending = parts[2].casefold()
-    if _KEPT_FILE.fullmatch(parts[1]):
+    if _KEPT_FILE.fullmatch(parts[1]) or parts[0].endswith(READING_FILE):
         return False
     if ending == ".toml":
         return nearest(parts[1], ["case", "settings"]) is not None
@@ -93,7 +106,7 @@ def named_grids(
     candidates: list[Candidate] = [
         (table_named(title) or title, grid.file, partial(lambda grid: grid, grid))
         for title, grid in grids.items()
-        if squeezed(title) != GUIDE_SHEET and (squeezed(title) in _BY_SPELLING or not grid.is_empty)
+        if squeezed(title) != GUIDE_SHEET and (_own_name(title) or not grid.is_empty)
     ]
     return _one_of_each(candidates, source, naming, instructions)
 
@@ -106,39 +119,46 @@ def _other_name(title: str) -> str | None:
 def _one_of_each(
     candidates: Iterable[Candidate], source: str, naming: str, instructions: Instructions
 ) -> dict[str, Grid]:
-    grids: dict[str, Grid] = {}
-    problems: list[Fault] = []
-    strangers = {}
+    grids, problems, strangers = instructions.grids, list[Fault](), list[str]()
     wanted = [each for each in candidates if not instructions.unmodelled.ignores(each[0])]
-    named = {_BY_SPELLING.get(squeezed(title)) for title, _, _ in wanted}
+    named = {_own_name(title) for title, _, _ in wanted}
     # Tables under their own names come first. Beside one, only a second list of outages matters.
-    for title, file, read in sorted(wanted, key=lambda each: squeezed(each[0]) not in _BY_SPELLING):
-        own = _BY_SPELLING.get(squeezed(title))
+    for title, file, read in sorted(wanted, key=lambda each: not _own_name(each[0])):
+        own, ignore = _own_name(title), f"--ignore {quoted(title)}"
         name = own or _other_name(title) or misspelt(title, LAYOUTS)
         held = grids.get(name or "")
         is_taken = held is not None and (own or _has_rows(held))
+        further = f"if it holds more series, call it {FURTHER_SERIES}{title}"
         if name is None or (not own and is_taken and name != "availability" and name in named):
-            strangers[title] = file
+            strangers.append(title)
+            if naming.endswith(".csv") or any(cell_readings(c) for row in read().rows for c in row):
+                cure = further if name == "periods" else f"call it one of {', '.join(LAYOUTS)}"
+                warn(Fault(f"was left out; {cure}; or else give {ignore}", file=file))
+            else:
+                note(Fault("holds no figures, and was left out", file=file))
         elif held is not None and is_taken:
-            cure = "keep one" if own else f"join the two, or give --ignore {shlex.quote(title)}"
+            cure = (
+                "keep one"
+                if own
+                else f"{further if name == 'periods' else 'join the two'}, or give {ignore}"
+            )
             problems.append(Fault(f"is a duplicate of {held.file}; {cure}", file=file))
         else:
             try:
-                grids[name] = read()
+                grids[name] = grid = read()
             except InputError as error:
                 problems += error.problems
-            if not own and not (name == "availability" and _other_name(title)):
-                warn(Fault(f"was read as the table {name}", file=file))
-    if problems := problems or list(_missing(grids, list(strangers), source, naming)):
+                continue
+            if not own:
+                (note if _other_name(title) else warn)(
+                    Fault(f"was read as the table {name}", file=file)
+                )
+            if grid.is_hidden and _has_rows(grid):
+                warn(Fault(f"is hidden, but was read; show it, or give {ignore}", file=file))
+    if problems := problems or list(_missing(grids, strangers, source, naming)):
         raise InputError(problems)
-    for grid in grids.values():
-        if grid.is_empty and grid.separator:
-            warn(Fault("is empty, and was left out", file=grid.file))
-    if strangers:
-        message = (
-            f"left out {listed(list(strangers))}; the tables of a case are {', '.join(LAYOUTS)}"
-        )
-        warn(Fault(message, file=source))
+    for grid in (grid for grid in grids.values() if grid.is_empty and grid.separator):
+        warn(Fault("is empty, and was left out; delete it", file=grid.file))
     return grids
 
 

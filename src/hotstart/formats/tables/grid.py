@@ -1,7 +1,7 @@
 """Cells as they stand in a file, before any of them has a meaning."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,12 +18,22 @@ _NOTE_START = "#"
 class Grid:
     """`rows` includes the empty ones, so that a row's position gives its number.
 
-    `separator` is empty for a sheet of a workbook.
+    `separator` is empty for a sheet of a workbook. Hidden rows and columns count from 1. A date
+    that is held as a bare number counts from `epoch_days` after the usual first day.
     """
 
     file: str
     rows: list[list[Cell]]
     separator: str = ""
+    is_hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    epoch_days: int = 0
+    removed_column: int | None = None
+
+    def column_number(self, position: int) -> int:
+        """In the file, counted from 1."""
+        return position + 1 + (self.removed_column is not None and position >= self.removed_column)
 
     @property
     def points_are_usual(self) -> bool:

@@ -10,13 +10,17 @@ from typing import NamedTuple
 
 from hotstart.formats.tables import vocabulary
 from hotstart.formats.tables.layout import Column
-from hotstart.formats.tables.measures import conversion, is_measure
+from hotstart.formats.tables.measures import conversion, is_measure, spelled
 
 _ENDING = re.compile(r"_(mw_per_h|per_mwh|per_h|mwh|mw|h|minutes)$")
 _LONGEST_HEADER = 400
 _BRACKETS = str.maketrans("（）［］【】{}％", "()[][]()%")
+_PREPOSITION = r"(at|as|of|on|for|from|to|with(out)?|after|before|(in|ex)cl\w*|net of)\b"
 # A remark with one of these words changes what a header means: "Start cost (warm)".
-_TELLING = re.compile(r"%|\b(cold|warm|up|down|min|max|minimum|maximum|per|net load)\b|/\s*[kmg]w")
+_TELLING = re.compile(
+    r"%|\b(cold|warm|up|down|min|max|minimum|maximum|per|net load|(dai|week|month|year)ly|annual)\b"
+    r"|/\s*[kmg]w"
+)
 
 
 class Rank(IntEnum):
@@ -30,13 +34,15 @@ class Rank(IntEnum):
 
 
 class Match(NamedTuple):
-    """`key` tells a table's columns apart. `aside` is a remark that is no measure."""
+    """`key` tells a table's columns apart. `aside` is a remark that is no measure. If the measure
+    `is_told`, by the user or by a saved reading, the figures are not asked about it."""
 
     key: str
     column: Column
     measure: str = ""
     rank: Rank = Rank.OWN
     aside: str = ""
+    is_told: bool = False
 
 
 def squeezed(text: str) -> str:
@@ -121,19 +127,43 @@ def readings_of(header: str) -> Iterator[tuple[str, str, str]]:
         yield stem, remark, ""
         yield header, "", ""  # "Output (min)" is no number of minutes.
         return
-    asides = [piece.strip(" -") for piece in re.split(r"[()\[\]]", remark) if piece.strip(" -")]
+    pieces = re.split(r"[()\[\];]|,(?!\d)", remark)
+    asides = [piece.strip(" -") for piece in pieces if piece.strip(" -")]
     partings = [
         (stem, measure, " ".join(filter(None, [*asides[:n], words, *asides[n + 1 :]])))
         for n, aside in enumerate(asides)
-        for words, measure in _measures_within(aside)
+        for words, measure in _parts_of_aside(aside)
     ] or [(words, measure, " ".join(asides)) for words, measure in _measures_within(stem)]
-    if not any(character in header for character in "%$€£"):
+    if not any(character in header for character in "%$€£") and all(
+        is_measure(measure) for _, measure, _ in partings
+    ):
         partings.insert(len(partings) if asides else 0, (stem, "", " ".join(asides)))
     for words, measure, aside in partings:
         if aside:
             yield f"{words} {aside}", measure, ""
         if not _TELLING.search(aside.casefold()):
-            yield words, measure, aside
+            yield words, measure, "" if _only_qualifies(aside) else aside
+
+
+def _parts_of_aside(aside: str) -> list[tuple[str, str]]:
+    """Its other words, and its measure. A word beside a measure may be a part of it, as in
+    "florins/kWh". Unless it is known not to be, or is a name, or begins a remark such as "at 15°C",
+    the whole is an unknown measure."""
+    found = list(_measures_within(aside))
+    understood = [
+        (words, measure)
+        for words, measure in found
+        if not words
+        or _only_qualifies(words)
+        or _TELLING.search(words.casefold())
+        or (re.match(_PREPOSITION, words) and aside.endswith(words))
+        or (words[0].isupper() and not spelled(measure).startswith("/"))
+    ]
+    return understood or [("", aside)] * bool(found)
+
+
+def _only_qualifies(words: str) -> bool:
+    return all(re.fullmatch(vocabulary.QUALIFIERS, word) for word in words_of(words).split())
 
 
 def _measures_within(text: str) -> Iterator[tuple[str, str]]:
@@ -167,7 +197,7 @@ def match_header(header: str, columns: Mapping[str, Column], table: str = "") ->
         in_brackets = "(" in header or "[" in header
         if fit < 3 or (columns[name].kind is not float and in_brackets):
             return match
-        if rank <= Rank.COMMON and columns[name].kind is float:
+        if (rank <= Rank.COMMON or not is_measure(measure)) and columns[name].kind is float:
             unsuited = unsuited or match
     return unsuited
 

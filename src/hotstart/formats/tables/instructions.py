@@ -1,14 +1,16 @@
-"""What the user says about how to read a case's tables."""
+"""What the user says about how to read a case's tables, and what the reading has come upon."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 from hotstart.formats.part import Part
+from hotstart.formats.saved_reading import READING_FILE, SavedReading
 from hotstart.formats.tables.grid import Grid, filled, is_note, text_of
 from hotstart.formats.tables.headers import match_header, split_remark, squeezed
 from hotstart.formats.tables.layout import LAYOUTS
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Fault, InputError, warn
+from hotstart.model import Fault, warn
 
 COLUMNS_TABLE = "columns"
 _LEAVE_OUT = ("", "ignore", "skip", "none")
@@ -25,15 +27,34 @@ class _Meaning:
 
 @dataclass
 class Instructions:
+    """`grids` and `tables` are those met so far, by their tables' names, for the record. `absent`
+    has the text of the rows that were left out, since other tables may still name them.
+    `unpicked` has a fault for each value of --where that no table has had so far."""
+
     unmodelled: Unmodelled = field(default_factory=Unmodelled)
     part: Part = field(default_factory=Part)
+    saved: SavedReading = field(default_factory=SavedReading)
+    grids: dict[str, Grid] = field(default_factory=dict)
+    tables: dict[str, Any] = field(default_factory=dict)
+    absent: set[str] = field(default_factory=set)
+    unpicked: dict[str, Fault | None] = field(default_factory=dict)
     _meanings: dict[str, _Meaning] = field(default_factory=dict)
+    _picked: set[str] = field(default_factory=set)
 
-    def add_columns(self, columns: Mapping[str, str]) -> None:
-        if not isinstance(columns, Mapping):
-            raise InputError('columns takes each header and its meaning: {"Load DE": "demand_mw"}')
-        for theirs, ours in columns.items():
-            self._meanings[_key(str(theirs))] = _Meaning(str(theirs), str(ours).strip())
+    @classmethod
+    def of(cls, saved: SavedReading, part: Part | None = None, asked: Iterable[str] = ()) -> Self:
+        """`saved` holds the user's options too. Of its columns, those `asked` for must be found."""
+        instructions = cls(Unmodelled(saved.ignore), part or Part(), saved)
+        for theirs, ours in saved.columns.items():
+            place = None if theirs in map(str, asked) else Fault("", file=READING_FILE)
+            instructions._meanings[_key(theirs)] = _Meaning(theirs, ours, place)
+        return instructions
+
+    def choices_in(self, header: str) -> list[str]:
+        """The values that rows must have in this column; none if any will do."""
+        named = [name for name in self.saved.where if _key(name) == _key(header)]
+        self._picked.update(named)
+        return [value for name in named for value in self.saved.where[name]]
 
     def add_table(self, grid: Grid) -> None:
         """Two columns, theirs and ours, with or without a header. Flags come first."""
@@ -71,7 +92,11 @@ class Instructions:
 
     def unused(self) -> list[Fault]:
         """A table of meanings may serve many exports, so its spare rows get only a warning."""
-        problems = []
+        problems = [
+            Fault(f"no table has a column {name[:60]!r}; check its spelling", subject="--where")
+            for name in self.saved.where.keys() - self._picked
+        ]
+        problems += filter(None, self.unpicked.values())
         for each in (each for each in self._meanings.values() if not each.is_used):
             fault = (
                 f"{each.ours[:60]!r} is not a column of the table that has {each.theirs[:60]!r}"

@@ -119,6 +119,10 @@ _SHORTHANDS = {
         Column("fuel_cost_per_mwh", "A part of cost_linear"),
         Column("upkeep_cost_per_mwh", "A part of cost_linear: variable O&M"),
         Column("carbon_cost_per_mwh", "A part of cost_linear"),
+        Column("cost_with_fuel_per_mwh", "cost_linear with the fuel in it, beside a heat rate"),
+        Column("total_capacity_mw", "p_max_mw times count"),
+        Column("max_starts_per_day", "Gives a row of limits"),
+        Column("max_energy_mwh_per_day", "Gives a row of limits"),
         Column("initially_on", "Gives initial_h its sign; alone, on or off for long", bool),
         Column("efficiency", "Gives heat_rate: the share of the fuel's energy that is sent out"),
         Column("fuel_co2_t", "The co2_t of its fuel"),
@@ -164,6 +168,7 @@ _PURPOSES = {
     "limits": "A row for each budget, cap, contract or rule of your own",
 }
 
+FURTHER_SERIES = "periods_"
 SETTINGS = _layout(
     "case",
     "Settings for the whole case",
@@ -253,6 +258,11 @@ LAYOUTS = {
         SCENARIOS,
     )
 }
+
+
+def layout_name(table: str) -> str:
+    """A further table of series, such as periods_fuel, is laid out as periods is."""
+    return PERIODS.name if table.startswith(FURTHER_SERIES) else table
 
 
 def loss_header(unit_name: str) -> str:

@@ -5,11 +5,34 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+_ISO_CODES = (
+    "aed ars aud azn bdt bgn bhd brl bwp byn cad chf clp cny czk dkk dzd egp etb eur gbp ghs gtq "
+    "hkd hrk huf idr ils inr iqd isk jod jpy kes krw kwd kzt lkr mdl mkd mxn myr ngn nok npr nzd "
+    "omr php pkr pln pyg qar rmb ron rsd rub sar sek sgd thb tnd try twd tzs uah ugx usd uyu uzs "
+    "vnd xaf xof zar zmw"
+)
+# A short word that may also be a place or a plant is money only if it is per something.
+_PER = r"(?=\.? ?(?:/|per\b|[$€]))"
 CURRENCY = (
-    r"(?:\b(?:us|au?|ca?|nz|r|s))?\$|[€£¥₹₺₩₽₱]|\b(?:usd|eur|euros?|dollars?|gbp|chf|jpy|cny|rmb|inr"
-    r"|aud|cad|nzd|sgd|[sdn][eko]k|kr|pln|czk|huf|ron|bgn|zar|brl|mxn|idr|krw|try|php|rs|rp)\b"
+    rf"(?:\b(?:us|au?|ca?|nz|hk|nt|r|s))?\$|[€£¥₹₺₩₽₱₦₫฿₪₴]|\b(?:{_ISO_CODES.replace(' ', '|')}"
+    r"|euros?|dollars?|pounds?|kr|kron(?:a|e|er|or)|francs?|rupees?|rs|rp|yen|yuan|pesos?|baht"
+    rf"|z[łl](?:oty)?|kč)\b|\b(?:amd|bam|cop|crc|dop|gel|irr|mad|nad|pen|ft|lei|r|rand|rm|tl){_PER}"
+)
+_HUNDREDTH = (
+    r"¢|\b(?:(?:euro|us)?cents?|centimes?|centavos?|c[eé]ntimos?|pence|[öø]re|rappen|pais[ae]"
+    r"|grosze?y?|satang|kope[ck]+s?|kuru[sş]|agorot|haléř|fillér|gbx)\b|(?<=[$€])ct?\b"
+    rf"|\b(?:c|cts?|p|oe?re|rp\.|gr|sen|fen|bani|(?:us|eu|za)c|c(?:eur|usd)){_PER}"
 )
 _CODES = {"€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "₹": "inr", "rs": "inr"}
+# They may stand before or after any measure. Those of one or two letters are for money alone.
+_MULTIPLES = {
+    "hundreds?": 10**2,
+    r"k|thousands?|tsd|tausend|x?1?000s?|x?103": 10**3,
+    "lakhs?": 10**5,
+    r"mm?|mn|mio|mln|millions?|x?1?000000s?|x?106": 10**6,
+    "crores?": 10**7,
+    "bn|mrd|billions?": 10**9,
+}
 
 
 class Measure(NamedTuple):
@@ -52,18 +75,17 @@ _FUEL_PARTS = {
     "GJ": {"gj": "1", "tj": "1e3", "mj": "1e-3", "kj": "1e-6", "kcal": "4.1868e-6"},
     "MWh_th": {"mwhth": "1", "kwhth": "1e-3", "gwhth": "1e3"},
 }
-_TONNES = {"t": "1", "kg": "1e-3", "g": "1e-6", "lb": "0.00045359237"}
+_TONNES = {"t": "1", "kt": "1e3", "kg": "1e-3", "g": "1e-6", "lb": "0.00045359237"}
 
 
 def _parts() -> dict[str, Measure]:
-    watts = {"w": "1e-6", "kw": "1e-3", "mw": "1", "gw": "1e3"}
+    watts = {"w": "1e-6", "kw": "1e-3", "mw": "1", "gw": "1e3", "tw": "1e6"}
     hours = {"s": "1/3600", "min": "1/60", "h": "1", "d": "24", "week": "168"}
-    money = {"$": "1", "k$ $k 1000$ $000 $000s": "1e3", "m$ $m": "1e6", "c ct cent cents p": "1e-2"}
+    money = {"$": "1", "¢": "1e-2", "mills": "1e-3"}
     # After "mw": the powers of MW and of hours.
-    endings = {"": (1, 0), "e": (1, 0), "h": (1, 1), "2": (2, 0), "2h": (2, 1), "h2": (2, 1)}
+    endings = {"": (1, 0), "h": (1, 1), "2": (2, 0), "2h": (2, 1), "h2": (2, 1)}
     parts = {name: Measure(Fraction(size), time=1) for name, size in hours.items()}
-    for names, size in money.items():
-        parts |= dict.fromkeys(names.split(), Measure(Fraction(size), money=1))
+    parts |= {name: Measure(Fraction(size), money=1) for name, size in money.items()}
     for name, size in watts.items():
         for ending, (power, time) in endings.items():
             parts[name + ending] = Measure(Fraction(size) ** power, power=power, time=time)
@@ -76,22 +98,26 @@ def _parts() -> dict[str, Measure]:
         parts |= {name: Measure(gj * Fraction(size), fuel=1) for name, size in sizes.items()}
     parts |= {name: Measure(Fraction(size), mass=1) for name, size in _TONNES.items()}
     # MBtu is a thousand to some, and a million to others.
-    others = "mbtu deg ohm mva mvar kv year month mwth 000s"
+    others = "mbtu deg ohm mva mvar kv year month mwth hp m3 hm3 cumecs cfs mcf bbl gcal"
     return parts | {name: Measure(kind=name) for name in others.split()}
 
 
 _PARTS = _parts()
 _SPELLINGS = {
+    r"\b([km])(?:eur|usd|gbp|sek|nok|dkk|chf)\b": r"\1$",
+    r"\bpounds?(?= ?(co|/ ?mmbtu))": "lb",
+    _HUNDREDTH: "¢",
     CURRENCY: "$",
-    r"\bk(?:eur|usd|gbp)\b": "k$",
-    r"\bm(?:eur|usd|gbp)\b": "m$",
-    r"\bper ?cent(age)?\b|\bpct\b": "%",
+    r"\$[ -]?¢|¢[ -]?\$": "¢",
+    r"\bper ?cent(age)?\b|\b(pct|prozent)\b": "%",
     r"\bper[ -]unit\b": "pu",
-    r"(?<![a-z])(hours?|hrs?)\b": "h",
+    r"\b(?:(k)ilo|(m)ega|(g)iga|(t)era)?watts?": r"\1\2\3\4w",
+    r"(?<![a-vx-z])(hours?|hrs?)\b": "h",
     r"(?<![a-z])(minutes?|mins)\b": "min",
     r"\bsec(ond)?s?\b": "s",
-    r"\bdays?\b": "d",
     r"\b(yr|years?)\b": "year",
+    r"w[ -](?=year|month|week|day)": "w/",
+    r"\bdays?\b": "d",
     r"\b(week|period|step)s\b": r"\1",
     r"\bstart[ -]?up\b": "start",
     r"(?<=[tgsbe]) ?co[2₂](eq?)?\b": "",
@@ -99,26 +125,33 @@ _SPELLINGS = {
     r"\blbs\b": "lb",
     r"\btherms\b": "therm",
     r"(?<=wh) ?(thermal|fuel|t)\b": "th",
-    r"(?<=wh) ?el?\b": "",
-    r"\b(thousands?|x ?1000|000)$(?<![$1]000)": "000s",
-    r"\bper\b": "/",
+    r"((?<=[kmg]w)|(?<=wh)) ?(el?|ac|dc|p)\b": "",
+    r"\b(per|pro)\b": "/",
     r"^in ": "",
     r"(?:rated|installed) (?=capacity)": "",
     r"(%|pu|share|fraction) ?(of )?(p ?max|max|capacity|p ?nom|demand|load)": r"\1",
-    r"w[ -](?=year|month)": "w/",
-    r"[\s.^*·()'-]": "",
+    r"\bof\b|[\s.,^*·()'’-]": "",
+    "×": "x",
     "²": "2",
+    "³": "3",
 }
 
 
 @lru_cache(maxsize=4096)
-def measure_of(text: str) -> Measure | None:
-    """None if the text is no measure. "EUR per MWh" and "$/mwh" give the same."""
-    text = text[:60].casefold().replace("_", " ")
+def spelled(text: str) -> str:
+    """With one spelling for each word: "Öre per kWHr" gives "¢/kwh"."""
+    text = text[:60].replace("GBp", "¢").casefold().replace("_", " ")
     for pattern, spelling in _SPELLINGS.items():
         text = re.sub(pattern, spelling, text)
-    first, *divisors = text.split("/")
-    if not divisors and first in ("1", "start", "stop", "c", "p", "g"):
+    return text
+
+
+@lru_cache(maxsize=4096)
+def measure_of(text: str) -> Measure | None:
+    """A measure is a part, divided by any others; a part is a word, with any multiple. None unless
+    every word is understood."""
+    first, *divisors = spelled(text).split("/")
+    if not divisors and first in ("1", "start", "stop", "g"):
         return None
     measure = _part(first or ("1" if divisors else ""))
     for part in map(_part, divisors):
@@ -127,9 +160,19 @@ def measure_of(text: str) -> Measure | None:
 
 
 def _part(text: str) -> Measure | None:
+    if text in _PARTS:
+        return _PARTS[text]
     if counted := re.fullmatch(r"([1-9]\d{0,2})(min|h)", text):
         return Measure(int(counted[1]) * _PARTS[counted[2]].scale, time=1)
-    return _PARTS.get(text)
+    for words, size in _MULTIPLES.items():
+        if len(text) > 2 and not text[0].isdigit() and re.fullmatch(words, text):
+            return Measure(kind="multiple")  # Thousands of something that is not said.
+        for pattern in (f"(?:{words})(.+)", f"(.+?)(?:{words})"):
+            found = re.fullmatch(pattern, text)
+            part = _PARTS.get(found[1]) if found and found[1] != "1" else None
+            if found and part and (part.money or len(text) - len(found[1]) > 2):
+                return part._replace(scale=part.scale * size)
+    return Measure(kind="multiple") if text in ("000", "000s") else None
 
 
 def is_measure(text: str) -> bool:
@@ -139,12 +182,13 @@ def is_measure(text: str) -> bool:
 def currency_in(text: str) -> str | None:
     """Its code. A bare $ gives none, since many write it for any money."""
     found = re.search(CURRENCY, text.casefold())
-    return None if not found or "$" in found[0] else _CODES.get(found[0], found[0]).upper()
+    code = _CODES.get(found[0], found[0]) if found else ""
+    return code.upper() if code in _ISO_CODES.split() or code in ("kr", "rp") else None
 
 
 # What each field may be given in, its own measure first. "x" multiplies by the element's size, and
 # "=" marks what is right only if a period lasts an hour. F is the case's measure of fuel, and
-# "t" marks MWh that are of fuel.
+# "t" marks MWh that are of fuel. "d" is right only for a day, since a week's budget is not seven.
 _POWER, _PRICE, _SHARE = "MW, MWh/h, x pu, MWh", "$/MWh, $/MW, $", "pu"
 _HOURLY_COST = "$/h, $, x $/MWh, x $/MW"
 _BY_NAME = {
@@ -161,7 +205,10 @@ _BY_NAME = {
     "fuel_price": "$/F, t $/MWh",
     "fuel_co2_t": "t/F, t t/MWh",
     "fuel": "F, t MWh",
-    "start_fuel": "F, t MWh",
+    "start_fuel": "F, t MWh, x F/MW",
+    "no_load_fuel_per_h": "F/h, F, t MW, x F/MWh, x F/MW",
+    "max_starts_per_day": "d 1/d",
+    "max_energy_mwh_per_day": "d MWh/d, MWh",
     "co2_t_per_mwh": "t/MWh",
     "co2_price": "$/t, $",
     "limit_price": "$",
@@ -222,10 +269,10 @@ def conversion(
         wanted = measure_of(name)
         assert wanted is not None
         # "Per MWh" leaves the money unsaid.
-        unsaid = re.match(r"\s*(/|per[ _])", text.casefold()) and not given.money
+        unsaid = spelled(text).startswith("/") and not given.money
         if (given._replace(money=wanted.money) if unsaid else given).shape != wanted.shape:
             continue
-        if "=" in marks and period != 1:
+        if ("=" in marks and period != 1) or ("d" in marks and not spelled(text).endswith("/d")):
             return None
         factor = given.scale / wanted.scale * period**given.periods
         if "t" in marks and (own := measure_of(own_measure(field, fuel) or "")):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from hotstart.formats.tables.times import stamps
 from hotstart.formats.tables.times.stamps import Stamp
 from hotstart.formats.tables.unread import missing_column
 from hotstart.formats.tables.values import NOTHING, Unreadable
-from hotstart.model import Calendar, InputError
+from hotstart.model import Calendar, Fault, InputError, note, warn
 from hotstart.model.calendar import NO_DAY
 from hotstart.model.clocks import DAY, HOUR
 
@@ -51,7 +51,7 @@ def take_times(choice: Choice) -> "OutageTimes":
 
     days, starts, ends = filled("date"), filled("first_period", "from"), filled("last_period", "to")
     names_periods = bool(filled("last_period")) or (bool(filled("first_period")) and not ends)
-    has_open_ends = bool(choice.positions_of("to")) and not names_periods
+    has_open_ends = bool(choice.positions_of("to") or filled("from")) and not names_periods
     choice.take(choice.positions_of("date", "first_period", "from", "last_period", "to"))
     if not starts and not days:
         table.refuse_header(missing_column("from"), "from")
@@ -70,7 +70,6 @@ class OutageTimes:
     days: list[int]
     names_periods: bool
     has_open_ends: bool
-    assumed: set[str] = field(default_factory=set)
 
     def periods(
         self, draft: Draft, durations_h: Sequence[float | None], dropped: Collection[int]
@@ -93,7 +92,7 @@ class OutageTimes:
             message = (
                 f"counts from 1 at the first row of periods, though that is called {labels[0]}"
             )
-            table.warn(table.problem(message, None, self.starts[0]))
+            warn(table.problem(message, None, self.starts[0]))
         numbers = {label: number for number, label in enumerate(labels, start=1)}
         outcomes = {}
         for order, calendar in calendars.items():
@@ -136,7 +135,7 @@ class OutageTimes:
                 table.refuse(f"{doubt}; {cure}", differing[0], self.starts[0])
             elif differing:
                 message = f"{doubt}, and it was read {order}; to be sure, {cure}"
-                table.warn(table.problem(message, differing[0], self.starts[0]))
+                warn(table.problem(message, differing[0], self.starts[0]))
         for index, each in enumerate(found):
             if isinstance(each, Unreadable):
                 table.refuse(each.args[0], index, each.args[1])
@@ -191,8 +190,16 @@ class _Finder:
         return edge, end
 
     def _part(self, cell: Cell, is_hour: bool, header: str) -> tuple[Edge, Edge]:
-        text, number = text_of(cell), clear_value(cell)
-        if number is not None and self.calendar and (held := stamps.from_number(number)):
+        text, number, epoch_days = (
+            text_of(cell),
+            clear_value(cell),
+            self.times.table.grid.epoch_days,
+        )
+        if (
+            number is not None
+            and self.calendar
+            and (held := stamps.from_number(number, epoch_days))
+        ):
             cell = held if number > self.draft.period_count else cell
         if number is not None and not isinstance(cell, date):
             if is_hour and self.calendar and 0 <= number <= 24:
@@ -214,7 +221,10 @@ class _Finder:
             raise Unreadable(f"{text[:40]!r} is a date, but the periods have none; give them dates")
         offset = span.start.offset or stamps.offset_in_header(header)
         if offset is None and self.calendar.starts[0].tzinfo == UTC and not self.calendar.zone:
-            self.times.assumed.add("times are in UTC, like those of the periods")
+            message = (
+                "its times were taken to be in UTC, like those of the periods; head them (UTC)"
+            )
+            warn(Fault(message, file=self.times.table.file))
         return span.start._replace(offset=offset), span.end and span.end._replace(offset=offset)
 
     def _moment(self, stamp: Stamp) -> datetime:
@@ -245,7 +255,7 @@ class _Finder:
         if end is None and duration_h is not None and duration_h == duration_h:
             return first + duration_h / self.draft.period_h
         if end is None and self.times.has_open_ends:
-            self.times.assumed.add("a row with no end lasts to the last period")
+            note(Fault("a row with no end lasts to the last period", file=self.times.table.file))
             return math.inf
         if end is None and not (isinstance(start, Stamp) and start.clock is None):
             return math.floor(first) + 1

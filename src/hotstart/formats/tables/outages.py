@@ -16,7 +16,7 @@ from hotstart.formats.tables.layout import DETAIL_LAYOUTS
 from hotstart.formats.tables.outage_times import Periods, take_times
 from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.values import NOTHING, OfSize
-from hotstart.model import Fault, by_period
+from hotstart.model import Fault, by_period, note, warn
 
 _LAYOUT = DETAIL_LAYOUTS["availability"]
 _STATUSES = {
@@ -28,7 +28,7 @@ _STATUSES = {
     r"|active|approved|confirmed|completed|ongoing|open|closed",
     "dropped": r"cancell?ed|withdrawn|dismissed|rejected",
 }
-_STORE_LIMITS = ("charge_max_mw", "discharge_max_mw", "charge_min_mw", "discharge_min_mw")
+_LIMITS = [f"{way}_{end}_mw" for way in ("p", "charge", "discharge") for end in ("min", "max")]
 
 
 def add_outages(draft: Draft) -> None:
@@ -51,25 +51,39 @@ def add_outages(draft: Draft) -> None:
         return
     outside = [index for index, span in enumerate(spans) if not span]
     rows: dict[str, list[int]] = {}
-    for index, name in enumerate(owners(table, elements, outside)):
+    for index, name in enumerate(owners(draft, table, elements, outside)):
         if name is not None and spans[index]:
             rows.setdefault(name, []).append(index)
     for name, indices in rows.items():
         kind, position = elements[name]
         element = draft.fields[kind][position]
-        entries = [_entry(table, records[i], statuses[i], element, spans[i]) for i in indices]
+        own_mw = element.get("p_max_mw") or element.get("discharge_max_mw") or 0.0
+        size_mw = draft.capacities_mw.get(name, float(np.max(own_mw)))
+        entries = [_entry(table, records[i], statuses[i], size_mw, spans[i]) for i in indices]
+        is_of_size = any(
+            "unavailable_mw" in records[i] or OfSize in map(type, records[i].values())
+            for i in indices
+        )
+        if is_of_size and isinstance(own_mw, list) and name not in draft.capacities_mw:
+            message = (
+                f"its capacity is taken as {size_mw:g} MW, its most; give it in the table {kind}"
+            )
+            warn(table.problem(message, indices[0]))
+        if element.get("count", 1) > 1:
+            message = (
+                f"holds for each of its {element['count']} units; else give each a row in units"
+            )
+            warn(table.problem(message, indices[0]))
         if kind == "units":
             earlier = element.get("availability", [])
             element["availability"] = [*_summed(entries, element), *earlier]
             draft.origins["units", position, "availability"] = Origin(table, indices)
         elif not draft.problems():
-            _narrow(table, indices, entries, element, kind, draft.period_count)
+            _narrow(table, indices, entries, element, size_mw, draft.period_count)
     if any(not (records[i] or text_of(table.cells("status")[i])) for i in chain(*rows.values())):
-        times.assumed.add("a row with neither a status nor MW is an outage")
-    if times.assumed:
-        table.warn(Fault(f"assumed that {', and '.join(sorted(times.assumed))}", file=table.file))
+        note(Fault("a row with neither a status nor MW is an outage", file=table.file))
     if outside and len(outside) == len(table):
-        table.warn(Fault("no row touches the periods, so none has any effect", file=table.file))
+        warn(Fault("no row touches the periods, so none has any effect", file=table.file))
 
 
 def _prepare(choice: Choice, is_log: bool) -> None:
@@ -77,7 +91,7 @@ def _prepare(choice: Choice, is_log: bool) -> None:
     for position, match in list(choice.found.items()):
         if match and match.key == "p_max_mw" and match.rank is Rank.GUESS and is_log:
             if choice.positions_of("unavailable_mw") or choice.positions_of("p_max_mw")[1:]:
-                choice.leave(position)
+                choice.leave(position, "another column says what is lost or left")
             else:
                 choice.refuse(position, "could be what is left or what is lost", ["p_max_mw"])
         elif match and match.key == "status" and match.rank is not Rank.OWN:
@@ -85,7 +99,7 @@ def _prepare(choice: Choice, is_log: bool) -> None:
             if choice.positions_of("status")[1:] or not all(
                 _meaning(text) is not None for text in texts
             ):
-                choice.leave(position)
+                choice.leave(position, "it is not the status")
 
 
 def _meaning(text: str) -> str | None:
@@ -100,8 +114,7 @@ def _status(table: Table, index: int, cell: Cell) -> str:
     return status or ""
 
 
-def _entry(table: Table, record: Fields, status: str, element: Fields, span: Periods) -> Fields:
-    size_mw = float(np.max(element.get("p_max_mw") or element.get("discharge_max_mw") or 0.0))
+def _entry(table: Table, record: Fields, status: str, size_mw: float, span: Periods) -> Fields:
     entry = {key: x * size_mw if type(x) is OfSize else x for key, x in record.items()}
     if "unavailable_mw" in entry and "p_max_mw" not in entry:
         entry["p_max_mw"] = max(size_mw - entry["unavailable_mw"], 0.0)
@@ -139,21 +152,23 @@ def _narrow(
     indices: Sequence[int],
     entries: list[Fields],
     element: Fields,
-    kind: str,
+    size_mw: float,
     count: int,
 ) -> None:
     """A resource or a store has no outages of its own: its limits shrink instead."""
-    most_mw = np.full(count, np.inf)
+    left_mw, lost_mw = np.full(count, np.inf), np.zeros(count)
     for index, entry in zip(indices, entries):
         if entry.get("status") == "on" or "p_min_mw" in entry:
             table.refuse("only a unit can be made to run; give this one a minimum by period", index)
         span = slice(entry["first_period"] - 1, _stop(entry) - 1)
-        most_mw[span] = np.minimum(
-            most_mw[span], 0.0 if "status" in entry else entry.get("p_max_mw", np.inf)
-        )
-    for field in element.keys() & (
-        _STORE_LIMITS if kind == "storage" else ("p_min_mw", "p_max_mw")
-    ):
+        if "unavailable_mw" in entry and "status" not in entry:
+            lost_mw[span] += entry["unavailable_mw"]
+        else:
+            left_mw[span] = left_mw[span].clip(max=0.0 if "status" in entry else entry["p_max_mw"])
+    charge_mw = float(np.max(element.get("charge_max_mw", 0.0)))
+    for field in element.keys() & _LIMITS:
         given = element[field]
         limit_mw = by_period(tuple(given) if isinstance(given, list) else given, count)
+        whole_mw = charge_mw if field.startswith("charge") else max(size_mw, -limit_mw.min())
+        most_mw = np.minimum(left_mw, (whole_mw - lost_mw).clip(0.0))
         element[field] = limit_mw.clip(-most_mw, most_mw).tolist()

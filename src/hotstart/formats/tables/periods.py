@@ -1,14 +1,16 @@
 """The periods table: its time, the case's own series, and those of its elements as NAME.field."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from hotstart.formats.building import Fields
 from hotstart.formats.by_period import deratings
-from hotstart.formats.tables import vocabulary
+from hotstart.formats.tables import steps, vocabulary
 from hotstart.formats.tables.choosing import Choice
 from hotstart.formats.tables.draft import Draft, Origin
 from hotstart.formats.tables.grid import Grid, is_blank, text_of
+from hotstart.formats.tables.guessing import settle_measure
 from hotstart.formats.tables.headers import (
     Match,
     Names,
@@ -20,13 +22,14 @@ from hotstart.formats.tables.headers import (
     squeezed,
 )
 from hotstart.formats.tables.instructions import Instructions
-from hotstart.formats.tables.layout import ELEMENT_LAYOUTS, PERIODS
+from hotstart.formats.tables.layout import ELEMENT_LAYOUTS, FURTHER_SERIES, PERIODS
 from hotstart.formats.tables.measures import conversion
 from hotstart.formats.tables.numbers import cell_readings
+from hotstart.formats.tables.plausibility import peak_of
 from hotstart.formats.tables.settings import Settings
 from hotstart.formats.tables.table import UNREADABLE, Table
-from hotstart.formats.tables.times.columns import ROLES, Source
-from hotstart.formats.tables.times.timeline import Given, read_timeline
+from hotstart.formats.tables.times.columns import ROLES
+from hotstart.formats.tables.times.timeline import Given
 from hotstart.formats.tables.values import NOTHING, OfSize
 from hotstart.model import Fault, InputError, by_period
 from hotstart.model.clocks import zone_named
@@ -41,7 +44,6 @@ _VARYING["units"]["p_max_mw"] = ELEMENT_LAYOUTS["units"].columns["p_max_mw"]
 _MOST_OUTPUT = _VARYING["resources"]["p_max_mw"]
 # What a column that is headed by an element's name alone holds.
 _PLAINLY = {"resources": "p_max_mw", "buses": "demand_mw", "units": "p_max_mw"}
-_LEAST_SIZE_MW = 20
 
 
 class _Owners:
@@ -58,7 +60,8 @@ class _Owners:
 
     def __call__(self, header: str, is_ordered: bool) -> Match | None:
         for table, names in self.names.items():
-            if match := match_owned(header, names, _VARYING[table], table):
+            words_of = "resources" if table == "units" else table  # For "Alder available".
+            if match := match_owned(header, names, _VARYING[table], words_of):
                 return match
         for words, measure, aside in readings_of(header[:400]):
             is_power = not measure or conversion(measure, "p_max_mw")
@@ -83,14 +86,17 @@ class _Owners:
             ):
                 return match._replace(key=f"{stem}.{match.key}", rank=Rank.LOOSE)
             if is_power and _is_renewable(name):
-                return Match(
-                    f"{self._renewable(name)}.p_max_mw", _MOST_OUTPUT, measure, Rank.GUESS, aside
-                )
+                # A trader's export has the wind of a whole country, and a total may hold the rest.
+                owner = self._renewable(name)
+                is_sure = owner == name and not re.search("(?i)renewable|total", name)
+                is_sure = is_sure and self._draft.fields.get("objective") != "profit"
+                rank = Rank.LOOSE if is_sure else Rank.GUESS
+                return Match(f"{owner}.p_max_mw", _MOST_OUTPUT, measure, rank, aside)
         return None
 
     def _renewable(self, words: str) -> str:
         """The resource that a column such as "Wind" is about; a new one if there is none."""
-        kind = re.sub(r"forecast|available|power|generation|output|dayahead", "", squeezed(words))
+        kind = _kind_of(words)
         held = [
             name
             for table in ("resources", "units")
@@ -99,7 +105,7 @@ class _Owners:
         alike = [name for name in held if kind and kind in squeezed(name)]
         return alike[0] if len(alike) == 1 else words
 
-    def table_of(self, match: Match) -> str | None:
+    def table_of(self, series: Table, match: Match) -> str | None:
         name = match.key.removesuffix(f".{match.column.name}")
         field, fields = match.column.name, self._draft.fields
         tables = [
@@ -113,8 +119,12 @@ class _Owners:
         ]
         if len(lacking or tables) > 1:
             message = f"could be about {' or '.join(lacking or tables)}; rename one of the two"
-            self._draft.tables["periods"].refuse(message, None, match.key)
+            series.refuse(message, None, match.key)
         return next(iter(lacking or tables), None)
+
+
+def _kind_of(words: str) -> str:
+    return re.sub(r"forecast|available|power|generation|output|dayahead", "", squeezed(words))
 
 
 def _is_renewable(name: str) -> bool:
@@ -122,7 +132,7 @@ def _is_renewable(name: str) -> bool:
 
 
 def open_periods(draft: Draft, is_whole_case: bool = True) -> None:
-    """Settles the columns and the time, and puts the rows in its order."""
+    """Settles the columns and the time of each table of series, and puts the rows in its order."""
     owners = _Owners(draft)
     choice = draft.open(PERIODS, owners)
     if choice is None:
@@ -131,38 +141,37 @@ def open_periods(draft: Draft, is_whole_case: bool = True) -> None:
         choice.table.refuse("has no rows; add one for each period")
         raise InputError(draft.problems())
     _add_timeline(draft, choice)
+    wanted = "price" if draft.fields.get("objective") == "profit" else "demand_mw"
+    is_given = wanted in draft.fields or bool(draft.fields["buses"]) or not is_whole_case
+    for name in [name for name in draft.grids if name.startswith(FURTHER_SERIES)]:
+        further = draft.open(PERIODS, owners, name)
+        if further and further.table and steps.place_rows(draft, further, name):
+            is_given |= wanted in _settled(draft, further, owners).matches
+    _settled(draft, choice, owners, [] if is_given else [[wanted]])
+
+
+def _settled(
+    draft: Draft, choice: Choice, owners: _Owners, required: Iterable[list[str]] = ()
+) -> Table:
+    for position in choice.positions_of(*ROLES):
+        choice.leave(position, "the time is read from other columns")
     for position, match in list(choice.found.items()):
         header, cells = choice.table.headers[position], choice.table.columns[position]
         has_figures = any(map(cell_readings, cells[:100]))
         is_unused = match and match.key == "price" and draft.fields.get("objective") != "profit"
-        if match and match.rank >= Rank.LOOSE and (is_unused or not has_figures):
-            choice.leave(position)
-        elif (
-            not match and has_figures and any(names.find(header) for names in owners.names.values())
-        ):
+        if match and match.rank > Rank.OWN and is_unused:
+            choice.leave(position, "a price counts only if the objective is profit", False)
+        elif match and match.rank >= Rank.LOOSE and not has_figures:
+            choice.leave(position, "it holds no figures")
+        elif not match and has_figures and any(n.find(header) for n in owners.names.values()):
             choice.refuse(
                 position, "is an element's name, but does not say which of its fields it is"
             )
-    wanted = "price" if draft.fields.get("objective") == "profit" else "demand_mw"
-    is_given = wanted in draft.fields or draft.fields["buses"] or not is_whole_case
-    choice.settle([] if is_given else [[wanted]])
+    return choice.settle(required)
 
 
 def _add_timeline(draft: Draft, choice: Choice) -> None:
     table, found = choice.table, choice.found
-    if 0 in found and not table.headers[0] and not choice.positions_of("period", "hour"):
-        found[0] = Match("period", PERIODS.columns["period"])  # The index of a data frame.
-    sources = [
-        Source(
-            position,
-            table.headers[position],
-            table.columns[position],
-            match.key if match else "",
-            is_ordered=bool(match) and match.rank is Rank.ORDERED,  # type: ignore[union-attr]
-        )
-        for position, match in found.items()
-        if match is None or match.key in ROLES
-    ]
     series = [
         table.columns[p] for p, match in found.items() if match and match.column.kind is float
     ]
@@ -174,19 +183,13 @@ def _add_timeline(draft: Draft, choice: Choice) -> None:
     given = Given(
         minutes if minutes and 0 < minutes < 1e9 else None,
         zone_named(zone) if zone else None,
-        draft.settings.fields.get("date_order") if not draft.settings.problems else None,
+        steps.date_order(draft, PERIODS.name),
         set(blank),
         any(not is_blank(table.columns[position]) for position in choice.positions_of("weight")),
         [text_of(cell) for p in choice.positions_of("label")[:1] for cell in table.columns[p]],
         draft.instructions.part,
     )
-    timeline = read_timeline(sources, len(table), given)
-    table.problems += [table.problem(*fault) for fault in timeline.faults]
-    for note in timeline.notes:
-        table.warn(table.problem(*note))
-    choice.take(timeline.used)
-    for position in choice.positions_of(*ROLES):
-        choice.leave(position)
+    timeline = steps.timeline_of(choice, given, is_ours="format_version" in draft.settings.fields)
     table.select(timeline.rows)
     if not timeline.faults:
         draft.timeline = timeline
@@ -203,31 +206,49 @@ def _add_timeline(draft: Draft, choice: Choice) -> None:
 
 
 def add_series(draft: Draft) -> None:
-    table, owners = draft.tables.get("periods"), _Owners(draft)
-    positions = {name: draft.positions(name) for name in _VARYING}
-    for key, match in table.matches.items() if table else ():
-        assert table is not None
-        if match.column.kind is str or (series := _series(draft, table, key)) is None:
-            continue
-        field = match.column.name
+    owners, positions = _Owners(draft), {name: draft.positions(name) for name in _VARYING}
+    columns = [
+        (table, key, match)
+        for table in draft.tables.values()
+        for key, match in table.matches.items()
+        if table.layout is PERIODS and match.column.kind is not str
+    ]
+    # Demand comes first, since it is the size of which other figures may be shares.
+    for table, key, match in sorted(columns, key=lambda each: each[1] != "demand_mw"):
+        field, demand_mw = match.column.name, peak_of(draft.fields.get("demand_mw"))
         if key in PERIODS.columns:
-            _add(draft, table, key, series, draft.fields, (field,))
+            settle_measure(table, key, (demand_mw or 1) * (key == "reserve_mw"))
+            if (series := _series(draft, table, key)) is not None:
+                _add(draft, table, key, series, draft.fields, (field,))
             continue
-        name, kind = key.removesuffix(f".{field}"), owners.table_of(match) or "resources"
-        if name not in positions[kind]:
-            positions[kind][name] = len(draft.fields[kind])
-            draft.fields[kind].append({"name": name})
+        name, kind = key.removesuffix(f".{field}"), owners.table_of(table, match) or "resources"
+        element = draft.fields[kind][positions[kind][name]] if name in positions[kind] else {}
+        size_mw = peak_of(element.get("p_max_mw")) or demand_mw or 1
+        settle_measure(table, key, size_mw * (field == "p_max_mw"))
+        if (series := _series(draft, table, key)) is None:
+            continue
+        if not element:
+            positions[kind][name], element = len(draft.fields[kind]), {"name": name}
+            draft.fields[kind].append(element)
             draft.origins[kind, positions[kind][name]] = Origin(table, (), key)
             if kind == "resources":
-                table.tell(key, f"as {key} of a new resource, which is free and may be curtailed")
-        element = draft.fields[kind][positions[kind][name]]
+                _tell_of_new_resource(table, key, list(positions[kind]))
         if field == "p_max_mw":
-            series = _most_output(table, key, series, element, kind, draft.fields.get("demand_mw"))
+            series = _most_output(draft, table, key, series, element, kind)
         _add(draft, table, key, series, element, (kind, positions[kind][name], field))
-    _reserve_from_demand(draft, table)
+    _reserve_from_demand(draft)
     # With no series to count them by, only labels can say how many periods there are.
-    if table and not any(origin.key for origin in draft.origins.values()) and len(table) > 1:
-        draft.fields.setdefault("periods", range(1, len(table) + 1))
+    if draft.period_count > 1 and not any(origin.key for origin in draft.origins.values()):
+        draft.fields.setdefault("periods", range(1, draft.period_count + 1))
+
+
+def _tell_of_new_resource(table: Table, key: str, names: list[str]) -> None:
+    """It is the last of `names`. "Wind" beside "Wind onshore" may be the same wind twice."""
+    table.note(key, "gives a new resource, which is free and may be curtailed")
+    *kinds, own = map(_kind_of, names)
+    twins = [name for name, kind in zip(names, kinds) if kind and (kind in own or own in kind)]
+    if twins and table.matches[key].rank is not Rank.ORDERED:
+        table.guess(key, f"as a resource of its own, beside {twins[0]}")
 
 
 def _series(draft: Draft, table: Table, key: str) -> list[Any] | None:
@@ -254,67 +275,50 @@ def _add(
     draft: Draft, table: Table, key: str, series: list[Any], owner: Fields, path: FieldPath
 ) -> None:
     field = str(path[-1])
-    draft.origins[path] = Origin(table, range(len(table)), key)
-    if path[0] == "units" and field == "p_max_mw":
+    table.show(key, series)
+    series, rows = steps.by_period(table, series, draft.period_count)
+    is_repeated = path in draft.origins
+    draft.origins[path] = Origin(table, rows, key)
+    if path[0] == "units" and field == "p_max_mw" and not is_repeated:
         if all(x >= 0 for x in series) and owner.get(field, -1) >= 0:
             upper_mw = by_period(tuple(series), 0)
             lower_mw = by_period(owner.get("p_min_mw", 0.0), len(series))
             owner["availability"] = deratings(lower_mw, upper_mw, lower_mw[0], owner[field])
         elif any(x < 0 for x in series):
             table.refuse(
-                "is negative; give 0 for an outage", [x < 0 for x in series].index(True), key
+                "is negative; give 0 for an outage", rows[[x < 0 for x in series].index(True)], key
             )
-        draft.fields.setdefault("periods", range(1, len(table) + 1))
+        draft.fields.setdefault("periods", range(1, len(series) + 1))
         return
     if field in owner:
         home = "the case's settings" if len(path) == 1 else f"the table {path[0]}"
+        home = "another table of series" if is_repeated else home
         table.refuse(f"is also given in {home}; leave one of the two empty", None, key)
     if OfSize in set(map(type, series)) and field != "reserve_mw":
         table.refuse("is a share, but of no known capacity; give the figures themselves", None, key)
     owner[field] = series
 
 
-def _as_meant(table: Table, key: str, series: list[Any], size_mw: Any) -> list[Any]:
-    """Figures up to 1 are shares under a header that says per cent, or that names no measure while
-    `size_mw` is large."""
-    measure = table.matches[key].measure
-    if "%" in measure and 0 < max(series) <= 0.01 and "%" not in text_of(table.cells(key)[0]):
-        table.tell(key, f"as {key}, in shares, since none is above 1")
-        return [OfSize(100 * x) for x in series]
-    sizes = [size for size in size_mw if size] if isinstance(size_mw, list) else [size_mw or 0]
-    is_plain = not measure and table.title_of(key) != key
-    is_large = max(sizes, default=0) >= _LEAST_SIZE_MW
-    if is_plain and is_large and max(series) <= 1 and any(0 < x < 1 for x in series):
-        table.tell(key, f"as {key}, in shares")
-        return list(map(OfSize, series))
-    return series
-
-
 def _most_output(
-    table: Table, key: str, series: list[Any], element: Fields, kind: str, demand_mw: Any
+    draft: Draft, table: Table, key: str, series: list[Any], element: Fields, kind: str
 ) -> list[Any]:
     """An element's own p_max_mw beside a series is its capacity: the series is a share of that,
     or stays within it."""
     capacity_mw = element.get("p_max_mw")
-    series = _as_meant(table, key, series, capacity_mw or demand_mw)
     if type(capacity_mw) is not float:
         return series
     if kind != "units":
-        del element["p_max_mw"]
-    if OfSize in set(map(type, series)):
-        table.tell(key, f"as {key}, in shares of its {capacity_mw:g} MW")
-        series = [x * capacity_mw if type(x) is OfSize else x for x in series]
+        draft.capacities_mw[element["name"]] = element.pop("p_max_mw")
+    series = [x * capacity_mw if type(x) is OfSize else x for x in series]
     if above := [index for index, x in enumerate(series) if x > capacity_mw * (1 + 1e-9)]:
         message = f"is above the {capacity_mw:g} MW given in the table {kind}; change one"
         table.refuse(message, above[0], key)
     return [min(x, capacity_mw) for x in series]
 
 
-def _reserve_from_demand(draft: Draft, table: Table | None) -> None:
+def _reserve_from_demand(draft: Draft) -> None:
     reserve, demand_mw = draft.fields.get("reserve_mw"), draft.fields.get("demand_mw")
-    if table and isinstance(reserve, list):
-        reserve = _as_meant(table, "reserve_mw", reserve, demand_mw)
-    count = len(table) if table else 1
+    count = draft.period_count
     given = reserve if isinstance(reserve, list) else [reserve] * count
     if OfSize not in set(map(type, given)):
         return
@@ -329,6 +333,8 @@ def _reserve_from_demand(draft: Draft, table: Table | None) -> None:
         float(f"{x * load:.15g}") if type(x) is OfSize else x
         for x, load in zip(given, total_mw.tolist())  # type: ignore[union-attr]
     ]
+    if origin := draft.origins.get(("reserve_mw",)):
+        origin.table.show("reserve_mw", draft.fields["reserve_mw"])
 
 
 def fields_from_grid(grid: Grid, objective: str, instructions: Instructions) -> Fields:
@@ -352,5 +358,5 @@ def fields_from_grid(grid: Grid, objective: str, instructions: Instructions) -> 
     if problems:
         raise InputError(problems)
     if table:
-        table.tell_of_readings()
+        table.tell_of_guesses()
     return found

@@ -5,7 +5,7 @@ from typing import Any
 
 from hotstart.formats.building import build_case, check_version
 from hotstart.formats.source import blaming
-from hotstart.formats.tables import details, elements, fuels, outages, periods
+from hotstart.formats.tables import details, elements, fuels, outages, periods, plausibility
 from hotstart.formats.tables.draft import Draft
 from hotstart.formats.tables.grid import Grid
 from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
@@ -14,7 +14,6 @@ from hotstart.formats.tables.measures import currency_in
 from hotstart.formats.tables.scenarios import split_by_scenario
 from hotstart.formats.tables.settings import Settings, read_settings
 from hotstart.model import Case, Fault, InputError, warn
-from hotstart.model.errors import each_warning_once
 from hotstart.model.joining import with_scenarios
 
 
@@ -24,17 +23,22 @@ def case_from_grids(
     """`grids` is by the name of each table's layout. `source` is the folder or the workbook."""
     if COLUMNS_TABLE in grids:
         instructions.add_table(grids[COLUMNS_TABLE])
-    if not (split := split_by_scenario(grids, instructions)):
-        return _plain_case(grids, source, name, instructions)
-    with each_warning_once():
-        cases = {each.name: _plain_case(own, source, name, instructions) for each, own in split}
+    split = split_by_scenario(grids, instructions)
+    each_own: list[Mapping[str, Grid]] = [own for _, own in split] or [grids]
+    drafts = [_opened(own, source, name, instructions) for own in each_own]
+    for title in drafts[0].tables:
+        kin = [draft.tables[title] for draft in drafts if title in draft.tables]
+        for table in kin:
+            table.kin = kin
+    if not split:
+        return _finished(drafts[0])
+    cases = {each.name: _finished(draft) for (each, _), draft in zip(split, drafts)}
     with blaming(grids["periods"].file if "periods" in grids else source):
         return with_scenarios(cases, [each.probability for each, _ in split])
 
 
-def _plain_case(
-    grids: Mapping[str, Grid], source: str, name: str, instructions: Instructions
-) -> Case:
+def _opened(grids: Mapping[str, Grid], source: str, name: str, instructions: Instructions) -> Draft:
+    """With the columns of the elements and the series settled, but no figure read."""
     settings = read_settings(grids["case"], instructions) if "case" in grids else Settings(source)
     if not settings.problems:
         with blaming(settings.file):
@@ -46,6 +50,10 @@ def _plain_case(
     # Periods' headers hold the elements' names, and the elements' measures may be per period.
     elements.add_names(draft)
     periods.open_periods(draft)
+    return draft
+
+
+def _finished(draft: Draft) -> Case:
     fuels.choose_measure(draft)
     elements.add_fields(draft)
     periods.add_series(draft)
@@ -57,8 +65,10 @@ def _plain_case(
         elements.respell_members(draft)
         details.add_losses(draft)
         outages.add_outages(draft)
+        if not draft.problems():
+            plausibility.question(draft)
     for table in draft.tables.values():
-        table.tell_of_readings()
+        table.tell_of_guesses()
     _compare_currencies(draft)
     return _built(draft)
 
@@ -91,7 +101,9 @@ def _built(draft: Draft) -> Case:
         if not problems:
             return case
     else:
-        problems += [problem for problem in draft.instructions.unused() if problem.subject]
+        problems += [
+            problem for problem in draft.instructions.unused() if problem.subject or problem.column
+        ]
     files = list(dict.fromkeys(problem.file for problem in problems))
     raise InputError(
         sorted(dict.fromkeys(problems), key=lambda p: (files.index(p.file), p.row or 0))

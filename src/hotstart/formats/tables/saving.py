@@ -1,20 +1,28 @@
 """Saving a case as a folder or a workbook, each of which explains its own columns."""
 
 import contextlib
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hotstart.formats.atomic import PathLike, cannot_write, write_together
+from hotstart.formats.atomic import PathLike, cannot_write
+from hotstart.formats.folders import files_in, replace_files, restore
 from hotstart.formats.keeping import keep_if_different
 from hotstart.formats.limits import FORMAT_VERSION
+from hotstart.formats.saved_reading import READING_FILE
 from hotstart.formats.tables import guide
 from hotstart.formats.tables.delimited import csv_bytes
-from hotstart.formats.tables.gathering import files_in, table_read_as
+from hotstart.formats.tables.gathering import table_read_as
 from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.instructions import COLUMNS_TABLE
-from hotstart.formats.tables.layout import DETAIL_LAYOUTS, LAYOUTS, SCENARIOS, SETTINGS, Column
+from hotstart.formats.tables.layout import (
+    DETAIL_LAYOUTS,
+    FURTHER_SERIES,
+    LAYOUTS,
+    SCENARIOS,
+    SETTINGS,
+    Column,
+)
 from hotstart.formats.tables.settings import HEADER
 from hotstart.formats.tables.workbooks.writing import Sheet, below_header, workbook_bytes
 from hotstart.formats.tables.writer import settings_of, tables_of
@@ -78,20 +86,17 @@ def write_folder(case: Case, folder: Path, keep_old: bool) -> list[Path]:
     }
     files[folder / guide.file_name(SETTINGS.name)] = _toml(case)
     files[folder / guide.GUIDE_FILE] = guide.guide_text()
-    is_new = not folder.is_dir()
-    earlier = [] if is_new else _earlier_tables(folder)
-    kept = [
-        copy
-        for path in (earlier if keep_old else ())
-        for copy in keep_if_different(path, files.get(folder / path.name.casefold()))
-    ]
+    is_new, kept = not folder.is_dir(), []
     try:
         folder.mkdir(exist_ok=True)
-        write_together(files)
-        for path in earlier:
-            # Where names ignore case, Units.csv is by now the new units.csv.
-            if not any(os.path.samefile(path, written) for written in files):
-                path.unlink()
+        restore(folder, _is_ours)
+        for path in _earlier_tables(folder):
+            kept += (
+                keep_if_different(path, files.get(folder / path.name.casefold()))
+                if keep_old
+                else []
+            )
+        replace_files(folder, files, _is_ours)
     except FileExistsError:
         raise InputError(Fault("is a file; choose another name", file=str(folder))) from None
     except FileNotFoundError:
@@ -106,12 +111,18 @@ def write_folder(case: Case, folder: Path, keep_old: bool) -> list[Path]:
     return kept
 
 
+def _is_ours(name: str) -> bool:
+    """A reading that was saved for the old tables would not suit the new."""
+    return bool(table_read_as(name)) or name in (guide.GUIDE_FILE, READING_FILE)
+
+
 def _earlier_tables(folder: Path) -> list[Path]:
     tables = {path: name for path in files_in(folder) if (name := table_read_as(path.name))}
     held = set(tables.values())
     is_case = bool(held & {"case", "periods"}) and bool(held & {"units", "resources", "storage"})
     # Only what could have been written here is ours to replace.
     ours = {guide.file_name(name) for name in (*LAYOUTS, COLUMNS_TABLE)} if is_case else set()
+    ours |= {f"{name}.csv" for name in held if is_case and name.startswith(FURTHER_SERIES)}
     if theirs := [path for path in tables if path.name.casefold() not in ours]:
         message = "would be taken for a table of this case; move it, or choose another folder"
         raise InputError(Fault(message, file=str(path)) for path in theirs)

@@ -1,22 +1,24 @@
 """Tables whose rows come once for each scenario."""
 
-import dataclasses
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from hotstart.formats.tables.choosing import Choice
 from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, is_note, text_of
 from hotstart.formats.tables.headers import Names, squeezed
 from hotstart.formats.tables.instructions import Instructions
-from hotstart.formats.tables.layout import SCENARIOS
-from hotstart.formats.tables.numbers import clear_value
+from hotstart.formats.tables.layout import SCENARIOS, layout_name
+from hotstart.formats.tables.numbers import cell_readings, clear_value
 from hotstart.formats.tables.totals import total_rows
 from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS, Line, tell_of_totals
-from hotstart.model import Fault, InputError, warn
+from hotstart.model import Fault, InputError, note, warn
 from hotstart.model.references import some_of
 from hotstart.model.scenario import ROUNDED_CHANCE, Scenario
 
 SCENARIO_COLUMN = "scenario"
+_CHANCE = re.compile(r"(scenario)?(prob(ability)?|chance|likelihood|weights?)")
 _HEADERS = ("scenario", "scenarios", "scenarioname", "scenarioid", "scenariono", "scenarionumber")
 
 
@@ -39,7 +41,7 @@ class Stack:
                 self._own.setdefault(name, []).append(index)
                 continue
             self._common.append(index)
-        self._header = header
+        self._header, self._position = header, position
 
     @classmethod
     def of(cls, grid: Grid, instructions: Instructions | None = None) -> "Stack | None":
@@ -90,7 +92,40 @@ class Stack:
         rows: list[list[Cell]] = [[]] * (max(kept) + 1)
         for index in kept:
             rows[index] = self._rows[index]
-        return dataclasses.replace(self._grid, rows=rows)
+        return replace(self._grid, rows=rows, removed_column=self._position)
+
+    def take_chances(self) -> dict[str, float]:
+        """From a column of probabilities. One of weights is such if it has a single figure for each
+        scenario, and they differ or add up to 1; otherwise it says how often a period counts."""
+        headers = list(map(text_of, self._rows[self._header]))
+        found = [p for p, header in enumerate(headers) if _CHANCE.fullmatch(squeezed(header))]
+        if not found:
+            return {}
+        position, header = found[0], headers[found[0]]
+        figures = {
+            name: {
+                min(f.values())
+                for r in rows
+                if (f := cell_readings(cell_at(self._rows[r], position)))
+            }
+            for name, rows in self._own.items()
+        }
+        chances = {name: own.pop() for name, own in figures.items() if len(own) == 1}
+        total, is_weight = sum(chances.values()), squeezed(header).startswith("weight")
+        is_whole = any(abs(total / whole - 1) <= ROUNDED_CHANCE for whole in (1, 100))
+        is_one_each = len(chances) == len(figures)
+        if is_weight and not (
+            is_one_each and self.names[1:] and (is_whole or len({*chances.values()}) > 1)
+        ):
+            return {}
+        place = Fault("", file=self._grid.file, column=header)
+        if not (is_one_each and is_whole):
+            message = "should give each scenario one probability, and they should add up to 1"
+            raise InputError(replace(place, message=f"{message}; or give a table scenarios"))
+        self._rows = [[*row[:position], "", *row[position + 1 :]] * bool(row) for row in self._rows]
+        message = "was read as the scenarios' probabilities" + "; head it probability" * is_weight
+        (warn if is_weight else note)(replace(place, message=message))
+        return {name: chance / total for name, chance in chances.items()}
 
 
 def _totals_across(grid: Grid, header: int, position: int) -> set[int]:
@@ -123,7 +158,8 @@ def split_by_scenario(
     grids: Mapping[str, Grid], instructions: Instructions
 ) -> list[tuple[Scenario, dict[str, Grid]]]:
     """The tables of each scenario; none if no table has a column of them."""
-    found = {t: Stack.of(grids[t], instructions) for t in ("periods", "availability") if t in grids}
+    stacked_tables = [t for t in grids if layout_name(t) in ("periods", "availability")]
+    found = {table: Stack.of(grids[table], instructions) for table in stacked_tables}
     stacks = {table: stack for table, stack in found.items() if stack}
     listing = grids.get(SCENARIOS.name)
     listing = listing if listing and any(map(filled, listing.rows[1:])) else None
@@ -132,29 +168,51 @@ def split_by_scenario(
             warn(Fault("was left out, since periods has no column scenario", file=listing.file))
         own = {table: stack.grid_of("") for table, stack in stacks.items()}
         return [(Scenario(name="only"), {**grids, **own})] if stacks else []
-    scenarios = _listed(listing, instructions) if listing else _unlisted(stacks)
+    series = [stack for table, stack in stacks.items() if table != "availability" and stack.names]
+    scenarios = _listed(listing, instructions) if listing else _unlisted(series, stacks)
     for stack in stacks.values():
         stack.respell([each.name for each in scenarios])
-    if (periods := stacks.get("periods")) and periods.names:
-        periods.require_rows_for([each.name for each in scenarios])
+    for stack in series:
+        stack.require_rows_for([each.name for each in scenarios])
+    if wanted := [
+        name for stack in stacks.values() for name in instructions.choices_in(stack.title)
+    ]:
+        scenarios = _picked(scenarios, Names(wanted))
     return [
         (each, {**grids, **{table: stack.grid_of(each.name) for table, stack in stacks.items()}})
         for each in scenarios
     ]
 
 
-def _unlisted(stacks: Mapping[str, Stack]) -> list[Scenario]:
-    periods = stacks.get("periods")
-    if not (periods and periods.names):
+def _picked(scenarios: list[Scenario], wanted: Names) -> list[Scenario]:
+    kept = [each for each in scenarios if wanted.find(each.name)]
+    if not kept:
+        choices = some_of([each.name for each in scenarios])
+        raise InputError(
+            Fault(f"there is no such scenario; choose from {choices}", subject="--where")
+        )
+    total = sum(each.probability or 0 for each in kept)
+    return [
+        each.replace(probability=each.probability / total) if each.probability else each
+        for each in kept
+    ]
+
+
+def _unlisted(series: Sequence[Stack], stacks: Mapping[str, Stack]) -> list[Scenario]:
+    if not series:
         message = "needs a table scenarios, with the name and probability of each; add one"
         raise InputError(stacks["availability"].problem(message))
-    if periods.names[1:]:
-        warn(periods.problem("there is no table scenarios, so all are taken as equally likely"))
-    return [Scenario(name=name[:200]) for name in periods.names]
+    chances = series[0].take_chances()
+    if series[0].names[1:] and not chances:
+        warn(
+            series[0].problem("all are taken as equally likely; to be sure, give a table scenarios")
+        )
+    return [Scenario(name=name[:200], probability=chances.get(name)) for name in series[0].names]
 
 
 def _listed(grid: Grid, instructions: Instructions) -> list[Scenario]:
     table = Choice(grid, SCENARIOS, instructions).settle([["name"]])
+    instructions.tables[SCENARIOS.name] = table
     records = [] if table.has_bad_headers else table.records()
     chances = [each["probability"] for each in records if "probability" in each]
     scenarios: dict[str, Scenario] = {}
@@ -174,7 +232,7 @@ def _listed(grid: Grid, instructions: Instructions) -> list[Scenario]:
         table.refuse(f"adds up to {sum(chances):g}; make that 1", None, "probability")
     if table.problems:
         raise InputError(table.problems)
-    table.tell_of_readings()
+    table.tell_of_guesses()
     return list(scenarios.values())
 
 

@@ -148,7 +148,7 @@ class _Reading:
             names = {unit.name for unit in self.case.units}
             columns = {p: m for p, m in columns.items() if m.key.rpartition(".")[0] in names}
         cells = {match.key: self._cells(position) for position, match in columns.items()}
-        values, seen = Values(cells, self.grid.points_are_usual, period_h), set()
+        values, seen = Values(cells, cells.__getitem__, self.grid.points_are_usual, period_h), set()
         for position, match in columns.items():
             change = conversion(match.measure, field := match.column.name, period_h)
             if match.key in seen:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hotstart.formats.building import Fields
@@ -12,10 +12,10 @@ from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, guarded, i
 from hotstart.formats.tables.headers import Match, match_header, squeezed
 from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
 from hotstart.formats.tables.layout import SETTINGS
-from hotstart.formats.tables.measures import conversion
-from hotstart.formats.tables.table import UNREADABLE, listed
+from hotstart.formats.tables.measures import conversion, is_measure
+from hotstart.formats.tables.table import UNREADABLE
 from hotstart.formats.tables.values import OfSize, Unreadable, Values, wrong_measure
-from hotstart.model import Fault, InputError, warn
+from hotstart.model import Fault, InputError, note, warn
 
 HEADER = ("setting", "value", "meaning")
 
@@ -51,7 +51,7 @@ def grid_from_toml(content: bytes, file: str) -> Grid:
 
 
 def read_settings(grid: Grid, instructions: Instructions) -> Settings:
-    settings, spare = Settings(grid.file), []
+    settings = Settings(grid.file)
     for number, key, cell in _entries(grid):
         if key == COLUMNS_TABLE and isinstance(cell, dict):
             rows = [["theirs", "ours"], *map(list, cell.items())]
@@ -61,19 +61,18 @@ def read_settings(grid: Grid, instructions: Instructions) -> Settings:
             continue
         match = _match(instructions.meaning_of(key) or key) or _match(key)
         if match is None:
-            if (
-                unread.bears_on_the_answer(key, [cell], SETTINGS)
-                and not instructions.unmodelled.ignores_all
-            ):
-                message = unread.refusal(key[:60], SETTINGS, ())
-                settings.problems.append(Fault(message, (key[:60],), file=grid.file, row=number))
-            else:
-                spare.append(key[:60])
+            grade, message = unread.judge(key[:60], [cell], SETTINGS)
+            problem = Fault(message, (key[:60],), file=grid.file, row=number)
+            if grade == "refused" and not instructions.unmodelled.ignores_all:
+                settings.problems.append(problem)
+            elif cell != "":
+                # A setting is seldom there for nothing, even if it is text.
+                warn(replace(problem, message=unread.left_out(key[:60], SETTINGS)))
             continue
         instructions.mark_used(key)
         repeated = match.key in settings.rows
         settings.rows[match.key] = number
-        values = Values({match.key: [cell]}, grid.points_are_usual)
+        values = Values([match.key], {match.key: [cell]}.__getitem__, grid.points_are_usual)
         try:
             if repeated:
                 raise Unreadable("is a duplicate; keep one")
@@ -84,10 +83,15 @@ def read_settings(grid: Grid, instructions: Instructions) -> Settings:
                 and match.measure
                 and not conversion(match.measure, match.key)
             ):
-                raise Unreadable(wrong_measure(match.key))
+                raise Unreadable(wrong_measure(match.key, match.measure))
             value: Any = values.read(cell, match)
             if match.key == "reserve_mw" != key and not match.measure and 0 < (value or 0) < 1:
-                value, values.converted[match.key] = OfSize(value), "a share of demand"
+                value = OfSize(value)
+                warn(
+                    settings.problem(
+                        "was read as a share of demand; to be sure, write 10%", match.key
+                    )
+                )
             if type(value) is OfSize and match.key != "reserve_mw":
                 raise Unreadable(wrong_measure(match.key))
         except Unreadable as fault:
@@ -96,9 +100,7 @@ def read_settings(grid: Grid, instructions: Instructions) -> Settings:
         if value is not None:
             settings.fields[match.key] = value
         for measure in values.converted.values():
-            warn(settings.problem(f"was converted from {measure}", match.key))
-    if spare:
-        warn(Fault(f"left out {listed(spare)}", file=grid.file))
+            note(settings.problem(f"was converted from {measure}", match.key))
     return settings
 
 
@@ -115,6 +117,8 @@ def _entries(grid: Grid) -> list[tuple[int, str, Cell]]:
     for index, (number, row) in enumerate(lines):
         start = next(position for position, cell in enumerate(row) if cell != "")
         key, value = text_of(row[start]), cell_at(row, start + 1)
+        if value != "" and is_measure(measure := text_of(cell_at(row, start + 2))):
+            key += f" ({measure})"
         is_known = _match(key) is not None
         if not entries and len(lines) == index + 2 and _names_settings(row):
             number, below = lines[-1]

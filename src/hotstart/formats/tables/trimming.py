@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from hotstart.formats.tables import totals
 from hotstart.formats.tables.grid import Cell, Grid, cell_at, filled, is_blank, is_note, text_of
-from hotstart.formats.tables.headers import Match
+from hotstart.formats.tables.headers import Match, split_remark
 from hotstart.formats.tables.layout import Layout
 from hotstart.formats.tables.measures import is_measure
-from hotstart.formats.tables.numbers import clear_value
+from hotstart.formats.tables.numbers import cell_readings, clear_value
+from hotstart.formats.tables.times.columns import COUNTER
+from hotstart.formats.tables.times.stamps import ORDERS, span_of
 from hotstart.model import Fault, InputError, warn
 
 Matcher = Callable[[str], Match | None]
@@ -20,24 +23,43 @@ _SCORED_CELLS = 100
 
 
 class Line(NamedTuple):
-    """A row that is not empty, with its number in the file."""
+    """A row that is not empty, with its number in the file. If it was put together from others,
+    `across` is the header that its figures stood under, and `numbers` their rows, by position."""
 
     number: int
     cells: list[Cell]
+    across: str = ""
+    numbers: dict[int, int] | None = None
 
 
-class Trimmed(NamedTuple):
-    header_row: int
+@dataclass
+class Body:
+    """A table without what stands around it. `times` are the positions of any times that run
+    across the top. `taken` says what reshaping has read any columns as."""
+
+    header: Line
     headers: list[str]
-    body: list[Line]
+    lines: list[Line]
+    titles: list[str]
+    times: range = range(0)
+    taken: dict[str, str] = field(default_factory=dict)
+    problems: list[Fault] = field(default_factory=list)
+    is_reshaped: bool = False
+
+    def cells(self, position: int, count: int | None = None) -> list[Cell]:
+        return [cell_at(line.cells, position) for line in self.lines[:count]]
+
+    def texts(self, position: int, count: int | None = None) -> list[str]:
+        return list(map(text_of, self.cells(position, count)))
 
 
-def trimmed(grid: Grid, layout: Layout, match: Matcher) -> Trimmed:
+def trimmed(grid: Grid, layout: Layout, match: Matcher) -> Body:
     lines = [
         Line(number, row) for number, row in enumerate(grid.rows, start=1) if not is_blank(row)
     ]
-    start = _header_index([line.cells for line in lines[:HEADER_SEARCH_ROWS]], layout, match)
-    header = lines[start]
+    top = [line.cells for line in lines[:HEADER_SEARCH_ROWS]]
+    start, times = _times_across(top, match) if layout.key == "period" else (0, range(0))
+    header = lines[start := start if times else _header_index(top, layout, match)]
     # pandas gives these names to columns that have none.
     headers = [re.sub(r"^Unnamed: \d+$", "", text_of(cell)) for cell in header.cells]
     body = [line for line in lines[start + 1 :] if not is_note(line.cells)]
@@ -48,7 +70,38 @@ def trimmed(grid: Grid, layout: Layout, match: Matcher) -> Trimmed:
                 headers[position] += f" ({measure})"
     while len(body) > 1 and _ends_with_footnote(body):
         _left_out(body.pop(), "a footnote", grid)
-    return Trimmed(header.number, headers, _without_totals(body, grid, layout))
+    titles = [text_of(cell) for row in top[:start] for cell in filled(row)]
+    return Body(header, headers, _without_totals(body, grid, layout), titles, times)
+
+
+def _times_across(top: list[list[Cell]], match: Matcher) -> tuple[int, range]:
+    """The first row of full width, and where in it any times or numbers of periods run."""
+    widest = max(len(filled(row)) for row in top)
+    index = next(index for index, row in enumerate(top) if 2 * len(filled(row)) > widest)
+    headers = [split_remark(text_of(cell))[0] for cell in top[index]]
+    below = [text_of(cell) for row in top[index + 1 : index + 2] for cell in row]
+    counts = [COUNTER.fullmatch(header.casefold()) for header in headers]
+    are_times = [bool(c or is_stamp(h)) and not match(h) for c, h in zip(counts, headers)]
+    runs = [
+        list(run) for is_time, run in groupby(range(len(headers)), are_times.__getitem__) if is_time
+    ]
+    run = max(runs, key=len, default=[])
+    numbers = [int(count[2]) for p in run if (count := counts[p])]
+    if not run[1:] or any(later - earlier not in (0, 1) for earlier, later in pairwise(numbers)):
+        return index, range(0)
+    for header, text in zip(headers[: run[0]], below):
+        # Beside a series, or beside the hours of the day, numbers are the names of places.
+        found = match(header) if cell_readings(text) or is_stamp(text) else None
+        is_within_day = found and found.key in ("period", "hour") and ":" in text
+        is_counted = found and found.key in ("period", "hour") and cell_readings(text)
+        if (found and found.column.kind is float) or (numbers and (is_within_day or is_counted)):
+            return index, range(0)
+    has_figures = any(map(cell_readings, below[run[0] : run[-1] + 1]))
+    return index, range(run[0], run[-1] + 1) if has_figures else range(0)
+
+
+def is_stamp(text: str) -> bool:
+    return not cell_readings(text) and any(span_of(text, order) for order in ORDERS)
 
 
 def _left_out(line: Line, kind: str, grid: Grid) -> None:
@@ -89,6 +142,12 @@ def _header_index(top: list[list[Cell]], layout: Layout, match: Matcher) -> int:
 
     if top and score(top[0]) == len(top[0][:_SCORED_CELLS]) > 1:
         return 0
+    # Under a full row of text that has figures below it, "LMP" or "Wind" is a cell like any other.
+    widest = max(len(filled(row)) for row in top)
+    for index, (row, below) in enumerate(pairwise(top if layout.key == "period" else ())):
+        is_text = len(filled(row)) == widest > 2 and not any(map(cell_readings, row))
+        if is_text and any(map(cell_readings, below)):
+            return max(range(index + 1), key=lambda n: (len(filled(top[n])) > 1, score(top[n]), n))
     # A row of figures is no header, though a unit in it may be called Wind or Battery.
     may_hold_names = layout.key == "name" and layout.name != "losses"
     scores = [0 if may_hold_names and _is_data(row) else score(row) for row in top]

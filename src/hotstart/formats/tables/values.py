@@ -1,7 +1,7 @@
 """From cells to the values that their columns call for."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,13 @@ from hotstart.formats.tables import numbers, vocabulary
 from hotstart.formats.tables.grid import Cell, text_of
 from hotstart.formats.tables.headers import Match, squeezed
 from hotstart.formats.tables.layout import Column
-from hotstart.formats.tables.measures import Conversion, conversion, is_measure, own_measure
+from hotstart.formats.tables.measures import (
+    Conversion,
+    conversion,
+    is_measure,
+    own_measure,
+    spelled,
+)
 
 _YES = "true yes y t 1 x on ✓ ✔ wahr vrai verdadero vero ja oui si sí sim"
 _NO = "false no n f 0 off falsch faux falso nein non não"
@@ -29,7 +35,8 @@ class OfSize(float):
 
 
 class Values:
-    """Reads the cells of one table, whose numbers share a decimal mark.
+    """Reads the cells of one table, whose numbers share a decimal mark. `numeric` are the keys of
+    its columns of numbers, and `cells_of` gives all that a column holds.
 
     By column, `doubts` gathers a reading that rests on the other cells and deserves a warning, and
     `converted` a measure that was not the column's own.
@@ -37,12 +44,13 @@ class Values:
 
     def __init__(
         self,
-        numeric: Mapping[str, Sequence[Cell]],
+        numeric: Iterable[str],
+        cells_of: Callable[[str], Iterable[Cell]],
         points_are_usual: bool,
         period_h: float = 1.0,
         fuel: str = "MMBtu",
     ) -> None:
-        self._numeric, self._points_are_usual = numeric, points_are_usual
+        self._numeric, self._cells_of, self._points_are_usual = numeric, cells_of, points_are_usual
         self._period_h, self._fuel = period_h, fuel
         self._sizes: dict[str, float | None] = {}
         self.doubts: dict[str, str] = {}
@@ -82,7 +90,11 @@ class Values:
                 return None
             raise Unreadable(f"{cell.strip()!r} is no value; give one, or leave the cell empty")
         if column.choices:
-            return _choice(text_of(cell), column)
+            if choice := choice_in(text_of(cell), column):
+                return choice
+            raise Unreadable(
+                f"{text_of(cell)[:40]!r} is not known; write {' or '.join(column.choices)}"
+            )
         if column.kind is bool:
             return flag(cell)
         value = self._number(cell, match)
@@ -107,22 +119,24 @@ class Values:
         if not math.isfinite(value):
             raise Unreadable(f"{str(cell)[:40]} is not a finite number; give an ordinary figure")
         # "50%" under a header of "%/min" is still per minute.
-        if not measure or (measure == "%" and "%" in match.measure):
+        if not measure or (measure == "%" and "%" in spelled(match.measure)):
             measure = match.measure
-        elif conversion(measure, name, self._period_h) is None:
+        elif "/" in spelled(match.measure) and spelled(measure) in ("$", "¢"):
+            measure += "/" + spelled(match.measure).partition("/")[2]  # "45 öre", under "per kWh".
+        if measure != match.measure and conversion(measure, name, self._period_h) is None:
             raise Unreadable(f"{cell.strip()!r} {wrong_measure(name)}")
         return _converted(value, self._conversion(measure, match))
 
     def _conversion(self, measure: str, match: Match) -> Conversion:
         name = match.column.measured
         change = (measure and conversion(measure, name, self._period_h, self._fuel)) or Conversion()
-        if change.of_size or (change.factor != 1 and "%" not in measure):
+        if change.of_size or (change.factor != 1 and spelled(measure) != "%"):
             self.converted.setdefault(match.key, measure)
         return change
 
     @cached_property
     def _marks(self) -> set[str]:
-        return numbers.decimal_marks(self._numeric.values())
+        return numbers.decimal_marks(list(self._cells_of(key)) for key in self._numeric)
 
     def _is_decimal(self, mark: str) -> bool:
         return self._marks == {mark} or (not self._marks and mark == "." and self._points_are_usual)
@@ -153,7 +167,7 @@ class Values:
 
     def _alike(self, found: dict[str, float], key: str) -> float | None:
         if key not in self._sizes:
-            self._sizes[key] = numbers.typical_size(self._numeric[key])
+            self._sizes[key] = numbers.typical_size(self._cells_of(key))
         size = self._sizes[key]
         return next(
             (x for x in found.values() if size and 1 / _ALIKE < abs(x) / size < _ALIKE), None
@@ -174,8 +188,11 @@ def _not_a_number(text: str) -> str:
     return f"{text[:40]!r} is not a number; give a figure"
 
 
-def wrong_measure(field: str) -> str:
-    if measure := own_measure(field):
+def wrong_measure(field: str, given: str = "") -> str:
+    measure = own_measure(field)
+    if measure and given and not is_measure(given):
+        return f"is in {given[:40]!r}, which is not understood as a measure; give it in {measure}"
+    if measure:
         return f"is in a measure that does not convert to that of {field}; give it in {measure}"
     return "takes no unit of measure; give plain values"
 
@@ -187,8 +204,8 @@ def flag(cell: Cell) -> bool:
     return value
 
 
-def _choice(text: str, column: Column) -> str:
+def choice_in(text: str, column: Column) -> str | None:
     for choice in column.choices:
         if squeezed(text) in (squeezed(choice), *vocabulary.CHOICES.get(choice, "").split()):
             return choice
-    raise Unreadable(f"{text[:40]!r} is not known; write {' or '.join(column.choices)}")
+    return None

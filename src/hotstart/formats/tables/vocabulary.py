@@ -12,6 +12,7 @@ ALIKE = {
     "start": "startup starting",
     "stop": "shutdown",
     "cost": "costs",
+    "price": "prices",
     "unit": "generator gen plant powerplant station asset",
     "name": "id uid code no number",
     "initial": "init ini",
@@ -32,7 +33,7 @@ ALIKE = {
 
 # Names that can mean only one thing. They give way to the column's own name.
 COMMON = {
-    "name": "unit ?name, id",
+    "name": "unit ?name, id, duid",
     "p_max_mw": "max ?power, capacity",
     "p_min_mw": "min ?power",
     "cost_constant": "noload cost",
@@ -46,6 +47,7 @@ COMMON = {
     "date": "day",
     "demand_mw": "load",
     "reserve_mw": "reserves, spinning reserve",
+    "price": "?total ?dayahead lmp|lbmp ?price, ?dayahead locational marginal price",
     "period_minutes": "period length",
 }
 
@@ -53,8 +55,8 @@ COMMON = {
 LOOSE = {
     "name": "resource|battery|storage|store ?name, uid",
     "p_max_mw": (
-        "installed|nameplate|rated|net|nominal|max|total capacity|power, capacity mw, pnom, "
-        "rating, size, cap, ecomax, max load|limit, upper limit, !, !power"
+        "installed|nameplate|rated|net|nominal|max capacity|power, capacity mw, pnom, rating, "
+        "size, cap, ecomax, max load|limit, upper limit, perunit|each capacity|size, !, !power"
     ),
     "p_min_mw": (
         "min stable ?power|level|load, min load|capacity|limit|level, msg, msl, ecomin, "
@@ -70,8 +72,8 @@ LOOSE = {
     "start_cost": "hot cost, cost per start, suc, !start",
     "cold_start_cost": "cold ?start cost",
     "shutdown_cost": "stop cost",
-    "ramp_up_mw_per_h": "?max ramp|ramping up ?rate|limit, ru, runup rate",
-    "ramp_down_mw_per_h": "?max ramp|ramping down ?rate|limit, rd, rundown rate",
+    "ramp_up_mw_per_h": "?max ramp|ramping up ?rate|limit, ru, rr up, runup rate",
+    "ramp_down_mw_per_h": "?max ramp|ramping down ?rate|limit, rd, rr down, rundown rate",
     "startup_limit_mw": "start ramp ?limit",
     "shutdown_limit_mw": "stop ramp ?limit",
     "initial_mw": "initial load, p0",
@@ -79,18 +81,20 @@ LOOSE = {
     "bus": "bus|node ?name",
     "period": (
         "?settlement|trading|delivery|time period|interval ?name, sp, ptu, mtu, isp, slot, "
-        "time step, ?delivery half|quarter ?hour, qh, periode|periodo"
+        "time step|block, ?delivery half|quarter ?hour, qh, periode|periodo"
     ),
     "date": (
         "delivery|settlement|trading|operating|market|opr day|date|dt, datum|fecha|tag|jour|dia"
     ),
     "demand_mw": (
-        "?dayahead ?total ?system|electricity|national|actual demand|load|consumption ?forecast"
+        "?dayahead ?total ?system|electricity|national|actual demand|load|consumption ?forecast, "
+        "netzlast|verbrauch|consommation|demanda"
     ),
     "reserve_mw": "?spinning|operating|up reserve ?requirement|required|req, !reserve margin",
     "price": (
-        "?dayahead ?market|energy|electricity|power|system|clearing price ?forecast, "
-        "?dayahead lmp|mcp|smp, rrp, preis|prix|precio, !?marginal|variable cost"
+        "?dayahead ?market|auction|energy|electricity|power|system|clearing price ?forecast, "
+        "?dayahead mcp|smp, ?total realtime|rt lmp, rrp, preis|prix|precio, "
+        "!?marginal|variable cost"
     ),
     "unserved_price": "voll, value of lost load",
     "energy_max_mwh": "?max ?energy|storage capacity|size, ?max energy, !, max level",
@@ -113,8 +117,8 @@ LOOSE = {
     "time_zone": "tz",
     "fuel": "?primary fuel type|name, primary fuel",
     "fuel_price": "~!fuel ?cost",
-    "heat_rate": "?average|avg ?net ?fullload heat rate, !hr, ahr",
-    "no_load_fuel_per_h": "noload heat|fuel ?input|consumption",
+    "heat_rate": "?average|avg ?net ?fullload heat rate, incremental heat rate, !hr, ahr",
+    "no_load_fuel_per_h": "noload heat|fuel ?input|consumption, heat ?rate base",
     "start_fuel": "?hot start heat|fuel ?consumption",
     "co2_t_per_mwh": "!co2 ?co2 ?rate|factor|intensity, ~co2 ?co2 rate|factor|intensity",
     "co2_t": "co2 ?co2 ?rate|factor|intensity|content",
@@ -136,8 +140,11 @@ LOOSE = {
     "fuel_cost_per_mwh": "!fuel ?cost",
     "efficiency": "thermal|net|electrical efficiency",
     "fuel_co2_t": "!?fuel co2 ?co2 ?rate|factor|intensity|content",
-    "incremental_heat_rate": "incremental heat rate, ihr",
-    "upkeep_cost_per_mwh": "vom ?cost, !om ?cost",
+    "incremental_heat_rate": "incremental heat rate, ihr, incremental hr",
+    "upkeep_cost_per_mwh": "vom ?cost|charge, !om ?cost",
+    "total_capacity_mw": "total|combined|aggregate ?installed|net capacity|power",
+    "max_starts_per_day": "!max ?numberof starts|startups, max daily starts|startups",
+    "max_energy_mwh_per_day": "!max|limit|budget energy, max|limit|budget daily energy",
     "carbon_cost_per_mwh": "!carbon|co2|emission|emissions cost",
     "initially_on": "initial|initially on|online|running",
     "power_mw": "?max|rated power ?rating|capacity, pnom, rating, !capacity, !",
@@ -151,6 +158,8 @@ LOOSE = {
     ),
     "minute": "min|minutes",
 }
+
+_CAPACITY = f"{COMMON['p_max_mw']}, {LOOSE['p_max_mw']}, total capacity|power"
 
 # Where a table has other meanings for a word. These replace both lists above.
 BY_TABLE = {
@@ -175,23 +184,32 @@ BY_TABLE = {
     "buses": {"name": "bus|node ?name, id", "group": "zone|area|region"},
     "links": {
         "name": "link|interconnector|line ?name, id|uid",
-        "p_max_mw": f"{COMMON['p_max_mw']}, {LOOSE['p_max_mw']}, ntc, limit",
+        "p_max_mw": f"{_CAPACITY}, ntc, limit",
         "price": "?wheeling charge|cost|fee|tariff",
     },
     "fuels": {"name": "fuel ?name|type", "price": "?fuel price|cost, !"},
     "reserves": {"name": "reserve|product|service ?product ?name"},
-    "limits": {"name": "limit|constraint|rule name, constraint|rule", "price": "penalty ?price"},
+    "limits": {
+        "name": "limit|constraint|rule name, constraint|rule",
+        "price": "penalty ?price",
+        "of": "unit ?name, units|plants|generators|members, applies to",
+    },
     "scenarios": {"name": "scenario ?name|id", "probability": "prob|chance|likelihood|weight"},
     "lines": {"name": "line|branch ?name, id|uid"},
-    "resources": {
-        "p_max_mw": f"{COMMON['p_max_mw']}, {LOOSE['p_max_mw']}, max import, available|forecast"
+    "resources": {"p_max_mw": f"{_CAPACITY}, max import, available|forecast ?capacity|power"},
+    # The columns of a unit that come once for each band of its output.
+    "bands": {
+        "output_mw": "?band load|power|capacity|quantity|size|width|available|mw ?point, !?band",
+        "heat_rate": "?average|avg heat rate, average|avg hr",
+        "cost_per_mwh": "?incremental|offer|bid price|cost, offer|bid, !?band",
+        "cost_per_h": "!?total cost",
     },
 }
 
 # Other words for a column's choices.
 CHOICES = {
-    "up": "upward raise",
-    "down": "downward lower",
+    "up": "upward raise positive pos",
+    "down": "downward lower negative neg dn",
     "day": "daily",
     "week": "weekly",
     "horizon": "total",
@@ -203,8 +221,29 @@ CHOICES = {
 
 # A column of periods that is named so is the most that a renewable can give.
 RENEWABLES = (
-    "?onshore|offshore|rooftop wind|solar|pv|solarpv|photovoltaic|runofriver|renewables|renewable "
-    "?farm|park ?power ?available ?forecast ?dayahead ?total"
+    "?onshore|offshore|rooftop wind|solar|pv|solarpv|photovoltaic|photovoltaics|photovoltaik|"
+    "runofriver|renewables|renewable ?farm|park ?power ?available ?forecast ?dayahead ?total "
+    "?actualaggregated"
+)
+
+# Words beside a measure that leave it as it is: "net MW", "2020 USD/MWh".
+QUALIFIERS = (
+    r"net|netto|gross|brutto|summer|winter|nominal|real|rated|installed|nameplate|electric(al)?"
+    r"|el|ac|dc|[hl]hv|[gn]cv|forecast|average|avg|mean|estimated|approx|excl?|incl?|vat|tax|in"
+    r"|day|ahead|da|cost|price|value|system|national|grid|hourly|whole|sent|out|p\d\d"
+    r"|(19|20)\d\d"
+)
+
+# What the status of a plant may say.
+IN_SERVICE = (
+    r"yes|y|true|1|x|on|op|operat\w+|active|available|enabled|included?|existing|online|running"
+    r"|in(service|use|operation|betrieb)|commissioned|built|ok"
+)
+OUT_OF_SERVICE = (
+    r"no|n|false|re|os|oa|shut(down)?\w*|(partly)?retired|mothball\w*|decommissioned|closed"
+    r"|demolished|dismantled|inactive|disabled|excluded?|(outof|notin)(service|use|operation)"
+    r"|planned|proposed|announced|(pre|under)?construction|permitted|cancell?ed|shelved"
+    r"|\w*stillgelegt"
 )
 
 # Other names for tables. Those for units and periods count only where the real one is absent.

@@ -13,15 +13,16 @@ from hotstart.formats.ucjl.entry import Entry
 from hotstart.formats.ucjl.generators import (
     as_resource,
     daily_limits,
+    is_slow_to_rise,
     profiled_fields,
+    repaired,
     thermal_fields,
     with_ramps_across_switches,
 )
 from hotstart.formats.ucjl.network import interface_limits, network_fields
-from hotstart.formats.unmodelled import Unmodelled
+from hotstart.formats.unmodelled import Unmodelled, with_places
 from hotstart.model import Case, Floats, InputError, warn
 from hotstart.model.consistency import MOST_PERIODS
-from hotstart.model.errors import each_warning_once
 from hotstart.model.joining import with_scenarios
 
 _VERSIONS = ("0.2", "0.3", "0.4", "0.5")
@@ -46,15 +47,14 @@ def case_from_ucjl_files(
 ) -> Case:
     """A scenario from each file. Where their own names are not all different, the files' serve."""
     cases, titles, weights = [], [], []
-    with each_warning_once():
-        for path, document in documents.items():
-            with blaming(path):
-                cases.append(case_from_ucjl(document, name, unmodelled))
-                parameters = Entry("Parameters", document.get("Parameters"))
-                titles.append(str(parameters.get("Scenario name", "")))
-                weights.append(parameters.number("Scenario weight", 1.0))
-                if weights[-1] <= 0:
-                    raise parameters.fault("Scenario weight", "must be above 0")
+    for path, document in documents.items():
+        with blaming(path):
+            cases.append(case_from_ucjl(document, name, unmodelled))
+            parameters = Entry("Parameters", document.get("Parameters"))
+            titles.append(str(parameters.get("Scenario name", "")))
+            weights.append(parameters.number("Scenario weight", 1.0))
+            if weights[-1] <= 0:
+                raise parameters.fault("Scenario weight", "must be above 0")
     if len(set(titles) - {""}) < len(titles):
         titles = [Path(path).name.removesuffix(".gz").removesuffix(".json") for path in documents]
     if len(set(titles)) < len(titles):
@@ -97,7 +97,6 @@ class _Reader:
         fields = {
             "source": str(self._file.get("SOURCE", "")),
             "period_minutes": self._step_minutes,
-            "reserve_rule": "deliverable",
             "unserved_price": unserved_price,
             **network_fields(self._file, self._buses, self._lines, step_h, unmodelled),
             **self._generators(reserves),
@@ -107,6 +106,7 @@ class _Reader:
             ],
         }
         fields["limits"] += interface_limits(self._file, step_h, unmodelled)
+        fields["reserve_rule"] = self._reserve_rule(fields["units"], reserves)
         if len(reserves) > 1:
             fields["reserves"] = [each for each in reserves if each["of"]]
             for reserve in (each for each in reserves if not each["of"]):
@@ -127,6 +127,29 @@ class _Reader:
         )
         self._file.note_unread(self._unmodelled, "LICENSE", "Shunt devices")
         return fields
+
+    def _reserve_rule(self, units: list[Fields], reserves: list[Fields]) -> str:
+        """Before 0.5 a shut-down limit holds for output alone, and ours for reserve too. Where
+        nothing else holds reserve back, all spare capacity counts, and the two agree."""
+        stated = self._file.section("Generators", "generator")
+        providers = [unit for unit in units if unit["gives_reserve"]]
+        held = [
+            unit["name"]
+            for unit in providers
+            if stated[unit["name"]].number("Shutdown limit (MW)", np.inf) < unit["p_max_mw"]
+        ]
+        if self._version >= "0.5" or not (
+            held and any(np.any(r["requirement_mw"]) for r in reserves)
+        ):
+            return "deliverable"
+        if not (reserves[1:] or any(is_slow_to_rise(unit, self._step_h) for unit in providers)):
+            return "capacity"
+        warn(
+            f"{with_places('generators', held)} keep output and reserve together within their "
+            "shut-down limits; UnitCommitment.jl before 0.5 leaves out the reserve, so its cost "
+            "may be lower"
+        )
+        return "deliverable"
 
     def _placed(self, name: str, entry: Entry, fields: Fields, *harmless: str) -> Fields:
         bus = entry.get("Bus", kind=str)
@@ -173,6 +196,7 @@ class _Reader:
         units: list[Fields] = []
         resources: list[Fields] = []
         limits: list[Fields] = []
+        differences: dict[str, list[str]] = {}
         for name, entry in entries.items():
             kind = entry.get("Type", "thermal", str).lower()
             if kind not in ("thermal", "profiled"):
@@ -187,13 +211,16 @@ class _Reader:
             unit["gives_reserve"] = bool(own)
             limits += daily_limits(name, entry)
             resource = as_resource(unit, entry)
-            unit = with_ramps_across_switches(
-                unit | {"name": name}, self._step_h, entry.period_count
-            )
+            unit, changes = repaired(unit | {"name": name}, self._version)
+            for change in changes:
+                differences.setdefault(change, []).append(name)
+            unit = with_ramps_across_switches(unit, self._step_h, entry.period_count)
             placed = self._placed(
                 name, entry, resource or unit, "Provides flexible capacity?", "Reserve eligibility"
             )
             (resources if resource else units).append(placed)
+        for difference, names in differences.items():
+            warn(f"{with_places('generators', names)} {difference}")
         return {"units": units, "resources": resources, "limits": limits}
 
     def _gives_reserve(self, entry: Entry, reserve_name: str) -> bool:

@@ -1,5 +1,7 @@
 """The generators of a UnitCommitment.jl file. Its costs and ramps are per step, not per hour."""
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from hotstart.formats.building import Fields
@@ -9,6 +11,7 @@ from hotstart.formats.unmodelled import Unmodelled
 from hotstart.model import Floats
 
 _CURVE_MW, _CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
+_SLOPE_NOISE = 1e-5  # By so much its own reader lets a slope fall.
 _NOISE_MW = 1e-3  # What its own reader allows on a unit that is off.
 
 
@@ -58,6 +61,34 @@ def daily_limits(name: str, entry: Entry) -> list[Fields]:
     ]
 
 
+def repaired(unit: Fields, version: str) -> tuple[Fields, list[str]]:
+    """As its reader alters data that it finds wrong, with what was altered."""
+    mended: dict[str, Fields] = {}
+    least_mw = max([unit["p_min_mw"], *(each.get("p_min_mw", 0) for each in unit["availability"])])
+    if unit["startup_limit_mw"] is not None and unit["startup_limit_mw"] < least_mw - _NOISE_MW:
+        mended["start-up limits raised to their minimum"] = {"startup_limit_mw": least_mw}
+    before_mw, is_on = unit["initial_mw"], (unit["initial_h"] or 0) > 0
+    if version >= "0.5" and is_on and before_mw is not None and before_mw < unit["p_min_mw"]:
+        mended["initial outputs raised to their minimum"] = {"initial_mw": unit["p_min_mw"]}
+    delays_h, costs = zip((0, unit["start_cost"]), *unit["start_steps"])
+    if all(type(x) in (int, float) for x in (*delays_h, *costs)):
+        later_h = list(accumulate(delays_h, lambda a, b: b if b > a else a + 1))
+        steps = list(zip(later_h, accumulate(costs, max)))[1:]
+        if steps != unit["start_steps"]:
+            mended["start costs and delays made to rise"] = {"start_steps": steps}
+    curve = unit.get("cost_curve", [])
+    slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(curve)]
+    if any(later < earlier - _SLOPE_NOISE for earlier, later in pairwise(slopes)):
+        rises = (
+            slope * (b[0] - a[0]) for slope, (a, b) in zip(accumulate(slopes, max), pairwise(curve))
+        )
+        points = zip((mw for mw, _ in curve), accumulate(rises, initial=curve[0][1]))
+        mended["cost curves made convex"] = {"cost_curve": list(points)}
+    for fields in mended.values():
+        unit = unit | fields
+    return unit, [f"had their {change}, as UnitCommitment.jl does" for change in mended]
+
+
 def with_ramps_across_switches(unit: Fields, step_h: float, period_count: int) -> Fields:
     """Its ramps are on the output above the minimum, so they hold across starts and stops too.
     Only a start in period 1 is exempt."""
@@ -72,6 +103,13 @@ def with_ramps_across_switches(unit: Fields, step_h: float, period_count: int) -
     if unit["startup_limit_mw"] != stated_mw and (unit["initial_h"] or -1) < 0:
         unit["first_startup_limit_mw"] = unit["p_max_mw"] if stated_mw is None else stated_mw
     return unit
+
+
+def is_slow_to_rise(unit: Fields, step_h: float) -> bool:
+    """Whether a ramp or a start-up limit could keep it from its maximum."""
+    ramps = (unit[f"ramp_{way}_mw_per_h"] for way in ("up", "down"))
+    reach_mw = [unit["p_min_mw"] + ramp * step_h for ramp in ramps if ramp is not None]
+    return min([*reach_mw, unit["startup_limit_mw"] or np.inf]) < unit["p_max_mw"]
 
 
 def as_resource(unit: Fields, entry: Entry) -> Fields | None:

@@ -19,12 +19,13 @@ ROLES = ("period", "date", "year", "month", "hour", "minute")
 
 _SAMPLED = 12
 # When a figure was made, not when it holds.
-_ABOUT_THE_FILE = re.compile(
+ABOUT_THE_FILE = re.compile(
     r"\b(updated?|creat(ed|ion)|publi(sh|shed|cation)|issued?|modified|revised|as of|run"
-    r"|download(ed)?|exported|retrieved|generated|version|edited|entered|checked|sunrise|sunset)\b"
+    r"|download(ed)?|exported|retrieved|generated|version|edited|entered|checked|sunrise|sunset"
+    r"|(last ?)?(changed?|updated?|modified)|inserted|received|loaded|saved)\b"
 )
-_END = re.compile(r"\b(end|ending|he|to|until|bis|fin|settlementdate)\b")
-_COUNTER = re.compile(r"(he|hr?|hour|sp|p|period|qh?|t)?[ #]*(\d{1,7})(?: ?([ab*x]))?")
+_END = re.compile(r"\b(end|ending|he|to|until|bis|fin|settlementdate)\b|interval ?end")
+COUNTER = re.compile(r"(he|hr?|hour|sp|p|period|qh?|t)?[ #]*(\d{1,7})(?: ?([ab*x]))?")
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Source:
     cells: Sequence[Cell]
     role: str = ""
     is_ordered: bool = False
+    epoch_days: int = 0
     # What its cells are: moment, date, clock, number, zone or text.
     kind: str = "text"
     spans: dict[str, list[Span | None]] = field(default_factory=dict)
@@ -51,9 +53,11 @@ class Source:
 
     @property
     def is_end(self) -> bool:
-        return _END.search(self.words) is not None and not re.search(
-            r"\b(from|start)\b", self.words
-        )
+        return _END.search(self.words) is not None and not self.is_start
+
+    @property
+    def is_start(self) -> bool:
+        return re.search(r"\b(from|begin(ning)?|von)\b|start", self.words) is not None
 
     @property
     def offset(self) -> timezone | None:
@@ -65,14 +69,14 @@ class Source:
         return [span.start for span in next(iter(self.spans.values())) if span]
 
     def _may_be_time(self) -> bool:
-        if _ABOUT_THE_FILE.search(self.words):
+        if ABOUT_THE_FILE.search(self.words):
             return False
         sample = [text_of(cell).casefold() for cell in self.cells[:_SAMPLED] if cell != ""]
-        return 2 * sum(map(_looks_like_time, sample)) > len(sample)
+        return 2 * sum(map(looks_like_time, sample)) > len(sample)
 
     def _classify(self) -> None:
         filled = [text for text in self.texts if text]
-        counted = [_COUNTER.fullmatch(text.casefold()) for text in self.texts]
+        counted = [COUNTER.fullmatch(text.casefold()) for text in self.texts]
         self.numbers = [float(c[2]) if c else _figure(text) for c, text in zip(counted, self.texts)]
         self.marks = [(each and each[3]) or "" for each in counted]
         cells = self.cells
@@ -100,7 +104,7 @@ class Source:
             if self.role == "period" and "(h" not in self.header.casefold():
                 return ["" if number is None else number * DAY for number in self.numbers]
             return []
-        times = ["" if number is None else stamps.from_number(number) for number in self.numbers]
+        times = ["" if n is None else stamps.from_number(n, self.epoch_days) for n in self.numbers]
         if None in times:
             return []
         is_whole = all(type(each) is date for each in times if each != "")
@@ -112,12 +116,12 @@ class Source:
         return times if is_plain and (self.role or is_regular(moments, share=0.9, most=DAY)) else []
 
 
-def _looks_like_time(text: str) -> bool:
+def looks_like_time(text: str) -> bool:
     if (figure := _figure(text)) is not None:
         return (figure.is_integer() and 0 <= figure <= 300) or bool(stamps.from_number(figure))
     return bool(
         stamps.is_zone(text)
-        or _COUNTER.fullmatch(text)
+        or COUNTER.fullmatch(text)
         or any(stamps.span_of(text, o) for o in stamps.ORDERS)
     )
 

@@ -22,6 +22,7 @@ Ordered = tuple[list[int], tuple[str, ...], float | None]
 _DAY_MINUTES = 24 * 60
 _USUAL_MINUTES = (60, 30, 15, 10, 5, 1)
 _SETTLEMENT = re.compile(r"\b(settlement|sp)\b")
+_SHORT = re.compile(r"block|slot|interval|\b(ptu|mtu|isp)\b")
 
 
 def readings(rows: Rows, minutes: float | None, findings: Findings) -> list[Reading]:
@@ -114,6 +115,8 @@ def undated(rows: Rows, minutes: float | None, findings: Findings) -> Ordered:
     is_a_day = count in (48, 96, 288) and (rows.days or _SETTLEMENT.search(rows.words))
     if minutes is None and rows.minutes is None and is_a_day:
         minutes = _DAY_MINUTES / count
+    elif minutes is None and rows.minutes is None:
+        minutes = minutes_if_a_day(count, rows.words, findings)
     if rows.days is not None:
         labels = tuple(f"{rows.days[row]} #{numbers[row]:g}" for row in order)
     elif not rows.texts[0][0].isdigit():
@@ -121,6 +124,18 @@ def undated(rows: Rows, minutes: float | None, findings: Findings) -> Ordered:
     else:
         labels = tuple(text_of(numbers[row]) for row in order) if min(numbers) != 1 else ()
     return order, labels, minutes or (None if rows.minutes == 60 else rows.minutes)
+
+
+def minutes_if_a_day(count: int, words: str, findings: Findings) -> float | None:
+    """So many periods of no stated length may be hours, or may fill one day."""
+    if count not in (48, 96, 288):
+        return None
+    minutes = _DAY_MINUTES // count if count > 48 and _SHORT.search(words) else 60
+    findings.note(
+        f"has {count} periods of no stated length, which were taken to last {minutes} minutes; to "
+        f"say how long, give the case period_minutes = {_DAY_MINUTES // count} or 60"
+    )
+    return None if minutes == 60 else minutes
 
 
 def _day_keys(rows: Rows, findings: Findings) -> list[int]:

@@ -11,6 +11,7 @@ from hotstart.formats.tables.times import stamps
 from hotstart.formats.tables.times.columns import Source, Sources, is_regular, usual_step
 from hotstart.formats.tables.times.findings import Findings
 from hotstart.formats.tables.times.stamps import ORDERS, Span, Stamp
+from hotstart.model import quoted
 from hotstart.model.clocks import DAY, HOUR
 
 Days = list[date] | list[str]
@@ -90,11 +91,13 @@ def _filled_down(values: Sequence[Any]) -> list[Any]:
 
 
 def _start_and_others(columns: list[Source]) -> tuple[Source, list[Source]]:
-    """The start is on the local clock, where both that and UTC are given."""
+    """The start is on the local clock, where both that and UTC are given. Times that fall between
+    the five-minute marks are more likely to say when a row was written."""
 
     def precedence(source: Source) -> tuple[bool, ...]:
         is_universal = source.offset == UTC or source.starts[0].offset == UTC
-        return not source.is_ordered, source.is_end, is_universal
+        is_odd = any((each.clock or DAY) % (HOUR / 12) for each in source.starts[:50])
+        return not source.is_ordered, is_odd, source.is_end, is_universal
 
     start, *others = sorted(columns, key=precedence)
     return start, others
@@ -112,7 +115,7 @@ def _from_moments(
             rows = _clocked(sources, source, spans)
             rows = replace(rows, days=cast(Days, [span.start.day for span in spans]))
             for other in [] if source.is_ordered else others:
-                rows = _beside(rows, sources, other, name, findings)
+                rows = _beside(rows, sources, source, other, name, findings)
             made[id(spans)] = rows
     findings.stop_if_refused()
     return {name: made[id(spans)] for name, spans in by_order.items()}
@@ -133,7 +136,9 @@ def _clocked(sources: Sources, source: Source, spans: list[Span]) -> Rows:
     return Rows(source.texts, clocks=clocks, ends=ends if has_ends else None, are_ends=are_ends)
 
 
-def _beside(rows: Rows, sources: Sources, other: Source, order: str, findings: Findings) -> Rows:
+def _beside(
+    rows: Rows, sources: Sources, source: Source, other: Source, order: str, findings: Findings
+) -> Rows:
     """A second column of times may give the ends, or the offsets from UTC."""
     assert rows.clocks is not None
     theirs = [span.start for span in other.spans.get(order, ()) if span]
@@ -143,10 +148,18 @@ def _beside(rows: Rows, sources: Sources, other: Source, order: str, findings: F
     leads = [own.moment.replace(tzinfo=None) - each for own, each in zip(rows.clocks, moments)]
     if other.offset == UTC or theirs[0].offset == UTC:
         fits = all(abs(lead) <= 14 * HOUR and not lead % (HOUR / 4) for lead in set(leads))
-        if fits and other.is_end == rows.are_ends and rows.clocks[0].offset is None:
+        # Times that do not say what they are, at a zone's distance from the ends, are ends too.
+        is_unsaid = other.is_end and not (rows.are_ends or rows.ends or source.is_start)
+        are_ends = rows.are_ends or (is_unsaid and not any(lead % HOUR for lead in set(leads)))
+        if fits and other.is_end == are_ends and rows.clocks[0].offset is None:
             sources.take(other)
+            if are_ends != rows.are_ends:
+                findings.note(
+                    f"was taken for the ends of the periods, as {other.header[:60]} is; if it "
+                    "holds their starts, head it start"
+                )
             clocks = [c._replace(offset=timezone(lead)) for c, lead in zip(rows.clocks, leads)]
-            return replace(rows, clocks=clocks)
+            return replace(rows, clocks=clocks, are_ends=are_ends)
         if rows.clocks[0].offset != UTC:
             return rows
     if other.is_end and rows.ends is None and not rows.are_ends:
@@ -158,6 +171,13 @@ def _beside(rows: Rows, sources: Sources, other: Source, order: str, findings: F
             '--column "HEADER=period", or leave one out with --ignore'
         )
         findings.refuse(message, None, other.position)
+    elif (
+        any(leads) and bool(source.role) == bool(other.role) and not (other.is_end or other.offset)
+    ):
+        cure = quoted(f"{source.header}=period")
+        findings.note(
+            f"was taken for the time, not {other.header[:60]}; if so, give --column {cure}"
+        )
     return rows
 
 
@@ -211,7 +231,7 @@ def _within_days(sources: Sources, days: Days | None, findings: Findings) -> Row
         findings.position = sources.take(source).position
         rows = _clocked(sources, source, _spans(source, None, findings)[ORDERS[0]])
         for other in others:
-            rows = _beside(rows, sources, other, ORDERS[0], findings)
+            rows = _beside(rows, sources, source, other, ORDERS[0], findings)
         findings.stop_if_refused()
         return rows
     hour = sources.by_role("hour", kinds=["number"])

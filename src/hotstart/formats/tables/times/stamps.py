@@ -100,6 +100,7 @@ def span_of(cell: Cell, order: str) -> Span | None:
         if isinstance(cell, date | time | timedelta):
             return Span(_of_cell(cell))
         text = " ".join(text_of(cell)[:100].lstrip("'").casefold().split())
+        text = re.sub(r" ?\([a-z]+/[a-z]+\)$", "", text)  # "(CET/CEST)" says only that it is local.
         if hours := re.fullmatch(
             r"(\d\d?)(?::(\d\d))? ?[-–] ?(\d\d?)(?::(\d\d))?(?: ?h| uhr)?", text
         ):
@@ -209,12 +210,12 @@ def month_named(word: str) -> int:
     return next((n for n, names in months if word[2:] and f" {word}" in f" {names}"), 0)
 
 
-def from_number(number: float) -> date | None:
+def from_number(number: float, epoch_days: int = 0) -> date | None:
     """A time that is held as a number: a spreadsheet's own count of days, which shows when a cell
     loses its format; 20250131 with or without hour and minute; or seconds since 1970."""
     try:
         if _SERIAL_DAYS[0] < number < _SERIAL_DAYS[1]:
-            moment = datetime(1899, 12, 30) + timedelta(minutes=round(number * 24 * 60))
+            moment = datetime(1899, 12, 30) + timedelta(epoch_days, minutes=round(number * 24 * 60))
             return moment if number % 1 else moment.date()
         digits = f"{number:.0f}"
         if found := re.fullmatch(r"(19[89]\d|20\d\d)([01]\d)([0-3]\d)(\d\d)?(\d\d)?(00)?", digits):

@@ -21,7 +21,8 @@ from hotstart.model.clocks import DAY, HOUR
 class Given(NamedTuple):
     """What the case says of its periods elsewhere. A `blank` row has no figures.
 
-    `labels` are the user's own, by row; an empty one leaves the row its number or time.
+    `labels` are the user's own, by row; an empty one leaves the row its number or time. In a table
+    that `has_gaps`, a row holds until the next.
     """
 
     minutes: float | None = None
@@ -31,6 +32,7 @@ class Given(NamedTuple):
     is_weighted: bool = False
     labels: Sequence[str] = ()
     part: Part = Part()
+    has_gaps: bool = False
 
 
 @dataclass
@@ -63,6 +65,8 @@ def read_timeline(columns: Sequence[Source], row_count: int, given: Given) -> Ti
 def _timeline(sources: Sources, row_count: int, given: Given, findings: Findings) -> Timeline:
     by_order = rows_by_order(sources, given.date_order, findings)
     if not by_order:
+        if given.minutes is None:
+            counted.minutes_if_a_day(row_count, "", findings)
         return _part_of(Timeline(range(row_count)), given)
     rows = next(iter(by_order.values()))
     is_dated = rows.days is not None and isinstance(rows.days[0], date)
@@ -86,7 +90,7 @@ def _timed(by_order: dict[str, Rows], given: Given, findings: Findings) -> Timel
     def misfit(order: str) -> tuple[int, bool]:
         placed = outcomes[id(by_order[order])][0]
         # Read the wrong way round, a series that passes midnight leaps by a month.
-        return len(placed.faults), placed.calendar.step > DAY
+        return (0, False) if given.has_gaps else (len(placed.faults), placed.calendar.step > DAY)
 
     orders = [order for order in by_order if misfit(order) == min(map(misfit, by_order))]
     calendars = {
@@ -108,7 +112,8 @@ def _timed(by_order: dict[str, Rows], given: Given, findings: Findings) -> Timel
     span = given.part.span(labels, {} if has_named_days else calendars)
     for index, message in sorted(placed.faults.items()):
         # A gap or a duplicate is found at the row after it.
-        if span.start < index < span.stop or (index == span.start == 0):
+        is_allowed = given.has_gaps and " follows " in message
+        if not is_allowed and (span.start < index < span.stop or index == span.start == 0):
             findings.refuse(message, placed.rows[index])
     if placed.assumed_zone is not None:
         _tell_of_clock_changes(placed, span, findings)

@@ -4,12 +4,12 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hotstart.formats import limits
 from hotstart.formats.source import blaming, too_large
 from hotstart.formats.tables.grid import Grid
 from hotstart.formats.tables.workbooks import ods, xls, xlsx
-from hotstart.formats.tables.workbooks.cells import SheetRows
 from hotstart.model import InputError
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -23,7 +23,7 @@ def grids_from_workbook(content: bytes, file: str) -> dict[str, Grid]:
     """Every sheet by its title. A formula gives the value that was saved with it."""
     with blaming(file), warnings.catch_warnings():
         try:
-            return {title: Grid(f"{file}, sheet {title}", rows) for title, rows in _sheets(content)}
+            return {g.file: replace(g, file=f"{file}, sheet {g.file}") for g in _sheets(content)}
         except (InputError, MemoryError):
             raise
         except Exception as error:  # A damaged workbook makes its reader raise almost anything.
@@ -31,7 +31,8 @@ def grids_from_workbook(content: bytes, file: str) -> dict[str, Grid]:
             raise InputError(message) from error
 
 
-def _sheets(content: bytes) -> Iterator[tuple[str, SheetRows]]:
+def _sheets(content: bytes) -> Iterator[Grid]:
+    """Each has its title for a file."""
     if content.startswith(_OLD_EXCEL):
         return xls.sheets(content)
     archive = zipfile.ZipFile(io.BytesIO(content))

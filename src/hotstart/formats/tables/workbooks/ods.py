@@ -7,20 +7,28 @@ from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from xml.etree.ElementTree import Element, iterparse
 
-from hotstart.formats.tables.grid import Cell, blank_if_invisible
-from hotstart.formats.tables.workbooks.cells import SheetRows, as_shown, check_size, fill_down
+from hotstart.formats.tables.grid import Cell, Grid, blank_if_invisible
+from hotstart.formats.tables.workbooks.cells import (
+    DAYS_TO_1904,
+    SheetRows,
+    as_shown,
+    check_size,
+    fill_down,
+)
 
-_TABLE, _OFFICE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("table", "office", "text", "style")
 )
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 
 
-def sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, SheetRows]]:
+def sheets(archive: zipfile.ZipFile) -> Iterator[Grid]:
     rows: SheetRows = []
     merged: list[tuple[int, int, int]] = []
     # Empty rows and cells are counted, and made only if something follows them.
-    empty_rows = cell_count = 0
+    empty_rows = cell_count = epoch_days = 0
+    hidden_rows, hidden_styles = set[int](), set[str]()
     for _, element in iterparse(archive.open("content.xml")):
         if element.tag == f"{_TABLE}table-row":
             cells, spans = _row(element)
@@ -30,14 +38,23 @@ def sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, SheetRows]]:
                 check_size("of the workbook", len(rows) + empty_rows + repeats, cell_count)
                 rows += [[] for _ in range(empty_rows)]
                 merged += [(column, len(rows), len(rows) + height) for column, height in spans]
+                if element.get(f"{_TABLE}visibility", "visible") != "visible":
+                    hidden_rows.update(range(len(rows) + 1, len(rows) + repeats + 1))
                 rows += [list(cells) for _ in range(repeats)]
             empty_rows = 0 if cells else empty_rows + repeats
             element.clear()
         elif element.tag == f"{_TABLE}table":
             for span in merged:
                 fill_down(rows, *span)
-            yield element.get(f"{_TABLE}name", ""), rows
-            rows, merged, empty_rows = [], [], 0
+            is_hidden = element.get(f"{_TABLE}style-name") in hidden_styles
+            name = element.get(f"{_TABLE}name", "")
+            yield Grid(name, rows, "", is_hidden, hidden_rows, (), epoch_days)
+            rows, merged, empty_rows, hidden_rows = [], [], 0, set()
+        elif element.tag == f"{_STYLE}style":
+            if any(each.get(f"{_TABLE}display") == "false" for each in element):
+                hidden_styles.add(element.get(f"{_STYLE}name", ""))
+        elif element.tag == f"{_TABLE}null-date":
+            epoch_days = DAYS_TO_1904 * element.get(f"{_TABLE}date-value", "").startswith("1904")
 
 
 def _row(element: Element) -> tuple[list[Cell], list[tuple[int, int]]]:

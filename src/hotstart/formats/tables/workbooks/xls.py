@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from hotstart.formats.tables.grid import Cell, blank_if_invisible
-from hotstart.formats.tables.workbooks.cells import SheetRows, as_shown, fill_down
+from hotstart.formats.tables.grid import Cell, Grid, blank_if_invisible
+from hotstart.formats.tables.workbooks.cells import DAYS_TO_1904, as_shown, fill_down
 from hotstart.model import InputError
 
 
-def sheets(content: bytes) -> Iterator[tuple[str, SheetRows]]:
+def sheets(content: bytes) -> Iterator[Grid]:
     import xlrd
 
     if "EncryptedPackage".encode("utf-16-le") in content:
@@ -35,4 +35,11 @@ def sheets(content: bytes) -> Iterator[tuple[str, SheetRows]]:
         rows = [list(map(shown, row)) for row in sheet.get_rows()]
         for first, stop, column, _ in sheet.merged_cells:
             fill_down(rows, column, first, stop)
-        yield sheet.name, rows
+        hidden = (
+            {index + 1 for index, each in lines.items() if each.hidden}
+            for lines in (sheet.rowinfo_map, sheet.colinfo_map)
+        )
+        epoch_days = DAYS_TO_1904 * book.datemode
+        yield Grid(
+            sheet.name, rows, "", bool(sheet.visibility), next(hidden), next(hidden), epoch_days
+        )

@@ -9,39 +9,69 @@ from collections.abc import Iterator
 from typing import Any
 
 from hotstart.formats import limits
-from hotstart.formats.tables.grid import Cell, blank_if_invisible
-from hotstart.formats.tables.workbooks.cells import SheetRows, as_shown, check_size, fill_down
+from hotstart.formats.tables.grid import Cell, Grid, blank_if_invisible
+from hotstart.formats.tables.workbooks.cells import (
+    DAYS_TO_1904,
+    SheetRows,
+    as_shown,
+    check_size,
+    fill_down,
+    shown_measure,
+)
+from hotstart.model import Fault, warn
 
 LEAST_BYTES_READ_FAST = 1_000_000
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _NO_VALUE = re.compile(rb"f(?:>|\b[^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
+_SAVED_VALUE = re.compile(rb"f(?:>|\b[^<>]*/>)<v>([^<]*)</v>")
+_TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _ESCAPED = re.compile(r"_x(00[015][0-9A-F]|FFF[EF])_")
 
 
-def sheets(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, SheetRows]]:
+def sheets(content: bytes, archive: zipfile.ZipFile) -> Iterator[Grid]:
     from openpyxl import load_workbook
     from openpyxl.utils import range_boundaries
 
     # openpyxl warns of styles and extensions that it drops, none of which is data.
     warnings.filterwarnings("ignore", module="openpyxl")
     book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    formulas = None
+    formulas, is_stale = None, bool(_TO_BE_CALCULATED.search(archive.read("xl/workbook.xml")))
     for sheet in book.worksheets:
         # The fast, read-only mode tells of neither merged cells nor formulas.
         markup = archive.read(sheet._worksheet_path)
-        if len(markup) >= LEAST_BYTES_READ_FAST and _is_plain(markup, sheet):
+        # A program that cannot calculate saves 0 for each formula, unless it is told the value.
+        saved = set(_SAVED_VALUE.findall(markup)) if is_stale and b"</f>" in markup else set()
+        if b"0" in saved and len(saved) > 1:
+            message = "may never have been calculated; open it in a spreadsheet, and save it"
+            warn(Fault(message, subject=f"the formulas of sheet {sheet.title}"))
+        if len(markup) >= LEAST_BYTES_READ_FAST and saved != {b"0"} and _is_plain(markup, sheet):
             rows = _rows_at_speed(content, sheet.title)
         else:
             rows = _rows(sheet)
             if _FORMULA.search(markup):
                 formulas = formulas or load_workbook(io.BytesIO(content), read_only=True)
-                _mark_uncalculated(rows, sheet, formulas[sheet.title])
+                _mark_uncalculated(rows, sheet, formulas[sheet.title], saved == {b"0"})
         for span in _MERGED.findall(markup, max(markup.rfind(b"sheetData"), 0)):
             column, first, _, last = range_boundaries(span.decode())
             fill_down(rows, column - 1, first - 1, last)
-        yield sheet.title, rows
+        yield Grid(
+            sheet.title,
+            rows,
+            is_hidden=sheet.sheet_state != "visible",
+            hidden_rows=_hidden(markup, b"row", b"r", b"r"),
+            hidden_columns=_hidden(markup, b"col", b"min", b"max"),
+            epoch_days=DAYS_TO_1904 * (book.epoch.year == 1904),
+        )
+
+
+def _hidden(markup: bytes, tag: bytes, first: bytes, last: bytes) -> set[int]:
+    pattern = rb'<(?:\w+:)?%s( [^<>]*\bhidden="(?:1|true)"[^<>]*)>' % tag
+    found = re.findall(pattern, markup) if re.search(rb'hidden="[1t]', markup) else []
+    spans = (dict(re.findall(rb'(\w+)="(\d+)"', attributes)) for attributes in found)
+    ends = {(int(span.get(first, 0)), int(span.get(last, 0))) for span in spans}
+    return {number for low, high in ends for number in range(low, high + 1)[:1000]}
 
 
 def _is_plain(markup: bytes, sheet: Any) -> bool:
@@ -49,10 +79,10 @@ def _is_plain(markup: bytes, sheet: Any) -> bool:
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.utils import column_index_from_string
 
-    def is_per_cent(style: int) -> bool:
-        return bool(ReadOnlyCell(sheet, 1, 1, 0, style_id=style).number_format.endswith("%"))
+    def has_measure(style: int) -> bool:
+        return bool(shown_measure(ReadOnlyCell(sheet, 1, 1, 0, style_id=style).number_format)[1])
 
-    styles = filter(is_per_cent, range(len(sheet.parent._cell_styles)))
+    styles = filter(has_measure, range(len(sheet.parent._cell_styles)))
     if any(text in markup for text in (b't="e"', b"t='", *(b' s="%d"' % n for n in styles))):
         return False
     if (b"</f>" in markup or b"<f " in markup) and _NO_VALUE.search(markup):
@@ -95,10 +125,11 @@ def _shown(cell: Any) -> Cell:
     return "" if value is None else as_shown(value, cell.number_format if cell.has_style else "")
 
 
-def _mark_uncalculated(rows: SheetRows, values: Any, formulas: Any) -> None:
+def _mark_uncalculated(rows: SheetRows, values: Any, formulas: Any, are_zeros: bool) -> None:
     """A formula that was never worked out must not pass for an empty cell: keep its text."""
     formulas.reset_dimensions()
     for row, saved, typed in zip(rows, values.iter_rows(), formulas.iter_rows()):
         for position, (value, formula) in enumerate(zip(saved, typed)):
-            if formula.data_type == "f" and value.value is None and value.data_type != "str":
+            is_missing = value.value is None and value.data_type != "str"
+            if formula.data_type == "f" and (is_missing or are_zeros):
                 row[position] = str(getattr(formula.value, "text", formula.value))
