@@ -181,3 +181,19 @@ def test_interfaces_and_zonal_reserves(tmp_path, extra, first_mw, reserve_cost):
 @pytest.mark.parametrize("required_mw", [(201, 60), (100, 61)])
 def test_a_zone_cannot_hold_more_than_its_room(tmp_path, required_mw):
     assert hotstart.solve(read(tmp_path, CASE + ZONES.format(*required_mw))).status == "infeasible"
+
+
+@pytest.mark.parametrize("cost", ["2 0 0 2 10 0", "2 0 0 3 0.001 10 0"])
+def test_a_generator_with_a_negative_minimum_keeps_its_ramp(tmp_path, cost):
+    text = f"""function mpc = pump
+    mpc.baseMVA = 100;
+    mpc.bus = [1 3 100 0 0 0; 2 1 0 0 0 0];
+    mpc.gen = [1 0 0 0 0 1 100 1 200 -50 0 0 0 0 0 0 0 0 10;
+        1 0 0 0 0 1 100 1 200 0 0 0 0 0 0 0 0 0 0];
+    mpc.branch = [1 2 0 0.1 0 0 0 0 0 0 1];
+    mpc.gencost = [{cost} {"0" * ("0.001" not in cost)}; 2 0 0 2 50 0 0];
+    """
+    (tmp_path / "day.csv").write_text("period,demand_mw\n1,50\n2,150\n")
+    with pytest.warns(InputWarning, match="negative minimum"):
+        result = hotstart.solve(read(tmp_path, text, demand_profile=tmp_path / "day.csv"))
+    assert result.output_mw["G2"].tolist() == pytest.approx([0, 80], abs=1e-4)

@@ -53,15 +53,16 @@ def case_from_matpower(
     scaling = None if profile is None else _scaling(profile, buses, dispatchable_mw)
     _make_finite([gen for _, gen, _ in generators], buses, scaling)
     fields = {"name": name, "units": [], "resources": [], **_demand(buses, profile, scaling)}
+    period_h = fields.get("period_minutes", 60) / 60
     for title, gen, cost in generators:
-        for table, ending, own in elements_of(gen, cost, scaling, unmodelled):
+        for table, ending, own in elements_of(gen, cost, scaling, period_h, unmodelled):
             fields[table].append({"name": title + ending, "bus": bus_name(gen[_GEN_BUS]), **own})
     if offsets := [
         each["name"] for each in fields["resources"] if each["name"].endswith(" offset")
     ]:
         warn(
-            "a generator with a negative minimum and a curved cost is always on, and its output "
-            f"counts up from a fixed load, such as {offsets[0]}"
+            "a generator with a negative minimum and a ramp or a curved cost is always on, and its "
+            f"output counts up from a fixed load, such as {offsets[0]}"
         )
     fields["limits"] = interface_limits(tables, {line["name"] for line in lines})
     add_reserves(tables, {row: each[0] for row, each in by_row.items()}, fields, unmodelled)

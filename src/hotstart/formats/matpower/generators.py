@@ -7,13 +7,14 @@ import numpy as np
 from hotstart.formats.building import Fields
 from hotstart.formats.by_period import compact
 from hotstart.formats.unmodelled import Unmodelled
-from hotstart.model import Fault, Floats, InputError
-from hotstart.model.curves import cost_at, is_convex
+from hotstart.model import Fault, Floats, InputError, warn
+from hotstart.model.curves import Point, cost_at, is_convex, lower_hull
 
 # Columns of `gen` and `gencost`, counted from 0.
 P_MAX, P_MIN, _RAMP_30 = 8, 9, 18
 _MODEL, _START, _STOP, _COUNT, _DATA = range(5)
 _PIECEWISE, _POLYNOMIAL = 1.0, 2.0
+_ROUNDING = 1e-4  # Published curves are bent the wrong way by less.
 _NUMBERS_PER_TERM = {_PIECEWISE: 2, _POLYNOMIAL: 1}
 
 # The table of the case that it belongs in, what follows the generator's name, and its fields.
@@ -25,24 +26,36 @@ def is_load(gen: list[float]) -> bool:
 
 
 def elements_of(
-    gen: list[float], cost: tuple[int, list[float]], scaling: Floats | None, unmodelled: Unmodelled
+    gen: list[float],
+    cost: tuple[int, list[float]],
+    scaling: Floats | None,
+    period_h: float,
+    unmodelled: Unmodelled,
 ) -> list[Element]:
     """`scaling` is the load in each period of a day to commit, as a share of the case's own."""
     (line, row), low_mw, high_mw = cost, gen[P_MIN], gen[P_MAX]
     where = f"gencost row at line {line}"
     costs = _costs(row, line, (low_mw, high_mw), unmodelled)
+    ramp_mw_per_h = 2 * gen[_RAMP_30] if len(gen) > _RAMP_30 and gen[_RAMP_30] else None
+    ramps = dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), ramp_mw_per_h)
     if low_mw < 0:
         factors = scaling if scaling is not None and is_load(gen) else np.ones(1)
+        # A resource has no ramps, so one whose ramp could bind must become a unit.
+        step_mw = (ramp_mw_per_h or np.inf) * period_h
+        has_ramp = scaling is not None and step_mw < high_mw - low_mw * factors.max()
+        if has_ramp and np.ptp(factors):
+            unmodelled.note("ramps of dispatchable load", where)
+        elif has_ramp:
+            return _shifted(costs, low_mw * factors[0], high_mw, ramps)
         if blocks := _blocks(costs, low_mw, high_mw, factors):
             return blocks
         if np.any(factors != 1):
             unmodelled.note("a profile on dispatchable load with a curved cost", where)
-        return _shifted(costs, low_mw, high_mw)
+        return _shifted(costs, low_mw, high_mw, {})
     unit = {"p_min_mw": low_mw, "p_max_mw": high_mw, **costs}
     if scaling is None:
         return [("units", "", unit | {"must_run": True})]
-    ramp_mw_per_h = 2 * gen[_RAMP_30] if len(gen) > _RAMP_30 and gen[_RAMP_30] else None
-    unit |= dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), ramp_mw_per_h)
+    unit |= ramps
     unit |= {"start_cost": row[_START], "shutdown_cost": row[_STOP], "initial_h": 24}
     return [("units", "", unit)]
 
@@ -56,11 +69,31 @@ def _costs(
         raise InputError(Fault(message, subject="mpc.gencost", row=line))
     data = row[_DATA : _DATA + int(width)]
     if row[_MODEL] == _PIECEWISE:
-        return {"cost_curve": _spanning(list(dict(zip(data[::2], data[1::2])).items()), *limits_mw)}
+        points = list(dict(zip(data[::2], data[1::2])).items())
+        if sorted(points) == points and not is_convex(points):
+            given, points = points, _highest_lines(points, limits_mw)
+            if any(cost_at(points, mw) > cost + _ROUNDING * abs(cost) for mw, cost in given):
+                warn(
+                    "a cost curve is not convex; as in MATPOWER, its highest segment's line counts"
+                )
+        return {"cost_curve": _spanning(points, *limits_mw)}
     *higher, quadratic, linear, constant = [0.0, 0.0, *data]
     if any(higher):
         unmodelled.note("costs above second order", f"gencost row at line {line}")
     return {"cost_constant": constant, "cost_linear": linear, "cost_quadratic": quadratic}
+
+
+def _highest_lines(points: list[Point], limits_mw: tuple[float, float]) -> list[Point]:
+    low_mw, high_mw = min(limits_mw[0], points[0][0]), max(limits_mw[1], points[-1][0])
+    slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(points)]
+    # The lines that are highest somewhere are the lower hull of (slope, −intercept).
+    drops = sorted(
+        ((slope, slope * mw - cost) for slope, (mw, cost) in zip(slopes, points)), reverse=True
+    )
+    lines = lower_hull(sorted(dict(drops).items()))
+    bends_mw = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(lines)]
+    outputs_mw = sorted({low_mw, high_mw, *(mw for mw in bends_mw if low_mw < mw < high_mw)})
+    return [(mw, max(slope * mw - drop for slope, drop in lines)) for mw in outputs_mw]
 
 
 def _spanning(
@@ -101,7 +134,7 @@ def _blocks(costs: Fields, low_mw: float, high_mw: float, factors: Floats) -> li
     ]
 
 
-def _shifted(costs: Fields, low_mw: float, high_mw: float) -> list[Element]:
+def _shifted(costs: Fields, low_mw: float, high_mw: float, ramps: Fields) -> list[Element]:
     """A unit's output cannot be negative, so it counts up from a fixed load of the minimum."""
     if "cost_curve" in costs:
         costs = {"cost_curve": [(mw - low_mw, cost) for mw, cost in costs["cost_curve"]]}
@@ -113,6 +146,6 @@ def _shifted(costs: Fields, low_mw: float, high_mw: float) -> list[Element]:
             "cost_quadratic": quadratic,
         }
     return [
-        ("units", "", {"p_max_mw": high_mw - low_mw, "must_run": True, **costs}),
+        ("units", "", {"p_max_mw": high_mw - low_mw, "must_run": True, **costs, **ramps}),
         ("resources", " offset", {"p_min_mw": low_mw, "p_max_mw": low_mw}),
     ]

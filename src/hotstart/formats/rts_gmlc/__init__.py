@@ -25,10 +25,14 @@ def case_from_rts_gmlc(folder: Path) -> Case:
     fields: Fields = {"name": "RTS-GMLC", "currency": "USD", "initial_state": "free"}
     fields["buses"] = _buses(buses, series)
     fields |= _plants(folder, {bus.text("Bus ID"): bus.text("Area") for bus in buses}, series)
+    _set_initial_states(_optional(folder / "initial_status.csv"), fields)
     fields["lines"] = [
         _ends(row)
         | {"reactance": row.number("X") * (row.number("Tr Ratio", 0.0) or 1.0)}
-        | {"limit_mw": row.number("Cont Rating"), "emergency_limit_mw": row.number("LTE Rating")}
+        | {
+            "limit_mw": row.number("Cont Rating"),
+            "emergency_limit_mw": row.number("LTE Rating", 0.0) or None,
+        }
         for row in rows_of(folder / "branch.csv")
     ]
     fields["links"] = [
@@ -43,6 +47,20 @@ def case_from_rts_gmlc(folder: Path) -> Case:
 
 def _optional(path: Path) -> list[Row]:
     return rows_of(path) if path.exists() else []
+
+
+def _set_initial_states(rows: list[Row], fields: Fields) -> None:
+    """As Prescient and Egret keep them: a column for each generator, with its hours on or off in
+    the first row, and its output in the second."""
+    for unit in (unit for unit in fields["units"] if rows and rows[0].has(unit["name"])):
+        unit["initial_h"] = rows[0].number(unit["name"])
+        if rows[1:] and rows[1].has(unit["name"]) and unit["initial_h"] > 0:
+            unit["initial_mw"] = rows[1].number(unit["name"])
+    known = {each["name"] for table in ("units", "resources", "storage") for each in fields[table]}
+    if strangers := [
+        name for row in rows[:1] for name in row.positions if name and name not in known
+    ]:
+        warn(f"initial_status.csv has {with_places('generators that are not read', strangers)}")
 
 
 def _ends(row: Row) -> Fields:
@@ -75,7 +93,7 @@ def _plants(folder: Path, areas: dict[str, str], series: Series) -> Fields:
     fuels: dict[str, Fields] = {}
     simplified = []
     for row in rows_of(folder / "gen.csv"):
-        name, bus, category = row.text("GEN UID"), row.text("Bus ID"), row.text("Category")
+        name, bus, category = row.text("GEN UID"), row.text("Bus ID"), row.category
         if bus not in areas:
             raise row.fault("Bus ID", f"there is no bus {bus}; add it to bus.csv")
         plant = {"name": name, "bus": bus, "group": f"{category}; {_group(category, areas[bus])}"}

@@ -35,7 +35,7 @@ def _fuel(row: Row, fuels: dict[str, Fields]) -> str:
     co2_t = row.number("Emissions CO2 Lbs/MMBTU", 0.0) * _TONNES_PER_LB
     own = {"price": row.number("Fuel Price $/MMBTU"), "co2_t": co2_t}
     kind = row.text("Fuel")
-    names = (kind, f"{kind} of {row.text('Category')}", f"{kind} of {row.text('GEN UID')}")
+    names = (kind, f"{kind} of {row.category}", f"{kind} of {row.text('GEN UID')}")
     return next((name for name in names if fuels.setdefault(name, own) == own), names[-1])
 
 
@@ -55,11 +55,13 @@ def _fuel_curve(row: Row) -> list[tuple[float, float]]:
 
 def _start_fuel(row: Row) -> Fields:
     """A start is warm, or cold, after its start time. With no such times, every start is cold."""
-    hot, warm, cold = (row.number(f"Start Heat {kind} MBTU") for kind in ("Hot", "Warm", "Cold"))
-    warm_h, cold_h = (row.number(f"Start Time {kind} Hr") for kind in ("Warm", "Cold"))
-    if cold_h >= _NEVER_H or cold_h <= row.number("Min Down Time Hr"):
-        return {"start_fuel": cold}
-    return {"start_fuel": hot, "start_fuel_steps": list({warm_h: warm, cold_h: cold}.items())}
+    kinds = [kind for kind in ("Hot", "Warm", "Cold") if row.has(f"Start Heat {kind} MBTU")]
+    fuels = [row.number(f"Start Heat {kind} MBTU") for kind in kinds] or [0.0]
+    times_h = [row.number(f"Start Time {kind} Hr", _NEVER_H) for kind in kinds[1:]]
+    if not times_h or not row.number("Min Down Time Hr") < times_h[-1] < _NEVER_H:
+        return {"start_fuel": fuels[-1]}
+    steps = {hours: fuel for hours, fuel in zip(times_h, fuels[1:]) if hours < _NEVER_H}
+    return {"start_fuel": fuels[0], "start_fuel_steps": list(steps.items())}
 
 
 def resource_fields(row: Row, series: Series) -> Fields:

@@ -22,6 +22,11 @@ class Row:
             raise InputError(Fault("is missing; add it", file=self._file, row=1, column=column))
         return text_of(self._cells[position]) if position < len(self._cells) else ""
 
+    @property
+    def category(self) -> str:
+        """Prescient's tables have only the type of each generator."""
+        return self.text("Category" if self.has("Category") else "Unit Type")
+
     def has(self, column: str) -> bool:
         return column in self.positions and self.text(column) not in ("", "NA")
 
