@@ -1,7 +1,7 @@
 """A digest of a method that changes with its parameters, and with any code that it reaches.
 
-Users' own code is read from the live objects and not from their files. That is what will run,
-it exists for a notebook too, and an edit elsewhere in a script costs no saved run.
+Users' own code counts by its source, definition by definition and without comments or layout. So an
+edit elsewhere in a script costs no saved run, and no release of Python can change the digest.
 """
 
 import ast
@@ -12,9 +12,11 @@ import functools
 import hashlib
 import importlib.metadata
 import importlib.util
+import inspect
 import site
 import sys
 import sysconfig
+import textwrap
 import types
 from collections.abc import Iterator
 from pathlib import Path
@@ -35,7 +37,7 @@ _INSTALLED = tuple(
     )
 )
 # What Python and pydantic put in a class. None of it is the author's, and some varies by process.
-_CLASS_UPKEEP = ("__pydantic", "_abc_", "__module__", "__firstlineno__", "__slotnames__")
+_CLASS_UPKEEP = ("__pydantic", "_abc_", "__annotate")
 
 
 class Fingerprint:
@@ -118,17 +120,13 @@ class Fingerprint:
         return [self._code(thing.__code__, thing.__globals__), bound]
 
     def _code(self, code: types.CodeType, namespace: dict[str, Any]) -> Any:
-        parts: list[Any] = [code.co_code, code.co_names, code.co_exceptiontable]
-        parts.append(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
-        for constant in code.co_consts:
-            nested = isinstance(constant, types.CodeType)
-            parts.append(self._code(constant, namespace) if nested else self._describe(constant))
-        for step in dis.get_instructions(code):
-            if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in namespace:
-                parts.append(self._describe(namespace[step.argval]))
-            elif step.opname == "IMPORT_NAME":
-                parts.append(self._describe(_import(step.argval, namespace.get("__package__"))))
-        return parts
+        source, names, modules = _reading_of(code)
+        package = namespace.get("__package__")
+        return [
+            source,
+            [self._describe(namespace[name]) for name in names if name in namespace],
+            [self._describe(_import(name, package)) for name in modules],
+        ]
 
     def _is_own(self, module_name: str | None) -> bool:
         """Whether this is code that the user can edit, as opposed to an installed release."""
@@ -143,6 +141,34 @@ class Fingerprint:
         if module is not None and file and file.endswith(".py") and top != "__main__":
             self.own_modules.add(module)
         return True
+
+
+def _reading_of(code: types.CodeType) -> tuple[str, list[str], list[str]]:
+    """A function's source, the global names that it uses, and the modules that it imports."""
+    steps = list(_steps(code))
+    names, modules = (
+        sorted({step.argval for step in steps if step.opname in kinds})
+        for kinds in (("LOAD_GLOBAL", "LOAD_NAME"), ("IMPORT_NAME",))
+    )
+    try:
+        source = textwrap.dedent(inspect.getsource(code))
+    except (OSError, TypeError):
+        # What was typed at a prompt has no source, and only its steps tell it from other code.
+        plain = [(s.opname, s.argrepr) for s in steps if not isinstance(s.argval, types.CodeType)]
+        return repr(plain), names, modules
+    with contextlib.suppress(SyntaxError):  # A lambda's lines need not stand by themselves.
+        source = ast.unparse(ast.parse(source))
+    if code.co_name == "<lambda>":  # Its line may hold others.
+        source += repr(
+            [step.argrepr for step in steps if not isinstance(step.argval, types.CodeType)]
+        )
+    return source, names, modules
+
+
+def _steps(code: types.CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for inner in code.co_consts:
+        yield from _steps(inner) if isinstance(inner, types.CodeType) else ()
 
 
 def _import(name: str, package: str | None) -> types.ModuleType | None:

@@ -66,7 +66,9 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=_ONE_THREAD | os.environ,
-            process_group=0,  # Ctrl-C is for the parent, which must not save a run cut short.
+            # Ctrl-C is for the parent, which must not save a run cut short. Windows takes a flag.
+            process_group=None if sys.platform == "win32" else 0,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._timed_out = False
 

@@ -194,14 +194,14 @@ class WindowSearch:
         is_near = (self._periods >= span.start - margin) & (self._periods < span.stop + margin)
         # Of the other units, those with the most room may move.
         room_mw = sum(np.where(r.may_be_on, r.high_mw - r.low_mw, 0.0) @ is_near for r in rooms)
-        moves = free.any(axis=1)
+        moves = np.asarray(free.any(axis=1))
         moves[np.argsort(np.where(moves, 0.0, -room_mw), kind="stable")[:_MOST_MOVING]] = True
         is_open = moves[:, np.newaxis] & is_near
         corridors, widths = [], []
         for dual, each, room, prices in zip(shared.duals, best, rooms, root.prices):
             whole = Corridor.whole(dual.fleet)
             own = whole.within(free, whole.with_statuses(each.on))
-            near = own.within(free.any(axis=1, keepdims=True), room)
+            near = own.within(np.asarray(free.any(axis=1, keepdims=True)), room)
             corridors.append(near.within(is_open, Corridor.of(each.on, each.output_mw)))
             crosses = dual.rows.touch(is_near) & dual.rows.touch(~is_near)
             width = np.where(crosses, _BOX * price_scale(dual, prices), np.inf)
