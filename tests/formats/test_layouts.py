@@ -48,6 +48,7 @@ def test_where_picks_plants_too_and_their_outages_do_no_harm(tmp_path):
     "periods",
     [
         "hour,1,2,3\nLoad,300,310,320\nWind,5,6,7",
+        "3,2,1,hour\nMW,MW,MW,\n320,310,300,Load\n7,6,5,Wind",
         ",00:00,01:00,02:00,Total\nLoad (GW),0.3,0.31,0.32,0.93\nWind,5,6,7,18",
         "Date,Series,HE1,HE2,HE3\n2031-05-01,Load,300,310,320\n,Wind,5,6,7",
         "Series,Unit,2031-05-01 00:00,2031-05-01 01:00,2031-05-01 02:00\n"

@@ -9,8 +9,9 @@ from hotstart.formats.rts_gmlc.plants import resource_fields, store_fields, unit
 from hotstart.formats.rts_gmlc.rows import Row, rows_of
 from hotstart.formats.rts_gmlc.series import Series
 from hotstart.formats.unmodelled import with_places
-from hotstart.model import Case, warn
+from hotstart.model import Case, Fault, warn
 from hotstart.model.members import parts_of
+from hotstart.model.references import some_of
 
 
 def source_folder(path: Path) -> Path | None:
@@ -25,7 +26,7 @@ def case_from_rts_gmlc(folder: Path) -> Case:
     fields: Fields = {"name": "RTS-GMLC", "currency": "USD", "initial_state": "free"}
     fields["buses"] = _buses(buses, series)
     fields |= _plants(folder, {bus.text("Bus ID"): bus.text("Area") for bus in buses}, series)
-    _set_initial_states(_optional(folder / "initial_status.csv"), fields)
+    _set_initial_states(folder, fields["units"])
     fields["lines"] = [
         _ends(row)
         | {"reactance": row.number("X") * (row.number("Tr Ratio", 0.0) or 1.0)}
@@ -49,18 +50,20 @@ def _optional(path: Path) -> list[Row]:
     return rows_of(path) if path.exists() else []
 
 
-def _set_initial_states(rows: list[Row], fields: Fields) -> None:
+def _set_initial_states(folder: Path, units: list[Fields]) -> None:
     """As Prescient and Egret keep them: a column for each generator, with its hours on or off in
     the first row, and its output in the second."""
-    for unit in (unit for unit in fields["units"] if rows and rows[0].has(unit["name"])):
+    if not (file := folder / "initial_status.csv").exists():
+        return
+    rows, known = rows_of(file), {row.text("GEN UID") for row in rows_of(folder / "gen.csv")}
+    for name in (name for row in rows[:1] for name in row.positions if name and name not in known):
+        raise rows[0].fault(name, "is no GEN UID of gen.csv; head each column with one")
+    for unit in (unit for unit in units if rows and rows[0].has(unit["name"])):
         unit["initial_h"] = rows[0].number(unit["name"])
         if rows[1:] and rows[1].has(unit["name"]) and unit["initial_h"] > 0:
             unit["initial_mw"] = rows[1].number(unit["name"])
-    known = {each["name"] for table in ("units", "resources", "storage") for each in fields[table]}
-    if strangers := [
-        name for row in rows[:1] for name in row.positions if name and name not in known
-    ]:
-        warn(f"initial_status.csv has {with_places('generators that are not read', strangers)}")
+    if free := [unit["name"] for unit in units if "initial_h" not in unit]:
+        warn(Fault(f"has no state for {some_of(free)}, which may begin on or off", file=str(file)))
 
 
 def _ends(row: Row) -> Fields:

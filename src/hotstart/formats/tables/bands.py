@@ -8,7 +8,8 @@ from hotstart.formats.building import Fields
 from hotstart.formats.tables.choosing import Choice
 from hotstart.formats.tables.headers import Match, Rank, match_header
 from hotstart.formats.tables.layout import DETAIL_LAYOUTS, Column
-from hotstart.formats.tables.table import UNREADABLE, Table
+from hotstart.formats.tables.table import Table
+from hotstart.formats.tables.values import UNREADABLE
 from hotstart.model import warn
 
 _COLUMNS = {
@@ -47,44 +48,29 @@ def add_curves(table: Table, index: int, unit: Fields) -> None:
     for key in [key for key in unit if key[-1].isdigit()]:
         field, number = key.split()
         by_number.setdefault(int(number), {})[field] = unit.pop(key)
-    numbers = [
-        n for n in sorted(by_number) if by_number[n].get("output_mw", any(by_number[n].values()))
-    ]
-    if not numbers:
+    bands = [b for _, b in sorted(by_number.items()) if b.get("output_mw", any(b.values()))]
+    most_mw = unit.get("p_max_mw", UNREADABLE)
+    if not bands or math.isnan(most_mw):
         return
-    bands = [by_number[number] for number in numbers]
-    outputs_mw = [band.get("output_mw", UNREADABLE) for band in bands]
-    most_mw, first = unit.get("p_max_mw", UNREADABLE), f"output_mw {numbers[0]}"
-    if lacking := [
-        n for n, band in zip(numbers, bands) if len(band) < 2 or "output_mw" not in band
-    ]:
-        table.refuse(
-            f"band {lacking[0]} needs both an output and a rate; give both or neither", index
-        )
+    if any(len(band) < 2 or "output_mw" not in band for band in bands):
+        table.refuse("each band needs both an output and a rate; give both or neither", index)
         return
+    outputs_mw = [band["output_mw"] for band in bands]
     if not (all(a < b for a, b in pairwise(outputs_mw)) and outputs_mw[-1] >= most_mw * 0.9999):
         outputs_mw = list(accumulate(outputs_mw))  # They are the widths of the bands.
         if not math.isclose(outputs_mw[-1], most_mw, rel_tol=1e-4):
-            table.refuse(
-                "the bands neither end at the capacity nor add up to it; mend one", index, first
-            )
+            table.refuse("the bands neither end at the capacity nor add up to it; mend one", index)
             return
+    outputs_mw[-1] = max(outputs_mw[-1], most_mw)
     for (curve, fields), plain in zip(KINDS.items(), ("heat_rate", "cost_linear")):
-        points = [
-            {field: band[field] for field in fields if field in band} | {"output_mw": output_mw}
-            for band, output_mw in zip(bands, [*outputs_mw[:-1], max(outputs_mw[-1], most_mw)])
-        ]
-        if any(len(point) > 1 for point in points):
-            from_zero = [{"output_mw": 0.0, fields[0]: 0.0}] * (
-                points[0].keys() == {"output_mw", fields[2]}
-            )
-            unit[curve] = from_zero + points
-            if unit.get(plain) and plain in table.matches:
-                warn(
-                    table.problem(
-                        "is added to the bands; if they hold it, give --ignore", None, plain
-                    )
-                )
+        points = [{field: band[field] for field in fields if field in band} for band in bands]
+        if not any(points):
+            continue
+        unit[curve] = [{"output_mw": 0.0, fields[0]: 0.0}] if [*points[0]] == [fields[2]] else []
+        unit[curve] += [point | {"output_mw": mw} for point, mw in zip(points, outputs_mw)]
+        if unit.get(plain) and plain in table.matches:
+            message = "is added to the bands; if they hold it already, leave it out with --ignore"
+            warn(table.problem(message, None, plain))
 
 
 def as_amounts(points: list[Fields], curve: str) -> None:

@@ -13,8 +13,8 @@ from hotstart.formats.tables.guessing import RAMPS, SHARE_LIKE, settle_measure
 from hotstart.formats.tables.headers import Match, Names, Rank, words_of
 from hotstart.formats.tables.layout import ELEMENT_LAYOUTS
 from hotstart.formats.tables.numbers import cell_readings
-from hotstart.formats.tables.table import UNREADABLE, Table
-from hotstart.formats.tables.values import OfSize
+from hotstart.formats.tables.table import Table
+from hotstart.formats.tables.values import UNREADABLE, OfSize
 from hotstart.model import quoted, warn
 from hotstart.model.members import members_in, parts_of
 

@@ -14,7 +14,8 @@ from hotstart.formats.tables.headers import Match, Names
 from hotstart.formats.tables.layout import LAYOUTS
 from hotstart.formats.tables.measures import FUEL_MEASURES, fuel_measure_in
 from hotstart.formats.tables.numbers import split_measure
-from hotstart.formats.tables.table import UNREADABLE, Table
+from hotstart.formats.tables.table import Table
+from hotstart.formats.tables.values import UNREADABLE
 from hotstart.model import Fault, InputError, warn
 from hotstart.model.errors import listening
 

@@ -27,10 +27,10 @@ from hotstart.formats.tables.measures import conversion
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.plausibility import peak_of
 from hotstart.formats.tables.settings import Settings
-from hotstart.formats.tables.table import UNREADABLE, Table
+from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.times.columns import ROLES
 from hotstart.formats.tables.times.timeline import Given
-from hotstart.formats.tables.values import NOTHING, OfSize
+from hotstart.formats.tables.values import NOTHING, UNREADABLE, OfSize
 from hotstart.model import Fault, InputError, by_period
 from hotstart.model.clocks import zone_named
 from hotstart.model.errors import FieldPath

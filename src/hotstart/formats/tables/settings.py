@@ -13,8 +13,7 @@ from hotstart.formats.tables.headers import Match, match_header, squeezed
 from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
 from hotstart.formats.tables.layout import SETTINGS
 from hotstart.formats.tables.measures import conversion, is_measure
-from hotstart.formats.tables.table import UNREADABLE
-from hotstart.formats.tables.values import OfSize, Unreadable, Values, wrong_measure
+from hotstart.formats.tables.values import UNREADABLE, OfSize, Unreadable, Values, wrong_measure
 from hotstart.model import Fault, InputError, note, warn
 
 HEADER = ("setting", "value", "meaning")

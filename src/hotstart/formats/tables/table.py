@@ -1,6 +1,5 @@
 """A grid with its columns known, which can say where each of its faults lies."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, zip_longest
@@ -15,11 +14,9 @@ from hotstart.formats.tables.layout import Layout
 from hotstart.formats.tables.measures import conversion, own_measure
 from hotstart.formats.tables.reshaping import reshaped
 from hotstart.formats.tables.trimming import Matcher
-from hotstart.formats.tables.values import Unreadable, Values
+from hotstart.formats.tables.values import UNREADABLE, Unreadable, Values
 from hotstart.model import Fault, Floats, note, quoted, warn
 
-# Stands for a cell whose fault is already noted. The model refuses it, and looks no further.
-UNREADABLE = math.nan
 SHOWN = 3
 
 _SPLIT_CELL = (

@@ -18,6 +18,7 @@ from hotstart.model import Fault, InputError, warn
 
 Matcher = Callable[[str], Match | None]
 
+SUMS = re.compile(r"(?i)(tot|sum|av|mean|min|max|base|peak|off.?peak)\w*\W*$")
 HEADER_SEARCH_ROWS = 50
 _SCORED_CELLS = 100
 
@@ -79,25 +80,26 @@ def _times_across(top: list[list[Cell]], match: Matcher) -> tuple[int, range]:
     widest = max(len(filled(row)) for row in top)
     index = next(index for index, row in enumerate(top) if 2 * len(filled(row)) > widest)
     headers = [split_remark(text_of(cell))[0] for cell in top[index]]
-    below = [text_of(cell) for row in top[index + 1 : index + 2] for cell in row]
     counts = [COUNTER.fullmatch(header.casefold()) for header in headers]
     are_times = [bool(c or is_stamp(h)) and not match(h) for c, h in zip(counts, headers)]
-    runs = [
-        list(run) for is_time, run in groupby(range(len(headers)), are_times.__getitem__) if is_time
-    ]
-    run = max(runs, key=len, default=[])
+    runs = groupby(range(len(headers)), are_times.__getitem__)
+    run = max((list(run) for is_time, run in runs if is_time), key=len, default=[])
     numbers = [int(count[2]) for p in run if (count := counts[p])]
-    if not run[1:] or any(later - earlier not in (0, 1) for earlier, later in pairwise(numbers)):
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    rows = (
+        row
+        for row in top[index + 1 : index + 3]
+        if any(cell_readings(cell_at(row, p)) for p in run)
+    )
+    if not (run[1:] and steps - {0} in (set(), {1}, {-1}) and (below := next(rows, None))):
         return index, range(0)
-    for header, text in zip(headers[: run[0]], below):
+    for header, text in zip(headers, map(text_of, below)):
         # Beside a series, or beside the hours of the day, numbers are the names of places.
-        found = match(header) if cell_readings(text) or is_stamp(text) else None
-        is_within_day = found and found.key in ("period", "hour") and ":" in text
-        is_counted = found and found.key in ("period", "hour") and cell_readings(text)
-        if (found and found.column.kind is float) or (numbers and (is_within_day or is_counted)):
+        found = match(header) if cell_readings(text) or (":" in text and is_stamp(text)) else None
+        is_series = found and found.column.kind is float and not SUMS.match(header)
+        if is_series or (found and steps and found.key in ("period", "hour")):
             return index, range(0)
-    has_figures = any(map(cell_readings, below[run[0] : run[-1] + 1]))
-    return index, range(run[0], run[-1] + 1) if has_figures else range(0)
+    return index, range(run[0], run[-1] + 1)
 
 
 def is_stamp(text: str) -> bool:

@@ -12,8 +12,7 @@ from hotstart.formats.tables.measures import is_measure
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.times.columns import ABOUT_THE_FILE, COUNTER, ROLES
 from hotstart.formats.tables.times.stamps import is_zone
-from hotstart.formats.tables.trimming import Body, Line, Matcher, is_stamp
-from hotstart.formats.unmodelled import with_places
+from hotstart.formats.tables.trimming import SUMS, Body, Line, Matcher, is_stamp
 from hotstart.model import Fault, note, quoted, warn
 
 _MOST_CHOICES = 30
@@ -21,34 +20,36 @@ _EXTRA_PERIODS = (25, 49, 50, 97, 98, 99, 100)  # Of the day on which the clocks
 
 
 def stack_times(body: Body, match: Matcher, file: str) -> None:
-    """Gives a row for each cell under the times, with the columns that stand before them."""
-    headers, times = body.headers, body.times
-    if after := [headers[p] for p in range(times.stop, len(headers)) if any(body.texts(p))]:
-        are_sums = all(re.match(r"(?i)tot|sum|av|mean|min|max|base|peak|off", h) for h in after)
-        message = f"left out {with_places('what follows the times', after)}"
-        (note if are_sums else warn)(Fault(message, file=file))
-    keys, stamps = headers[: times.start], [split_remark(headers[p])[0] for p in times]
+    """Gives a row for each cell under the times, with the columns that say what its row is."""
+    headers, times, keys = body.headers, body.times, dict[int, str]()
+    stamps = [split_remark(headers[position])[0] for position in times]
     counts = [COUNTER.fullmatch(stamp.casefold()) for stamp in stamps]
     is_hourly = counts[0] and ((counts[0][1] or "").startswith("h") or 23 <= len(times) <= 25)
     title = "hour" if is_hourly else "period"
-    for position, key in enumerate(keys):
-        found, text = match(key), body.texts(position, 1)[0]
-        if found and found.key in ("period", "hour") and not any(map(str.isdigit, text[:1])):
-            keys[position], title = "series", key  # The corner says what runs across.
-        elif not key and not is_stamp(text):
-            keys[position] = "series"
+    for position, header in enumerate(headers):
+        found, text = match(header), next(filter(None, body.texts(position)), "")
+        if position in times or not text:
+            continue
+        if cell_readings(text) and not (found or unread.is_harmless(header)):
+            message = "stands beside the times, and was left out"
+            (note if SUMS.match(header) else warn)(Fault(message, file=file, column=header))
+        elif found and found.key in ("period", "hour") and not text[0].isdigit():
+            keys[position], title = "series", header  # The corner says what runs across.
+        else:
+            keys[position] = header or "series" * (not is_stamp(text))
     lines, held = [], list[Cell]([""] * len(keys))
     for line in body.lines:
-        held = [own if own != "" else above for own, above in zip(line.cells + held, held)]
+        held = [
+            above if (own := cell_at(line.cells, p)) == "" else own for p, above in zip(keys, held)
+        ]
         cells = [cell_at(line.cells, position) for position in times]
         for position, stamp, count, cell in zip(times, stamps, counts, cells):
             is_extra = count and (count[3] or int(count[2]) in _EXTRA_PERIODS)
             if cell != "" or (not is_extra and cells.count("") < len(cells)):
-                own = body.header.cells[position]
-                time = stamp if isinstance(own, str) else own
+                time = stamp if isinstance(own := body.header.cells[position], str) else own
                 lines.append(Line(line.number, [*held, time, cell], headers[position]))
     measure = split_remark(headers[times.start])[1]
-    body.headers = [*keys, title, f"figures ({measure})" if is_measure(measure) else "figures"]
+    body.headers = [*keys.values(), title, "figures" + f" ({measure})" * is_measure(measure)]
     body.lines, body.is_reshaped = lines, True
     note(Fault("has its times across the top, and was turned", file=file))
 
@@ -61,7 +62,8 @@ class Rows:
         self.times, self.labels, self.figures = list[int](), list[int](), list[int]()
         for position, header in enumerate(body.headers):
             found, words = match(header), words_of(header)
-            text = next(filter(None, body.texts(position, 20)), "")
+            texts = list(filter(None, body.texts(position, 20)))
+            text = next(filter(cell_readings, texts[:3]), "".join(texts[:1]))
             if position in skipped or not text or (found and found.key == "label"):
                 continue
             if (found and found.key in ROLES) or is_stamp(text):

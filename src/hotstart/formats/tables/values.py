@@ -17,6 +17,9 @@ from hotstart.formats.tables.measures import (
     spelled,
 )
 
+# Stands for a cell whose fault is already noted. The model refuses it, and looks no further.
+UNREADABLE = math.nan
+
 _YES = "true yes y t 1 x on ✓ ✔ wahr vrai verdadero vero ja oui si sí sim"
 _NO = "false no n f 0 off falsch faux falso nein non não"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
