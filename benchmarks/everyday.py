@@ -17,7 +17,7 @@ from timed_solve import print_table, timed
 
 import hotstart
 
-FIRST_SEED, COUNT = 2400, 36
+FIRST_SEED, COUNT = 3600, 36
 GAP, ROUGH_GAP, MINUTE, EARLY_SECONDS = 1e-3, 5e-3, 60, 10
 PEER_FACTOR, PEER_CAP_SECONDS = 10, 40
 

@@ -59,8 +59,10 @@ class Settings:
     largest_small_fleet: int = 8_000
     # Up to this size HiGHS can search the roundings of the whole relaxation in seconds.
     largest_near_root: int = 3_000
-    # Up to this size it does so sooner than it branches, so a poor schedule is mended first.
-    largest_tiny: int = 1_500
+    # With so few statuses in dispute it does so sooner than it branches, and so goes first.
+    most_to_round_first: int = 400
+    # In periods this short, ramps bind so often that the gap lies in the bound, not the schedule.
+    longest_ramp_bound_h: float = 1 / 6
     # Beyond these the whole MILP takes gigabytes, and minutes for its first LP.
     largest_whole: int = 12_000
     largest_whole_in_scenarios: int = 30_000

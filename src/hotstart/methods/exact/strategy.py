@@ -199,7 +199,7 @@ class Route:
         if has_master and not by_milp:
             task = improve.branch_and_price(relaxation)
             stage("branch and price", improve.beside, relaxation, beside, task)
-        else:
+        elif by_milp or self.case.period_h > settings.longest_ramp_bound_h:
             stage("windows", windows.search, 1)
         if not by_milp:
             if self.size <= settings.largest_for_momentum and not has_master:
@@ -214,11 +214,12 @@ class Route:
         if by_counts:
             stage("counts", improve.beside, relaxation, beside, proof.by_counts())
         stage("cuts", improve.beside, relaxation, beside, proof.by_cuts())
-        left = relaxation.best.cost - self.run.lower_bound
-        if self.size <= settings.largest_tiny and left > relaxation.money(settings.rough_gap):
+        is_poor = relaxation.best.cost - self.run.lower_bound > relaxation.money(1.5 * self.run.gap)
+        may_round = self.size <= settings.largest_near_root
+        if may_round and is_poor and proof.disputed_count() <= settings.most_to_round_first:
             stage("near root", improve.beside, relaxation, beside, proof.near_root(widely=False))
         stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching(False))
-        if self.size <= settings.largest_near_root:
+        if may_round:
             stage("near root", improve.beside, relaxation, beside, proof.near_root(widely=True))
         stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching(True))
 
