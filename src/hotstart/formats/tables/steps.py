@@ -16,6 +16,7 @@ from hotstart.formats.tables.layout import PERIODS
 from hotstart.formats.tables.measures import conversion
 from hotstart.formats.tables.table import SHOWN, Table
 from hotstart.formats.tables.times.columns import ROLES, Source
+from hotstart.formats.tables.times.counted import UNSTATED
 from hotstart.formats.tables.times.stamps import month_named
 from hotstart.formats.tables.times.timeline import Given, Timeline, read_timeline
 from hotstart.model import Calendar, InputError, warn
@@ -45,7 +46,7 @@ def timeline_of(choice: Choice, given: Given, is_ours: bool = False) -> Timeline
     timeline = read_timeline(sources, len(table), given)
     table.problems += [table.problem(*fault) for fault in timeline.faults]
     for finding in timeline.notes:
-        if not (is_ours and timeline.minutes is None and "no stated length" in finding.message):
+        if not (is_ours and timeline.minutes is None and UNSTATED in finding.message):
             warn(table.problem(*finding))
     choice.take(timeline.used, "time")
     labels = timeline.labels[:SHOWN] or [str(n + 1) for n in range(len(timeline.rows))[:SHOWN]]

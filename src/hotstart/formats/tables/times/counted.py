@@ -19,6 +19,7 @@ from hotstart.model.clocks import DAY, HOUR, zones_changing_on
 # The rows in order, their labels, and the length of a period where it is known.
 Ordered = tuple[list[int], tuple[str, ...], float | None]
 
+UNSTATED = "of no stated length"  # In the one warning that our own files do not need.
 _DAY_MINUTES = 24 * 60
 _USUAL_MINUTES = (60, 30, 15, 10, 5, 1)
 _SETTLEMENT = re.compile(r"\b(settlement|sp)\b")
@@ -132,7 +133,7 @@ def minutes_if_a_day(count: int, words: str, findings: Findings) -> float | None
         return None
     minutes = _DAY_MINUTES // count if count > 48 and _SHORT.search(words) else 60
     findings.note(
-        f"has {count} periods of no stated length, which were taken to last {minutes} minutes; to "
+        f"has {count} periods {UNSTATED}, which were taken to last {minutes} minutes; to "
         f"say how long, give the case period_minutes = {_DAY_MINUTES // count} or 60"
     )
     return None if minutes == 60 else minutes
