@@ -72,7 +72,9 @@ class Proof:
     def disputed_count(self) -> float:
         """Of the statuses in which the relaxation, after its cuts, differs from the incumbent."""
         guide = None if self._search is None else self._search.lane.latest.guide
-        return np.inf if guide is None else np.sum(np.abs(guide - self._relaxation.best.on) > 1e-4)
+        if guide is None:
+            return np.inf
+        return int(np.sum(np.abs(guide - self._relaxation.best.on) > 1e-4))
 
     def near_root(self, widely: bool) -> Callable[[Lane], None]:
         """RENS (Berthold, 2014) after the cuts finds changes that need many units at once."""
