@@ -25,7 +25,7 @@ def cases() -> None:
     ]
     out = console()
     print_table(out, ["Case", "Units", "Periods", "With", "Source"], rows, "lrrww")
-    out.print("kazarlis-N is built in for any multiple of 10: N/10 copies of kazarlis-10.")
+    out.print("kazarlis-N and kazarlis-N-cold are built in for any multiple of 10.")
 
 
 def methods(

@@ -23,7 +23,7 @@ _PROFIT_COPIES = {
 
 
 def built_in_cases() -> dict[str, Case]:
-    """By name. Of kazarlis-N, which takes any multiple of 10, only the published sizes."""
+    """By name. Of kazarlis-N and kazarlis-N-cold, only the published sizes."""
     with warnings.catch_warnings():
         # A misprint in a published system matters to whoever solves it, not to a listing.
         warnings.simplefilter("ignore", InputWarning)
@@ -35,12 +35,12 @@ def built_in_case(name: str) -> Case:
         return _stored(name)
     if name in _PROFIT_COPIES:
         return _sold_at_a_price(name)
-    if size := re.fullmatch(r"kazarlis-([0-9]+)", name):
+    if size := re.fullmatch(r"kazarlis-([0-9]+)(|-cold)", name):
         count = int(size[1][:20])
         if count % 10 or not 0 < count <= MOST_UNITS:
             limit = f"from 10 to the limit of {MOST_UNITS:,}"
             raise InputError(f"{name[:40]}: N in kazarlis-N must be a multiple of 10, {limit}")
-        return _copies(_stored("kazarlis-10"), count // 10, name)
+        return _copies(_stored(f"kazarlis-10{size[2]}"), count // 10, name)
     close = difflib.get_close_matches(name.casefold(), _names(), n=1)
     cure = f"did you mean {close[0]}?" if close else "check the path, or see hotstart cases"
     raise InputError(f"{name}: there is no such file, folder or built-in case; {cure}")
@@ -51,7 +51,8 @@ def _stored_names() -> list[str]:
 
 
 def _names() -> list[str]:
-    names = [*_stored_names(), *_PROFIT_COPIES, *(f"kazarlis-{n}" for n in _PUBLISHED_SIZES)]
+    copies = [f"kazarlis-{size}{kind}" for size in _PUBLISHED_SIZES for kind in ("", "-cold")]
+    names = [*_stored_names(), *_PROFIT_COPIES, *copies]
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(6), name))
 
 
