@@ -7,6 +7,7 @@ import hotstart
 
 class Learner(hotstart.BaseMethod):
     name = "learner"
+    supports = hotstart.Evaluator.supports
 
     population: int = 40
     generations: int = 100

@@ -23,6 +23,7 @@ class Commitment(Problem):
 
 class PymooGa(hotstart.BaseMethod):
     name = "pymoo-ga"
+    supports = hotstart.Evaluator.supports
 
     generations: int = 40
 

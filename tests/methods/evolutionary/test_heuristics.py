@@ -141,5 +141,5 @@ def test_evaluator_counts_and_refuses_what_it_cannot_take():
     assert evaluator.evaluations == 6
     with pytest.raises(InputError, match="individuals, 10, 24"):
         evaluator.evaluate(np.ones((6, 24, 10)))
-    with pytest.raises(InputError, match="valve points"):
-        Evaluator(hotstart.read("valve-13"))
+    with pytest.raises(InputError, match="max_up_h"):
+        Evaluator(TEN.replace(units=[unit.replace(max_up_h=20) for unit in TEN.units]))

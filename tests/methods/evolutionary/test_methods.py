@@ -147,6 +147,35 @@ def test_feature_is_refused_by_name(name, case, feature):
         run(name, case)
 
 
+def test_as_written_gives_the_papers_own_settings():
+    def written(name):
+        return hotstart.method(name, as_written=True)
+
+    assert written("memetic").settings(10) == (300, 25, 0.25, 100, 5)
+    assert written("memetic").settings(110) == (1000, 6000, 0.40, 150, 2)
+    cases = map(hotstart.read, ("wood-4", "turkey-8", "kazarlis-10-cold"))
+    assert [written("bde").penalty_per_period(case) for case in cases] == [600, 150, 150]
+    with pytest.raises(InputError, match="cannot go with as_written"):
+        hotstart.method("bde", as_written=True, time_penalty=150)
+
+
+@pytest.mark.parametrize(
+    ("name", "case", "spelled_out"),
+    [
+        ("brkga", "kazarlis-10", {"minimum_times": "hold", "balance": "lowest-key"}),
+        ("memetic", "profit-10", {"elite_mutations": 5, "overrun": "later"}),
+        ("bde", "wood-4", {"time_penalty": 600 / 172.5}),
+    ],
+)
+def test_as_written_is_what_runs(name, case, spelled_out):
+    written, spelled, usual = (
+        [(point.evaluations, point.best) for point in run(name, case, parameters, **RAW).history]
+        for parameters in ({"as_written": True}, spelled_out, {})
+    )
+    assert dict(written) == pytest.approx(dict(spelled))
+    assert dict(written) != pytest.approx(dict(usual))
+
+
 def test_even_memetic_population_is_refused():
     with pytest.raises(InputError, match="odd"):
         hotstart.method("memetic", population=24)

@@ -11,10 +11,10 @@ from hotstart.methods.baselines.annealing import accepts
 from hotstart.methods.baselines.enumeration import patterns_of
 from hotstart.methods.evolutionary import bde, brkga
 from hotstart.methods.evolutionary.erc_lshade import encoding, lshade
-from hotstart.methods.evolutionary.ga_sade import GaSade, closing, ga, hour, sade
+from hotstart.methods.evolutionary.ga_sade import GaSade, ga, hour, sade
 from hotstart.methods.evolutionary.ga_sade.history import History
 from hotstart.methods.evolutionary.ga_sade.hour import Committed
-from hotstart.methods.evolutionary.heuristics import costs, draws
+from hotstart.methods.evolutionary.heuristics import costs, draws, outputs
 from hotstart.methods.evolutionary.heuristics.plant import INDEX, empty_batch, plant_of
 from hotstart.methods.evolutionary.heuristics.scratch import empty_windows, scratch_of
 from hotstart.methods.evolutionary.memetic import operators
@@ -84,7 +84,8 @@ class TestErcLshade:
         genes, on = np.full((200, 10), -1, np.float32), np.zeros((200, 10), bool)
         on[:100], touched = True, np.ones((200, 10), bool)
         touched[0] = False
-        encoding.redraw_switched(self.coding, genes, on, touched, stream())
+        work = scratch_of(plant_of(TEN))._replace(touched=touched)
+        encoding.redraw_switched(self.coding, genes, on, work, stream())
         shares = genes / self.coding.threshold
         assert (genes[0] == -1).all()
         assert [shares[1:100].min(), shares[1:100].max()] == pytest.approx([1, 1.05], abs=1e-3)
@@ -251,7 +252,7 @@ class TestMemetic:
         on, source, seen = bits("0" * 10, "0" * 10), stream(), set()
         for _ in range(2000):
             operators.initialise(self.figure_3, on, source)
-            assert costs.switching_cost(self.figure_3, on)[1] == 0
+            assert costs.switching_cost(self.figure_3, on, scratch_of(self.figure_3).marks)[1] == 0
             assert not on[:2, 0].any()
             assert on[0, 1]
             seen |= set(enumerate(text(on)))
@@ -344,7 +345,7 @@ class TestMemetic:
 class TestGaSade:
     case = hotstart.read("zones-6")
     plant = plant_of(case)
-    hour = GaSade()._hour(case, fleet_of(case))
+    hour = GaSade()._hour(case)
     windows = empty_windows(6)
     windows.lower_mw[:] = plant.units["p_min_mw"]
     windows.upper_mw[:] = windows.reach_mw[:] = plant.units["p_max_mw"]
@@ -391,7 +392,8 @@ class TestGaSade:
         )
         closed = [np.array([447.0, 155, 263, 150, 165, 87]) for _ in range(2)]
         for case, output_mw in zip((self.case, other), closed):
-            assert closing.close_balance(plant_of(case), self.hour, self.committed, output_mw)
+            windows = type(self.windows)._make(map(np.copy, self.windows))
+            outputs.close_balance(plant_of(case), 0, self.committed.on, output_mw, windows)
         assert self.verdict(closed[0]).ok
         assert closed[0].tolist() == closed[1].tolist()
         assert closed[0][[1, 3]].tolist() == [160, 150]  # A zone's nearer edge, and a maximum.

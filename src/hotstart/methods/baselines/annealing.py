@@ -11,7 +11,7 @@ from hotstart.methods.evolutionary.evolution import FAULT_PENALTY, Evolution
 from hotstart.methods.evolutionary.heuristics.draws import Stream, streams_of, uniform
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch
 from hotstart.methods.evolutionary.heuristics.scratch import Scratch, scratch_of
-from hotstart.methods.evolutionary.memetic import PAPER, POPULATION, published_settings
+from hotstart.methods.evolutionary.memetic import PAPER, POPULATION, settings_for
 from hotstart.methods.evolutionary.memetic.operators import (
     Mutation,
     copy_chromosome,
@@ -68,7 +68,7 @@ class Annealing(BaseMethod):
     def solve(self, case: Case, run: Run) -> None:
         evolution = Evolution(case, run, _STEPS_PER_TEMPERATURE)
         plant, stream = evolution.plant, streams_of(run.seed, 1)[0]
-        generations, _, probability, scenarios, _ = published_settings(len(case.units))
+        generations, _, probability, scenarios, _ = settings_for(len(case.units))
         budget = self.evaluations or generations * (POPULATION - 1 + probability * scenarios)
         # A usual marginal cost, on a unit of the mean size.
         per_mw = np.median(np.abs(plant.kinks).mean(axis=1) * plant.periods["hours"])

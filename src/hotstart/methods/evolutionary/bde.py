@@ -1,6 +1,7 @@
 """The binary differential evolution of Keleş, Etaner-Uyar and Türkay."""
 
-from typing import ClassVar, Literal, NamedTuple
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -18,7 +19,7 @@ from hotstart.methods.evolutionary.heuristics.draws import (
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, empty_batch, priority_list
 from hotstart.methods.evolutionary.heuristics.repair import impose_holds, repair_commitment
 from hotstart.methods.evolutionary.heuristics.scratch import Scratch
-from hotstart.methods.protocol import BaseMethod
+from hotstart.methods.evolutionary.readings import TwoReadings
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, Integers
 from hotstart.problem.fleet import fleet_of
@@ -26,6 +27,8 @@ from hotstart.problem.fleet import fleet_of
 # The paper gives no run length. This is what it takes to reach its costs.
 _GENERATIONS_PER_BIT = 150
 _MOST_GENERATIONS = 40_000
+# Section IV: K per period of a minimum time, by the number of units in the system that it is for.
+_WRITTEN_TIME_PENALTIES = {4: 600.0, 8: 150.0}
 
 
 class Controls(NamedTuple):
@@ -112,16 +115,17 @@ def _try_members(
             repair_commitment(plant, trial, controls.repair_order, work)
         else:
             impose_holds(plant, trial, work.touched)
-        dispatch_and_score(plant, trials, member, True, work.windows)
+        dispatch_and_score(plant, trials, member, True, work)
 
 
-class Bde(BaseMethod):
+class Bde(TwoReadings):
     name: ClassVar[str] = "bde"
     summary: ClassVar[str] = "Differential evolution on bits, with lambda iteration and penalties"
     paper: ClassVar[str] = (
         "Keleş, Etaner-Uyar and Türkay, A differential evolution approach for the unit commitment "
         "problem"
     )
+    written: ClassVar[Mapping[str, Any]] = {"time_penalty": None}  # See `penalty_per_period`.
 
     population: int = Field(100, ge=4, description="Individuals")
     generations: int | None = Field(None, ge=1, description="The budget; else 150 for each bit")
@@ -137,6 +141,14 @@ class Bde(BaseMethod):
     )
     repair: bool = Field(False, description="Mend each trial by priority list, as erc-lshade does")
 
+    def penalty_per_period(self, case: Case) -> float:
+        """K. The paper's own is less than large units save by breaking their minimum times, so by
+        default it grows with the mean unit, as M does with the MW that are missed."""
+        if self.as_written:
+            size = min(_WRITTEN_TIME_PENALTIES, key=lambda size: abs(size - len(case.units)))
+            return _WRITTEN_TIME_PENALTIES[size]
+        return float(self.time_penalty * fleet_of(case).p_max_mw.mean())
+
     def solve(self, case: Case, run: Run) -> None:
         size = self.population
         evolution = Evolution(case, run, size)
@@ -150,8 +162,7 @@ class Bde(BaseMethod):
         controls = Controls(
             float(chance), self.crossover_rate, self.crossover == "exponential", order
         )
-        # The paper gives no form; per MW, K is on the same footing as M.
-        time_penalty = self.time_penalty * plant.units["p_max_mw"].mean()
+        time_penalty = self.penalty_per_period(case)
         usual = min(_GENERATIONS_PER_BIT * targets[0].size, _MOST_GENERATIONS)
         generation = 0
         while evolution.spent(generation, 1 + (self.generations or usual)) < 1:

@@ -1,6 +1,7 @@
 """The biased random-key genetic algorithm of Roque, Fontes and Fontes."""
 
-from typing import ClassVar, Literal, NamedTuple
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -16,7 +17,7 @@ from hotstart.methods.evolutionary.heuristics.repair import repair_commitment
 from hotstart.methods.evolutionary.heuristics.rows import clip, greater, lesser, total
 from hotstart.methods.evolutionary.heuristics.scratch import Scratch, Windows
 from hotstart.methods.evolutionary.heuristics.windows import open_windows, ramp_limits_mw
-from hotstart.methods.protocol import BaseMethod
+from hotstart.methods.evolutionary.readings import TwoReadings
 from hotstart.methods.run import Run
 from hotstart.model import Case, Flags, Floats, InputError, Integers
 from hotstart.problem.fleet import fleet_of
@@ -163,7 +164,7 @@ def decode(
     for front in range(0 if decoder.raises_highest_keys else len(order) // 2):
         order[front], order[-1 - front] = order[-1 - front], order[front]
     repair_balance(plant, decoder, on, output_mw, work)
-    score(plant, batch, row, work.windows.terms)
+    score(plant, batch, row, work)
     return batch.cost[row] + FAULT_PENALTY * (batch.power_fault_mw[row] + batch.time_fault[row])
 
 
@@ -201,7 +202,7 @@ def _decode_rows(
         fitness[row] = decode(plant, decoder, keys[row], batch, row, work)
 
 
-class Brkga(BaseMethod):
+class Brkga(TwoReadings):
     name: ClassVar[str] = "brkga"
     summary: ClassVar[str] = (
         "A random key per unit sets its priority; a decoder builds the schedule"
@@ -210,6 +211,7 @@ class Brkga(BaseMethod):
         "Roque, Fontes and Fontes, A biased random key genetic algorithm approach for unit "
         "commitment problem"
     )
+    written: ClassVar[Mapping[str, Any]] = {"minimum_times": "hold", "balance": "lowest-key"}
 
     population: int | None = Field(None, ge=4, description="Else twice the units, at most 60")
     generations: int | None = Field(None, ge=1, description="Else ten times the units")
@@ -233,10 +235,11 @@ class Brkga(BaseMethod):
         if count > len(case.units):
             raise InputError(f"base_units is {count}, but the case has {len(case.units)} units")
         is_base = np.isin(np.arange(len(case.units)), priority_list(fleet, fleet.p_max_mw)[:count])
+        reading = self.reading
         ways = (
-            self.minimum_times == "hold",
-            self.balance == "highest-key",
-            self.balance == "economic",
+            reading.minimum_times == "hold",
+            reading.balance == "highest-key",
+            reading.balance == "economic",
             self.balance_limits,
         )
         return Decoder(is_base, self.chi, self.mu, *ways)

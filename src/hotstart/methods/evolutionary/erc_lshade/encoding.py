@@ -9,6 +9,7 @@ from hotstart.methods.evolutionary.evolution import FAULT_PENALTY
 from hotstart.methods.evolutionary.heuristics.balance import repair_balance
 from hotstart.methods.evolutionary.heuristics.costs import score
 from hotstart.methods.evolutionary.heuristics.draws import Stream, uniform
+from hotstart.methods.evolutionary.heuristics.marks import list_marked
 from hotstart.methods.evolutionary.heuristics.plant import Batch, Plant, priority_list
 from hotstart.methods.evolutionary.heuristics.repair import repair_commitment
 from hotstart.methods.evolutionary.heuristics.rows import greater
@@ -58,15 +59,16 @@ def read_status(coding: Coding, genes: Floats, on: Flags) -> None:
 
 @kernel
 def redraw_switched(
-    coding: Coding, genes: Floats, on: Flags, touched: Flags, stream: Stream
+    coding: Coding, genes: Floats, on: Flags, work: Scratch, stream: Stream
 ) -> None:
     """Equation 15 for a unit that a repair turned on, and 16 for one that it turned off."""
     for now in range(len(genes)):
         for index in range(genes.shape[1]):
-            if touched[now, index]:
-                draw = uniform(stream)
-                share = 1 + coding.k1 * draw if on[now, index] else coding.k2 * draw
-                genes[now, index] = share * coding.threshold[index]
+            work.marks.flags[index] = work.touched[now, index]
+        for index in work.marks.units[: list_marked(work.marks)]:
+            draw = uniform(stream)
+            share = 1 + coding.k1 * draw if on[now, index] else coding.k2 * draw
+            genes[now, index] = share * coding.threshold[index]
 
 
 @kernel
@@ -103,9 +105,9 @@ def repair_and_score(
     on, output_mw = batch.on[row], batch.output_mw[row]
     read_status(coding, genes, on)
     repair_commitment(plant, on, coding.commitment_order, work)  # Stages 1 to 3.
-    redraw_switched(coding, genes, on, work.touched, stream)
+    redraw_switched(coding, genes, on, work, stream)
     read_output(coding, genes, output_mw)
     repair_balance(plant, on, output_mw, coding.balance_order, work.windows)  # Stage 4.
     write_output(coding, genes, on, output_mw)
-    score(plant, batch, row, work.windows.terms)
+    score(plant, batch, row, work)
     return batch.cost[row] + FAULT_PENALTY * (batch.power_fault_mw[row] + batch.time_fault[row])

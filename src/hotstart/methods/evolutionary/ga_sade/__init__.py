@@ -7,22 +7,22 @@ import numpy as np
 from pydantic import Field
 
 from hotstart.methods.evolutionary.evolution import Evolution, Share, schedule_from
-from hotstart.methods.evolutionary.ga_sade.closing import close_balance
 from hotstart.methods.evolutionary.ga_sade.ga import Choices, Genepool, commit, evolve_commitment
 from hotstart.methods.evolutionary.ga_sade.history import History
-from hotstart.methods.evolutionary.ga_sade.hour import Committed, Hour
+from hotstart.methods.evolutionary.ga_sade.hour import Committed, Hour, assess
 from hotstart.methods.evolutionary.ga_sade.sade import (
     Controls,
     Vectors,
     evolve_dispatch,
 )
 from hotstart.methods.evolutionary.heuristics.draws import Stream, streams_of
+from hotstart.methods.evolutionary.heuristics.outputs import close_balance
 from hotstart.methods.evolutionary.heuristics.plant import Plant
-from hotstart.methods.evolutionary.heuristics.scratch import empty_windows
+from hotstart.methods.evolutionary.heuristics.scratch import Windows, empty_windows
 from hotstart.methods.protocol import BaseMethod
 from hotstart.methods.run import Run
 from hotstart.model import Case, Fault, Feature, Floats
-from hotstart.problem.fleet import Fleet, fleet_of
+from hotstart.problem.fleet import fleet_of
 
 _GENERATIONS_PER_CALL = 200
 # With a time limit, passes begin at this share of the paper's effort and double up to all of it.
@@ -75,8 +75,7 @@ class GaSade(BaseMethod):
             effort = min(2 * effort, 1.0)
 
     def _pass(self, case: Case, plant: Plant, effort: float, stream: Stream, run: Run) -> None:
-        fleet = fleet_of(case)
-        history, hour = History(fleet, plant), self._hour(case, fleet)
+        history, hour = History(fleet_of(case), plant), self._hour(case)
         on, output_mw = np.zeros(plant.shape, dtype=bool), np.zeros(plant.shape)
         generations = max(int(effort * self.ga_generations), 1)
         iterations = max(int(effort * self.de_iterations) - 1, 0)
@@ -95,12 +94,9 @@ class GaSade(BaseMethod):
             history.advance(on[now], output_mw[now])
         run.offer(schedule_from(case, on, output_mw))
 
-    def _hour(self, case: Case, fleet: Fleet) -> Hour:
-        matrix = np.array(case.losses.matrix) if case.losses else np.zeros((0, 0))
-        linear = np.array((case.losses and case.losses.linear) or np.zeros(len(matrix)))
+    def _hour(self, case: Case) -> Hour:
         zone_penalty = 5 * len(case.units) if self.zone_penalty is None else self.zone_penalty
-        zones = fleet.zone_first, fleet.zone_low_mw, fleet.zone_high_mw
-        return Hour(0, matrix, linear, *zones, float(self.balance_penalty), float(zone_penalty))
+        return Hour(0, float(self.balance_penalty), float(zone_penalty))
 
     def _commit(
         self, problem: tuple[Plant, Hour, Choices], generations: int, stream: Stream, run: Run
@@ -141,9 +137,14 @@ class GaSade(BaseMethod):
             self.de_crossover_rate, self.greediness, *scales, self.adjust_probability
         )
         evolve_dispatch(problem, vectors, controls, iterations, stream)
-        # The fittest vector is the answer, unless its balance cannot be mended.
+        # A squared penalty never meets the balance, and the paper leaves the mismatch. The fittest
+        # vector is the answer, unless its balance cannot be mended.
+        plant, hour, committed = problem
         for member in np.argsort(vectors.fitness, kind="stable"):
             output_mw[:] = vectors.output_mw[member]
-            if close_balance(*problem, output_mw):
+            windows = Windows._make(map(np.copy, committed.windows))
+            close_balance(plant, hour.now, committed.on, output_mw, windows)
+            has_room = (windows.lower_mw <= windows.upper_mw).all()
+            if has_room and assess(plant, hour, committed, output_mw)[1] == 0:
                 return True
         return False

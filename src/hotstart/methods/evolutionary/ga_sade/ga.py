@@ -4,8 +4,8 @@ from math import inf
 from typing import NamedTuple
 
 from hotstart.kernels.compiler import kernel
-from hotstart.methods.evolutionary.ga_sade.hour import Committed, Hour, assess, loss_mw
-from hotstart.methods.evolutionary.heuristics.dispatch import lambda_iteration
+from hotstart.methods.evolutionary.ga_sade.hour import Committed, Hour, assess
+from hotstart.methods.evolutionary.heuristics.dispatch import dispatch_with_losses
 from hotstart.methods.evolutionary.heuristics.draws import Stream, below, uniform
 from hotstart.methods.evolutionary.heuristics.plant import Plant
 from hotstart.methods.evolutionary.heuristics.scratch import Windows
@@ -61,17 +61,14 @@ def rate(plant: Plant, hour: Hour, choices: Choices, bits: Flags, pool: Genepool
     for unit in range(len(bits)):
         bits[unit] ^= not choices.allowed[unit, int(bits[unit])]
         cost += choices.switching_cost[unit, int(bits[unit])]
-        pool.output_mw[unit] = 0.0
     windows = pool.windows
     commit(choices, bits, windows)
-    for _ in range(5 if len(hour.loss_matrix) else 1):
-        demand_mw = plant.periods[hour.now].demand_mw + loss_mw(hour, pool.output_mw)
-        lambda_iteration(plant, hour.now, windows, demand_mw, pool.output_mw)
+    dispatch_with_losses(plant, hour.now, windows, pool.output_mw)
     running_cost, missed_mw = assess(plant, hour, Committed(bits, windows), pool.output_mw)
     cost += running_cost
     missed_mw += _later_shortage_mw(choices, bits)
     if (
-        missed_mw <= (_LOSS_ERROR_MW if len(hour.loss_matrix) else 1e-6)
+        missed_mw <= (_LOSS_ERROR_MW if len(plant.losses.matrix) else 1e-6)
         and cost < pool.best_cost[0]
     ):
         pool.best_cost[0] = cost

@@ -5,22 +5,19 @@ from typing import NamedTuple
 
 from hotstart.kernels.compiler import inline_kernel, kernel
 from hotstart.methods.evolutionary.heuristics.costs import (
+    loss_mw,
     running_cost_per_h,
     settle_period,
 )
-from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Plant
+from hotstart.methods.evolutionary.heuristics.outputs import depth_in_zone_mw
+from hotstart.methods.evolutionary.heuristics.plant import Plant
 from hotstart.methods.evolutionary.heuristics.rows import greater, total
 from hotstart.methods.evolutionary.heuristics.scratch import Windows
-from hotstart.model import Flags, Floats, Integers
+from hotstart.model import Flags, Floats
 
 
 class Hour(NamedTuple):
     now: int
-    loss_matrix: Floats  # Empty if there are no losses.
-    loss_linear: Floats
-    zone_first: Integers
-    zone_low_mw: Floats
-    zone_high_mw: Floats
     balance_penalty: float  # k1
     zone_penalty: float  # k2
 
@@ -32,25 +29,12 @@ class Committed(NamedTuple):
     windows: Windows
 
 
-@kernel
-def loss_mw(hour: Hour, output_mw: Floats) -> float:
-    total_mw = 0.0
-    for row in range(len(hour.loss_matrix)):
-        per_mw = hour.loss_linear[row]
-        for column in range(len(hour.loss_matrix)):
-            per_mw += hour.loss_matrix[row, column] * output_mw[column]
-        total_mw += per_mw * output_mw[row]
-    return total_mw
-
-
 @inline_kernel
-def units_in_zones(hour: Hour, on: Flags, output_mw: Floats) -> int:
+def units_in_zones(plant: Plant, on: Flags, output_mw: Floats) -> int:
     """Equation 13, summed."""
     count = 0
-    for unit in range(len(on) if len(hour.zone_low_mw) else 0):
-        for zone in range(hour.zone_first[unit], hour.zone_first[unit + 1]):
-            low_mw, high_mw = hour.zone_low_mw[zone] + NOISE_MW, hour.zone_high_mw[zone] - NOISE_MW
-            count += on[unit] and low_mw < output_mw[unit] < high_mw
+    for unit in range(len(on) if len(plant.zones.low_mw) else 0):
+        count += on[unit] and depth_in_zone_mw(plant, unit, output_mw[unit]) > 0
     return count
 
 
@@ -61,7 +45,7 @@ def assess(
     """The cost per hour with the penalty on zones, and the MW by which balance and reserve are
     missed: equation 12, but for the squaring."""
     on, windows = committed
-    delivered_mw = total(output_mw) - loss_mw(hour, output_mw)
+    delivered_mw = total(output_mw) - loss_mw(plant, output_mw)
     held_mw = 0.0
     for unit in range(len(on) if plant.periods[hour.now].reserve_mw else 0):
         held_mw += plant.gives_reserve[unit] * greater(
@@ -69,7 +53,7 @@ def assess(
         )
     cost, missed_mw = settle_period(plant, hour.now, delivered_mw, held_mw)
     cost += running_cost_per_h(plant, hour.now, on, output_mw, windows.terms)
-    return cost + hour.zone_penalty * units_in_zones(hour, on, output_mw), missed_mw
+    return cost + hour.zone_penalty * units_in_zones(plant, on, output_mw), missed_mw
 
 
 @inline_kernel

@@ -3,8 +3,10 @@
 import math
 
 from hotstart.kernels.compiler import inline_kernel, kernel
+from hotstart.methods.evolutionary.heuristics.marks import Marks, list_switching
 from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Batch, Plant
 from hotstart.methods.evolutionary.heuristics.rows import clip, greater, lesser, total
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch
 from hotstart.methods.evolutionary.heuristics.windows import most_before_stop_mw, ramp_limits_mw
 from hotstart.model import Flags, Floats
 
@@ -26,6 +28,18 @@ def running_cost_per_h(
         angle = unit.valve_frequency * (unit.p_min_mw - output_mw[index])
         costs[index] += on[index] * abs(unit.valve_amplitude * math.sin(angle))
     return total(costs)
+
+
+@inline_kernel
+def loss_mw(plant: Plant, output_mw: Floats) -> float:
+    matrix, linear = plant.losses
+    total_mw = 0.0
+    for row in range(len(matrix)):
+        per_mw = linear[row]
+        for column in range(len(matrix)):
+            per_mw += matrix[row, column] * output_mw[column]
+        total_mw += per_mw * output_mw[row]
+    return total_mw
 
 
 @inline_kernel
@@ -74,46 +88,41 @@ def settle_period(plant: Plant, now: int, units_mw: float, held_mw: float) -> tu
 
 
 @kernel
-def switching_cost(plant: Plant, on: Flags) -> tuple[float, float]:
+def switching_cost(plant: Plant, on: Flags, marks: Marks) -> tuple[float, float]:
     """The cost of starts and stops, and the periods by which minimum times are missed.
 
     What the state before period 1 demands is in the cells' holds, which `impose_holds` sets.
     """
     cost = fault = 0.0
-    starts = plant.starts
-    for index in range(on.shape[1]):
-        unit = plant.units[index]
-        state, switched_at = unit.initially_on, -1
-        for now in range(len(on)):
-            if on[now, index] == state:
-                continue
-            held = now - switched_at
-            if switched_at >= 0:
-                least = plant.min_up_periods[index] if state else plant.min_down_periods[index]
+    starts, switched_at = plant.starts, marks.switched_at
+    switched_at[:] = -1
+    for now in range(len(on)):
+        for index in marks.units[: list_switching(plant, on, now, marks)]:
+            stops, held = not on[now, index], now - switched_at[index]
+            if switched_at[index] >= 0:
+                least = plant.min_up_periods[index] if stops else plant.min_down_periods[index]
                 fault += max(least - held, 0)
-            if state:
-                cost += unit.shutdown_cost
-            elif switched_at < 0:
+            if stops:
+                cost += plant.units[index].shutdown_cost
+            elif switched_at[index] < 0:
                 cost += starts.first_cost[index, now]
             else:
                 cost += starts.restart_cost[index, held] + starts.extra_cost[index, now]
                 cost += starts.restart_fuel[index, held] * starts.fuel_cost[index, now]
-            state, switched_at = not state, now
+            switched_at[index] = now
     return cost, fault
 
 
 @kernel
-def score(plant: Plant, batch: Batch, row: int, terms: Floats) -> None:
-    """Fill in the cost and the faults of one dispatched schedule of the batch.
-
-    `terms` is working room, by unit.
-    """
-    on, output_mw = batch.on[row], batch.output_mw[row]
-    cost, batch.time_fault[row] = switching_cost(plant, on)
+def score(plant: Plant, batch: Batch, row: int, work: Scratch) -> None:
+    """Fill in the cost and the faults of one dispatched schedule of the batch."""
+    on, output_mw, terms = batch.on[row], batch.output_mw[row], work.windows.terms
+    cost, batch.time_fault[row] = switching_cost(plant, on, work.marks)
     fault_mw = 0.0
     for now in range(len(on)):
         held_mw, overreach_mw = reserve_and_overreach_mw(plant, on, output_mw, now, terms)
-        per_h, missed_mw = settle_period(plant, now, total(output_mw[now]), held_mw)
+        delivered_mw = total(output_mw[now]) - loss_mw(plant, output_mw[now])
+        per_h, missed_mw = settle_period(plant, now, delivered_mw, held_mw)
         per_h += running_cost_per_h(plant, now, on[now], output_mw[now], terms)
         cost += plant.periods[now].hours * per_h
         fault_mw += missed_mw + overreach_mw

@@ -3,10 +3,10 @@
 from math import inf
 
 from hotstart.kernels.compiler import inline_kernel, kernel
-from hotstart.methods.evolutionary.heuristics.costs import score
+from hotstart.methods.evolutionary.heuristics.costs import loss_mw, score
 from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Batch, Curves, Plant
 from hotstart.methods.evolutionary.heuristics.rows import clip, greater, lesser, total
-from hotstart.methods.evolutionary.heuristics.scratch import Windows
+from hotstart.methods.evolutionary.heuristics.scratch import Scratch, Windows
 from hotstart.methods.evolutionary.heuristics.windows import (
     open_windows,
     resource_floor_mw,
@@ -16,6 +16,7 @@ from hotstart.model import Flags, Floats
 _PRICE_NUDGE = 1e-9
 _MOST_SECANT_STEPS = 12
 _BALANCE_MW = 1e-4
+_LOSS_ROUNDS = 5
 
 
 @inline_kernel
@@ -83,6 +84,16 @@ def lambda_iteration(
 
 
 @inline_kernel
+def dispatch_with_losses(plant: Plant, now: int, windows: Windows, output_mw: Floats) -> None:
+    """Lambda iteration, repeated with the last round's losses added to demand. A small mismatch is
+    left where there are losses."""
+    lost_mw = 0.0
+    for _ in range(_LOSS_ROUNDS if len(plant.losses.matrix) else 1):
+        lambda_iteration(plant, now, windows, plant.periods[now].demand_mw + lost_mw, output_mw)
+        lost_mw = loss_mw(plant, output_mw)
+
+
+@inline_kernel
 def _keep_on_those_too_high_to_stop(plant: Plant, on: Flags, output_mw: Floats, now: int) -> None:
     for index in plant.slow_units:
         too_high = output_mw[now, index] > plant.units[index].shutdown_limit_mw + NOISE_MW
@@ -92,17 +103,17 @@ def _keep_on_those_too_high_to_stop(plant: Plant, on: Flags, output_mw: Floats, 
 
 @kernel
 def dispatch_and_score(
-    plant: Plant, batch: Batch, row: int, look_ahead: bool, windows: Windows
+    plant: Plant, batch: Batch, row: int, look_ahead: bool, work: Scratch
 ) -> None:
     """Dispatch one commitment of the batch, period by period, and score it.
 
     Without `look_ahead` no period knows of a stop to come, and a unit that is then too high to stop
     is kept on: the commitment is repaired.
     """
-    on, output_mw = batch.on[row], batch.output_mw[row]
+    on, output_mw, windows = batch.on[row], batch.output_mw[row], work.windows
     for now in range(len(on)):
         open_windows(plant, on, output_mw, now, look_ahead, windows)
         lambda_iteration(plant, now, windows, plant.periods[now].demand_mw, output_mw[now])
         if not look_ahead and now + 1 < len(on):
             _keep_on_those_too_high_to_stop(plant, on, output_mw, now)
-    score(plant, batch, row, windows.terms)
+    score(plant, batch, row, work)

@@ -18,7 +18,7 @@ INDEX = np.uint32
 # `lead_periods` after a start, and must leave it `lag_periods` before its last period on.
 UNIT = record_type(
     "p_min_mw p_max_mw valve_amplitude valve_frequency shutdown_cost ramp_up_mw ramp_down_mw"
-    " startup_limit_mw shutdown_limit_mw initial_mw",
+    " startup_limit_mw first_startup_limit_mw shutdown_limit_mw initial_mw",
     "lead_periods lag_periods",
     "initially_on deliverable is_slow",
 )
@@ -66,8 +66,24 @@ class Starts(NamedTuple):
     first_cost: Floats  # The whole cost, for a unit that has been off all along.
 
 
+class Losses(NamedTuple):
+    """Kron's formula, without its constant, which is part of demand. Empty if there are none."""
+
+    matrix: Floats
+    linear: Floats
+
+
+class Zones(NamedTuple):
+    """Prohibited zones. A unit's are those from its entry in `first` up to the next unit's."""
+
+    first: Integers
+    low_mw: Floats
+    high_mw: Floats
+
+
 class Plant(NamedTuple):
     units: Records
+    initially_on: Flags
     gives_reserve: Flags
     min_up_periods: Integers
     min_down_periods: Integers
@@ -80,6 +96,8 @@ class Plant(NamedTuple):
     blocks: Records  # By period: the resources above their minima, cheapest first.
     kinks: Floats  # By period: the marginal costs at which supply bends or jumps, in order.
     starts: Starts
+    losses: Losses
+    zones: Zones
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -126,6 +144,7 @@ def plant_of(case: Case) -> Plant:
     units, cells, curves = _units(fleet), _cells(fleet, system), _curves(fleet)
     return Plant(
         units=units,
+        initially_on=units["initially_on"].copy(),
         gives_reserve=fleet.gives_reserve,
         min_up_periods=fleet.min_up_periods,
         min_down_periods=fleet.min_down_periods,
@@ -144,7 +163,15 @@ def plant_of(case: Case) -> Plant:
             fleet.start_extra_cost,
             fleet.first_start_costs,
         ),
+        losses=_losses(case),
+        zones=Zones(fleet.zone_first, fleet.zone_low_mw, fleet.zone_high_mw),
     )
+
+
+def _losses(case: Case) -> Losses:
+    matrix = np.array(case.losses.matrix, dtype=float) if case.losses else np.zeros((0, 0))
+    linear = (case.losses and case.losses.linear) or np.zeros(len(matrix))
+    return Losses(matrix, np.array(linear, dtype=float))
 
 
 def _units(fleet: Fleet) -> Records:

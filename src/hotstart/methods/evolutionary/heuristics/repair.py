@@ -4,10 +4,15 @@ Each marks what it changes in `touched`. The order of units runs from first choi
 """
 
 from hotstart.kernels.compiler import inline_kernel, kernel
+from hotstart.methods.evolutionary.heuristics.marks import list_switching
 from hotstart.methods.evolutionary.heuristics.plant import NOISE_MW, Plant
 from hotstart.methods.evolutionary.heuristics.rows import total
 from hotstart.methods.evolutionary.heuristics.scratch import Scratch
-from hotstart.methods.evolutionary.heuristics.windows import most_before_stop_mw, was_on
+from hotstart.methods.evolutionary.heuristics.windows import (
+    most_before_stop_mw,
+    startup_limit_mw,
+    was_on,
+)
 from hotstart.model import Flags, Integers
 
 
@@ -28,7 +33,9 @@ def _capacity_mw(plant: Plant, on: Flags, now: int, index: int) -> float:
     unit, capacity_mw = plant.units[index], plant.cells.upper_mw[now, index]
     for age in range(min(unit.lead_periods, now + 1)):
         if not was_on(unit, on, now - age, index):
-            capacity_mw = min(capacity_mw, unit.startup_limit_mw + age * unit.ramp_up_mw)
+            capacity_mw = min(
+                capacity_mw, startup_limit_mw(unit, now - age) + age * unit.ramp_up_mw
+            )
             break
     return min(capacity_mw, most_before_stop_mw(unit, on, now, index, unit.lag_periods))
 
@@ -113,21 +120,20 @@ def repair_reserve(plant: Plant, on: Flags, order: Integers, work: Scratch) -> N
 @kernel
 def repair_minimum_times(plant: Plant, on: Flags, work: Scratch) -> None:
     """Keep a unit on where it would stop too soon, or would start again too soon after."""
-    count = len(on)
-    for index in range(on.shape[1]):
-        # The run before period 1 is held by the cells for as long as it must be.
-        state, started_at = plant.units[index].initially_on, -count
-        for now in range(count):
-            if on[now, index] == state:
-                continue
-            stays = state and now - started_at < plant.min_up_periods[index]
-            for later in range(now + 1, min(now + plant.min_down_periods[index], count) * state):
+    count, switched_at = len(on), work.marks.switched_at
+    # The run before period 1 is held by the cells for as long as it must be.
+    switched_at[:] = -count
+    for now in range(count):
+        for index in work.marks.units[: list_switching(plant, on, now, work.marks)]:
+            stops = not on[now, index]
+            stays = stops & (now - switched_at[index] < plant.min_up_periods[index])
+            for later in range(now + 1, min(now + plant.min_down_periods[index], count) * stops):
                 stays |= on[later, index]
             if stays and not plant.cells.must_be_off[now, index]:
                 _switch(plant, on, work, now, index, True)
                 work.touched[now, index] = True
             else:
-                state, started_at = not state, now
+                switched_at[index] = now
 
 
 @inline_kernel
@@ -166,9 +172,11 @@ def decommit_excess(plant: Plant, on: Flags, order: Integers, work: Scratch) -> 
         if work.capacity_mw[now] < enough_mw:
             continue
         _mark_those_that_might_stop(plant, on, now, work.chosen)
-        for index in order[::-1]:
-            if not work.chosen[index]:
-                continue
+        candidates, count = work.marks.units, 0
+        for index in order[::-1]:  # Each is written, and overwritten unless chosen: no branch.
+            candidates[count] = index
+            count += work.chosen[index]
+        for index in candidates[:count]:
             if work.capacity_mw[now] < enough_mw:
                 break
             unit = plant.units[index]

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hotstart.methods.evolutionary.heuristics.marks import Marks, empty_marks
 from hotstart.methods.evolutionary.heuristics.plant import INDEX, Plant
 from hotstart.model import Flags, Floats, Integers
 
@@ -24,6 +25,7 @@ class Scratch(NamedTuple):
     headroom_mw: Floats  # By period: the reserve that they could hold at their minima.
     chosen: Flags  # By unit.
     order: Integers
+    marks: Marks
 
 
 def _apart(length: int, *rest: int, dtype: Any = float) -> np.ndarray:
@@ -44,4 +46,5 @@ def scratch_of(plant: Plant) -> Scratch:
         headroom_mw=_apart(period_count),
         chosen=_apart(unit_count, dtype=bool),
         order=_apart(unit_count, dtype=INDEX),
+        marks=empty_marks(unit_count),
     )

@@ -16,6 +16,11 @@ def was_on(unit: Records, on: Flags, now: int, index: int) -> bool:
 
 
 @inline_kernel
+def startup_limit_mw(unit: Records, now: int) -> float:
+    return unit.startup_limit_mw if now > 0 else unit.first_startup_limit_mw
+
+
+@inline_kernel
 def ramp_limits_mw(
     plant: Plant, on: Flags, output_mw: Floats, now: int, index: int
 ) -> tuple[float, float]:
@@ -23,7 +28,7 @@ def ramp_limits_mw(
     unit = plant.units[index]
     lower_mw, upper_mw = plant.cells.lower_mw[now, index], plant.cells.upper_mw[now, index]
     if not was_on(unit, on, now, index):
-        return lower_mw, lesser(upper_mw, unit.startup_limit_mw)
+        return lower_mw, lesser(upper_mw, startup_limit_mw(unit, now))
     before_mw = output_mw[now - 1, index] if now > 0 else unit.initial_mw
     if math.isnan(before_mw):
         return lower_mw, upper_mw

@@ -1,7 +1,7 @@
 """The memetic algorithm of Dimitroulas and Georgilakis, and the same without its local search."""
 
-from collections.abc import Iterator
-from typing import ClassVar, Literal, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -9,7 +9,7 @@ from pydantic import Field
 from hotstart.methods.evolutionary.evolution import Evolution, Share
 from hotstart.methods.evolutionary.memetic.operators import Mutation
 from hotstart.methods.evolutionary.memetic.population import Population, Variant
-from hotstart.methods.protocol import BaseMethod
+from hotstart.methods.evolutionary.readings import TwoReadings
 from hotstart.methods.run import Run
 from hotstart.model import Case, Fault, Feature
 
@@ -28,26 +28,34 @@ class Settings(NamedTuple):
     elite_mutations: int
 
 
-# Table 6, by the number of units in the system that each row is for. The paper tuned each row on
-# its own system. Its ten units are lost, and on their stand-in the best NEM is 1 and not its 5.
+# Table 6, by the number of units in the system that each row is for.
 _PUBLISHED = {
     4: Settings(300, 200, 0.25, 100, 4),
-    10: Settings(300, 25, 0.25, 100, 1),
+    10: Settings(300, 25, 0.25, 100, 5),
     60: Settings(1000, 50, 0.40, 150, 2),
     110: Settings(1000, 6000, 0.40, 150, 2),
 }
-_BY_SIZE = "; else the paper's for the nearest size"
+# The paper tuned each row on its own system (section 4.1). These are what the same tuning gives on
+# the stand-ins for two systems that are lost. Neither changes the count of evaluations.
+_RETUNED = {10: {"elite_mutations": 1}, 110: {"mutations": 25}}
+_BY_SIZE = "; else by the size of the fleet"
 
 
-def published_settings(unit_count: int) -> Settings:
-    return _PUBLISHED[min(_PUBLISHED, key=lambda size: abs(size - unit_count))]
+def settings_for(unit_count: int, as_written: bool = False) -> Settings:
+    size = min(_PUBLISHED, key=lambda size: abs(size - unit_count))
+    return _PUBLISHED[size]._replace(**{} if as_written else _RETUNED.get(size, {}))
 
 
-class WindowGa(BaseMethod):
+class WindowGa(TwoReadings):
     name: ClassVar[str] = "window-ga"
     summary: ClassVar[str] = "The memetic algorithm without elite mutation"
     paper: ClassVar[str] = PAPER
     supports: ClassVar[frozenset[Feature]] = frozenset({Feature.PROFIT})
+    written: ClassVar[Mapping[str, Any]] = {
+        "overrun": "later",
+        "look_ahead": False,
+        "edge_windows": False,
+    }
 
     population: int = Field(POPULATION, ge=3, description="The elite and pairs, so an odd number")
     penalty: float = Field(1e7, ge=0, description="Per MW missed; ten times that per period")
@@ -61,12 +69,13 @@ class WindowGa(BaseMethod):
     alternatives: int = Field(4, ge=0, le=1000, description="Other good schedules to return")
 
     def _contradictions(self) -> Iterator[Fault]:
+        yield from super()._contradictions()
         if self.population % 2 == 0:
             yield Fault(f"must be odd; try {self.population + 1}", ("population",))
 
     def settings(self, unit_count: int) -> Settings:
         given = {name: getattr(self, name, 0) for name in Settings._fields}
-        return published_settings(unit_count)._replace(
+        return settings_for(unit_count, self.as_written)._replace(
             **{name: value for name, value in given.items() if value is not None}
         )
 
@@ -80,7 +89,7 @@ class WindowGa(BaseMethod):
             Variant(
                 float(self.penalty),
                 self.look_ahead,
-                Mutation(self.overrun == "either-way", self.edge_windows),
+                Mutation(self.reading.overrun == "either-way", self.edge_windows),
             ),
             keep=self.alternatives and self.alternatives + 1,
         )

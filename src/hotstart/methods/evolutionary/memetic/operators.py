@@ -68,7 +68,7 @@ def penalised_cost(
 ) -> float:
     """Section 3.6: dispatch hour by hour with the ramp repair, and add the graded penalties."""
     impose_holds(plant, batch.on[row], work.touched)
-    dispatch_and_score(plant, batch, row, look_ahead, work.windows)
+    dispatch_and_score(plant, batch, row, look_ahead, work)
     faults = batch.power_fault_mw[row] + _TIME_SIGNIFICANCE * batch.time_fault[row]
     return batch.cost[row] + penalty * faults
 
