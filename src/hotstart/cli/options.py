@@ -25,7 +25,9 @@ CaseName = Annotated[
     str, Argument(metavar="CASE", help="A folder, a workbook, a file, or a built-in name.")
 ]
 ResultFile = Annotated[str, Argument(metavar="RESULT", help="A result saved as .json.")]
-MethodName = Annotated[str, Option("--method", metavar="NAME", help="See `hotstart methods`.")]
+MethodName = Annotated[
+    str, Option("--method", metavar="NAME", help="See `hotstart methods`; or FILE.py:CLASS.")
+]
 Gap = Annotated[str, Option(metavar="SHARE", help="Stop once this is proved: 0.001 or 0.1%.")]
 TimeLimit = Annotated[
     float | None,
@@ -177,7 +179,36 @@ def assignments(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
     return values
 
 
-def configured_method(name: str, settings: Sequence[str] | None) -> Method:
-    from hotstart.methods.registry import method
+def settings_by_method(
+    names: Sequence[str], settings: Sequence[str] | None
+) -> list[tuple[Any, dict[str, str]]]:
+    """Each method's class, and what `--set` gives it: NAME=VALUE is for all of them, and
+    METHOD.NAME=VALUE, which comes first, for the one that has that name or class."""
+    from pathlib import Path
 
-    return method(name, **{key: value_of(v) for key, v in assignments("--set", settings).items()})
+    from hotstart.methods.loading import find_method
+    from hotstart.model import InputError
+
+    sources = [find_method(name, Path()) for name in names]
+    callings = [
+        {str(text).replace("-", "_") for text in (name, name.rpartition(":")[2], own_name)}
+        for name, own_name in zip(names, (getattr(each, "name", "") for each in sources))
+    ]
+    given = assignments("--set", settings)
+    values = [{key: text for key, text in given.items() if "." not in key} for _ in names]
+    for key, text in given.items():
+        method, dot, parameter = key.rpartition(".")
+        meant = [own for own, calling in zip(values, callings) if method in calling]
+        if dot and not meant:
+            cure = f"put one of {', '.join(names)} before the dot, or add that --method"
+            raise InputError(f"--set {key} is for no method that is given; {cure}")
+        for own in meant if dot else ():
+            own[parameter] = text
+    return list(zip(sources, values))
+
+
+def configured_method(name: str, settings: Sequence[str] | None) -> Method:
+    from hotstart.methods.loading import configured
+
+    ((source, texts),) = settings_by_method([name], settings)
+    return configured(source, {key: value_of(text) for key, text in texts.items()})

@@ -1,7 +1,7 @@
 """Finds a method by name: ours, or another package's by its entry point."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
@@ -48,7 +48,10 @@ def method_class(name: str) -> Any:
 
 def method(name: str, /, **parameters: Any) -> Method:
     """The method of this name with these parameters, ready to pass to `solve`."""
-    factory = method_class(name)
+    return built(name, method_class(name), parameters)
+
+
+def built(name: str, factory: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
     try:
         return factory(**parameters)
     except InputError as error:
