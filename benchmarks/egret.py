@@ -154,7 +154,7 @@ def main():
     parser.add_argument(
         "--peer-on", nargs="*", default=[""], help="parts of names; all unless given"
     )
-    parser.add_argument("--plot", help="draw gap against time; needs matplotlib")
+    parser.add_argument("--plot", help="draw gap against time")
     options = parser.parse_args()
     with (PGLIB / "reference.csv").open(newline="") as file:
         best_known = {row["case"]: float(row["best_known"]) for row in csv.DictReader(file)}
