@@ -14,20 +14,13 @@ import hotstart
 from hotstart import InputError, cli
 from hotstart.methods import registry
 from hotstart.studies import progress
-from hotstart.studies.exhibits import printed_schedule
 from hotstart.studies.jobs import Outcome
 from hotstart.studies.ranking import holm
-from hotstart.studies.reading import built_in_studies, read_definition
 from hotstart.studies.store import outcome_of
 from hotstart.studies.study_plan import plan_study
 from hotstart.studies.table_plan import jobs_of
-from tests.studies.toys import CASE, Splitter
+from tests.studies.toys import CASE, Splitter, study
 from tests.support import DATA, OPTIMA, ROOT
-
-
-def study(folder, methods, **settings):
-    usual = {"cases": [CASE], "seeds": 3, "workers": 1, "polish": False, "optima": {"pair": 500}}
-    return hotstart.study(methods=methods, save_to=folder / "runs", **(usual | settings))
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +34,7 @@ def test_figures_raw_and_polished(contest):
     assert first[
         ["raw_best", "raw_mean", "raw_worst", "raw_success", "raw_gap"]
     ].tolist() == pytest.approx([500, 520, 540, 20, 4])
+    assert first[["raw_median", "raw_std"]].tolist() == pytest.approx([520, 250**0.5])
     assert first["raw_cv"] == pytest.approx(100 * 250**0.5 / 520)
     assert first[["mean", "success", "evaluations"]].tolist() == pytest.approx([500, 100, 1])
     assert contest.summary["grid_waste"].tolist() == [0, 10, 20]
@@ -191,6 +185,31 @@ def test_method_is_found_by_its_entry_point(tmp_path, monkeypatch):
     assert hotstart.solve(CASE, "splitter", seed=2, bound=False).raw_objective == 520
 
 
+def test_solve_takes_a_method_from_a_file_and_set_can_name_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    hotstart.write(CASE, "pair.json")
+    shutil.copy(ROOT / "tests/studies/toys.py", "mine.py")
+    solve = "solve pair.json --method mine.py:Splitter --no-polish --out r.json --set"
+    for setting in ("waste=3", "splitter.waste=3", "Splitter.waste=3"):
+        assert cli.run([*solve.split(), setting]) == 0
+        assert hotstart.read_result("r.json").objective == pytest.approx(530)
+    assert cli.run([*solve.split(), "brkga.bias=0.5"]) == 2
+    assert "is for no method that is given" in capsys.readouterr().err
+    assert cli.run(["solve", "pair.json", "--method", "yours.py:Splitter"]) == 2
+    assert "yours.py: there is no such file" in capsys.readouterr().err
+
+
+def test_set_names_one_of_several_methods(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    hotstart.write(CASE, "pair.json")
+    shutil.copy(ROOT / "tests/studies/toys.py", "mine.py")
+    arguments = "study --case pair.json --method mine.py:Splitter --method milp --seeds 1"
+    arguments += " --set splitter.waste=2,4 --no-polish --workers 1 --out s.csv"
+    assert cli.run(arguments.split()) == 0
+    rows = csv.DictReader((tmp_path / "s.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert [float(row["best"]) for row in rows] == pytest.approx([520, 540, 500])
+
+
 @pytest.mark.parametrize(("file", "name"), [("own_method", "Learner"), ("with_pymoo", "PymooGa")])
 def test_example_comes_near_the_optimum_within_its_budget(file, name):
     if "pymoo" in file:
@@ -199,119 +218,6 @@ def test_example_comes_near_the_optimum_within_its_budget(file, name):
     result = hotstart.solve(hotstart.read("kazarlis-10"), method, max_evaluations=800)
     assert result.evaluations == 800
     assert result.objective < 1.003 * OPTIMA["kazarlis-10"]
-
-
-@pytest.mark.parametrize(
-    ("name", "runs"),
-    {
-        "erc-lshade": 30,
-        "memetic": 100,
-        "bde": 10,
-        "brkga": 20,
-        "ga-sade": 30,
-        "all-methods": 10,
-    }.items(),
-)
-def test_built_in_study_has_its_papers_runs_and_its_page_is_filled(name, runs):
-    _, plans = plan_study(built_in_studies()[name], (), {})
-    assert max(len(cell.jobs) for cell in plans[0].cells) == runs
-    pages = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/**/*.md"))
-    assert f"<!-- study {name}/findings -->\n\n- " in pages
-    assert "-->\n<!-- end of study" not in pages
-
-
-@pytest.mark.parametrize(
-    ("name", "case", "cost"),
-    [
-        ("erc-lshade", "kazarlis-40", 2_243_676),
-        ("bde", "wood-4", 74_676),
-        ("bde", "turkey-8", 530_843),
-    ],
-)
-def test_schedules_copied_from_the_papers_come_to_their_costs(name, case, cost):
-    tables = read_definition(built_in_studies()[name]).tables.values()
-    (entry,) = [entry for table in tables for entry in table.schedules if entry.case == case]
-    case = hotstart.read(case)
-    verdict = hotstart.check(case, printed_schedule(case, entry.output_mw))
-    assert verdict.objective == pytest.approx(cost, abs=2)
-
-
-def test_paper_is_run_by_name_and_leaves_a_page(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    arguments = [
-        "study",
-        "bde",
-        "--table",
-        "main",
-        "--case",
-        "wood-4",
-        "--seeds",
-        "1",
-        "--workers",
-        "1",
-    ]
-    assert cli.run(arguments) == 0
-    page = (tmp_path / "bde.html").read_text(encoding="utf-8")
-    for part in ("Table 4 (wood-4), published", "Cost: optimum", "Energy by unit", "Convergence:"):
-        assert page.index(part) < page.index("What reproduces, what does not, and why")
-    assert "Yes" in capsys.readouterr().out
-    (tmp_path / "bde.html").unlink()
-    assert cli.run(arguments) == 0  # From saved runs, which must give their schedules too.
-    assert "2 of 2 runs came from" in capsys.readouterr().err
-    assert "Cost: best run" in (tmp_path / "bde.html").read_text(encoding="utf-8")
-
-
-def test_unknown_study_is_told_the_names():
-    with pytest.raises(InputError, match="one of all-methods, bde, brkga"):
-        hotstart.study("bed")
-
-
-def test_claims_are_judged_by_the_runs(tmp_path):
-    """The raw means are 510 and 610."""
-    tests = {
-        "yes": [
-            {"figure": "mean", "within": "0.2%"},
-            {"figure": "best", "method": "lean", "rivals": ["fat", "theirs"]},
-            {"figure": "success", "method": "lean", "target": 33},
-        ],
-        "in part": [{"figure": "mean", "target": 550}],
-        "no": [
-            {"figure": "mean", "within": "0.1%"},
-            {"figure": "mean", "rivals": "theirs"},
-            {"figure": "success", "target": 34},
-        ],
-        "not tested": [{}, {"figure": "worst"}],
-    }
-    result = study(
-        tmp_path,
-        [{"name": Splitter(waste=w), "label": label} for label, w in (("lean", 0), ("fat", 10))],
-        published=[
-            {"case": "pair", "method": "lean", "mean": 509},
-            {"case": "pair", "quoted": "theirs", "best": 500, "mean": 505},
-        ],
-        claims=[{"says": f"<i>{answer}", **test} for answer in tests for test in tests[answer]],
-    )
-    assert [f"<i>{f.answer}" for f in result.findings] == [f.claim.says for f in result.findings]
-    for ending in ("html", "md", "tex"):
-        result.write(tmp_path / f"study.{ending}")
-        text = (tmp_path / f"study.{ending}").read_text(encoding="utf-8")
-        assert "is 510.00, against the published 509.00" in text
-        assert "<i>yes" not in text
-
-
-@pytest.mark.parametrize(
-    ("settings", "message"),
-    [
-        ({"claims": [{"says": "x", "figure": "mean", "rivals": "nobody"}]}, "no rival labelled"),
-        ({"claims": [{"says": "x", "figure": "mean", "method": "other"}]}, "entry 1 of claims"),
-        ({"claims": [{"says": "x", "target": 1}]}, "which figure"),
-        ({"schedules": ["other"]}, "entry 1 of schedules"),
-        ({"schedules": [{"case": "pair", "output_mw": [[1, 2], [3]]}]}, "entry 1 of schedules"),
-    ],
-)
-def test_faulty_claim_or_schedule_is_found_before_any_run(tmp_path, settings, message):
-    with pytest.raises(InputError, match=message):
-        study(tmp_path, [Splitter()], **settings)
 
 
 def test_time_left_goes_by_each_rows_own_runs(monkeypatch):

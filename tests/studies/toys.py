@@ -42,3 +42,35 @@ class Splitter(hotstart.BaseMethod):
         return hotstart.Schedule.of(
             case, np.ones((2, 1)), [[case.demand_mw[0] - dear_mw], [dear_mw]]
         )
+
+
+def study(folder, methods, **settings):
+    usual = {"cases": [CASE], "seeds": 3, "workers": 1, "polish": False, "optima": {"pair": 500}}
+    return hotstart.study(methods=methods, save_to=folder / "runs", **(usual | settings))
+
+
+def made_up(objectives, entries=None, histories=None, **settings):
+    """A study of the pair whose runs are given and not made: by label, an objective for each seed,
+    or None for no schedule."""
+    from hotstart.studies.jobs import Outcome
+    from hotstart.studies.progress import Tally
+    from hotstart.studies.result import StudyResult
+    from hotstart.studies.study_plan import plan_study
+    from hotstart.studies.tables import tabulate
+
+    methods = [
+        {"name": Splitter(waste=number), "label": label, **(entries or {}).get(label, {})}
+        for number, label in enumerate(objectives)
+    ]
+    usual = {"cases": [CASE], "methods": methods, "polish": False, "optima": {"pair": 500}}
+    seeds = max(map(len, objectives.values()))
+    _, (plan,) = plan_study(None, (), usual | {"seeds": seeds} | settings)
+    outcomes = {}
+    for cell in plan.cells:
+        history = (histories or {}).get(cell.configuration.label, ())
+        last = {"evaluations": history[-1].evaluations, "seconds": 1.0} if history else {}
+        for seed, (job, value) in enumerate(zip(cell.jobs, objectives[cell.configuration.label])):
+            status = "unsolved" if value is None else "feasible"
+            outcomes[job.key] = Outcome(seed, status, value, value, history=history, **last)
+    tally = Tally(len(outcomes), len(outcomes), 0, 0)
+    return StudyResult("Made up", (tabulate(plan, outcomes),), tally)

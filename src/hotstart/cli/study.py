@@ -32,7 +32,9 @@ def study(
     settings: Annotated[
         Texts,
         Option(
-            "--set", metavar="NAME=A,B", help="A parameter of every --method; a list is a grid."
+            "--set",
+            metavar="NAME=A,B",
+            help="A parameter of every --method, or as METHOD.NAME of one; a list is a grid.",
         ),
     ] = None,
     max_evaluations: Annotated[
@@ -63,11 +65,15 @@ def study(
     out: Annotated[
         Texts, Option(metavar="FILE", help="Save as .html, .md, .tex or .csv; may be repeated.")
     ] = None,
+    figures: Annotated[
+        str | None, Option(metavar="FOLDER", help="Save every chart there, as PDF and SVG.")
+    ] = None,
 ) -> None:
     """Reproduce a paper, or compare methods over cases, parameters and seeds."""
     from hotstart import studies
     from hotstart.model import InputError
     from hotstart.studies.pages.output import check_study_path, print_study
+    from hotstart.studies.pages.printing import check_figures_folder
     from hotstart.studies.reading import built_in_studies, study_file
 
     if file and not out and study_file(file) == built_in_studies().get(file):
@@ -75,6 +81,8 @@ def study(
     for path in out or ():
         check_study_path(path)
         check_place(path)
+    if figures is not None:
+        check_figures_folder(figures)
     if settings and not methods:
         raise InputError("--set applies to each --method; give one, or put it in the study file")
     if demand_scale and (file or not cases):
@@ -90,7 +98,7 @@ def study(
             cases=[{"source": case, "demand_scale": demand_scale} for case in cases or ()]
             if demand_scale
             else cases,
-            methods=methods and [_method_entry(name, settings) for name in methods],
+            methods=methods and _method_entries(methods, settings),
             seeds=seeds,
             max_evaluations=max_evaluations,
             time_limit=time_limit,
@@ -101,11 +109,14 @@ def study(
         )
     for path in out or ():
         result.write(path)
+    drawn = [] if figures is None else result.write_figures(figures)
     if result.tally.reused:
         terminal.say(f"{result.tally.reused} of {result.tally.total} runs came from {save_to}")
     print_study(terminal.console(), result)
     for path in out or ():
         terminal.say(f"Wrote {path}")
+    if figures is not None:
+        terminal.say(f"Wrote {len(drawn)} files of figures in {figures}")
     if result.interrupted:
         raise Exit(terminal.Exit.INTERRUPTED)
     raise Exit(terminal.Exit.FAILED if result.tally.failed else terminal.Exit.DONE)
@@ -134,13 +145,11 @@ def _duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
-def _method_entry(name: str, settings: Texts) -> dict[str, Any]:
-    values = {
-        key: [options.value_of(part) for part in text.split(",")]
-        for key, text in options.assignments("--set", settings).items()
-    }
-    return {
-        "name": name,
-        "parameters": {key: each[0] for key, each in values.items() if len(each) == 1},
-        "grid": {key: each for key, each in values.items() if len(each) > 1},
-    }
+def _method_entries(names: list[str], settings: Texts) -> list[dict[str, Any]]:
+    entries = []
+    for source, texts in options.settings_by_method(names, settings):
+        values = {key: [*map(options.value_of, text.split(","))] for key, text in texts.items()}
+        parameters = {key: each[0] for key, each in values.items() if len(each) == 1}
+        grid = {key: each for key, each in values.items() if len(each) > 1}
+        entries.append({"name": source, "parameters": parameters, "grid": grid})
+    return entries

@@ -1,8 +1,6 @@
 """The methods of a study: found, configured for each point of their grids, and labelled."""
 
 import itertools
-import sys
-import types
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from hotstart.methods import registry
-from hotstart.methods.protocol import BaseMethod, Method
-from hotstart.model import InputError
+from hotstart.methods.loading import configured, find_method
+from hotstart.methods.protocol import Method
 from hotstart.studies.definition import MethodEntry
 from hotstart.studies.packing import Packed, pack
 
@@ -43,73 +41,35 @@ def configurations_of(entry: MethodEntry, folder: Path) -> Iterator[Configuratio
     source = find_method(entry.name, folder)
     for values in itertools.product(*entry.grid.values()):
         point = dict(zip(entry.grid, values))
-        method = _configure(source, entry.parameters | point)
-        if not isinstance(method, Method):
-            raise InputError(
-                f"{entry.name!r} is not a method: it needs a name and solve(case, run)"
-            )
+        method = configured(source, entry.parameters | point)
         yield Configuration(entry.label or method.name, point, method, entry)
 
 
 def told_apart(configurations: Sequence[Configuration]) -> list[Configuration]:
-    """Where entries share a name and have no label, add the parameters in which they differ."""
-    plain = [
-        configuration
-        for configuration in configurations
-        if not configuration.entry.label and not configuration.point
-    ]
+    """Where entries share a name and have no label, add the parameters in which they differ.
+
+    Those that claims are judged on keep the labels that they have without the others.
+    """
+    judged = [each for each in configurations if each.entry.judged]
+    taken = {_label_among(each, judged) for each in judged}
     labelled = []
-    for configuration in configurations:
-        namesakes = [other for other in plain if other.label == configuration.label]
-        differences = {
-            name: value
-            for name, value in registry.parameters_of(configuration.method).items()
-            if configuration in namesakes
-            and any(registry.parameters_of(other.method).get(name) != value for other in namesakes)
-        }
-        labelled.append(replace(configuration, label=full_label(configuration.label, differences)))
+    for each in configurations:
+        label = _label_among(each, judged if each.entry.judged else configurations)
+        clashes = not each.entry.judged and label in taken
+        labelled.append(replace(each, label=f"{label}, added" if clashes else label))
     return labelled
 
 
-def find_method(name: Any, folder: Path) -> Any:
-    """The class or object that a name, or FILE.py:NAME, stands for."""
-    if not isinstance(name, str):
-        return name
-    file, _, attribute = name.rpartition(":")
-    if name.endswith(".py"):
-        raise InputError(f"name the method's class too, as in {name}:MyMethod")
-    if not file.endswith(".py"):
-        return registry.method_class(name)
-    module = _load(folder / file)
-    if not hasattr(module, attribute):
-        raise InputError(f"{file} defines no {attribute}; give the name of the method's class")
-    return getattr(module, attribute)
-
-
-def _load(path: Path) -> types.ModuleType:
-    # Compiled from its text, because Python's own cache can miss an edit within one second.
-    module = types.ModuleType(f"_study_method_{path.stem.replace('.', '_')}")
-    module.__file__ = str(path.absolute())
-    sys.modules[module.__name__] = module
-    if (neighbours := str(path.absolute().parent)) not in sys.path:
-        sys.path.append(neighbours)
-    try:
-        exec(compile(path.read_bytes(), module.__file__, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{path} fails to load: {type(error).__name__}: {error}") from error
-    return module
-
-
-def _configure(source: Any, parameters: Mapping[str, Any]) -> Any:
-    is_factory = isinstance(source, type) or (callable(source) and not isinstance(source, Method))
-    if not is_factory and not parameters:
-        return source
-    name = getattr(source, "name", source)
-    if not is_factory and not isinstance(source, BaseMethod):
-        raise InputError(f"method {name}: to set parameters, give its class and not an object")
-    try:
-        return (source if is_factory else source.replace)(**parameters)
-    except InputError as error:
-        raise InputError(f"method {name}: {error}") from None
-    except TypeError as error:
-        raise InputError(f"method {name} does not take these parameters: {error}") from None
+def _label_among(configuration: Configuration, others: Sequence[Configuration]) -> str:
+    namesakes = [
+        other
+        for other in others
+        if other.label == configuration.label and not other.entry.label and not other.point
+    ]
+    differences = {
+        name: value
+        for name, value in registry.parameters_of(configuration.method).items()
+        if configuration in namesakes
+        and any(registry.parameters_of(other.method).get(name) != value for other in namesakes)
+    }
+    return full_label(configuration.label, differences)

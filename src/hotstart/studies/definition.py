@@ -16,8 +16,10 @@ Column = Literal[
     "optimum",
     "solved",
     "best",
+    "median",
     "mean",
     "worst",
+    "std",
     "cv",
     "range",
     "mean_over_best",
@@ -28,8 +30,10 @@ Column = Literal[
     "mean_vs_published",
     "worst_vs_published",
     "raw_best",
+    "raw_median",
     "raw_mean",
     "raw_worst",
+    "raw_std",
     "raw_cv",
     "raw_range",
     "raw_mean_over_best",
@@ -49,7 +53,7 @@ MEASURES = tuple(
     for name in get_args(Column)
     if name not in ("optimum", "solved") and not name.endswith("_vs_published")
 )
-OBJECTIVES = ("best", "mean", "worst")
+OBJECTIVES = ("best", "median", "mean", "worst")
 Chart = Literal["spread", "convergence", "seconds", "sweep"]
 
 
@@ -105,6 +109,10 @@ class MethodEntry(Record):
     grid: dict[str, Values] = Field(default_factory=dict)
     cases: Annotated[tuple[str, ...], _MANY] = ()
     most_seeds: int | None = Field(default=None, ge=1)  # Such as 1, for a method with no luck.
+    # The label of the method that this is another reading of. It shares that one's published
+    # figures, and gets a verdict of its own on each of its claims.
+    stands_for: Name | None = None
+    judged: bool = True  # False for one that is only there to compare with, and changes no verdict.
 
     def _contradictions(self) -> Iterator[Fault]:
         for name in sorted(self.grid.keys() & self.parameters.keys()):
@@ -122,6 +130,7 @@ class Published(Record):
     parameters: dict[str, Any] = Field(default_factory=dict)
     max_evaluations: Evaluations | None = None
     time_limit: Positive | None = None
+    unlike: str = ""  # How their problem differs from the case. They are shown, and not compared.
     figures: dict[str, Number]
 
     def _contradictions(self) -> Iterator[Fault]:
@@ -146,12 +155,15 @@ def _gather_figures(entry: Any) -> Any:
 
 
 class Claim(Record):
-    """What a paper says. It holds for a row whose `figure` is no worse than the `target`, or than
-    that of the `rivals`, or else than the published one. With no figure it is not tested."""
+    """What a paper says, and in which `section`. A row's `figure` is put to the `test` against the
+    `target`, or that of the `rivals`, or else the published one. Without one it is untested."""
 
     says: Name
+    section: str = ""
     why: str = ""
+    test: Literal["no worse", "better", "same"] = "no worse"
     figure: str | None = None
+    against: str | None = None  # The rivals' figure, if it is not the same as ours.
     within: Share | None = None
     target: Number | None = None
     rivals: Annotated[tuple[str, ...], _MANY] = ()
@@ -162,12 +174,17 @@ class Claim(Record):
     def _contradictions(self) -> Iterator[Fault]:
         if self.figure not in (None, *MEASURES):
             yield Fault(f"is not a figure; choose from {', '.join(MEASURES)}", ("figure",))
+        if self.against and not (self.rivals and {self.figure, self.against} <= set(OBJECTIVES)):
+            message = f"needs rivals, and it and figure must be among {', '.join(OBJECTIVES)}"
+            yield Fault(message, ("against",))
         if self.figure is None and (self.rivals or (self.target, self.within) != (None, None)):
             yield Fault("say which figure is to be compared, such as best or mean")
         if self.rivals and self.target is not None:
             yield Fault("cannot go with rivals; make two claims", ("target",))
         if self.within and (self.figure or "").removeprefix("raw_") not in OBJECTIVES:
             yield Fault(f"applies only to {', '.join(OBJECTIVES)}; give a target", ("within",))
+        if self.test == "same" and (self.figure or "").removeprefix("raw_") not in OBJECTIVES:
+            yield Fault(f"same applies only to {', '.join(OBJECTIVES)}; choose one", ("test",))
 
     def is_about(self, case: str, method: str, point: Mapping[str, Any]) -> bool:
         return (
@@ -215,6 +232,7 @@ class Settings(Record):
     charts: Annotated[tuple[Chart, ...], _MANY] = ("spread", "convergence")
     schedules: Annotated[tuple[Annotated[ScheduleEntry, _short_for("case")], ...], _MANY] = ()
     claims: tuple[Claim, ...] = ()
+    least_runs: int = Field(1, ge=1)  # That a verdict must rest on.
 
     @property
     def rolling(self) -> dict[str, str]:

@@ -12,11 +12,12 @@ from hotstart.formats.building import check_version
 from hotstart.formats.limits import FORMAT_VERSION
 from hotstart.formats.source import decode, read_bytes
 from hotstart.model import Fault, InputError
-from hotstart.studies.definition import Settings
+from hotstart.studies.definition import Claim, MethodEntry, Settings
 
 # The name of the table of a study that names none.
 ONLY_TABLE = "results"
 _BUDGETS = ("max_evaluations", "time_limit")
+_PROTOCOL = (*_BUDGETS, "polish")
 # At the top of a file these are the study's, and not each table's.
 _NOT_HANDED_DOWN = {"title": "", "about": ""}
 _PAPERS = Path(__file__).parent / "papers"
@@ -107,7 +108,13 @@ def overridden(table: Settings, given: Settings) -> Settings:
     changes = {
         name: getattr(given, name) for name in given.model_fields_set - _NOT_HANDED_DOWN.keys()
     }
-    changes["methods"] = (*table.methods, *given.methods)
+    # A claim that names an added method was written to be judged on it.
+    named = {name for claim in table.claims for name in (claim.method, *claim.rivals)}
+    named -= set(map(_label, table.methods))
+    changes["methods"] = table.methods + tuple(
+        entry.replace(judged=False) if table.methods and _label(entry) not in named else entry
+        for entry in given.methods
+    )
     changes["optima"] = table.optima | given.optima
     if given.max_evaluations or given.time_limit:
         changes |= {name: getattr(given, name) for name in _BUDGETS}
@@ -117,4 +124,17 @@ def overridden(table: Settings, given: Settings) -> Settings:
             for entry in changes.get("published", table.published)
             if all(getattr(entry, name) in (None, *changes[name]) for name in _BUDGETS)
         )
+    if any(changes.get(name, getattr(table, name)) != getattr(table, name) for name in _PROTOCOL):
+        changes.setdefault("claims", tuple(map(_under_another_protocol, table.claims)))
     return table.model_copy(update=changes)
+
+
+def _label(entry: MethodEntry) -> str:
+    return str(entry.label or getattr(entry.name, "name", entry.name))
+
+
+def _under_another_protocol(claim: Claim) -> Claim:
+    """A claim with a section is a paper's, and is about that paper's budget."""
+    why = "These runs do not have the paper's budget or polishing."
+    is_papers = claim.section and claim.figure
+    return Claim(says=claim.says, section=claim.section, why=why) if is_papers else claim

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hotstart.studies import ranking
@@ -71,6 +72,13 @@ class StudyResult:
         from hotstart.studies.pages.output import write_study
 
         write_study(self, path)
+
+    def write_figures(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Save every chart in a folder, as PDF and as SVG. Returns the files."""
+        from hotstart.studies.pages.charts import charts_of
+        from hotstart.studies.pages.printing import write_figures
+
+        return write_figures((chart for table in self.tables for chart in charts_of(table)), folder)
 
     def _repr_html_(self) -> str:
         from hotstart.studies.pages.page import tables_html

@@ -7,28 +7,52 @@ from typing import NamedTuple
 from hotstart.methods.run import rounding_allowance
 from hotstart.studies.jobs import Outcome
 
-# Optima are stated to the cent.
-_HALF_A_CENT = 0.005
+_CENT = 0.01
+
+
+def last_digit(printed: float) -> float:
+    """What the last digit of a printed figure is worth: 1 for 563938, and 0.01 for 799.73."""
+    return 10.0 ** -len(f"{printed:.10f}".rstrip("0").partition(".")[2])
+
+
+def allowance(objective: float) -> float:
+    """Half a cent, unless costs are so small that cents matter."""
+    return min(_CENT / 2, 1e-6 * abs(objective)) + rounding_allowance(objective)
 
 
 class Reference(NamedTuple):
-    """What is known of a case's best objective. `sign` is -1 where that is a profit."""
+    """What is known of a case's best objective. `sign` is -1 where that is a profit, and `rounding`
+    is how far a stated optimum may be from the true one."""
 
     sign: float
     optimum: float | None = None
     bound: float | None = None
     best_found: float | None = None
+    rounding: float = 0.0
 
     @property
     def limit(self) -> float | None:
         """What no schedule can beat."""
         return self.bound if self.optimum is None else self.optimum
 
+    def as_shown(self, objective: float) -> float:
+        """A run that beats the optimum by no more than its rounding is shown at the optimum."""
+        if self.limit is None:
+            return objective
+        gain = self.sign * (self.limit - objective)
+        return self.limit if 0 < gain < max(self.rounding, allowance(self.limit)) else objective
+
+    def rules_out(self, printed: float) -> bool:
+        """Whether a paper's figure is better than any schedule can be. Papers often cut digits off
+        where they might round."""
+        slack = max(last_digit(printed), self.rounding)
+        return self.limit is not None and self.sign * (self.limit - printed) >= slack * (1 + 1e-6)
+
     def excess(self, objective: float | None, over: float | None) -> float | None:
         """How much worse `objective` is, in percent of `over`."""
         if objective is None or over is None:
             return None
-        if abs(objective - over) <= _allowance(over):
+        if abs(objective - over) <= allowance(over):
             return 0.0
         return 100 * self.sign * (objective - over) / abs(over) if over else None
 
@@ -36,12 +60,8 @@ class Reference(NamedTuple):
         """Whether a run is within `gap` of the optimum or, if none is known, of the best found."""
         target = self.best_found if self.optimum is None else self.optimum
         assert target is not None
-        return self.sign * (objective - target) <= gap * abs(target) + _allowance(target)
-
-
-def _allowance(objective: float) -> float:
-    """The rounding of a stated figure, unless costs are so small that cents matter."""
-    return min(_HALF_A_CENT, 1e-6 * abs(objective)) + rounding_allowance(objective)
+        slack = max(allowance(target), self.rounding / 2)
+        return self.sign * (objective - target) <= gap * abs(target) + slack
 
 
 def reference_from(
@@ -49,8 +69,9 @@ def reference_from(
 ) -> Reference:
     best = min(objectives, key=lambda value: sign * value, default=None)
     bound = max(bounds, key=lambda value: sign * value, default=None)
-    proved = best is not None and bound is not None and sign * (best - bound) <= _allowance(best)
-    return Reference(sign, best if stated is None and proved else stated, bound, best)
+    proved = best is not None and bound is not None and sign * (best - bound) <= allowance(best)
+    rounding = 0.0 if stated is None else min(last_digit(stated), _CENT)
+    return Reference(sign, best if stated is None and proved else stated, bound, best, rounding)
 
 
 def measure(
@@ -67,18 +88,27 @@ def measure(
     return figures
 
 
+def best_first(objectives: Sequence[float | None], reference: Reference) -> list[float]:
+    """Those of the runs that found a schedule."""
+    found = (reference.as_shown(value) for value in objectives if value is not None)
+    return sorted(found, key=lambda value: reference.sign * value)
+
+
 def _spread(
     objectives: Sequence[float | None], reference: Reference, success_gap: float
 ) -> dict[str, float | None]:
-    found = sorted((v for v in objectives if v is not None), key=lambda v: reference.sign * v)
+    found = best_first(objectives, reference)
     best, worst = (found[0], found[-1]) if found else (None, None)
     mean = _mean(found)
+    deviation = statistics.stdev(found) if len(found) > 1 else None
     successes = sum(reference.is_reached_by(value, success_gap) for value in found)
     return {
         "best": best,
+        "median": statistics.median(found) if found else None,
         "mean": mean,
         "worst": worst,
-        "cv": 100 * statistics.stdev(found) / abs(mean) if mean and len(found) > 1 else None,
+        "std": deviation,
+        "cv": 100 * deviation / abs(mean) if mean and deviation is not None else None,
         "range": reference.excess(worst, best),
         "mean_over_best": reference.excess(mean, best),
         "success": 100 * successes / len(objectives) if objectives else None,
@@ -88,4 +118,4 @@ def _spread(
 
 
 def _mean(values: Sequence[float]) -> float | None:
-    return statistics.fmean(values) if values else None
+    return float(statistics.mean(values)) if values else None

@@ -39,7 +39,7 @@ class Cell:
     configuration: Configuration
     budget: Budget
     jobs: tuple[Job, ...]
-    published: dict[str, float] = field(default_factory=dict)
+    published: list[Published] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,10 @@ class Plan:
 
     def shown_cells(self, entry: ScheduleEntry) -> list[Cell]:
         cells = [cell for cell in self.cells if cell.variant.label == entry.case]
-        return [cell for cell in cells if entry.method in (None, cell.configuration.label)]
+        if entry.method:
+            return [cell for cell in cells if cell.configuration.label == entry.method]
+        entries = [(cell, cell.configuration.entry) for cell in cells]
+        return [cell for cell, method in entries if method.judged and not method.stands_for]
 
     def shown_jobs(self) -> Iterator[Job]:
         """Those whose schedules may be shown."""
@@ -147,6 +150,8 @@ def _check_labels(variants: Sequence[Variant], configurations: Sequence[Configur
     require_known(
         "case labelled", (label for e in configurations for label in e.entry.cases), cases
     )
+    originals = filter(None, (each.entry.stands_for for each in configurations))
+    require_known("method labelled", originals, (each.label for each in configurations))
 
 
 def _check_across(settings: Settings, configurations: Sequence[Configuration]) -> None:
@@ -228,7 +233,7 @@ def _attach(entry: Published, cells: Sequence[Cell], path: tuple[str, int]) -> N
         cell
         for cell in cells
         if cell.variant.label == entry.case
-        and entry.method in (None, cell.configuration.label)
+        and entry.method in (None, cell.configuration.label, cell.configuration.entry.stands_for)
         and all(cell.configuration.point.get(k) == value for k, value in entry.parameters.items())
         and entry.max_evaluations in (None, cell.budget.max_evaluations)
         and entry.time_limit in (None, cell.budget.time_limit)
@@ -237,9 +242,10 @@ def _attach(entry: Published, cells: Sequence[Cell], path: tuple[str, int]) -> N
         raise InputError(Fault(_NO_ROW, path))
     if entry.quoted:
         return
-    if len({cell.configuration for cell in matches}) > 1:
+    if len({c.configuration for c in matches if c.configuration.label == entry.method}) > 1:
         raise InputError(Fault("fits several rows; add the grid's parameters to it", path))
     for cell in matches:
-        if twice := sorted(cell.published.keys() & entry.figures.keys()):
+        given = {name for earlier in cell.published for name in earlier.figures}
+        if twice := sorted(given & entry.figures.keys()):
             raise InputError(Fault(f"gives {twice[0]} a second time; keep one", path))
-        cell.published.update(entry.figures)
+        cell.published.append(entry)

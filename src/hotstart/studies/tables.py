@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hotstart.studies.configurations import full_label
-from hotstart.studies.definition import Settings
+from hotstart.studies.definition import OBJECTIVES, Settings
 from hotstart.studies.exhibits import Exhibit, printed_schedule, shown
 from hotstart.studies.jobs import Job, Outcome
 from hotstart.studies.statistics import Reference, measure, reference_from
@@ -17,7 +17,8 @@ _MOST_OVERRUN = 1.05
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """A method on a case. A `quoted` row has published figures and no runs."""
+    """A method on a case. A `quoted` row has published figures and no runs. `unlike` says why the
+    published figures cannot be set against runs on this case, if they cannot."""
 
     case: str
     method: str
@@ -30,6 +31,9 @@ class Row:
     outcomes: tuple[Outcome, ...] = ()
     exact: bool = False
     quoted: bool = False
+    unlike: str = ""
+    stands_for: str | None = None
+    has_luck: bool = True  # Whether another seed can give another result.
 
     @property
     def configuration(self) -> str:
@@ -42,11 +46,14 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """`judged_rows` are the rows as they would be without any method that was added to compare."""
+
     name: str
     settings: Settings
     rows: tuple[Row, ...]
     notes: tuple[str, ...]
     exhibits: tuple[Exhibit, ...] = ()
+    judged_rows: tuple[Row, ...] = ()
 
     @property
     def is_polished(self) -> bool:
@@ -63,20 +70,26 @@ class Table:
 
 
 def tabulate(plan: Plan, outcomes: Mapping[str, Outcome]) -> Table:
-    by_case: dict[str, list[Cell]] = {}
-    for cell in plan.cells:
-        by_case.setdefault(cell.variant.label, []).append(cell)
-    rows: list[Row] = []
-    for cells in by_case.values():
-        reference = _reference(plan, cells, outcomes)
-        rows += [_row(cell, outcomes, reference, plan.settings) for cell in cells]
-        rows += _quoted_rows(rows[-1], plan.settings)
+    rows = _rows(plan, plan.cells, outcomes)
     notes = [note for row in rows for note in _row_notes(row, plan.settings)]
     notes += _bound_notes(plan, outcomes)
     if plan.settings.gap is not None and not any(row.exact for row in rows):
         notes.append("gap stops exact methods, and there is none here; see success_gap.")
+    judged = _rows(plan, [cell for cell in plan.cells if cell.configuration.entry.judged], outcomes)
     exhibits = tuple(_exhibits(plan, outcomes))
-    return Table(plan.name, plan.settings, tuple(rows), tuple(dict.fromkeys(notes)), exhibits)
+    return Table(plan.name, plan.settings, rows, tuple(dict.fromkeys(notes)), exhibits, judged)
+
+
+def _rows(plan: Plan, cells: Sequence[Cell], outcomes: Mapping[str, Outcome]) -> tuple[Row, ...]:
+    by_case: dict[str, list[Cell]] = {}
+    for cell in cells:
+        by_case.setdefault(cell.variant.label, []).append(cell)
+    rows: list[Row] = []
+    for own in by_case.values():
+        reference = _reference(plan, own, outcomes)
+        rows += [_row(cell, outcomes, reference, plan.settings) for cell in own]
+        rows += _quoted_rows(rows[-1], plan.settings)
+    return tuple(rows)
 
 
 def _reference(plan: Plan, cells: Sequence[Cell], outcomes: Mapping[str, Outcome]) -> Reference:
@@ -108,10 +121,13 @@ def _row(
         budget=cell.budget,
         reference=reference,
         unit_count=len(cell.variant.case.units),
-        published=cell.published,
+        published={name: x for entry in cell.published for name, x in entry.figures.items()},
         figures=measure(finished, reference, settings.success_gap),
         outcomes=finished,
         exact=cell.configuration.exact,
+        unlike=next((entry.unlike for entry in cell.published if entry.unlike), ""),
+        stands_for=cell.configuration.entry.stands_for,
+        has_luck=not cell.configuration.exact and cell.configuration.entry.most_seeds != 1,
     )
 
 
@@ -119,8 +135,16 @@ def _quoted_rows(ours: Row, settings: Settings) -> Iterator[Row]:
     for entry in settings.published:
         if entry.quoted and entry.case == ours.case:
             budget = Budget(entry.max_evaluations, entry.time_limit)
-            known = ours.reference, ours.unit_count
-            yield Row(ours.case, entry.quoted, {}, budget, *known, entry.figures, quoted=True)
+            known = ours.reference, ours.unit_count, entry.figures
+            unlike = entry.unlike or impossibility(entry.figures, ours.reference)
+            yield Row(ours.case, entry.quoted, {}, budget, *known, quoted=True, unlike=unlike)
+
+
+def impossibility(published: Mapping[str, float], reference: Reference) -> str:
+    """Why published figures cannot be those of this case; else empty."""
+    objectives = [x for name, x in published.items() if name.removeprefix("raw_") in OBJECTIVES]
+    is_impossible = any(map(reference.rules_out, objectives))
+    return "better than any schedule of this case can be" if is_impossible else ""
 
 
 def _exhibits(plan: Plan, outcomes: Mapping[str, Outcome]) -> Iterator[Exhibit]:

@@ -1,7 +1,5 @@
 """The heading of each column, and how its figures are written."""
 
-from collections.abc import Sequence
-
 from hotstart.report.sheet import BLANK
 from hotstart.report.text import money
 from hotstart.studies.table_plan import Budget
@@ -10,8 +8,10 @@ from hotstart.studies.tables import Row
 _MONEY = "money"
 _MEASURES = {
     "best": ("best", _MONEY),
+    "median": ("median", _MONEY),
     "mean": ("mean", _MONEY),
     "worst": ("worst", _MONEY),
+    "std": ("SD", _MONEY),
     "cv": ("CV %", ".4f"),
     "range": ("worst over best %", ".4f"),
     "mean_over_best": ("mean over best %", ".4f"),
@@ -27,32 +27,22 @@ _MEASURES = {
     "optimum": ("optimum", _MONEY),
     "solved": ("solved", ""),
 }
-_PUBLISHED = "published_"
 BUDGET_HEADINGS = {"max_evaluations": "Budget", "time_limit": "Time limit"}
 
 
-def with_published(columns: Sequence[str], rows: Sequence[Row]) -> list[str]:
-    """The columns with each published figure put in before the first that it bears on."""
-    published = {name for row in rows for name in row.published}
-    shown = []
-    for column in columns:
-        if (name := column.removesuffix("_vs_published")) in published:
-            shown.append(_PUBLISHED + name)
-        shown.append(column)
-    return list(dict.fromkeys(shown))
-
-
 def heading(column: str) -> str:
-    name = column.removeprefix(_PUBLISHED)
-    words = ["published"] * (name != column) + ["raw"] * name.startswith("raw_")
-    text = " ".join([*words, _MEASURES[name.removeprefix("raw_")][0]])
+    text = "raw " * column.startswith("raw_") + _MEASURES[column.removeprefix("raw_")][0]
     return text[0].upper() + text[1:]
 
 
+def printed(figure: float) -> str:
+    """With the digits that it was given."""
+    return f"{figure:,.15g}"
+
+
 def cell(row: Row, column: str) -> str:
-    if column.startswith(_PUBLISHED):
-        figure = row.published.get(column.removeprefix(_PUBLISHED))
-        return BLANK if figure is None else f"{figure:,.15g}"  # With the digits it was given.
+    if row.quoted and column in row.published:
+        return printed(row.published[column])
     if column == "solved":
         return BLANK if row.quoted else f"{row.solved}/{len(row.outcomes)}"
     figure = _figure(row, column)
@@ -69,7 +59,8 @@ def _figure(row: Row, column: str) -> float | None:
     if column == "optimum":
         return row.reference.limit
     if (name := column.removesuffix("_vs_published")) != column:
-        return row.reference.excess(row.figures.get(name), row.published.get(name))
+        theirs = None if row.unlike else row.published.get(name)
+        return row.reference.excess(row.figures.get(name), theirs)
     return row.figures.get(column)
 
 

@@ -29,7 +29,12 @@ def study_markdown(study: StudyResult) -> str:
 
 
 def statements_markdown(statements: Sequence[Statement]) -> str:
-    lines = (f"- {_text(s.claim)} **{s.answer}.** {_text(s.grounds)}" for s in statements)
+    lines = []
+    for statement in statements:
+        lines.append(f"- {_text(statement.claim)}")
+        for method, answer, grounds in statement.rulings:
+            lines.append(f"  - {_text(method)}{': ' * bool(method)}**{answer}.** {_text(grounds)}")
+        lines += [f"  - {_text(statement.remark)}"] * bool(statement.remark)
     return "\n".join(map(str.rstrip, lines))
 
 
@@ -43,6 +48,8 @@ def _blocks(sheet: Sheet) -> Iterator[str]:
     if sheet.title:
         yield f"**{_text(sheet.title)}**"
     headers, *rows = ([_text(cell) for cell in row] for row in (sheet.headers, *sheet.rows))
+    for row, column in sheet.marked:
+        rows[row][column] = f"**{rows[row][column]}**"
     rule = ["---"] * sheet.label_count + ["--:"] * (len(headers) - sheet.label_count)
     yield "\n".join(f"| {' | '.join(cells)} |" for cells in (headers, rule, *rows))
     yield _text(sheet.caption)

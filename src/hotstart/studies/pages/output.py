@@ -46,11 +46,19 @@ def print_study(console: Console, study: StudyResult) -> None:
             if title := ": ".join(filter(None, [section.title, sheet.title])):
                 console.print(printable(title), style="bold")
             layout = "l" * sheet.label_count + "r" * (len(sheet.headers) - sheet.label_count)
-            print_table(console, sheet.headers, sheet.rows, layout)
+            rows = [list(row) for row in sheet.rows]
+            for row, column in sheet.marked:
+                rows[row][column] = f"*{rows[row][column]}"
+            print_table(console, sheet.headers, rows, layout)
             console.print(printable(sheet.caption), style="dim")
         for note in section.notes:
             console.print(f"Note: {printable(note)}", soft_wrap=True)
     if statements := findings.statements_of(study):
         console.print(f"\n{findings.TITLE}", style="bold")
-        rows = [[s.answer, f"{s.claim} {s.grounds}"] for s in statements]
-        print_table(console, ["", ""], rows, "lw")
+        rows = []
+        for statement in statements:
+            rows.append(["", statement.claim])
+            for method, answer, grounds in statement.rulings:
+                rows.append([answer, f"{method}{': ' * bool(method)}{grounds}"])
+            rows += [["", statement.remark]] * bool(statement.remark) + [["", ""]]
+        print_table(console, ["", ""], rows[:-1], "lw")

@@ -20,10 +20,16 @@ def schedule_sheets(exhibit: Exhibit) -> Iterator[Sheet]:
     totals += [[f"{word}: {s.label}", *_figures(s.by_period, 2)] for s in exhibit.schedules]
     if exhibit.printed_by_period:
         totals.append([f"{word}: as printed", *_figures(exhibit.printed_by_period, 2)])
-    others = [f"{s.label.capitalize()}: {money(s.verdict.objective)}." for s in exhibit.schedules]
+    others = [f"{s.label.capitalize()}: {money(_total(s, exhibit))}." for s in exhibit.schedules]
     yield _sheet(exhibit, exhibit.ours, totals, f"{word} in all. {' '.join(others)}")
     if exhibit.published:
         yield _sheet(exhibit, exhibit.published, [], _judgement(exhibit.published))
+
+
+def _total(shown: Shown, exhibit: Exhibit) -> float:
+    """Within a cent of the optimum, a schedule is shown at it, so as not to seem to beat it."""
+    own, optimum = shown.verdict.objective, (exhibit.optimum or shown).verdict.objective
+    return optimum if abs(own - optimum) < min(0.01, 1e-5 * abs(optimum)) else own
 
 
 def _sheet(exhibit: Exhibit, shown: Shown, totals: list[list[str]], caption: str) -> Sheet:
