@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hotstart.checker.findings import Findings
-from hotstart.model import Case, Floats, Rule, Schedule, Unit, by_period
+from hotstart.model import Case, Flags, Floats, Rule, Schedule, Unit, by_period
 
 _TOLERANCE_H = 1e-9
 
@@ -50,6 +50,7 @@ class UnitAudit:
         self.upper_mw = self._column("p_max_mw") + np.zeros(self.on.shape)
         self.out = np.zeros(self.on.shape, dtype=bool)
         self.wanted_on = self._column("must_run").astype(bool) | self.out
+        self.is_sudden = np.zeros(self.on.shape, dtype=bool)
         for row, unit in enumerate(self.case.units):
             for entry in unit.availability:
                 cells = (row, entry.periods)
@@ -57,9 +58,20 @@ class UnitAudit:
                     self.lower_mw[cells] = np.maximum(self.lower_mw[cells], entry.p_min_mw)
                 if entry.p_max_mw is not None:
                     self.upper_mw[cells] = np.minimum(self.upper_mw[cells], entry.p_max_mw)
-                self.out[cells] |= entry.status == "off" or entry.p_max_mw == 0
+                self.out[cells] |= entry.is_outage
+                self.is_sudden[row, entry.first_period - 1] |= entry.status == "forced"
                 self.wanted_on[cells] |= entry.status == "on"
         self.out |= self.upper_mw < self.lower_mw
+        self.trips = self.is_sudden & self.out
+        # A unit that has tripped cannot be made to run before its minimum time off has passed.
+        elapsed_h = np.arange(self.on.shape[1]) * self.case.period_h
+        for row, period in np.argwhere(self.trips).tolist():
+            is_rested = elapsed_h >= self.case.units[row].min_down_h - _TOLERANCE_H
+            self.wanted_on[row, period:] &= is_rested[: len(elapsed_h) - period]
+
+    @property
+    def chosen_stops(self) -> Flags:
+        return self.stops & ~self.trips
 
     def check_status(self, findings: Findings) -> None:
         period_h = self.case.period_h
@@ -67,7 +79,7 @@ class UnitAudit:
         for rule, excess_h, detail in (
             (Rule.MUST_RUN, idle * period_h, "off when it must run"),
             (Rule.OUTAGE, (self.out & self.on) * period_h, "on during an outage"),
-            (Rule.MIN_UP, self._too_soon_h("min_up_h") * self.stops, "too early a stop"),
+            (Rule.MIN_UP, self._too_soon_h("min_up_h") * self.chosen_stops, "too early a stop"),
             (Rule.MIN_DOWN, self._too_soon_h("min_down_h") * self.starts, "too early a start"),
             (Rule.MAX_UP, self._too_long_h(), "too long a run"),
         ):
@@ -97,9 +109,9 @@ class UnitAudit:
             (Rule.P_MIN, running, self.lower_mw - output_mw, "below the minimum"),
             (Rule.P_MAX, running, output_mw - self.upper_mw, "above the maximum"),
             (Rule.RAMP_UP, stays_on, rise_mw - ramp_up_mw, "too steep a rise"),
-            (Rule.RAMP_DOWN, stays_on, -rise_mw - ramp_down_mw, "too steep a fall"),
+            (Rule.RAMP_DOWN, stays_on & ~self.is_sudden, -rise_mw - ramp_down_mw, "too steep a fall"),
             (Rule.STARTUP_LIMIT, self.starts, over_startup_mw, "above the start-up limit"),
-            (Rule.SHUTDOWN_LIMIT, self.stops, over_shutdown_mw, "too high just before this stop"),
+            (Rule.SHUTDOWN_LIMIT, self.chosen_stops, over_shutdown_mw, "too high just before this stop"),
         ):
             findings.add(rule, self.names, np.where(applies, excess_mw, 0.0), detail)
         for row, unit in enumerate(self.case.units):
@@ -111,7 +123,7 @@ class UnitAudit:
     def reserve_mw(self) -> Floats:
         reach_mw = self.upper_mw
         if self.case.reserve_rule == "deliverable":
-            stops_next = np.hstack([self.stops[:, 1:], np.zeros((len(self.on), 1), dtype=bool)])
+            stops_next = np.pad(self.chosen_stops[:, 1:], ((0, 0), (0, 1)))
             ramp_mw = self._column("ramp_up_mw_per_h", np.inf) * self.case.period_h
             for applies, limit_mw in (
                 (self.starts, self._startup_limit_mw()),

@@ -20,7 +20,7 @@ def running_by_output(case: Case, output_mw: Floats, stated: Floats) -> Flags:
         for entry in unit.availability:
             forced[entry.periods] |= entry.status == "on"
         for entry in unit.availability:
-            forced[entry.periods] &= entry.status != "off" and entry.p_max_mw != 0
+            forced[entry.periods] &= not entry.is_outage
         unsaid = np.isnan(stated[row])
         on[row] |= forced & unsaid
         if np.any(unsaid & ~on[row]):

@@ -155,12 +155,12 @@ def _steep_steps(supply: SupplyRange) -> Iterator[str]:
     demand, others = supply.demand.summed(), supply.others.summed()
     earlier, later = np.s_[..., :-1], np.s_[..., 1:]
     for verb, low, high, ramp_mw, switch_mw in (
-        ("rise", earlier, later, fleet.ramp_up_mw, fleet.startup_limit_mw),
-        ("fall", later, earlier, fleet.ramp_down_mw, fleet.shutdown_limit_mw),
+        ("rise", earlier, later, fleet.ramp_up_mw[:, np.newaxis], fleet.startup_limits_mw[later]),
+        ("fall", later, earlier, fleet.ramps_down_mw[later], fleet.shutdown_limits_mw[earlier]),
     ):
         most_mw = supply.units.most_mw[high]
-        staying_mw = np.minimum(ramp_mw[:, np.newaxis], most_mw - reach.least_mw[low]).clip(0)
-        switching_mw = np.minimum(switch_mw[:, np.newaxis], most_mw)
+        staying_mw = np.minimum(ramp_mw, most_mw - reach.least_mw[low]).clip(0)
+        switching_mw = np.minimum(switch_mw, most_mw)
         unit_mw = np.maximum(staying_mw * ~reach.held_off[low], switching_mw * ~reach.held_on[low])
         possible_mw = unit_mw.sum(axis=0) + others.most_mw[high] - others.least_mw[low]
         asked_mw = demand.least_mw[high] - demand.most_mw[low]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hotstart.checker import TOLERANCE_MW
 from hotstart.model import Flags, Floats, Integers, Rule
+from hotstart.problem.arrays import shifted
 from hotstart.problem.fleet import Fleet
 
 # The tables hold a rule as its position here, and 0 for none.
@@ -37,13 +38,15 @@ class Reach(NamedTuple):
 
 
 class _Direction(NamedTuple):
-    """The rules read the same backwards in time, with up for down and start for stop."""
+    """The rules read the same backwards in time, with up for down and start for stop. Limits are by
+    unit and period, for the step into that period."""
 
     periods: range
     rise_mw: Floats
     fall_mw: Floats
     entry_mw: Floats
     exit_mw: Floats
+    trips: Flags  # Whether a trip lies on that step.
     rise_rule: Rule
     exit_rule: Rule
 
@@ -68,10 +71,14 @@ def reach_of(fleet: Fleet) -> Reach:
         clash=np.full(len(fleet.p_max_mw), -1),
     )
     periods = range(len(fleet.hours))
-    up_mw, down_mw = fleet.ramp_up_mw, fleet.ramp_down_mw
-    start_mw, stop_mw = fleet.first_startup_limit_mw, fleet.shutdown_limit_mw
+    up_mw, start_mw = (
+        np.broadcast_to(mw[:, np.newaxis], fleet.trips.shape)
+        for mw in (fleet.ramp_up_mw, fleet.first_startup_limit_mw)
+    )
+    down_mw, stop_mw = fleet.ramps_down_mw, fleet.shutdown_limits_mw
+    exit_mw = np.where(fleet.trips, np.inf, fleet.shutdown_limit_mw[:, np.newaxis])
     forwards = _Direction(
-        periods, up_mw, down_mw, start_mw, stop_mw, Rule.RAMP_UP, Rule.SHUTDOWN_LIMIT
+        periods, up_mw, down_mw, start_mw, exit_mw, fleet.trips, Rule.RAMP_UP, Rule.SHUTDOWN_LIMIT
     )
     low_mw, high_mw = np.fmax(fleet.initial_mw, 0.0), np.fmin(fleet.initial_mw, fleet.p_max_mw)
     was_off = ~(fleet.initially_on | fleet.starts_free)
@@ -79,12 +86,11 @@ def reach_of(fleet: Fleet) -> Reach:
     if fleet.deliverable:
         reach.ceiling_mw[:] = reach.most_mw
         before_stop = reach.ceiling_mw[:, :-1]
-        np.minimum(before_stop, stop_mw[:, None], out=before_stop, where=reach.held_off[:, 1:])
+        np.minimum(before_stop, stop_mw[:, :-1], out=before_stop, where=reach.held_off[:, 1:])
     if (reach.clash < 0).all():
         _leave_zones(reach, fleet)
-        backwards = _Direction(
-            periods[::-1], down_mw, up_mw, stop_mw, start_mw, Rule.RAMP_DOWN, Rule.STARTUP_LIMIT
-        )
+        limits = shifted(down_mw, -1, np.inf), up_mw, stop_mw, start_mw, shifted(fleet.trips, -1)
+        backwards = _Direction(periods[::-1], *limits, Rule.RAMP_DOWN, Rule.STARTUP_LIMIT)
         free = np.zeros_like(fleet.initially_on)
         _sweep(reach, fleet, backwards, _State(free, free, fleet.p_min_mw, fleet.p_max_mw))
     return reach
@@ -96,13 +102,15 @@ def _sweep(reach: Reach, fleet: Fleet, way: _Direction, before: _State) -> None:
     last_off = np.where(before.held_off, -1.0, -np.inf)
     for step, period in enumerate(way.periods):
         least_mw, most_mw = reach.least_mw[:, period], reach.most_mw[:, period]
-        np.maximum(least_mw, before.least_mw - way.fall_mw, out=least_mw, where=before.held_on)
-        staying_mw = np.where(before.held_off, 0.0, before.most_mw + way.rise_mw)
-        entering_mw = np.where(before.held_on, 0.0, way.entry_mw)
+        rise_mw, fall_mw, entry_mw, exit_mw, trips = (table[:, period] for table in way[1:6])
+        np.maximum(least_mw, before.least_mw - fall_mw, out=least_mw, where=before.held_on)
+        staying_mw = np.where(before.held_off, 0.0, before.most_mw + rise_mw)
+        entering_mw = np.where(before.held_on, 0.0, entry_mw)
+        last_off[trips] = -np.inf  # The run beside a trip may be of any length.
         np.minimum(most_mw, np.maximum(staying_mw, entering_mw), out=most_mw)
 
         on_rule, off_rule = reach.on_rule[:, period], reach.off_rule[:, period]
-        too_high = before.least_mw > way.exit_mw + TOLERANCE_MW
+        too_high = before.least_mw > exit_mw + TOLERANCE_MW
         for table, applies, rule in (
             (on_rule, before.held_on & (step <= last_off + fleet.min_up_periods), Rule.MIN_UP),
             (on_rule, before.held_on & too_high, way.exit_rule),

@@ -178,9 +178,11 @@ def _availability_problems(case: Case) -> Iterator[Fault]:
                 field = "last_period" if entry.last_period else "first_period"
                 message = f"lies beyond the last period, {count}; shorten it"
                 yield Fault(message, (*path, "availability", index, field), subject)
+            if entry.status == "forced":
+                continue  # It overrides a fixed status.
             span = entry.periods
             lower_mw[span] = np.maximum(lower_mw[span], entry.p_min_mw or 0.0)
-            if entry.status == "off" or entry.p_max_mw == 0:
+            if entry.is_outage:
                 upper_mw[span] = -1.0
             elif entry.p_max_mw is not None:
                 upper_mw[span] = np.minimum(upper_mw[span], entry.p_max_mw)

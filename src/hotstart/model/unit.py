@@ -50,11 +50,17 @@ class Zone(NamedTuple):
 
 
 class Availability(Record):
-    """An outage, a derating or a fixed status over some periods. It only ever narrows the unit."""
+    """An outage, a derating or a fixed status over some periods.
+
+    One that is `forced` comes with no warning. A trip waives the minimum time on and the shut-down
+    limit of the run that it ends, and a sudden derating waives the ramp down into its first period.
+    """
 
     first_period: int = Field(ge=1, description="First period affected, counted from 1")
     last_period: int | None = Field(None, ge=1, description="Last period affected; else the first")
-    status: Literal["on", "off"] | None = Field(None, description="off for an outage, on to run")
+    status: Literal["on", "off", "forced"] | None = Field(
+        None, description="off for a planned outage, forced for a trip or a sudden derating, or on"
+    )
     p_min_mw: Amount | None = Field(None, description="A higher minimum output")
     p_max_mw: Amount | None = Field(
         None, description="A lower maximum output; 0 or below the minimum is an outage"
@@ -64,6 +70,11 @@ class Availability(Record):
     def periods(self) -> slice:
         return slice(self.first_period - 1, self.last_period or self.first_period)
 
+    @property
+    def is_outage(self) -> bool:
+        is_trip = self.status == "forced" and self.p_max_mw is None
+        return is_trip or self.status == "off" or self.p_max_mw == 0
+
     def _contradictions(self) -> Iterator[Fault]:
         if self.last_period is not None and self.last_period < self.first_period:
             yield Fault("lies before first_period; swap the two", ("last_period",))
@@ -71,6 +82,8 @@ class Availability(Record):
             yield Fault("changes nothing; give status, p_min_mw or p_max_mw", ("status",))
         if self.p_max_mw is not None and (self.p_min_mw or 0.0) > self.p_max_mw:
             yield Fault("is above p_max_mw; lower it", ("p_min_mw",))
+        if self.status == "forced" and self.p_min_mw is not None:
+            yield Fault("cannot be forced; give it a row of its own", ("p_min_mw",))
 
 
 class Unit(Record):

@@ -142,7 +142,7 @@ def reserve_of(fleet: Fleet, on: Flags, output_mw: Floats) -> Floats:
         before_mw = shifted(output_mw, 1, fleet.initial_mw[:, np.newaxis])
         ramped_mw = before_mw + fleet.ramp_up_mw[:, np.newaxis]
         entry_mw = np.where(was_on, ramped_mw, fleet.startup_limits_mw)
-        exit_mw = np.where(shifted(on, -1, True), np.inf, fleet.shutdown_limit_mw[:, np.newaxis])
+        exit_mw = np.where(shifted(on, -1, True), np.inf, fleet.shutdown_limits_mw)
         reach_mw = np.fmin(reach_mw, np.fmin(entry_mw, exit_mw))
     return (np.maximum(reach_mw - output_mw, 0.0) * on) * fleet.gives_reserve[:, np.newaxis]
 

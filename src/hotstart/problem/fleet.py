@@ -16,11 +16,13 @@ from hotstart.model.curves import (
     lower_hull,
 )
 from hotstart.model.record import series_table
+from hotstart.problem.arrays import shifted
 
 _ROUNDING_H = 1e-9
 _BY_PERIOD = (
     *("hours", "lower_mw", "upper_mw", "must_be_on", "must_be_off", "cost_linear", "fuel_cost"),
     *("first_start_cost", "first_start_fuel", "start_extra_cost", "standby_mw"),
+    *("is_sudden", "trips"),
 )
 
 
@@ -79,6 +81,9 @@ class Fleet(NamedTuple):
     initial_mw: Floats  # NaN where unknown, or off.
     gives_reserve: Flags
     standby_mw: Floats  # By unit and period: the reserve that it can give while it is off.
+    # By unit and period: where a forced outage or derating begins, and where that is an outage.
+    is_sudden: Flags
+    trips: Flags
 
     @property
     def startup_limits_mw(self) -> Floats:
@@ -86,6 +91,26 @@ class Fleet(NamedTuple):
         limits_mw = np.repeat(self.startup_limit_mw[:, np.newaxis], len(self.hours), axis=1)
         limits_mw[:, 0] = self.first_startup_limit_mw
         return limits_mw
+
+    @property
+    def shutdown_limits_mw(self) -> Floats:
+        """By unit and period: the most output from which it may stop after that period."""
+        return np.where(shifted(self.trips, -1).T, self.p_max_mw, self.shutdown_limit_mw).T
+
+    @property
+    def ramps_down_mw(self) -> Floats:
+        """By unit and period: the furthest fall into it."""
+        return np.where(self.is_sudden.T, self.p_max_mw, self.ramp_down_mw).T
+
+    @property
+    def run_ages(self) -> Integers:
+        """By unit and period: how many periods back its run can have begun, as it has not tripped
+        in between. A minimum time on that began earlier no longer holds."""
+        count = len(self.hours)
+        if not self.trips.any():
+            return np.full((len(self.trips), 1), count)
+        periods = np.arange(count)
+        return periods - np.maximum.accumulate(np.where(self.trips, periods, -count), axis=1)
 
     def during(self, span: slice) -> "Fleet":
         """These periods, from the same state before the first of them."""
@@ -135,11 +160,15 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
     shutdown_limit_mw = np.minimum(column("shutdown_limit_mw"), p_max_mw)
 
     lower_mw, upper_mw, must_be_on, out = availability_of(units, count)
+    is_sudden = _sudden_entries(units, count)
+    trips, min_down_periods = is_sudden & out, periods(column("min_down_h"), 1)
+    for row, period in np.argwhere(trips).tolist():
+        must_be_on[row, period : period + min_down_periods[row]] = False
     owed_h = np.where(initially_on, column("min_up_h"), column("min_down_h")) - initial_h
     still_held = np.arange(count) < periods(owed_h, 0)[:, np.newaxis]
-    must_be_on |= still_held & initially_on[:, np.newaxis]
+    must_be_on |= still_held & initially_on[:, np.newaxis] & (trips.cumsum(axis=1) == 0)
     must_be_off = out | still_held & ~initially_on[:, np.newaxis]
-    must_be_on[:, 0] |= initial_mw > shutdown_limit_mw + 1e-6
+    must_be_on[:, 0] |= (initial_mw > shutdown_limit_mw + 1e-6) & ~trips[:, 0]
 
     cost_linear = np.repeat(column("cost_linear")[:, np.newaxis], count, axis=1)
     for row, unit in enumerate(units):
@@ -187,7 +216,7 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
         zone_low_mw=zone_low_mw,
         zone_high_mw=zone_high_mw,
         min_up_periods=periods(column("min_up_h"), 1),
-        min_down_periods=periods(column("min_down_h"), 1),
+        min_down_periods=min_down_periods,
         max_up_periods=whole_periods(max_up_h),
         first_max_up_periods=whole_periods(max_up_h - column("initial_h", 0.0) * initially_on),
         start_cost=_start_costs(units, off_h),
@@ -210,6 +239,8 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
         initial_mw=initial_mw,
         gives_reserve=column("gives_reserve").astype(bool),
         standby_mw=np.minimum(upper_mw.T, startup_limit_mw * column("quick_start")).T * ~out,
+        is_sudden=is_sudden,
+        trips=trips,
     )
 
 
@@ -242,7 +273,7 @@ def availability_of(units: Sequence[Unit], count: int) -> tuple[Floats, Floats, 
         for entry in unit.availability:
             span = entry.periods
             lower_mw[row, span] = lower_mw[row, span].clip(min=entry.p_min_mw or 0.0)
-            if entry.status == "off" or entry.p_max_mw == 0:
+            if entry.is_outage:
                 out[row, span] = True
             elif entry.p_max_mw is not None:
                 upper_mw[row, span] = upper_mw[row, span].clip(max=entry.p_max_mw)
@@ -251,6 +282,14 @@ def availability_of(units: Sequence[Unit], count: int) -> tuple[Floats, Floats, 
         out[row] |= lower_mw[row] > upper_mw[row]
         lower_mw[row, out[row]], upper_mw[row, out[row]] = unit.p_min_mw, unit.p_max_mw
     return lower_mw, upper_mw, held_on & ~out, out
+
+
+def _sudden_entries(units: Sequence[Unit], count: int) -> Flags:
+    is_sudden = np.zeros((len(units), count), dtype=bool)
+    for row, unit in enumerate(units):
+        for entry in unit.availability:
+            is_sudden[row, entry.first_period - 1] |= entry.status == "forced"
+    return is_sudden
 
 
 def _start_costs(units: Sequence[Unit], off_h: Floats) -> Floats:

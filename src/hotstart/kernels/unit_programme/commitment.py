@@ -91,8 +91,9 @@ def stops_after(periods: Records, now: int) -> bool:
 
 
 @kernel
-def switching_limit_mw(unit: Records, period: Records, starts: bool, stops: bool) -> float:
-    return min(period.startup_limit_mw if starts else inf, unit.shutdown_limit_mw if stops else inf)
+def switching_limit_mw(period: Records, starts: bool, stops: bool) -> float:
+    limit_mw = period.startup_limit_mw if starts else inf
+    return min(limit_mw, period.shutdown_limit_mw) if stops else limit_mw
 
 
 @kernel

@@ -126,8 +126,8 @@ def _advance(
     if period.ramp_limits_tiers:
         cost, size = _PERIOD_COST, spread_with_tiers(unit, period, function, size, knee_mw, out)
     else:
-        most_mw = unit.ramp_up_mw + unit.ramp_down_mw if unit.deliverable else inf
-        period.turning_mw = spread(function, size, unit.ramp_down_mw, unit.ramp_up_mw, out)
+        most_mw = unit.ramp_up_mw + period.ramp_down_mw if unit.deliverable else inf
+        period.turning_mw = spread(function, size, period.ramp_down_mw, unit.ramp_up_mw, out)
         cost, size = _cost_slot(period, work, top_mw, most_mw), size + 2
     sizes[slot] = add(out, size, 1.0, pieces[cost], sizes[cost], pieces[slot])
 
@@ -136,7 +136,7 @@ def _advance(
 def _step(unit: Records, work: Workspace, run: Records, now: int, stops: bool, slot: int) -> None:
     """Write the run's function for period `now` to `slot`."""
     period = work.periods[now]
-    limit_mw = switching_limit_mw(unit, period, run.start == now, stops)
+    limit_mw = switching_limit_mw(period, run.start == now, stops)
     if now == max(run.start, 0):
         _open(unit, period, work, period.entry if run.start == now else 0.0, limit_mw, slot)
     else:
@@ -152,7 +152,8 @@ def _may_stop(unit: Records, run: Records, now: int) -> bool:
 def may_end(unit: Records, periods: Records, run: Records, now: int) -> bool:
     """Whether the run may have its last period here, by a stop or with the horizon."""
     is_last = now + 2 == len(periods)
-    return is_last or (_may_stop(unit, run, now) and not periods[now + 1].must_be_on)
+    is_free = periods[now].trips_after or _may_stop(unit, run, now)
+    return is_last or (is_free and not periods[now + 1].must_be_on)
 
 
 @inline_kernel
@@ -161,7 +162,7 @@ def step_run(
 ) -> tuple[float, float]:
     """Take it through period `now`. Returns its least value if it goes on, and if it `ends`."""
     period, is_last = work.periods[now], now + 2 == len(work.periods)
-    limit_mw = inf if is_last else unit.shutdown_limit_mw
+    limit_mw = inf if is_last else period.shutdown_limit_mw
     # The last period before a stop needs a step of its own only if it holds less reserve.
     is_paid = period.reserve_price > 0 or period.widest_tier_mw > 0
     own_step = ends and is_paid and reach_mw(unit, period, limit_mw) < period.reach_mw
@@ -282,7 +283,7 @@ def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
         write_period_cost(unit, segments, period, work)
         _step(unit, work, run, now, stops, run.slot)
         if stops or now + 2 == len(periods):
-            limit_mw = unit.shutdown_limit_mw if stops else inf
+            limit_mw = period.shutdown_limit_mw if stops else inf
             period.output_mw = minimum(work.pieces[run.slot], work.sizes[run.slot], limit_mw)[1]
             for later in range(now, max(run.start, 0), -1):
                 periods[later - 1].output_mw = _output_before_mw(unit, periods[later])
@@ -290,7 +291,7 @@ def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
 
 @kernel
 def _output_before_mw(unit: Records, period: Records) -> float:
-    lowest_mw, highest_mw = period.output_mw - unit.ramp_up_mw, period.output_mw + unit.ramp_down_mw
+    lowest_mw, highest_mw = period.output_mw - unit.ramp_up_mw, period.output_mw + period.ramp_down_mw
     best_mw = max(period.turning_mw, lowest_mw)
     for tier in range(period.tier_count if period.ramp_limits_tiers else 0):
         if period.tier_mw[tier] > 0:

@@ -100,9 +100,9 @@ def value_periods(unit: Records, segments: Records, periods: Records) -> None:
         period.run_value = _period_value(unit, segments, period, inf)
         period.start_value = _period_value(unit, segments, period, period.startup_limit_mw)
         period.stop_value = period.start_value
-        if unit.shutdown_limit_mw != period.startup_limit_mw:
-            period.stop_value = _period_value(unit, segments, period, unit.shutdown_limit_mw)
-        tighter_start = period.startup_limit_mw < unit.shutdown_limit_mw
+        if period.shutdown_limit_mw != period.startup_limit_mw:
+            period.stop_value = _period_value(unit, segments, period, period.shutdown_limit_mw)
+        tighter_start = period.startup_limit_mw < period.shutdown_limit_mw
         period.single_value = period.start_value if tighter_start else period.stop_value
 
 
@@ -121,13 +121,14 @@ def solve_relaxed(unit: Records, segments: Records, periods: Records) -> float:
         if period.must_be_off or period.run_value == inf:
             mature, earliest_start, following.stopped = inf, now + 1, inf
             continue
-        start = now + 1 - max(unit.min_up_periods, 2)
-        if has_longest_run:
+        min_up_periods = 1 if period.trips_after else unit.min_up_periods
+        start = now + 1 - max(min_up_periods, 2)
+        if has_longest_run or period.trips_after:
             mature, mature_start = _best_young_run(unit, periods, earliest_start, start, now)
         elif start >= earliest_start and _opening_value(periods[start]) < mature:
             mature, mature_start = _opening_value(periods[start]), start
         best, best_start = mature + running_sum + period.stop_value, mature_start
-        if unit.min_up_periods == 1 and period.entry + period.single_value < best:
+        if min_up_periods == 1 and period.entry + period.single_value < best:
             best, best_start = period.entry + period.single_value, now
         following.stopped, following.stopped_from = best + unit.shutdown_cost, best_start
         running_sum += period.run_value
@@ -150,7 +151,7 @@ def set_outputs(unit: Records, segments: Records, periods: Records) -> None:
     for now in range(len(periods) - 1):
         if periods[now].on:
             starts = not was_on(unit, periods, now)
-            limit_mw = switching_limit_mw(unit, periods[now], starts, stops_after(periods, now))
+            limit_mw = switching_limit_mw(periods[now], starts, stops_after(periods, now))
             periods[now].output_mw = _output_within_mw(unit, segments, periods[now], limit_mw)
 
 

@@ -36,6 +36,8 @@ def load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
         period.reach_mw, period.cost_linear = given.reach_mw, given.cost_linear
         period.first_start_cost, period.start_cost = given.first_start_cost, given.start_cost
         period.startup_limit_mw, period.hours = given.startup_limit_mw, tables.hours[now]
+        period.ramp_down_mw, period.trips_after = given.ramp_down_mw, given.trips_after
+        period.shutdown_limit_mw = given.shutdown_limit_mw
         period.first_segment, period.end_segment = given.first_segment, given.end_segment
         period.reserve_price = offers.reserve[index, now] if unit.gives_reserve else 0.0
         period.net_price = offers.energy[index, now] - period.reserve_price
@@ -67,12 +69,12 @@ def settle_reserve(unit: Records, periods: Records) -> bool:
             period.output_mw = period.reserve_mw = 0.0
             continue
         starts = not was_on(unit, periods, now)
-        limit_mw = switching_limit_mw(unit, period, starts, stops_after(periods, now))
+        limit_mw = switching_limit_mw(period, starts, stops_after(periods, now))
         top_mw = reach_mw(unit, period, limit_mw)
         if now > 0 and not starts:
             previous_mw = periods[now - 1].output_mw
             ramped_mw = previous_mw + unit.ramp_up_mw
-            lowest_mw = previous_mw - unit.ramp_down_mw
+            lowest_mw = previous_mw - period.ramp_down_mw
             unhindered &= lowest_mw - SLACK_MW <= period.output_mw <= ramped_mw + SLACK_MW
             if unit.deliverable and ramped_mw < top_mw - SLACK_MW:
                 top_mw = ramped_mw

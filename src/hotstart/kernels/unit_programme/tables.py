@@ -25,7 +25,7 @@ def record_type(floats: str, integers: str = "", flags: str = "") -> np.dtype:
 
 # Start costs no longer change after `settled_periods` off.
 UNIT = record_type(
-    "cost_quadratic shutdown_cost ramp_up_mw ramp_down_mw shutdown_limit_mw",
+    "cost_quadratic shutdown_cost ramp_up_mw",
     "min_up_periods min_down_periods max_up_periods first_max_up_periods settled_periods"
     " most_segments",
     "initially_on starts_free gives_reserve deliverable",
@@ -33,12 +33,13 @@ UNIT = record_type(
 SEGMENT = record_type("start_mw end_mw cost slope fuel heat_rate")
 
 # `reach_mw` is what output plus reserve may come to, and room to fall ends at `floor_mw`. In row k,
-# `start_cost` and `start_fuel` are for k periods off.
+# `start_cost` and `start_fuel` are for k periods off. `ramp_down_mw` is into the period, and
+# `shutdown_limit_mw` is for a stop after it.
 _GIVEN = (
     "lower_mw upper_mw floor_mw reach_mw startup_limit_mw cost_linear fuel_cost first_start_cost"
-    " first_start_fuel start_cost start_fuel start_extra_cost"
+    " first_start_fuel start_cost start_fuel start_extra_cost ramp_down_mw shutdown_limit_mw"
 )
-UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment")
+UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment", "trips_after")
 
 # One unit's working, with a row for each period and one for the end of the horizon. Values are
 # costs less earnings. `entry` is the least value of the periods before a start here, and `stopped`
@@ -49,7 +50,7 @@ _WORKING = record_type(
     " single_value value_before entry stopped turning_mw output_mw reserve_mw tiered_top_mw"
     " tiered_most_mw widest_tier_mw",
     "first_segment end_segment entry_from stopped_from earliest_stop best_settled_stop tier_count",
-    "must_be_on must_be_off on ramp_limits_tiers",
+    "must_be_on must_be_off on ramp_limits_tiers trips_after",
 )
 # The tiers that have a price in the period.
 _TIERS = [
@@ -118,14 +119,19 @@ def tables_of(
     units["settled_periods"] = np.maximum(last_unsettled + 1, fleet.min_down_periods)
 
     periods = np.zeros(fleet.start_cost.shape, UNIT_PERIOD)
-    for name in set(UNIT_PERIOD.names or ()) & set(Fleet._fields) - {"startup_limit_mw"}:
-        table = getattr(fleet, name)
+    given = fleet._asdict() | {
+        "startup_limit_mw": fleet.startup_limits_mw,
+        "shutdown_limit_mw": fleet.shutdown_limits_mw,
+        "ramp_down_mw": fleet.ramps_down_mw,
+        "trips_after": fleet.trips[:, 1:],
+    }
+    for name in given.keys() & (UNIT_PERIOD.names or ()):
+        table = given[name]
         periods[name][:, : table.shape[1]] = table
     periods["floor_mw"] = periods["lower_mw"]
-    periods["startup_limit_mw"][:, :-1] = fleet.startup_limits_mw
     # The output before period 1 is a constant, so its ramps are only limits on period 1.
     first = periods[:, 0]
-    first["lower_mw"] = np.fmax(first["lower_mw"], fleet.initial_mw - fleet.ramp_down_mw)
+    first["lower_mw"] = np.fmax(first["lower_mw"], fleet.initial_mw - first["ramp_down_mw"])
     first["upper_mw"] = np.fmin(first["upper_mw"], fleet.initial_mw + fleet.ramp_up_mw)
     periods["reach_mw"][:, :-1] = (
         periods["upper_mw"][:, :-1] if fleet.deliverable else fleet.upper_mw

@@ -67,10 +67,10 @@ def _limits(fleet: Fleet, system: System, on: Flags) -> Limits:
     was_on = np.column_stack([fleet.initially_on, on[:, :-1]])
     stays_on = np.column_stack([on[:, 1:], on[:, -1]])
     cap_mw = np.minimum(fleet.upper_mw, np.where(was_on, np.inf, fleet.startup_limits_mw))
-    cap_mw = np.minimum(cap_mw, np.where(stays_on, np.inf, fleet.shutdown_limit_mw[:, None]))
+    cap_mw = np.minimum(cap_mw, np.where(stays_on, np.inf, fleet.shutdown_limits_mw))
     cap_mw[:, 0] = np.fmin(cap_mw[:, 0], fleet.initial_mw + fleet.ramp_up_mw)
     lower_mw = fleet.lower_mw.copy()
-    lower_mw[:, 0] = np.fmax(lower_mw[:, 0], fleet.initial_mw - fleet.ramp_down_mw)
+    lower_mw[:, 0] = np.fmax(lower_mw[:, 0], fleet.initial_mw - fleet.ramps_down_mw[:, 0])
     tied = on & was_on & (np.arange(on.shape[1]) > 0)
     rise_mw = np.where(tied, fleet.ramp_up_mw[:, None], np.inf)
     reach_mw = cap_mw if fleet.deliverable else fleet.upper_mw
@@ -79,7 +79,7 @@ def _limits(fleet: Fleet, system: System, on: Flags) -> Limits:
         np.vstack([lower_mw * on, system.resource_min_mw]),
         np.vstack([cap_mw * on, system.resource_max_mw]),
         np.vstack([rise_mw, free]),
-        np.vstack([np.where(tied, fleet.ramp_down_mw[:, None], np.inf), free]),
+        np.vstack([np.where(tied, fleet.ramps_down_mw, np.inf), free]),
         np.vstack([np.where(on & fleet.gives_reserve[:, None], reach_mw, -np.inf), -free]),
         np.vstack([np.where(fleet.deliverable, rise_mw, np.inf), free]),
     )

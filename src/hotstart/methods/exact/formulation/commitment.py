@@ -64,7 +64,7 @@ def add_commitment(
     # The turn-on and turn-off inequalities of Rajan and Takriti. Where the status is fixed, one of
     # the two follows from the others.
     commitment = Commitment(on, start, stop, size)
-    starts = _recent(true_starts(fleet, commitment), fleet.min_up_periods)
+    starts = _recent(true_starts(fleet, commitment), fleet.min_up_periods, fleet.run_ages)
     program.add_rows(may_be_off & may_switch, [(on, -1), *starts], upper=0)
     program.add_rows(
         may_be_on & may_switch, [(on, 1), *_recent(stop, fleet.min_down_periods)], upper=size
@@ -84,7 +84,9 @@ def true_starts(fleet: Fleet, commitment: Commitment) -> Integers:
     return starts
 
 
-def _recent(switches: Integers, periods: Integers) -> Iterator[Term]:
+def _recent(
+    switches: Integers, periods: Integers, oldest: Integers | float = np.inf
+) -> Iterator[Term]:
     periods = periods * (switches != ABSENT).any(axis=1)
     for age in range(periods.max(initial=0)):
-        yield shifted(switches, age), (age < periods)[:, np.newaxis]
+        yield shifted(switches, age), (age < periods)[:, np.newaxis] & (age <= oldest)

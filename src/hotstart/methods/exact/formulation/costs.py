@@ -100,6 +100,5 @@ def _segment_limits(fleet: Fleet, unit: Integers, left: Integers) -> Limits:
     floor, ceiling, startup, shutdown = (
         (limit[unit] - begins_mw).clip(0.0, width_mw) for limit in limits[:4]
     )
-    return Limits(
-        floor, ceiling, startup, shutdown, width_mw, width_mw, limits.min_up_periods[unit]
-    )
+    times = limits.min_up_periods[unit], limits.run_ages[unit]
+    return Limits(floor, ceiling, startup, shutdown, width_mw, width_mw, *times)

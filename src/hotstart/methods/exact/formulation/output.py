@@ -22,6 +22,7 @@ class Limits(NamedTuple):
     ramp_up: Floats
     ramp_down: Floats
     min_up_periods: Integers
+    run_ages: Integers
 
     @property
     def ramp_up_binds(self) -> Flags:
@@ -38,17 +39,19 @@ class Limits(NamedTuple):
 
 def limits_of(fleet: Fleet) -> Limits:
     floor_mw, ceiling_mw = fleet.lower_mw.copy(), fleet.upper_mw.copy()
-    floor_mw[:, 0] = np.fmax(floor_mw[:, 0], fleet.initial_mw - fleet.ramp_down_mw)
+    ramps_down_mw = fleet.ramps_down_mw
+    floor_mw[:, 0] = np.fmax(floor_mw[:, 0], fleet.initial_mw - ramps_down_mw[:, 0])
     ceiling_mw[:, 0] = np.fmin(ceiling_mw[:, 0], fleet.initial_mw + fleet.ramp_up_mw)
     least_mw = fleet.p_min_mw[:, np.newaxis]
     return Limits(
         floor=floor_mw - least_mw,
         ceiling=ceiling_mw - least_mw,
         startup=fleet.startup_limits_mw - least_mw,
-        shutdown=fleet.shutdown_limit_mw[:, np.newaxis] - least_mw,
+        shutdown=fleet.shutdown_limits_mw - least_mw,
         ramp_up=fleet.ramp_up_mw[:, np.newaxis],
-        ramp_down=fleet.ramp_down_mw[:, np.newaxis],
+        ramp_down=ramps_down_mw,
         min_up_periods=fleet.min_up_periods[:, np.newaxis],
+        run_ages=fleet.run_ages,
     )
 
 
@@ -72,7 +75,7 @@ def add_output(
 
     reach: list[Term] = [(above, 1.0), (reserve, 1.0)]
     add_ceilings(program, commitment, limits, reach, runs)
-    _add_trajectories(program, commitment, limits, above, reach)
+    _add_trajectories(program, commitment, limits, above, reach, fleet.is_sudden)
     _add_ramps(program, commitment, limits, above, reach)
     return above, [(reserve, 1.0), (on, top * spare), (above, -1.0 * spare)]
 
@@ -98,7 +101,12 @@ def add_ceilings(
 
 
 def _add_trajectories(
-    program: Program, commitment: Commitment, limits: Limits, above: Integers, reach: list[Term]
+    program: Program,
+    commitment: Commitment,
+    limits: Limits,
+    above: Integers,
+    reach: list[Term],
+    is_sudden: Flags,
 ) -> None:
     """The ceilings along the ramps from a start and to a stop (Knueven, Ostrowski and Watson)."""
     on, min_up = commitment.on, limits.min_up_periods
@@ -108,11 +116,14 @@ def _add_trajectories(
     program.add_rows(runs & slow_start, [*reach, ceiling, *ramping], upper=0)
 
     # Reserve is not held to the ramp down, so these rows are on output alone.
-    slow_stop = runs & (min_up > 1) & (limits.shutdown + limits.ramp_down < limits.ceiling)
+    ramp_down = limits.ramp_down.min(axis=1, keepdims=True)
+    slow_stop = runs & (min_up > 1) & (limits.shutdown + ramp_down < limits.ceiling)
     terms: list[Term] = [(above, 1.0), ceiling]
     used = np.zeros(on.shape, dtype=np.int64)
     for lead in range(min_up.max(initial=0)):
-        drop = limits.ceiling - limits.shutdown - lead * limits.ramp_down
+        drop = limits.ceiling - limits.shutdown - lead * ramp_down
+        # No ramp leads across a forced outage or derating.
+        slow_stop = slow_stop & ~shifted(is_sudden, -1 - lead)
         counts = slow_stop & (drop > 0) & (lead < min_up)
         counts[:, max(on.shape[1] - lead - 1, 0) :] = False
         if not counts.any():
@@ -131,7 +142,7 @@ def _after_start(
         drop = np.maximum(
             limits.ceiling - shifted(limits.startup, age, np.inf) - age * limits.ramp_up, 0.0
         )
-        drop = drop * (age < end_age)
+        drop = drop * ((age < end_age) & (age <= limits.run_ages))
         if not drop.any():
             return
         yield shifted(commitment.start, age), drop
@@ -150,7 +161,7 @@ def _add_ramps(
         (commitment.start, limits.ramp_up - start_mw),
     ]
     program.add_rows(stays & limits.ramp_up_binds, [*reach, *rise], upper=0)
-    stop_mw = np.minimum(limits.shutdown, shifted(limits.ceiling, 1))
+    stop_mw = shifted(np.minimum(limits.shutdown, limits.ceiling), 1)
     fall: list[Term] = [
         (before, 1),
         (was_on, -limits.ramp_down),

@@ -149,10 +149,10 @@ def _dispatched(problem: Problem, on: Flags) -> Solution | None:
     members = np.arange(len(demand_mw))[:, np.newaxis] == island
     demand_mw = demand_mw + members[:, len(low_mw) :] @ charge_mw
     members = members[:, : len(low_mw)] & np.append(np.ones(count, dtype=bool), system.is_supply)
-    was_on, before_mw = fleet.initially_on, fleet.initial_mw
+    was_on, before_mw, falls_mw = fleet.initially_on, fleet.initial_mw, fleet.ramps_down_mw.T
     for period, (low, high, ranked) in enumerate(zip(low_mw.T, high_mw.T, order.T)):
         tied = np.flatnonzero(was_on & on[:, period])
-        low[tied] = np.fmax(low[tied], (before_mw - fleet.ramp_down_mw)[tied])
+        low[tied] = np.fmax(low[tied], (before_mw - falls_mw[period])[tied])
         high[tied] = np.fmin(high[tied], (before_mw + fleet.ramp_up_mw)[tied])
         room_mw = members[:, ranked] * (high - low)[ranked]
         left_mw = demand_mw[:, period] - members @ low
@@ -169,9 +169,10 @@ def _ceilings_mw(fleet: Fleet, on: Flags) -> Floats:
     """The most at a start, and from which each later limit and stop can still be reached."""
     was_on = np.column_stack([fleet.initially_on, on[:, :-1]])
     most_mw = np.where(was_on, fleet.upper_mw, np.minimum(fleet.upper_mw, fleet.startup_limits_mw))
+    falls_mw, stops_mw = fleet.ramps_down_mw, fleet.shutdown_limits_mw
     for period in range(on.shape[1] - 2, -1, -1):
-        ramped_mw = most_mw[:, period + 1] + fleet.ramp_down_mw
-        next_mw = np.where(on[:, period + 1], ramped_mw, fleet.shutdown_limit_mw)
+        ramped_mw = most_mw[:, period + 1] + falls_mw[:, period + 1]
+        next_mw = np.where(on[:, period + 1], ramped_mw, stops_mw[:, period])
         most_mw[:, period] = np.minimum(most_mw[:, period], next_mw)
     return most_mw * on
 

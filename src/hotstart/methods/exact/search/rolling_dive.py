@@ -148,7 +148,7 @@ def _carried_over(fleet: Fleet, part: Fleet, on: Flags, output_mw: Floats) -> Fl
     held = first + np.arange(len(part.hours)) - switched_at
     least = np.where(was_on, fleet.min_up_periods, fleet.min_down_periods)[:, np.newaxis]
     owed = (switched_at >= 0) & (held < least)
-    must_be_on = part.must_be_on | (owed & was_on[:, np.newaxis])
+    must_be_on = part.must_be_on | (owed & was_on[:, np.newaxis] & (part.trips.cumsum(axis=1) == 0))
     # An unplanned stop could break the shut-down limit, or the reserve of the period before.
     must_be_on[:, 0] |= was_on & on[:, -1]
     restart_cost, restart_fuel = (
