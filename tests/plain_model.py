@@ -18,6 +18,17 @@ def at(series, period, missing=0.0):
     return missing if value is None else value
 
 
+def events_of(unit):
+    """The periods in which it trips, in which it is suddenly derated, and its maximum by period."""
+    trips, deratings, most = set(), set(), {}
+    for entry in (each for each in unit.availability if each.status != "on"):
+        if entry.status == "forced":
+            (trips if entry.p_max_mw is None else deratings).add(entry.first_period - 1)
+        for now in range(entry.first_period - 1, entry.last_period or entry.first_period):
+            most[now] = entry.p_max_mw or 0
+    return trips, deratings, most
+
+
 class PlainModel:
     """`amount` is by quantity, name and period; `room` by direction, name and period."""
 
@@ -40,6 +51,8 @@ class PlainModel:
         for period in self.periods:
             self.add_balance(period)
             self.add_reserves(period)
+            spinning = (u.inertia_mws * self.amount["units_on", u.name, period] for u in case.units)
+            self.at_most(at(case.min_inertia_mws, period), quicksum(spinning))
         for limit in case.limits:
             self.add_limit(limit)
 
@@ -72,14 +85,22 @@ class PlainModel:
         on[-1] = on[0] if is_free else int((unit.initial_h or -1) > 0)
         before_h = math.inf if unit.initial_h is None else abs(unit.initial_h)
         start, stop = [self.flag() for _ in self.periods], [self.flag() for _ in self.periods]
+        trips, _, most = events_of(unit)
+        for entry in (each for each in unit.availability if each.status == "on"):
+            for now in range(entry.first_period - 1, entry.last_period or entry.first_period):
+                self.equal(on[now], 1)
         for now in self.periods:
+            self.at_most(on[now], most.get(now) != 0)
             self.equal(start[now] - stop[now], on[now] - on[now - 1])
             self.at_most(start[now] + stop[now], 1)
             for later in range(now, count):
-                self.at_most(start[now] * ((later - now) * hours < unit.min_up_h), on[later])
+                is_held = (later - now) * hours < unit.min_up_h
+                is_held &= not any(now <= trip <= later for trip in trips)
+                self.at_most(start[now] * is_held, on[later])
                 self.at_most(stop[now] * ((later - now) * hours < unit.min_down_h), 1 - on[later])
+            min_up_h = unit.min_up_h * all(trip > now for trip in trips)
             if unit.initial_h and before_h + now * hours < (
-                unit.min_up_h if on[-1] else unit.min_down_h
+                min_up_h if on[-1] else unit.min_down_h
             ):
                 self.equal(on[now], on[-1])
             for first in range(now + 1) if unit.max_up_h else ():
@@ -117,14 +138,15 @@ class PlainModel:
         on, start, stop, before_h = self.add_statuses(unit)
         fuel = next(each for each in self.case.fuels if each.name == unit.fuel)
         output, most = [self.var() for _ in self.periods], unit.p_max_mw
+        trips, deratings, derated = events_of(unit)
         for now in self.periods:
             room = self.room["up", unit.name, now] = self.var()
             self.room["down", unit.name, now] = output[now] - unit.p_min_mw * on[now]
             self.at_most(unit.p_min_mw * on[now], output[now])
-            self.at_most(output[now] + room, most * on[now])
+            self.at_most(output[now] + room, derated.get(now, most) * on[now])
             reach = output[now] + room * (self.case.reserve_rule == "deliverable")
             self.at_most(reach, at(unit.startup_limit_mw, 0, most) + most * (1 - start[now]))
-            if now + 1 in self.periods:
+            if now + 1 in self.periods and now + 1 not in trips:
                 self.at_most(
                     reach, at(unit.shutdown_limit_mw, 0, most) + most * (1 - stop[now + 1])
                 )
@@ -133,8 +155,10 @@ class PlainModel:
                     at(getattr(unit, f"ramp_{way}_mw_per_h"), 0, BIG) for way in ("up", "down")
                 )
                 self.at_most(reach - output[now - 1], up * self.hours + most * start[now])
+                down = BIG if now in deratings else down
                 self.at_most(output[now - 1] - output[now], down * self.hours + most * stop[now])
-            standby = at(unit.startup_limit_mw, 0, most) * unit.quick_start
+            standby = min(at(unit.startup_limit_mw, 0, most), derated.get(now, most))
+            standby *= unit.quick_start
             self.standby[unit.name, now] = standby * (1 - on[now])
             burnt = self.running_fuel(unit, on[now], output[now])
             burnt += self.start_fuel(unit, now, on, start[now], before_h)
@@ -183,7 +207,7 @@ class PlainModel:
             self.at_most(
                 down * store.reserve_minutes / 60 * into, store.energy_max_mwh - level[now]
             )
-        self.cost -= store.final_value_per_mwh * level[-1]
+        self.cost -= store.final_value_per_mwh * (level[-1] - store.final_reference_mwh)
 
     def add_balance(self, now):
         """The one line is in no mesh, so any flow within its limit will do."""
@@ -213,7 +237,7 @@ class PlainModel:
     def add_reserves(self, now):
         case, units = self.case, {unit.name: unit for unit in self.case.units}
         by_name = {reserve.name: reserve for reserve in case.reserves}
-        taken, met = defaultdict(int), defaultdict(int)
+        taken, met, own = defaultdict(int), defaultdict(int), defaultdict(int)
         for name in units:
             taken["up", name] = held = self.var()
             self.at_most(held, self.room["up", name, now])
@@ -230,6 +254,7 @@ class PlainModel:
                 helped = reserve
                 while helped:
                     met[helped.name] += held
+                    own[helped.name, name] += held
                     helped = by_name.get(helped.counts_towards)
         for (way, name), held in taken.items():
             self.at_most(held, self.room[way, name, now] + self.standby[name, now] * (way == "up"))
@@ -244,8 +269,11 @@ class PlainModel:
             self.at_most(at(reserve.requirement_mw, now), met[reserve.name] + short)
             covered = units.keys() & ([name for name, _ in reserve.of] or units)
             for name in sorted(covered) if reserve.covers_largest_unit else ():
-                lost = units[name].p_max_mw * self.amount["units_on", name, now]
-                self.at_most(lost, met[reserve.name] + short)
+                most = events_of(units[name])[2].get(now, units[name].p_max_mw)
+                self.at_most(most * self.amount["units_on", name, now], met[reserve.name] + short)
+            for name, _ in reserve.covers:
+                others = met[reserve.name] - own[reserve.name, name]
+                self.at_most(self.amount["output_mw", name, now], others + short)
 
     def add_limit(self, limit):
         spans, is_level = defaultdict(int), limit.quantity in ("output_mw", "units_on", "flow_mw")
@@ -253,7 +281,8 @@ class PlainModel:
             span = {"period": now, "day": now * self.hours // 24, "horizon": 0}[limit.per]
             total = quicksum(w * self.amount[limit.quantity, name, now] for name, w in limit.of)
             spans[span] += total * (self.hours if is_level and limit.per != "period" else 1)
-        for total in spans.values():
+        for number, total in enumerate(spans.values()):
+            total += (limit.used or 0) * (number == 0)
             excess = self.var(None if limit.price else 0)
             self.at_most(total - excess, at(limit.max, 0, 1e7))
             self.at_most(at(limit.min, 0, -1e7), total + excess)

@@ -96,6 +96,29 @@ def limit(dice, name, units, ties, hours, rewards):
     return fields | dice.maybe(0.5, price=dice.pick(2, 40)) | dice.maybe(0.2, first_period=2)
 
 
+def add_operating_rules(dice, fields, providers):
+    """Trips, sudden deratings, inertia, covered losses, and what was used before."""
+    for each in fields["units"]:
+        if dice.chance(0.25):
+            first = dice.pick(*range(1, dice.count + 1))
+            event = {"first_period": first, "last_period": min(first + dice.pick(0, 1), dice.count)}
+            event |= dice.maybe(0.4, p_max_mw=0.6 * each["p_max_mw"])
+            each["availability"] = [event | {"status": dice.pick("forced", "forced", None)}]
+            if "p_max_mw" not in event:
+                each["availability"][0]["status"] = dice.pick("forced", "forced", "off")
+    if dice.chance(0.2):
+        for each in fields["units"]:
+            each["inertia_mws"] = 4 * each["p_max_mw"]
+        fields["min_inertia_mws"] = dice.series(0, 450)
+    for each in fields["reserves"]:
+        if each["direction"] == "up" and "price" not in each:
+            each |= dice.maybe(0.3, covers=dice.some(providers))
+    for each in fields["limits"]:
+        each |= dice.maybe(0.3 * (each["per"] != "period"), used=each["max"] // 4)
+    for each in fields["storage"]:
+        each |= dice.maybe(0.3, final_reference_mwh=30)
+
+
 def random_plants(seed, unit_count=3, period_count=5, convex=True):
     """Some are infeasible. One that is not `convex` may burn fuel as no LP would."""
     dice = Dice(seed, period_count)
@@ -139,5 +162,6 @@ def random_plants(seed, unit_count=3, period_count=5, convex=True):
         limit(dice, f"M{n}", names, ties, min(hours, 24), not convex)
         for n in range(dice.pick(0, 1, 2))
     ]
+    add_operating_rules(dice, fields, names + others)
     with warnings.catch_warnings(action="ignore"):
         return Case(**fields)

@@ -2,14 +2,14 @@
 
 A network excludes losses and a profit objective, so one case cannot do it alone.
 tests/data/format-1 holds them as version 1 wrote them, format-2 with that version's new fields,
-and format-3 a result with its stages.
+and format-3 likewise, with a result that has its stages.
 """
 
 import hotstart
 from hotstart import Case, Schedule
 from tests.support import DATA
 
-FORMAT_1, FORMAT_2 = DATA / "format-1", DATA / "format-2"
+FORMAT_1, FORMAT_2, FORMAT_3 = (DATA / f"format-{version}" for version in (1, 2, 3))
 
 GRID = Case(
     name="grid",
@@ -192,7 +192,7 @@ _LAKE = {
 _CABLE = {"name": "Cable", "from_bus": "North", "to_bus": "South", "p_max_mw": [80, 80, 60, 60]}
 _SPIN = {"name": "spin", "requirement_mw": [20, 20, 10, 10], "response_minutes": 10, "of": "fast"}
 _CAP = {"name": "cap", "quantity": "co2_t", "of": "Mühle 1; 0.5*oil", "per": "day", "max": 9000}
-NEWEST = {
+SECOND = {
     "grid": GRID.replace(
         time_zone="Europe/Berlin",
         currency="EUR",
@@ -229,6 +229,24 @@ _DULL = Case(
     price=[40, 90, 300],
 )
 _KEEN = hotstart.what_if(_DULL, price="+50%", outage=("Peaker", 3, None))
-NEWEST["outlook"] = hotstart.with_scenarios({"dull": _DULL, "keen": _KEEN}, [0.75, 0.25]).replace(
+SECOND["outlook"] = hotstart.with_scenarios({"dull": _DULL, "keen": _KEEN}, [0.75, 0.25]).replace(
     risk_weight=0.25, risk_share=0.5, bidding=True
 )
+
+_GRID = SECOND["grid"]
+_DERATED = {"first_period": 2, "last_period": 3, "status": "forced", "p_max_mw": 150}
+_QUOTA = {"name": "quota", "quantity": "starts", "per": "month", "max": 20, "used": 7}
+NEWEST = SECOND | {
+    "grid": _GRID.replace(
+        elapsed_h=6,
+        min_inertia_mws=[2000, 2000, 1500, 1500],
+        units=[
+            _GRID.units[0].replace(inertia_mws=6000),
+            _GRID.units[1].replace(availability=[_DERATED]),
+            *_GRID.units[2:],
+        ],
+        storage=[*_GRID.storage[:-1], _GRID.storage[-1].replace(final_reference_mwh=100)],
+        reserves=[*_GRID.reserves, {"name": "trip", "covers": "Gas, new", "shortfall_price": 90}],
+        limits=[*_GRID.limits, _QUOTA],
+    )
+}

@@ -16,7 +16,7 @@ from hotstart.formats.building import ELEMENTS
 from hotstart.formats.tables.guide import default_text
 from hotstart.formats.tables.layout import LAYOUTS
 from tests.formats.folders import folder, refusal
-from tests.formats.samples import CASES, FORMAT_1, FORMAT_2, GRID, MARKET, NEWEST
+from tests.formats.samples import CASES, FORMAT_1, FORMAT_2, FORMAT_3, GRID, MARKET, NEWEST, SECOND
 from tests.random_cases import random_case
 from tests.support import OPTIMA, ROOT
 
@@ -36,9 +36,14 @@ def test_files_of_version_1_still_open(name, ending):
 
 
 @pytest.mark.parametrize("ending", [*ENDINGS, "-result.json"])
-@pytest.mark.parametrize("name", NEWEST)
+@pytest.mark.parametrize("name", SECOND)
 def test_files_of_version_2_still_open(name, ending):
-    assert hotstart.read(FORMAT_2 / f"{name}{ending}") == NEWEST[name]
+    assert hotstart.read(FORMAT_2 / f"{name}{ending}") == SECOND[name]
+
+
+@pytest.mark.parametrize("ending", [*ENDINGS, "-result.json"])
+def test_files_of_version_3_still_open(ending):
+    assert hotstart.read(FORMAT_3 / f"grid{ending}") == NEWEST["grid"]
 
 
 def test_the_samples_use_every_field():

@@ -90,7 +90,7 @@ def test_a_units_other_columns(tmp_path, header, cell, fields):
 
 
 def test_a_certain_conversion_is_a_note(tmp_path):
-    case = unit_with(tmp_path, "Pmin (kW),Ramp up (MW/min)", "9,2")
+    case = unit_with(tmp_path, "Pmin (kW),Ramp up (MW/min)", "9,20")
     assert (case.warnings, len(case.notes)) == ((), 2)
     assert case.notes[0].endswith("column Pmin (kW): was converted from kW to MW")
 

@@ -122,7 +122,7 @@ def test_a_column_has_one_measure_in_every_scenario_and_part(tmp_path):
 )
 def test_an_absurd_figure_is_questioned(tmp_path, header, cell):
     case = read(tmp_path, units=f"name,p_max_mw,VOM,{header}\nA,2000,1,{cell}\n")
-    (line,) = case.warnings
+    (line,) = (each for each in case.warnings if "startup_limit_mw" not in each)
     assert "row 2" in line and header.partition(",")[0] in line and "?" in line
 
 

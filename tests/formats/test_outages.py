@@ -21,7 +21,7 @@ def most_mw(case):
     most = [130.0] * case.period_count
     for entry in case.units[1].availability:
         for period in range(entry.first_period - 1, entry.last_period or entry.first_period):
-            most[period] = min(most[period], 0 if entry.status == "off" else entry.p_max_mw)
+            most[period] = min(most[period], entry.p_max_mw or 0)
     return most
 
 

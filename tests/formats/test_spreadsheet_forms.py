@@ -74,8 +74,8 @@ def test_a_name_that_looks_like_a_measure_is_a_name(tmp_path):
 
 
 def test_an_empty_cell_is_the_default_and_never_zero(tmp_path):
-    units = "name,p_max_mw,cost_linear,ramp_up_mw_per_h\nA,900,1,40\nB,900,1,\nC,900,1,n/a\n"
-    assert [u.ramp_up_mw_per_h for u in read(tmp_path, units=units).units] == [40, None, None]
+    units = "name,p_max_mw,cost_linear,ramp_up_mw_per_h\nA,900,1,950\nB,900,1,\nC,900,1,n/a\n"
+    assert [u.ramp_up_mw_per_h for u in read(tmp_path, units=units).units] == [950, None, None]
 
 
 @pytest.mark.parametrize(

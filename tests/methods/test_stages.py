@@ -106,6 +106,7 @@ def test_a_case_that_can_shed_or_stay_off_has_a_schedule_at_once(seed):
     case = case.replace(
         **prices,
         reserve_shortfall_price=100,
+        min_inertia_mws=None,
         reserves=[r.replace(shortfall_price=90) if r.price is None else r for r in case.reserves],
         limits=[each.replace(price=5) for each in case.limits],
         lines=[each.replace(overload_price=50) for each in case.lines],

@@ -3,51 +3,94 @@
 import numpy as np
 
 from hotstart.checker.findings import Findings
-from hotstart.model import Case, Flags, Floats, LimitUse, Rule, Schedule, Violation, by_period
+from hotstart.model import (
+    Case,
+    Flags,
+    Floats,
+    Integers,
+    Ledger,
+    Limit,
+    LimitUse,
+    Rule,
+    Schedule,
+    Violation,
+    by_period,
+)
 
 # A long sum gathers rounding, so for each MW of tolerance it may also miss by this share of itself.
 _SHARE_PER_MW = 1e-3
 _BINDING_SHARE = 1e-6
 
 
-def check_limits(
-    case: Case, schedule: Schedule, worked: tuple[Flags, Floats, Floats, Floats], findings: Findings
-) -> tuple[tuple[LimitUse, ...], float]:
-    """`worked` is the starts, fuel, CO₂ and flows on lines. Also returns what excesses cost."""
-    if not case.all_limits:
-        return (), 0.0
-    starts, fuel, co2_t, flow_mw = worked
-    hours, count = case.counted_h, case.period_count
-    net_mw = schedule.discharge_mw - schedule.charge_mw
-    power_mw = np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
-    amounts = {"energy_mwh": power_mw * hours, "fuel": fuel, "co2_t": co2_t, "starts": starts}
-    levels = {
-        "output_mw": power_mw,
-        "units_on": schedule.on,
-        "flow_mw": np.vstack([flow_mw, schedule.link_mw]),
-    }
-    uses, cost = [], 0.0
-    for limit in case.all_limits:
-        weights = case.weights_of(limit)
+class Amounts:
+    """What the elements of a schedule add to the sum of any limit."""
+
+    def __init__(
+        self, case: Case, schedule: Schedule, worked: tuple[Flags, Floats, Floats, Floats]
+    ) -> None:
+        """`worked` is the starts, fuel, CO₂ and flows on lines."""
+        starts, fuel, co2_t, flow_mw = worked
+        net_mw = schedule.discharge_mw - schedule.charge_mw
+        power_mw = np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+        self._case, self._hours = case, case.counted_h
+        self._amounts: dict[str, Floats] = {
+            "fuel": fuel,
+            "co2_t": co2_t,
+            "starts": starts.astype(float),
+        }
+        self._amounts["energy_mwh"] = power_mw * self._hours
+        self._levels: dict[str, Floats] = {
+            "output_mw": power_mw,
+            "units_on": schedule.on.astype(float),
+            "flow_mw": np.vstack([flow_mw, schedule.link_mw]),
+        }
+
+    @classmethod
+    def in_ledger(cls, case: Case, schedule: Schedule, ledger: Ledger) -> "Amounts":
+        return cls(case, schedule, (ledger.starts, ledger.fuel, ledger.co2_t, ledger.flow_mw))
+
+    def of(self, limit: Limit) -> tuple[Integers, Floats]:
+        """Its members among the elements that have its quantity, and what each adds by period."""
+        weights = self._case.weights_of(limit)
         members = np.flatnonzero(weights)
-        each = weights[members, np.newaxis] * (amounts | levels)[limit.quantity][members]
-        if limit.quantity in levels and limit.per != "period":
-            each = each * hours
+        each = (
+            weights[members, np.newaxis] * (self._amounts | self._levels)[limit.quantity][members]
+        )
+        is_summed_level = limit.quantity in self._levels and limit.per != "period"
+        return members, each * self._hours if is_summed_level else each
+
+
+def check_limits(
+    case: Case, amounts: Amounts, on: Flags, at_minimum: Flags, findings: Findings
+) -> tuple[tuple[LimitUse, ...], Floats]:
+    """Also returns what excesses cost, by period."""
+    hours, count = case.counted_h, case.period_count
+    uses, cost = [], np.zeros(count)
+    for limit in case.all_limits:
+        (members, each), spans = amounts.of(limit), limit.spans(case)
         net, gross = each.sum(axis=0), np.abs(each).sum(axis=0)
+        net[spans[0].start] += limit.used or 0.0
+        units = members[(members < len(on)) & (limit.quantity != "flow_mw")]
+        only_just_on = (on if limit.quantity in ("starts", "units_on") else at_minimum)[units]
+        fall, rise = (
+            _largest_spells(sign * each[: len(units)], only_just_on, spans) for sign in (1, -1)
+        )
         lowest, highest = by_period(limit.min, count, -np.inf), by_period(limit.max, count, np.inf)
-        for span in limit.spans(case):
+        for span, most_fall, most_rise in zip(spans, fall, rise):
             amount, size = float(net[span].sum()), float(gross[span].sum())
             least, most = float(lowest[span.start]), float(highest[span.start])
-            excess = max(least - amount, amount - most)
+            excess, rounding = max(least - amount, amount - most), _BINDING_SHARE * (1 + size)
             is_passed = excess > findings.tolerance_mw * (1 + _SHARE_PER_MW * size)
             if limit.price is not None and excess > 1e-9 * (1 + size):
-                cost += excess * limit.price * (hours[span.start] if limit.is_of_a_level else 1.0)
+                paid_h = hours[span.start] if limit.is_of_a_level else 1.0
+                cost[span.stop - 1] += excess * limit.price * paid_h
             elif is_passed:
                 side = "over the max" if amount > most else "under the min"
                 detail = f"{limit.quantity} {side} of its {limit.per}"
                 findings.violations.append(
                     Violation(Rule.LIMIT, limit.name, span.start + 1, excess, detail)
                 )
+            holds_on = max(least - amount + most_fall, amount + most_rise - most) > rounding
             uses.append(
                 LimitUse(
                     limit.name,
@@ -58,7 +101,18 @@ def check_limits(
                     None if limit.min is None else least,
                     None if limit.max is None else most,
                     excess if is_passed else 0.0,
-                    excess > -_BINDING_SHARE * (1 + size),
+                    excess > -rounding or holds_on,
                 )
             )
-    return tuple(uses), float(cost)
+    return tuple(uses), cost
+
+
+def _largest_spells(each: Floats, within: Flags, spans: list[slice]) -> list[float]:
+    """By span: the most that one unit adds to the sum in an unbroken spell of these periods."""
+    each, firsts = each.clip(0.0) * within, [span.start for span in spans]
+    if not each.any():
+        return [0.0] * len(spans)
+    begins, sums = ~within, each.cumsum(axis=1)
+    begins[:, firsts] = True
+    spells = sums - np.maximum.accumulate((sums - each) * begins, axis=1)
+    return np.maximum.reduceat(spells.max(axis=0)[: spans[-1].stop], firsts).tolist()

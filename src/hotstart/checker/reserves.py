@@ -9,7 +9,7 @@ import numpy as np
 
 from hotstart.checker.findings import Findings
 from hotstart.checker.resources import table
-from hotstart.checker.sharing import Market, share_out
+from hotstart.checker.sharing import Market, Needs, share_out
 from hotstart.checker.units import UnitAudit
 from hotstart.model import Case, Floats, Reserve, Rule, Schedule
 
@@ -33,23 +33,36 @@ def check_reserves(
     reserves, count = case.all_reserves, case.period_count
     if not reserves:
         return Holdings(np.zeros((0, 0, count)), *np.zeros((3, 0, count)))
-    room_mw = _room_mw(case, schedule, units, level_mwh)
-    sides = np.array([reserve.direction == "down" for reserve in reserves], dtype=int)
-    caps_mw = np.array([_cap_mw(case, r, units, room_mw[side]) for r, side in zip(reserves, sides)])
+    market = market_of(case, schedule, units, level_mwh)
     is_sold = np.array([[reserve.price is not None] for reserve in reserves])
     is_hard = np.array([[reserve.shortfall_price is None] for reserve in reserves]) & ~is_sold
-    wanted_mw = np.array([_wanted_mw(case, reserve, units, room_mw) for reserve in reserves])
-    worth = table(case, reserves, "price") + table(case, reserves, "shortfall_price")
-    worth = np.where(is_hard, _HARD_FACTOR * (worth.clip(0).sum(axis=0) + 1e-9), worth)
-    counts = counts_of(reserves)
-    held_mw = share_out(Market(room_mw, sides, caps_mw, counts, wanted_mw * (worth >= 0), worth))
-    met_mw = np.minimum(counts @ held_mw.sum(axis=1), wanted_mw)
+    held_mw, wanted_mw, worth = share_out(market), market.wanted_mw, market.worth
+    met_mw = market.met_mw(held_mw)
     missing_mw = (wanted_mw - met_mw) * ~is_sold
     findings.add(
         Rule.RESERVE, [reserve.name for reserve in reserves], missing_mw * is_hard, "short"
     )
     short_mw = missing_mw * (missing_mw > _NOISE_MW) * ~is_hard
     return Holdings(held_mw, wanted_mw * ~is_sold, short_mw, met_mw * is_sold * (worth > 0))
+
+
+def market_of(case: Case, schedule: Schedule, units: UnitAudit, level_mwh: Floats) -> Market:
+    reserves = case.all_reserves
+    room_mw = _room_mw(case, schedule, units, level_mwh)
+    sides = np.array([reserve.direction == "down" for reserve in reserves], dtype=int)
+    caps_mw = np.array([_cap_mw(case, r, units, room_mw[side]) for r, side in zip(reserves, sides)])
+    is_hard = np.array([[r.shortfall_price is None and r.price is None] for r in reserves])
+    worth = table(case, reserves, "price") + table(case, reserves, "shortfall_price")
+    worth = np.where(is_hard, _HARD_FACTOR * (worth.clip(0).sum(axis=0) + 1e-9), worth)
+    net_mw = schedule.discharge_mw - schedule.charge_mw
+    power_mw = np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+    providers, needs = np.arange(len(power_mw)), []
+    for row, (reserve, counts) in enumerate(zip(reserves, counts_of(reserves)[..., np.newaxis])):
+        wanted_mw = _wanted_mw(case, reserve, units, room_mw) * (worth[row] >= 0)
+        needs.append((row, counts * (providers >= 0), wanted_mw))
+        for lost in np.flatnonzero(case.losses_covered_by(reserve)):
+            needs.append((row, counts * (providers != lost), power_mw[lost]))
+    return Market(room_mw, sides, caps_mw, Needs._make(map(np.array, zip(*needs))), worth)
 
 
 def _room_mw(case: Case, schedule: Schedule, units: UnitAudit, level_mwh: Floats) -> Floats:

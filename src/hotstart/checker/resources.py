@@ -13,32 +13,32 @@ def table(case: Case, elements: Sequence[Record], field: str, missing: float = 0
     return series_table(elements, field, case.period_count, missing)
 
 
-def check_resources(case: Case, schedule: Schedule, findings: Findings) -> float:
-    """Returns their cost."""
+def check_resources(case: Case, schedule: Schedule, findings: Findings) -> Floats:
+    """Returns their cost by period."""
     names, output_mw = schedule.resource_names, schedule.resource_mw
     under_mw = table(case, case.resources, "p_min_mw") - output_mw
     over_mw = output_mw - table(case, case.resources, "p_max_mw")
     findings.add(Rule.RESOURCE_LIMIT, names, under_mw, "below the minimum")
     findings.add(Rule.RESOURCE_LIMIT, names, over_mw, "above the maximum")
-    return float((table(case, case.resources, "price") * output_mw * case.counted_h).sum())
+    return (table(case, case.resources, "price") * output_mw * case.counted_h).sum(axis=0)
 
 
-def check_links(case: Case, schedule: Schedule, findings: Findings) -> float:
-    """Returns their cost."""
+def check_links(case: Case, schedule: Schedule, findings: Findings) -> Floats:
+    """Returns their cost by period."""
     names, flow_mw = schedule.link_names, schedule.link_mw
     findings.add(Rule.LINK_LIMIT, names, table(case, case.links, "p_min_mw") - flow_mw, "too low")
     findings.add(Rule.LINK_LIMIT, names, flow_mw - table(case, case.links, "p_max_mw"), "too high")
-    return float((table(case, case.links, "price") * np.abs(flow_mw) * case.counted_h).sum())
+    return (table(case, case.links, "price") * np.abs(flow_mw) * case.counted_h).sum(axis=0)
 
 
 def check_storage(
     case: Case, schedule: Schedule, findings: Findings
-) -> tuple[float, Floats, Floats]:
-    """Returns its cost, its level at the end of each period, and what it spills."""
+) -> tuple[Floats, Floats, Floats]:
+    """Returns its cost by period, its level at the end of each, and what it spills."""
+    cost = np.zeros(case.period_count)
     if not case.storage:
-        return 0.0, schedule.charge_mw, schedule.charge_mw
+        return cost, schedule.charge_mw, schedule.charge_mw
     names = schedule.storage_names
-    cost = 0.0
     for way, power_mw in (("charge", schedule.charge_mw), ("discharge", schedule.discharge_mw)):
         over_mw = power_mw - table(case, case.storage, f"{way}_max_mw")
         # Power may be zero, or at least the minimum.
@@ -46,7 +46,7 @@ def check_storage(
         findings.add(Rule.STORAGE_POWER, names, over_mw, f"above the most {way}")
         findings.add(Rule.STORAGE_POWER, names, between_mw, f"from zero or the least {way}")
         findings.add(Rule.STORAGE_POWER, names, -power_mw, f"of negative {way}")
-        cost += float((table(case, case.storage, f"{way}_cost") * power_mw * case.counted_h).sum())
+        cost += (table(case, case.storage, f"{way}_cost") * power_mw * case.counted_h).sum(axis=0)
     both_mw = np.minimum(schedule.charge_mw, schedule.discharge_mw)
     both_mw = both_mw * (table(case, case.storage, "simultaneous") == 0)
     findings.add(Rule.STORAGE_SIMULTANEOUS, names, both_mw, "charged and discharged at once")

@@ -13,13 +13,36 @@ _PERIODS_PER_MODEL = 8
 _TOP_WORTH = 1e4
 
 
+class Needs(NamedTuple):
+    """A reserve has one for its requirement, and one for each plant whose loss it covers."""
+
+    reserve: Integers  # In rising order.
+    counts: Floats  # By need, reserve and provider: whether that holding helps to meet it.
+    need_mw: Floats  # By need and period.
+
+    def counted_mw(self, held_mw: Floats) -> Floats:
+        return np.tensordot(self.counts, held_mw, 2)
+
+    def worst(self, by_need: Floats) -> Floats:
+        """By reserve."""
+        return np.maximum.reduceat(by_need, np.unique(self.reserve, return_index=True)[1])
+
+
 class Market(NamedTuple):
     room_mw: Floats  # By side (up, down), provider and period.
     sides: Integers  # By reserve.
     caps_mw: Floats  # By reserve, provider and period.
-    counts: Floats  # Whether a reserve's requirement counts what is held for another.
-    wanted_mw: Floats  # By reserve and period.
-    worth: Floats  # Of each MW that is met.
+    needs: Needs
+    worth: Floats  # By reserve and period: of each MW that is met.
+
+    @property
+    def wanted_mw(self) -> Floats:
+        return self.needs.worst(self.needs.need_mw)
+
+    def met_mw(self, held_mw: Floats) -> Floats:
+        """A reserve falls short by as much as the worst of its needs does."""
+        needs = self.needs
+        return self.wanted_mw - needs.worst(needs.need_mw - needs.counted_mw(held_mw)).clip(0.0)
 
 
 def share_out(market: Market) -> Floats:
@@ -28,7 +51,7 @@ def share_out(market: Market) -> Floats:
     Where filling the reserves one by one meets them all, nothing does better. An LP does the rest.
     """
     held_mw = _one_by_one(market)
-    unmet = (market.counts @ held_mw.sum(axis=1) < market.wanted_mw - _MET_MW).any(axis=0)
+    unmet = (market.met_mw(held_mw) < market.wanted_mw - _MET_MW).any(axis=0)
     periods = np.flatnonzero(unmet) if len(market.sides) > 1 else np.zeros(0, dtype=int)
     for first in range(0, len(periods), _PERIODS_PER_MODEL):
         some = periods[first : first + _PERIODS_PER_MODEL]
@@ -39,17 +62,20 @@ def share_out(market: Market) -> Floats:
 def _one_by_one(market: Market) -> Floats:
     """Faster reserves first, and then those with the least to choose from."""
     room_mw, held_mw = market.room_mw.copy(), np.zeros_like(market.caps_mw)
-    for reserve in np.lexsort((market.caps_mw.sum(axis=(1, 2)), market.counts.sum(axis=1))):
+    helper_counts = market.needs.worst(market.needs.counts.max(axis=2).sum(axis=1))
+    for reserve in np.lexsort((market.caps_mw.sum(axis=(1, 2)), helper_counts)):
+        own = Needs._make(part[market.needs.reserve == reserve] for part in market.needs)
         offered_mw = np.minimum(market.caps_mw[reserve], room_mw[market.sides[reserve]])
-        left_mw = market.wanted_mw[reserve] - market.counts[reserve] @ held_mw.sum(axis=1)
-        held_mw[reserve] = offered_mw * (left_mw / offered_mw.sum(axis=0).clip(1e-12)).clip(0, 1)
+        left_mw = own.need_mw - own.counted_mw(held_mw)
+        shares = left_mw / (own.counts[:, reserve] @ offered_mw).clip(1e-12)
+        held_mw[reserve] = offered_mw * shares.max(axis=0).clip(0, 1)
         room_mw[market.sides[reserve]] -= held_mw[reserve]
     return held_mw
 
 
 def _at_best(market: Market, periods: Integers) -> Floats:
     """A column for each holding and for what is met of each reserve; a row for each room, and one
-    for each reserve that lets no more be met than is held."""
+    for each need that lets no more be met than is held."""
     import highspy
 
     caps_mw, room_mw = market.caps_mw[:, :, periods], market.room_mw[:, :, periods]
@@ -59,19 +85,19 @@ def _at_best(market: Market, periods: Integers) -> Floats:
         np.ravel_multi_index((market.sides[reserve], provider, period), room_mw.shape),
         return_inverse=True,
     )
-    holding, counting = np.nonzero(market.counts.T[reserve])
-    met = np.arange(wanted_mw.size)
+    needs = market.needs
+    counting, holding = np.nonzero(needs.counts[:, reserve, provider])
+    met = np.arange(wanted_mw.size).reshape(wanted_mw.shape)[needs.reserve].ravel()
     column = np.concatenate([np.arange(len(room)), holding, len(room) + met])
-    row = np.concatenate(
-        [room, len(rooms) + counting * len(periods) + period[holding], len(rooms) + met]
-    )
+    in_needs = np.append(counting * len(periods) + period[holding], np.arange(len(met)))
+    row = np.append(room, len(rooms) + in_needs)
     value = np.repeat([1.0, -1.0, 1.0], [len(room), len(holding), len(met)])
     upper = np.concatenate([caps_mw[cells], wanted_mw.ravel()])
     # Periods are apart, so each may have its own scale.
     cost = np.append(
         np.zeros(len(room)), -_TOP_WORTH * worth / np.abs(worth).max(axis=0).clip(1e-300)
     )
-    limits = np.append(room_mw.ravel()[rooms], np.zeros(len(met)))
+    limits = np.append(room_mw.ravel()[rooms], wanted_mw[needs.reserve] - needs.need_mw[:, periods])
 
     highs, order = highspy.Highs(), np.argsort(column, kind="stable")
     highs.setOptionValue("output_flag", False)

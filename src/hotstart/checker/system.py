@@ -1,11 +1,12 @@
 """The whole check: each element's own rules, then balance and reserve, then the bill."""
 
+import dataclasses
 import math
 
 import numpy as np
 
 from hotstart.checker.findings import Findings
-from hotstart.checker.limits import check_limits
+from hotstart.checker.limits import Amounts, check_limits
 from hotstart.checker.reserves import check_reserves
 from hotstart.checker.resources import check_links, check_resources, check_storage, table
 from hotstart.checker.scenarios import join_verdicts
@@ -80,7 +81,9 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
     co2_t = _co2_t(case, schedule, fuel)
     burns = np.array([unit.burns_fuel for unit in case.units], dtype=bool)[:, np.newaxis]
     other_cost = units.running_cost()
-    uses, limit_cost = check_limits(case, schedule, (units.starts, fuel, co2_t, flow_mw), findings)
+    amounts = Amounts(case, schedule, (units.starts, fuel, co2_t, flow_mw))
+    at_minimum = units.on & (units.output_mw <= units.lower_mw + TOLERANCE_MW)
+    uses, limit_cost = check_limits(case, amounts, units.on, at_minimum, findings)
     ledger = Ledger(
         fuel_cost=np.where(burns, running_fuel * fuel_price, other_cost),
         startup_cost=units.startup_cost() + start_fuel * fuel_price,
@@ -102,8 +105,9 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         **reserves._asdict(),
         limits=uses,
         starts=units.starts,
+        cost_parts=np.zeros(0),
     )
-    costs = _bill(
+    parts = _bill(
         case,
         ledger,
         resources=resource_cost,
@@ -111,6 +115,8 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         links=link_cost,
         limits=limit_cost,
     )
+    ledger = dataclasses.replace(ledger, cost_parts=parts)
+    costs = Costs(*(parts.sum(axis=1) + 0.0).tolist())
     objective = costs.revenue - costs.total if case.objective == "profit" else costs.total
     violations = sorted(findings.violations, key=lambda violation: violation.period)
     return Verdict(objective, tuple(violations), costs, ledger)
@@ -170,31 +176,34 @@ def _check_reserve(case: Case, held_mw: Floats, findings: Findings) -> Floats:
     return np.zeros(case.period_count)
 
 
-def _bill(case: Case, ledger: Ledger, **known: float) -> Costs:
-    def worth(power_mw: Floats, price: float | tuple[float, ...] | None) -> float:
-        return float((power_mw * by_period(price, case.period_count) * case.counted_h).sum())
+def _bill(case: Case, ledger: Ledger, **known: Floats) -> Floats:
+    """By field of `Costs` and period."""
+    count, hours = case.period_count, case.counted_h
 
-    def reserves_worth(power_mw: Floats, field: str) -> float:
-        return float((power_mw * table(case, case.all_reserves, field) * case.counted_h).sum())
+    def worth(power_mw: Floats, price: float | tuple[float, ...] | None) -> Floats:
+        return power_mw * by_period(price, count) * hours
+
+    def reserves_worth(power_mw: Floats, field: str) -> Floats:
+        return (power_mw * table(case, case.all_reserves, field) * hours).sum(axis=0)
 
     shortfall = reserves_worth(ledger.short_mw, "shortfall_price")
     if not case.reserves:
         shortfall = worth(ledger.reserve_shortfall_mw, case.reserve_shortfall_price)
     sales = worth(ledger.delivered_mw, case.price) if case.objective == "profit" else 0.0
-    left = [
-        store.final_value_per_mwh * mwh for store, mwh in zip(case.storage, ledger.level_mwh[:, -1])
-    ]
-    overload_price = table(case, case.lines, "overload_price")
-    return Costs(
-        fuel=float(ledger.fuel_cost.sum()),
-        startup=float(ledger.startup_cost.sum()),
-        shutdown=float(ledger.shutdown_cost.sum()),
-        unserved=worth(ledger.unserved_mw, case.unserved_price),
-        reserve_shortfall=shortfall,
-        overload=float((ledger.overload_mw * overload_price * case.counted_h).sum()),
-        revenue=sales + reserves_worth(ledger.sold_mw, "price"),
-        upkeep=float(ledger.upkeep_cost.sum()),
-        carbon=float(ledger.carbon_cost.sum()),
-        stored_value=0.0 - float(sum(left)),
-        **known,
-    )
+    stored_value = np.zeros(count)
+    for store, left_mwh in zip(case.storage, ledger.level_mwh[:, -1]):
+        stored_value[-1] -= store.final_value_per_mwh * (left_mwh - store.final_reference_mwh)
+    overloads = ledger.overload_mw * table(case, case.lines, "overload_price") * hours
+    parts = known | {
+        "fuel": ledger.fuel_cost.sum(axis=0),
+        "startup": ledger.startup_cost.sum(axis=0),
+        "shutdown": ledger.shutdown_cost.sum(axis=0),
+        "unserved": worth(ledger.unserved_mw, case.unserved_price),
+        "reserve_shortfall": shortfall,
+        "overload": overloads.sum(axis=0),
+        "revenue": sales + reserves_worth(ledger.sold_mw, "price"),
+        "upkeep": ledger.upkeep_cost.sum(axis=0),
+        "carbon": ledger.carbon_cost.sum(axis=0),
+        "stored_value": stored_value,
+    }
+    return np.array([parts[field.name] for field in dataclasses.fields(Costs)])

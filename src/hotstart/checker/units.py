@@ -109,9 +109,19 @@ class UnitAudit:
             (Rule.P_MIN, running, self.lower_mw - output_mw, "below the minimum"),
             (Rule.P_MAX, running, output_mw - self.upper_mw, "above the maximum"),
             (Rule.RAMP_UP, stays_on, rise_mw - ramp_up_mw, "too steep a rise"),
-            (Rule.RAMP_DOWN, stays_on & ~self.is_sudden, -rise_mw - ramp_down_mw, "too steep a fall"),
+            (
+                Rule.RAMP_DOWN,
+                stays_on & ~self.is_sudden,
+                -rise_mw - ramp_down_mw,
+                "too steep a fall",
+            ),
             (Rule.STARTUP_LIMIT, self.starts, over_startup_mw, "above the start-up limit"),
-            (Rule.SHUTDOWN_LIMIT, self.chosen_stops, over_shutdown_mw, "too high just before this stop"),
+            (
+                Rule.SHUTDOWN_LIMIT,
+                self.chosen_stops,
+                over_shutdown_mw,
+                "too high just before this stop",
+            ),
         ):
             findings.add(rule, self.names, np.where(applies, excess_mw, 0.0), detail)
         for row, unit in enumerate(self.case.units):

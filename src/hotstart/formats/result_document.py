@@ -55,6 +55,7 @@ class ResultFacts(Record):
     reason: str | None = None
     interrupted: bool = False
     raw_objective: float | None = None
+    foresight_objective: float | None = None
     evaluations: int | None = None
     polish_seconds: float = 0.0
     bound_seconds: float = 0.0
@@ -76,6 +77,7 @@ def result_to_document(
     facts["costs"] = result.costs and dataclasses.asdict(result.costs)
     headline = {name: facts[name] for name in ("status", "objective", "bound")}
     document = plain({"format_version": FORMAT_VERSION, **headline, "gap": result.gap, **facts})
+    document["forecast_cost"] = result.forecast_cost
     document |= schedule_to_document(result.schedule)
     if verdict is not None and result.schedule is not None:
         _add_verdict(document, result.case, result.schedule, verdict)

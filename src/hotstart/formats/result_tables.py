@@ -110,6 +110,8 @@ def _summary_rows(result: BareResult, more: Rows) -> list[list[Cell]]:
         result.case.objective: result.objective,
         "bound": result.bound,
         "gap": result.gap,
+        "with_foresight": result.foresight_objective,
+        "forecast_cost": result.forecast_cost,
         **{name if name in _GAINS else f"{name}_cost": x for name, x in costs.items() if x},
         "method": result.method,
         "seed": result.seed,

@@ -23,15 +23,15 @@ _HOURS = np.arange(48)
 _UNIT_COLUMNS = (
     *("name", "fuel", "p_min_mw", "p_max_mw", "heat_rate", "no_load_fuel_per_h", "cost_linear"),
     *("start_cost", "min_up_h", "min_down_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h"),
-    *("initial_h", "initial_mw"),
+    *("startup_limit_mw", "shutdown_limit_mw", "initial_h", "initial_mw"),
 )
 # Fuel is in GJ.
 _UNITS = (
-    ("Ashford coal", "coal", 160, 400, 8.6, 260, 3.5, 30000, 8, 8, 150, 150, 72, 300),
-    ("Brook CCGT", "gas", 150, 360, 5.9, 240, 2.5, 12000, 4, 3, 400, 400, 14, 200),
-    ("Cole CCGT", "gas", 90, 220, 6.5, 170, 2.5, 7000, 4, 3, 300, 300, -10, ""),
-    ("Dale peaker", "gas", 25, 110, 9.4, 120, 4, 2000, 2, 1, "", "", -20, ""),
-    ("Eden peaker", "oil", 20, 70, 10.2, 70, 6, 1500, 1, 1, "", "", -90, ""),
+    ("Ashford coal", "coal", 160, 400, 8.6, 260, 3.5, 30000, 8, 8, 150, 150, 160, 160, 72, 300),
+    ("Brook CCGT", "gas", 150, 360, 5.9, 240, 2.5, 12000, 4, 3, 400, 400, 250, 250, 14, 200),
+    ("Cole CCGT", "gas", 90, 220, 6.5, 170, 2.5, 7000, 4, 3, 300, 300, 150, 150, -10, ""),
+    ("Dale peaker", "gas", 25, 110, 9.4, 120, 4, 2000, 2, 1, "", "", "", "", -20, ""),
+    ("Eden peaker", "oil", 20, 70, 10.2, 70, 6, 1500, 1, 1, "", "", "", "", -90, ""),
 )
 _STORE = {
     "name": "Quarry battery",
@@ -43,6 +43,7 @@ _STORE = {
     "initial_mwh": 80,
     "final_min_mwh": 80,
 }
+_BY_TIME = {"first_period": "from", "last_period": "to"}
 _WIND = "Moor wind"
 
 
@@ -83,10 +84,10 @@ def _day(given: date | str | None) -> date:
 
 
 def _rows(table: str, records: Sequence[dict[str, Cell]]) -> list[list[Cell]]:
-    """The columns that the example uses come first. A log of times needs no periods' numbers."""
+    """The columns that the example uses come first. Times stand in for periods' numbers."""
     header = [key for record in records for key in record]
     if table not in ("periods", "availability"):
-        header += LAYOUTS[table].columns
+        header += [_BY_TIME.get(key, key) for key in LAYOUTS[table].columns]
     header = list(dict.fromkeys(header))
     return [header, *([record.get(key, "") for key in header] for record in records)]
 

@@ -3,12 +3,13 @@
 import math
 
 from hotstart.infeasibility.closest import closest_reason
+from hotstart.infeasibility.cures import forced_cure
 from hotstart.infeasibility.quick import quick_reason
 from hotstart.infeasibility.relaxation import attempt, without_costs
 from hotstart.methods.run import Run
 from hotstart.model import Case
 
-__all__ = ["explain", "quick_reason"]
+__all__ = ["explain", "forced_cure", "quick_reason"]
 
 
 def explain(case: Case, run: Run) -> str:

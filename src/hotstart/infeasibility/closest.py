@@ -83,6 +83,7 @@ def _contradictions(case: Case, run: Run) -> Iterator[str]:
             reserve_mw=0.0,
             unserved_price=None,
             losses=None,
+            min_inertia_mws=None,
             **tables,
         )
         if attempt(alone, run, _QUICK_SECONDS).infeasible:
@@ -166,7 +167,7 @@ class _Findings:
             if limit.name in passed:
                 own = [use for use in uses if use.name == limit.name and use.excess]
                 spans = wording.listed([wording.limit_use(self.case, use) for use in own])
-                cure = wording.LIMIT_CURE if limit in self.case.limits else "Cure: raise it."
+                cure = wording.LIMIT_CURE if limit in self.case.limits else "Cure: ease it."
                 yield f"The limit {limit.name} is passed: {limit.quantity} is {spans}.\n{cure}"
 
     def _lines(self) -> Iterator[str]:

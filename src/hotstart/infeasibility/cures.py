@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from hotstart.infeasibility.relaxation import attempt
+from hotstart.infeasibility.quick import quick_reason
+from hotstart.infeasibility.relaxation import attempt, without_costs
 from hotstart.infeasibility.wording import listed
 from hotstart.methods.run import Run
-from hotstart.model import Case, Record
+from hotstart.model import Case, Record, Unit
 
 # A field is dropped by putting it back to its default, and a limit or a reserve by letting it give
 # way for nothing. The likeliest culprits come first.
@@ -38,6 +39,8 @@ def tested_cures(case: Case, run: Run) -> list[str]:
     cures = []
     if np.any(case.reserve_mw) and _has_schedule(case.replace(reserve_mw=0.0), trials):
         cures.append("reserve_mw")
+    if case.min_inertia_mws and _has_schedule(case.replace(min_inertia_mws=None), trials):
+        cures.append("min_inertia_mws")
     for table, field, rows in _limits_in_use(case):
         suffices = partial(_dropping_suffices, case, table, field, trials)
         if suffices(rows):
@@ -46,6 +49,39 @@ def tested_cures(case: Case, run: Run) -> list[str]:
             what = f"the {elements[0].noun}" if field.endswith("price") else f"{field} of"
             cures.append(f"{what} {listed(names)}")
     return cures
+
+
+def forced_cure(case: Case, run: Run) -> str | None:
+    """For an infeasible case that would have a schedule if some planned outages were forced."""
+    planned = [row for row, unit in enumerate(case.units) if _as_forced(unit) != unit]
+    if case.scenarios or not planned:
+        return None
+    free = without_costs(case)
+
+    def suffices(rows: list[int]) -> bool:
+        units = [_as_forced(unit) if row in rows else unit for row, unit in enumerate(free.units)]
+        trial = free.replace(units=units)
+        return not run.should_stop() and not quick_reason(trial) and _has_schedule(trial, run)
+
+    if not suffices(planned):
+        return None
+    names = listed([case.units[row].name for row in sorted(_fewest(suffices, [], planned))])
+    return (
+        f"A planned outage or derating of {names} waives no minimum time, ramp or shut-down limit. "
+        "If it comes with no warning, give it the status forced, or use --trip: there is then a "
+        "schedule."
+    )
+
+
+def _as_forced(unit: Unit) -> Unit:
+    entries = [
+        each.replace(status="forced", p_min_mw=None, p_max_mw=None if each.is_outage else mw)
+        if each.status == "off" or (each.status is None and mw is not None)
+        else each
+        for each in unit.availability
+        for mw in [each.p_max_mw]
+    ]
+    return unit.replace(availability=entries) if entries else unit
 
 
 def _limits_in_use(case: Case) -> Iterator[tuple[str, str, list[int]]]:

@@ -102,11 +102,11 @@ def _sweep(reach: Reach, fleet: Fleet, way: _Direction, before: _State) -> None:
     last_off = np.where(before.held_off, -1.0, -np.inf)
     for step, period in enumerate(way.periods):
         least_mw, most_mw = reach.least_mw[:, period], reach.most_mw[:, period]
-        rise_mw, fall_mw, entry_mw, exit_mw, trips = (table[:, period] for table in way[1:6])
+        rise_mw, fall_mw, entry_mw, exit_mw = (table[:, period] for table in way[1:5])
         np.maximum(least_mw, before.least_mw - fall_mw, out=least_mw, where=before.held_on)
         staying_mw = np.where(before.held_off, 0.0, before.most_mw + rise_mw)
         entering_mw = np.where(before.held_on, 0.0, entry_mw)
-        last_off[trips] = -np.inf  # The run beside a trip may be of any length.
+        last_off[way.trips[:, period]] = -np.inf  # The run beside a trip may be of any length.
         np.minimum(most_mw, np.maximum(staying_mw, entering_mw), out=most_mw)
 
         on_rule, off_rule = reach.on_rule[:, period], reach.off_rule[:, period]

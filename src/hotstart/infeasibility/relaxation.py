@@ -93,8 +93,7 @@ def with_penalties(case: Case, buses: list[str | None], penalties: Penalties) ->
     def priced(record: Any, field: str, penalty: float) -> dict[str, float]:
         return {field: penalty} if getattr(record, field) is None else {}
 
-    return case.replace(
-        units=[unit.replace(max_starts=None, max_energy_mwh=None) for unit in case.units],
+    return case.with_limits_listed().replace(
         resources=[*case.resources, *imbalances],
         **priced(case, "reserve_shortfall_price", penalties.reserve),
         lines=[

@@ -18,6 +18,7 @@ from hotstart.model.limit import TABLES_WITH, Limit
 from hotstart.model.members import Member, Roster
 from hotstart.model.network import Bus, Line, Link, Losses
 from hotstart.model.record import (
+    Amount,
     AmountSeries,
     Flags,
     Floats,
@@ -59,6 +60,7 @@ class Case(Record):
         "unserved_price",
         "reserve_shortfall_price",
         "co2_price",
+        "min_inertia_mws",
     )
 
     name: str = Field("", description="What to call the case in reports")
@@ -88,6 +90,9 @@ class Case(Record):
     bidding: bool = Field(
         False, description="With scenarios: sales in each period must rise with the price"
     )
+    elapsed_h: Amount = Field(
+        0.0, description="Hours of the limits' horizon that lie before period 1; --from sets it"
+    )
 
     periods: Annotated[tuple[Name, ...], BeforeValidator(_as_text)] = Field(
         (), description="When each period begins, or any other label; else they count from 1"
@@ -107,6 +112,9 @@ class Case(Record):
         None, description="Cost per MW and hour of reserve not held; else all must be held"
     )
     co2_price: AmountSeries = Field(0.0, description="Cost per tonne of CO₂")
+    min_inertia_mws: AmountSeries | None = Field(
+        None, description="The least inertia_mws of all the units that are on"
+    )
 
     units: tuple[Unit, ...] = ()
     resources: tuple[Resource, ...] = ()
@@ -233,14 +241,29 @@ class Case(Record):
 
     @cached_property
     def all_limits(self) -> tuple[Limit, ...]:
-        """`limits`, and then those that units have as their own fields."""
+        """`limits`, and then those that units and the case have as their own fields."""
         own = [
             Limit(name=f"{field} of {unit.name}"[:200], of=(Member(unit.name),), max=most, **given)
             for field, given in _OWN_LIMITS.items()
             for unit in self.units
             if (most := getattr(unit, field)) is not None
         ]
+        heavy = tuple(Member(u.name, u.inertia_mws) for u in self.units if u.inertia_mws)
+        if heavy and self.min_inertia_mws is not None:
+            least = self.min_inertia_mws
+            own.append(
+                Limit(
+                    name="min_inertia_mws", quantity="units_on", per="period", of=heavy, min=least
+                )
+            )
         return (*self.limits, *own)
+
+    def with_limits_listed(self) -> Self:
+        """The same case, with `all_limits` as its `limits`."""
+        if len(self.all_limits) == len(self.limits):
+            return self
+        units = [unit.replace(**dict.fromkeys(_OWN_LIMITS)) for unit in self.units]
+        return self.replace(units=units, min_inertia_mws=None, limits=self.all_limits)
 
     @cached_property
     def all_reserves(self) -> tuple[Reserve, ...]:
@@ -278,9 +301,13 @@ class Case(Record):
         return named
 
     def covered_by(self, reserve: Reserve) -> Flags:
-        """By unit: those whose loss it must cover, whether or not they give reserve."""
+        """By unit: those whose capacity it must cover, whether or not they give reserve."""
         named = self.roster(PROVIDER_TABLES).weights(reserve.of)[: len(self.units)] > 0
         return named & reserve.covers_largest_unit
+
+    def losses_covered_by(self, reserve: Reserve) -> Flags:
+        """By unit, resource and store: those whose output the others must be able to make up."""
+        return (self.roster(PROVIDER_TABLES).weights(reserve.covers) > 0) & bool(reserve.covers)
 
     def __repr__(self) -> str:
         more = f", {len(self.scenarios)} scenarios" * bool(self.scenarios)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterator
-from itertools import pairwise, repeat
+from itertools import chain, pairwise, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -72,6 +72,7 @@ def doubts(case: Case) -> Iterator[Fault]:
     if free:
         names = references.some_of(free)
         yield Fault(f"no running cost is given for {names}; add cost_linear unless it is free")
+    yield from _switching_doubts(case)
     yield from references.doubts(case)
     if case.objective == "cost" and case.price is not None:
         yield Fault("a cost case has no use for its price; set objective to profit")
@@ -93,6 +94,26 @@ def doubts(case: Case) -> Iterator[Fault]:
                 f"{case.units[column].name} is {matrix[row, column]:g} one way and "
                 f"{matrix[column, row]:g} the other; it is used as given, so look for a misprint"
             )
+
+
+def _switching_doubts(case: Case) -> Iterator[Fault]:
+    """Ramps hold only between periods on. A slow unit cannot cross its range in an hour."""
+    hours, lacking = max(case.period_h, 1.0), {}
+    for way, field in (("up", "startup_limit_mw"), ("down", "shutdown_limit_mw")):
+        lacking[field] = [
+            unit.name
+            for unit in case.units
+            if getattr(unit, field) is None
+            and (ramp := getattr(unit, f"ramp_{way}_mw_per_h")) is not None
+            and ramp * hours < unit.p_max_mw - unit.p_min_mw
+            and not (unit.must_run and unit.initially_on and not unit.availability)
+        ]
+    if case.period_count > 1 and (names := list(dict.fromkeys(chain(*lacking.values())))):
+        fields = " or ".join(field for field, own in lacking.items() if own)
+        yield Fault(
+            f"no {fields} is given for {references.some_of(names)}, so a start or a stop may skip "
+            "the slow ramp; give it, often as p_min_mw, or as p_max_mw if that is meant"
+        )
 
 
 def _size_problems(case: Case) -> Iterator[Fault]:

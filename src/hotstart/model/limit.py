@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -12,7 +13,7 @@ from pydantic import Field
 from hotstart.model.calendar import moments_of
 from hotstart.model.errors import Fault
 from hotstart.model.members import Members
-from hotstart.model.record import Amount, Floats, Name, Record, Series
+from hotstart.model.record import Amount, Floats, Name, Number, Record, Series
 from hotstart.model.resource import order_problems
 
 if TYPE_CHECKING:
@@ -32,7 +33,8 @@ TABLES_WITH: dict[str, tuple[str, ...]] = {
 }
 # These are levels, not amounts. Over more than a period they are summed times the hours.
 LEVELS = ("output_mw", "units_on", "flow_mw")
-SPAN_H = {"day": 24, "week": 168}
+SPAN_H = {"day": 24, "week": 168, "month": 744, "year": 8784}  # At the most.
+CALENDAR_SPANS = ("month", "year")
 
 
 class Limit(Record):
@@ -42,19 +44,24 @@ class Limit(Record):
     name: Name = Field(description="A name of its own")
     quantity: Quantity = Field(description="What is added up")
     of: Members = Field(
-        (), description="Names, groups, fuels or buses, as in Alder; -1*Birch. Else every unit"
+        default=(),
+        description="Names, groups, fuels or buses, as in Alder; -1*Birch. Else every unit",
     )
-    per: Literal["period", "day", "week", "horizon"] = Field(
-        "horizon", description="The time over which it is added up"
+    per: Literal["period", "day", "week", "month", "year", "horizon"] = Field(
+        default="horizon", description="The time over which it is added up"
     )
-    min: Series | None = Field(None, description="The least that the sum may be")
-    max: Series | None = Field(None, description="The most that the sum may be")
+    min: Series | None = Field(default=None, description="The least that the sum may be")
+    max: Series | None = Field(default=None, description="The most that the sum may be")
     price: Amount | None = Field(
-        None, description="Cost of each unit by which it is passed; else it is hard"
+        default=None, description="Cost of each unit by which it is passed; else it is hard"
     )
-    first_period: int = Field(1, ge=1, description="First period in which it applies")
+    first_period: int = Field(default=1, ge=1, description="First period in which it applies")
     last_period: int | None = Field(
-        None, ge=1, description="Last such period; else the last of all"
+        default=None, ge=1, description="Last such period; else the last of all"
+    )
+    used: Number | None = Field(
+        default=None,
+        description="Counts towards its first day, month or the like, from before period 1",
     )
 
     @property
@@ -71,10 +78,25 @@ class Limit(Record):
         changes = np.flatnonzero(np.diff(_span_numbers(case, self.per)[first:stop])) + 1 + first
         return [slice(*ends) for ends in pairwise([first, *changes.tolist(), stop]) if first < stop]
 
+    def began_earlier(self, case: Case) -> bool:
+        """Whether period 1 lies part way through its day, week or the like."""
+        if self.per == "period" or self.first_period > 1:
+            return False
+        if self.per == "horizon":
+            return case.elapsed_h > 0 or self.used is not None
+        return not _is_edge(case, self.per, 0)
+
+    def goes_on(self, case: Case) -> bool:
+        """Whether the case ends part way through its day, week, month or year."""
+        is_open = self.per in SPAN_H and self.last_period is None
+        return is_open and not _is_edge(case, self.per, case.period_count)
+
     def _contradictions(self) -> Iterator[Fault]:
         if self.min is None and self.max is None:
             yield Fault("limits nothing; give min, max or both", ("max",))
         yield from order_problems(self, "min", "max")
+        if self.used and self.per == "period":
+            yield Fault("is for a limit over a day or longer; drop it", ("used",))
         if self.quantity == "flow_mw" and not self.of:
             yield Fault("is required for a flow; name the lines or links", ("of",))
         if self.last_period is not None and self.last_period < self.first_period:
@@ -86,7 +108,30 @@ def _span_numbers(case: Case, per: str) -> Floats:
     periods = np.arange(case.period_count, dtype=float)
     if per not in SPAN_H:
         return periods * (per == "period")
-    if moments := case.calendar.starts if case.calendar else moments_of(case.periods):
-        days = np.array([moment.toordinal() - 1.0 for moment in moments])
-        return days // (SPAN_H[per] // 24)
-    return np.floor(periods * case.period_h / SPAN_H[per] + 1e-9)
+    if moments := moments_in(case):
+        return calendar_numbers(moments, per)
+    return np.floor((case.elapsed_h + periods * case.period_h) / SPAN_H[per] + 1e-9)
+
+
+def moments_in(case: Case) -> Sequence[datetime]:
+    return case.calendar.starts if case.calendar else moments_of(case.periods)
+
+
+def calendar_numbers(moments: Sequence[datetime], per: str) -> Floats:
+    """Of the day, week, month or year in which each lies."""
+    if per in CALENDAR_SPANS:
+        months = np.array([12.0 * moment.year + moment.month - 1 for moment in moments])
+        return months // (12 if per == "year" else 1)
+    return np.array([moment.toordinal() - 1.0 for moment in moments]) // (SPAN_H[per] // 24)
+
+
+def _is_edge(case: Case, per: str, periods: int) -> bool:
+    """Whether a day or the like begins after so many periods: none, or all."""
+    if not (moments := moments_in(case)):
+        spans = (case.elapsed_h + periods * case.period_h) / SPAN_H[per]
+        return abs(spans - round(spans)) < 1e-9
+    try:
+        moment = moments[-1] + timedelta(hours=case.period_h) if periods else moments[0]
+        return bool(np.ptp(calendar_numbers([moment - timedelta(seconds=1), moment], per)))
+    except OverflowError:
+        return True

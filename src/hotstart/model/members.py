@@ -71,6 +71,9 @@ class Roster:
             for group in dict.fromkeys(parts_of(element.group)):
                 groups[group].append(index)
         for index, unit in enumerate(case.units[: self._unit_count]):
+            # A case is first validated with one row for all the units of a count.
+            for name in unit.copy_names if unit.count != 1 else ():
+                own[name].append(index)
             if unit.fuel:
                 fuels[unit.fuel].append(index)
             for place in dict.fromkeys(places.get(unit.bus or "", ())):

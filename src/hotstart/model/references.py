@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hotstart.model.calendar import NO_DAY
 from hotstart.model.errors import Fault, FieldPath
-from hotstart.model.limit import LEVELS, SPAN_H, TABLES_WITH, Limit
+from hotstart.model.limit import CALENDAR_SPANS, LEVELS, SPAN_H, TABLES_WITH, Limit, moments_in
 from hotstart.model.reserve import PROVIDER_TABLES, Reserve
 
 if TYPE_CHECKING:
@@ -21,9 +22,11 @@ def problems(case: Case) -> Iterator[Fault]:
     yield from _reserve_problems(case)
     for index, limit in enumerate(case.limits):
         yield from _span_problems(case, limit, ("limits", index))
+    if np.any(case.min_inertia_mws or 0) and not any(unit.inertia_mws for unit in case.units):
+        yield Fault("no unit has any inertia; give each its inertia_mws", ("min_inertia_mws",))
     for path, rule, tables in _rules(case):
         roster = case.roster(tables)
-        for name, _ in rule.of:
+        for name, _ in getattr(rule, str(path[-1])):
             if not roster.meanings(name):
                 cure = (
                     _nearest(name, roster.names) or "write ; between names, and a weight as 2*NAME"
@@ -31,7 +34,7 @@ def problems(case: Case) -> Iterator[Fault]:
                 message = (
                     f"there is no {name} among the {' or '.join(tables)} and their groups; {cure}"
                 )
-                yield Fault(message, (*path, "of"), f"{rule.noun} {rule.name}")
+                yield Fault(message, path, f"{rule.noun} {rule.name}")
 
 
 def doubts(case: Case) -> Iterator[Fault]:
@@ -63,8 +66,8 @@ def doubts(case: Case) -> Iterator[Fault]:
         yield Fault(
             "nothing emits, so co2_price costs nothing; give co2_t_per_mwh or a fuel's co2_t"
         )
-    for _, rule, tables in _rules(case):
-        for name, _ in rule.of:
+    for path, rule, tables in _rules(case):
+        for name, _ in getattr(rule, str(path[-1])):
             first, *others = case.roster(tables).meanings(name)
             if any(other and other != first for other in others):
                 yield Fault(
@@ -73,6 +76,8 @@ def doubts(case: Case) -> Iterator[Fault]:
                 )
     for limit in case.limits:
         yield from _limit_doubts(case, limit)
+    for reserve in case.reserves:
+        yield from _cover_doubts(case, reserve)
 
 
 def some_of(names: list[str]) -> str:
@@ -85,10 +90,12 @@ def _nearest(name: str, names: Iterable[str]) -> str:
 
 
 def _rules(case: Case) -> Iterator[tuple[FieldPath, Limit | Reserve, tuple[str, ...]]]:
+    """Each list of names, with the rule that has it and the tables in which they are looked up."""
     for index, limit in enumerate(case.limits):
-        yield ("limits", index), limit, TABLES_WITH[limit.quantity]
+        yield ("limits", index, "of"), limit, TABLES_WITH[limit.quantity]
     for index, reserve in enumerate(case.reserves):
-        yield ("reserves", index), reserve, PROVIDER_TABLES
+        for field in ("of", "covers"):
+            yield ("reserves", index, field), reserve, PROVIDER_TABLES
 
 
 def _emitters(case: Case) -> list[bool]:
@@ -154,6 +161,9 @@ def _span_problems(case: Case, limit: Limit, path: FieldPath) -> Iterator[Fault]
             )
     if case.period_h > SPAN_H.get(limit.per, np.inf):
         yield Fault("is shorter than a period; choose period", (*path, "per"), subject)
+    if limit.per in CALENDAR_SPANS and all(each.date() == NO_DAY for each in moments_in(case)[:1]):
+        message = f"a {limit.per} needs periods with dates; give them dates, or choose horizon"
+        yield Fault(message, (*path, "per"), subject)
     for field in limit.series_fields:
         series = getattr(limit, field)
         spans = limit.spans(case) if isinstance(series, tuple) and len(series) == count else []
@@ -175,3 +185,29 @@ def _limit_doubts(case: Case, limit: Limit) -> Iterator[Fault]:
         )
     if not counted.any():
         yield Fault(f"limit {limit.name} holds nothing that has any {limit.quantity}")
+    elif limit.quantity not in ("flow_mw", "co2_t") and _is_always_met(case, limit):
+        yield Fault(f"limit {limit.name} has only a min of 0, which every schedule meets")
+
+
+def _is_always_met(case: Case, limit: Limit) -> bool:
+    weights = case.weights_of(limit)
+    only_adds = weights.min() >= 0 and not weights[len(case.units) :].any()
+    return only_adds and limit.max is None and not np.any(np.greater(limit.min or 0.0, 0))
+
+
+def _cover_doubts(case: Case, reserve: Reserve) -> Iterator[Fault]:
+    subject, lost = f"reserve {reserve.name}", case.losses_covered_by(reserve)
+    if reserve.covers_largest_unit and not case.covered_by(reserve).any():
+        message = (
+            "of holds no unit, so covers_largest_unit asks for 0 MW; name the units whose loss "
+            "it must cover in covers"
+        )
+        yield Fault(message, subject=subject)
+    if reserve.covers and not lost.any():
+        yield Fault("covers holds no plant, so it asks for 0 MW; name them", subject=subject)
+    is_helped = any(each.counts_towards == reserve.name for each in case.reserves)
+    providers = case.providers_of(reserve)
+    if not is_helped and providers.sum() == 1 and (lost & providers).any():
+        name = case.plants[int(providers.argmax())].name
+        message = f"only {name} provides it, and cannot cover its own loss; name others in of"
+        yield Fault(message, subject=subject)

@@ -90,6 +90,9 @@ class Storage(Record):
         False, description="It ends at the level at which it begins, which is free"
     )
     final_value_per_mwh: Number = Field(0.0, description="What is left at the end is worth this")
+    final_reference_mwh: Amount = Field(
+        0.0, description="final_value_per_mwh is earned above this level, and paid below it"
+    )
     reserve_minutes: Amount = Field(
         60.0, description="How long its level must be able to keep up the reserve that it holds"
     )

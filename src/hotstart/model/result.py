@@ -91,6 +91,15 @@ class BareResult:
     alternatives: tuple[Schedule, ...] = ()
     version: str = __version__
     stages: tuple[Stage, ...] = ()
+    foresight_objective: float | None = None  # Of a simulation on forecasts, had they been right.
+
+    @property
+    def forecast_cost(self) -> float | None:
+        """What the errors of the forecasts cost, or lost in profit."""
+        if self.objective is None or self.foresight_objective is None:
+            return None
+        more = self.objective - self.foresight_objective
+        return -more if self.case.objective == "profit" else more
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,42 +1,109 @@
-"""The checker's working, added up over the horizon: by unit, and by fuel."""
+"""The checker's working, added up: over the horizon or by month, and by unit or by fuel."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from hotstart.model.case import Case
-from hotstart.model.record import Floats
+from hotstart.model.errors import InputError
+from hotstart.model.limit import calendar_numbers
+from hotstart.model.record import Floats, Integers
 from hotstart.model.schedule import Schedule
 from hotstart.model.verdict import Ledger
 
 _NO_NAME = "other"
+_SPAN_FORMATS = {"day": "%Y-%m-%d", "week": "%G-W%V", "month": "%Y-%m", "year": "%Y"}
+_LEDGER_TABLES = (
+    *("fuel", "co2_t", "fuel_cost", "upkeep_cost", "carbon_cost", "startup_cost", "shutdown_cost"),
+)
+
+
+def unit_tables(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, np.ndarray]:
+    """By column, unit and period. `cost` is the sum of the other costs."""
+    return {
+        "hours_on": schedule.on_share * case.period_h,
+        "starts": ledger.starts * 1,
+        "energy_mwh": schedule.output_mw * case.counted_h,
+        **{name: getattr(ledger, name)[: len(case.units)] for name in _LEDGER_TABLES},
+        "cost": ledger.unit_cost,
+    }
 
 
 def unit_totals(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, Floats]:
-    """By column, and then by unit. `cost` is the sum of the other costs."""
-    return {
-        "hours_on": schedule.on_share.sum(axis=1) * case.period_h,
-        "starts": ledger.starts.sum(axis=1),
-        "energy_mwh": schedule.output_mw @ case.counted_h,
-        **_burnt_and_spent(ledger),
-    }
+    return {key: table.sum(axis=1) for key, table in unit_tables(case, schedule, ledger).items()}
+
+
+def fuel_names(case: Case) -> list[str]:
+    """By unit. There are none if no unit names or burns any."""
+    has_fuels = any(unit.fuel or unit.burns_fuel for unit in case.units)
+    return [unit.fuel or _NO_NAME for unit in case.units] * has_fuels
+
+
+def fuel_tables(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, np.ndarray]:
+    """By column, then by each of the `fuel_names`, and then by period."""
+    names = fuel_names(case)
+    burns = np.array([[own == name for own in names] for name in dict.fromkeys(names)], dtype=int)
+    burns = burns.reshape(len(burns), len(case.units))
+    return {key: burns @ table for key, table in unit_tables(case, schedule, ledger).items()}
 
 
 def fuel_totals(case: Case, schedule: Schedule, ledger: Ledger) -> list[dict[str, Any]]:
     """A row for each fuel that units name, and one for the units that name none."""
-    if not any(unit.fuel or unit.burns_fuel for unit in case.units):
-        return []
-    names = np.array([unit.fuel or _NO_NAME for unit in case.units])
-    columns = unit_totals(case, schedule, ledger)
+    tables = fuel_tables(case, schedule, ledger)
     return [
-        {"name": name}
-        | {key: column[names == name].sum().item() for key, column in columns.items()}
-        for name in dict.fromkeys(names.tolist())
+        {"name": name} | {key: table[row].sum().item() for key, table in tables.items()}
+        for row, name in enumerate(dict.fromkeys(fuel_names(case)))
     ]
 
 
-def _burnt_and_spent(ledger: Ledger) -> dict[str, Floats]:
-    names = ("fuel", "co2_t", "fuel_cost", "upkeep_cost", "carbon_cost", "startup_cost")
-    tables = {name: getattr(ledger, name) for name in (*names, "shutdown_cost")}
-    tables["cost"] = ledger.unit_cost
-    return {name: table[: len(ledger.fuel)].sum(axis=1) for name, table in tables.items()}
+def system_series(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, np.ndarray]:
+    """By column and period. Here `cost` has every part of the objective, and `co2_t` resources'."""
+    series = {key: x.sum(axis=0) for key, x in unit_tables(case, schedule, ledger).items()}
+    series |= {"co2_t": ledger.co2_t.sum(axis=0), "carbon_cost": ledger.carbon_cost.sum(axis=0)}
+    revenue, cost = ledger.revenue_and_cost
+    listed = series.pop("cost") + ledger.carbon_cost[len(case.units) :].sum(axis=0)
+    series |= {"other_cost": (cost - listed).round(6) + 0.0, "cost": cost}
+    if case.objective == "profit":
+        return series | {"revenue": revenue, "profit": revenue - cost}
+    demand_mwh = case.bus_demand_mw.sum(axis=0) * case.counted_h
+    return {"demand_mwh": demand_mwh, "unserved_mwh": ledger.unserved_mw * case.counted_h} | series
+
+
+def spans_of(case: Case, per: str) -> tuple[list[str], Integers]:
+    """The name and the first period of each day, week, month or year."""
+    if per not in _SPAN_FORMATS:
+        raise InputError(f"totals are per period, {', '.join(_SPAN_FORMATS)}; not per {per}")
+    if not (case.calendar and case.calendar.has_dates):
+        raise InputError(f"totals per {per} need periods with dates; give them dates")
+    starts = case.calendar.starts
+    firsts = np.flatnonzero(np.diff(calendar_numbers(starts, per), prepend=-1))
+    return [starts[first].strftime(_SPAN_FORMATS[per]) for first in firsts], firsts
+
+
+def totals_by(
+    case: Case, schedule: Schedule, ledger: Ledger, firsts: Integers, by: str | None
+) -> tuple[Sequence[str], dict[str, np.ndarray]]:
+    """The units' or fuels' names, and each column: span by span, and within each by those names."""
+    if by not in (None, "unit", "fuel"):
+        raise InputError(f"totals are by unit, by fuel or by None; not by {by}")
+    names = schedule.unit_names if by == "unit" else list(dict.fromkeys(fuel_names(case)))
+    tables = {None: system_series, "unit": unit_tables, "fuel": fuel_tables}[by]
+    sums = {
+        key: np.add.reduceat(x, firsts, -1) for key, x in tables(case, schedule, ledger).items()
+    }
+    return names, {key: table.T.ravel() for key, table in sums.items()}
+
+
+def held_reserves(case: Case, ledger: Ledger) -> dict[tuple[str, str], Floats]:
+    """By reserve and plant, of those that hold any. For `reserve_mw` alone, all that is spare."""
+    if case.reserves:
+        tables = dict(zip((each.name for each in case.all_reserves), ledger.held_mw))
+    else:
+        tables = {"reserve_mw": ledger.unit_reserve_mw} if np.any(case.reserve_mw) else {}
+    return {
+        (name, plant.name): held_mw
+        for name, table in tables.items()
+        for plant, held_mw in zip(case.plants, table)
+        if held_mw.any()
+    }

@@ -57,13 +57,16 @@ class Availability(Record):
     """
 
     first_period: int = Field(ge=1, description="First period affected, counted from 1")
-    last_period: int | None = Field(None, ge=1, description="Last period affected; else the first")
-    status: Literal["on", "off", "forced"] | None = Field(
-        None, description="off for a planned outage, forced for a trip or a sudden derating, or on"
+    last_period: int | None = Field(
+        default=None, ge=1, description="Last period affected; else the first"
     )
-    p_min_mw: Amount | None = Field(None, description="A higher minimum output")
+    status: Literal["on", "off", "forced"] | None = Field(
+        default=None,
+        description="off for a planned outage, forced for a trip or a sudden derating, or on",
+    )
+    p_min_mw: Amount | None = Field(default=None, description="A higher minimum output")
     p_max_mw: Amount | None = Field(
-        None, description="A lower maximum output; 0 or below the minimum is an outage"
+        default=None, description="A lower maximum output; 0 or below the minimum is an outage"
     )
 
     @property
@@ -84,6 +87,11 @@ class Availability(Record):
             yield Fault("is above p_max_mw; lower it", ("p_min_mw",))
         if self.status == "forced" and self.p_min_mw is not None:
             yield Fault("cannot be forced; give it a row of its own", ("p_min_mw",))
+
+
+def numbered(name: str, count: int) -> list[str]:
+    """The names of the units that one row stands for."""
+    return [name] if count == 1 else [f"{name} {number + 1}" for number in range(count)]
 
 
 class Unit(Record):
@@ -144,6 +152,7 @@ class Unit(Record):
     max_starts: int | None = Field(None, ge=0, description="Most starts over the horizon")
     max_energy_mwh: Amount | None = Field(None, description="Most energy over the horizon")
     quick_start: bool = Field(False, description="Provides upward reserves even while it is off")
+    inertia_mws: Amount = Field(0.0, description="Its kinetic energy while it is on, in MW·s")
     cost_curve: tuple[CurvePoint, ...] = Field((), description="Piecewise-linear cost")
     start_steps: tuple[StartStep, ...] = Field((), description="Start costs by time off")
     fuel_curve: tuple[FuelPoint, ...] = Field((), description="Piecewise-linear fuel")
@@ -164,13 +173,16 @@ class Unit(Record):
         running = self.heat_rate or self.no_load_fuel_per_h or self.fuel_curve
         return bool(running or self.start_fuel or self.start_fuel_steps)
 
+    @property
+    def copy_names(self) -> list[str]:
+        return numbered(self.name, self.count)
+
     def copies(self) -> list["Unit"]:
         """Its `count` units, numbered. Its own name becomes a group of theirs."""
         if self.count == 1:
             return [self]
         shared = {"count": 1, "group": "; ".join(filter(None, [self.group, self.name]))}
-        names = (f"{self.name} {number + 1}" for number in range(self.count))
-        return [self.replace(name=name, **shared) for name in names]
+        return [self.replace(name=name, **shared) for name in self.copy_names]
 
     def _contradictions(self) -> Iterator[Fault]:
         yield from self._limit_problems()

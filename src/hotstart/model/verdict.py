@@ -1,6 +1,6 @@
 """What the checker finds: a schedule's price, the rules that it breaks, and the working."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -103,7 +103,10 @@ class Costs:
 
 
 class LimitUse(NamedTuple):
-    """One limit in one period, day, week or horizon. Periods count from 1."""
+    """One limit in one period, day, week or the like. Periods count from 1.
+
+    It `binds` if it is just met, or if it would be broken without a unit that is only just on.
+    """
 
     name: str
     quantity: str
@@ -147,6 +150,18 @@ class Ledger:
     sold_mw: Floats
     limits: tuple[LimitUse, ...]
     starts: Flags  # By unit and period.
+    # By field of `Costs`. A limit, or stored energy, is paid for when its day or the like ends.
+    cost_parts: Floats
+
+    def costs_over(self, shares: Floats) -> Costs:
+        """Of some periods, each counted by its share."""
+        return Costs(*(self.cost_parts @ shares + 0.0).tolist())
+
+    @property
+    def revenue_and_cost(self) -> tuple[Floats, Floats]:
+        """By period."""
+        revenue = self.cost_parts[[each.name for each in fields(Costs)].index("revenue")]
+        return revenue, self.cost_parts.sum(axis=0) - revenue
 
     @property
     def unit_cost(self) -> Floats:

@@ -28,6 +28,7 @@ def add_limits(book: RuleBook, case: Case, problem: Problem) -> None:
     for limit in case.all_limits:
         parts, fixed = _parts(case, problem, limit)
         size, spans = _usual_size(problem, parts), limit.spans(case)
+        fixed[spans[0].start] += limit.used or 0.0
         span_of = np.full(count, -1)
         for number, span in enumerate(spans):
             span_of[span] = number
@@ -59,7 +60,7 @@ def _parts(case: Case, problem: Problem, limit: Limit) -> tuple[list[_Part], Flo
     """Also returns, by period, what the sum holds whatever the elements do."""
     weights, power_mw = case.weights_of(limit), problem.scale.power_mw
     hours = 1.0 if limit.is_of_a_level else case.counted_h
-    fixed, own = np.zeros(case.period_count), len(case.units) + len(case.resources)
+    fixed = np.zeros(case.period_count)
     match limit.quantity:
         case "starts":
             return [_Part(START, weights, 1.0)], fixed
@@ -73,9 +74,7 @@ def _parts(case: Case, problem: Problem, limit: Limit) -> tuple[list[_Part], Flo
         case "flow_mw":
             by_element, by_bus, fixed_mw = _flow(case, problem, weights * power_mw)
             return [_Part(OUTPUT, by_element, hours, by_bus)], fixed_mw * hours
-    added = len(problem.system.resource_price) - len(case.resources)
-    weights = np.concatenate([weights[:own], np.zeros(added), weights[own:]])
-    return [_Part(OUTPUT, weights * power_mw, hours)], fixed
+    return [_Part(OUTPUT, problem.by_element(case, weights) * power_mw, hours)], fixed
 
 
 def _flow(case: Case, problem: Problem, weights: Floats) -> tuple[Floats, Floats, Floats]:

@@ -4,6 +4,9 @@ Room can be shared out to meet every reserve if, and only if, each set of reserv
 that its providers could give to that set together (the max-flow min-cut theorem). So there is a
 row for each set of reserves that compete for the same providers. A unit's part in it is its room,
 as far as its ramp reaches in the response times of those reserves of the set that it may hold.
+
+A plant whose loss is covered is the exception, since what it holds is lost with it. Each of its
+holdings is a slack of its own, which takes the place of its room in those rows.
 """
 
 import math
@@ -11,10 +14,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hotstart.model import Case, Flags, Floats, InputError, Reserve, by_period
+from hotstart.model import Case, Flags, Floats, InputError, Integers, Reserve, by_period
 from hotstart.problem.rows import FOOTROOM, ON, OUTPUT, RESERVE
 from hotstart.problem.rules import DOWN, STANDBY, UP, RuleBook, Tier
-from hotstart.problem.system import slack_rows
+from hotstart.problem.system import named_holdings, slack_rows
 from hotstart.problem.whole import Problem
 
 _MOST_SETS = 1_000
@@ -23,14 +26,44 @@ _MOST_SETS = 1_000
 def add_reserves(book: RuleBook, case: Case, problem: Problem) -> None:
     reserves = case.all_reserves
     providers = np.array([case.providers_of(reserve) for reserve in reserves])
-    helpers = _helpers(reserves)
+    helpers, is_named = _helpers(reserves), named_holdings(case)
+    slacks = len(case.units) + slack_rows(case)
+    # By reserve and plant: the element that stands for a named holding.
+    holdings = slacks.max() + is_named.cumsum().reshape(is_named.shape)
+
+    def add_rooms(held: list[int], eligible: Flags, need_mw: Floats, applies: Flags) -> None:
+        _add_rooms(book, case, problem, [reserves[i] for i in held], eligible, need_mw, applies)
+
     for chosen in _competing_sets(reserves, helpers, providers):
         held = sorted(set().union(*(helpers[index] for index in chosen)))
-        _add_need(book, case, problem, chosen, providers[held].sum(axis=0) > 0)
-        _add_rooms(book, case, problem, [reserves[index] for index in held], providers[held])
+        need_mw = np.sum([_required_mw(case, problem, reserves[index]) for index in chosen], axis=0)
+        own = slacks[:, chosen].ravel()
+        applies = (need_mw > 0) | problem.system.resource_min_mw[own - len(case.units)].any(axis=0)
+        add_rooms(held, (providers & ~is_named)[held], need_mw, applies)
+        book.add_terms(OUTPUT, _ones(book, np.append(own, holdings[held][is_named[held]])))
+    always = np.ones(case.period_count, dtype=bool)
+    for plant in np.flatnonzero(is_named.any(axis=0)):
+        whole, alone = np.flatnonzero(is_named[:, plant]).tolist(), np.arange(len(case.plants))
+        for held in [[index] for index in whole] + [whole] * (len(whole) > 1):
+            add_rooms(held, is_named[held] & (alone == plant), np.zeros(len(always)), always)
+            book.add_terms(OUTPUT, _ones(book, holdings[held, plant]), -1.0)
     for index, reserve in enumerate(reserves):
-        if reserve.covers_largest_unit:
-            _add_largest_unit(book, case, problem, index)
+        # The requirement, with what its second slack adds, covers each loss.
+        required_mw, added = _required_mw(case, problem, reserve), _ones(book, slacks[1, index])
+        held, upper_mw = sorted(helpers[index]), problem.fleet.upper_mw
+        for unit in np.flatnonzero(case.covered_by(reserve) & (upper_mw > required_mw).any(axis=1)):
+            book.add_rows(-required_mw, math.inf, upper_mw[unit] > required_mw)
+            book.add_terms(OUTPUT, added, -1.0)
+            book.add_terms(ON, _ones(book, unit), -upper_mw[unit])
+        for plant in np.flatnonzero(case.losses_covered_by(reserve)):
+            lost = problem.by_element(case, np.arange(len(case.plants)) == plant)
+            lost += _ones(book, holdings[held, plant][is_named[held, plant]])
+            book.add_rows(-required_mw, math.inf)
+            book.add_terms(OUTPUT, added + lost, -1.0)
+
+
+def _ones(book: RuleBook, elements: Integers | np.integer) -> Floats:
+    return np.isin(np.arange(book.element_count), elements).astype(float)
 
 
 def _helpers(reserves: tuple[Reserve, ...]) -> list[set[int]]:
@@ -73,28 +106,22 @@ def _required_mw(case: Case, problem: Problem, reserve: Reserve) -> Floats:
     return by_period(given, case.period_count) / problem.scale.power_mw
 
 
-def _add_need(
-    book: RuleBook, case: Case, problem: Problem, chosen: list[int], providers: Flags
-) -> None:
-    """Opens the rows, with the terms on output: the reserves' slack, and the room of resources."""
-    system, first, reserves = problem.system, len(case.units), case.all_reserves
-    slack = slack_rows(case)[:, chosen].ravel()
-    need_mw = np.sum([_required_mw(case, problem, reserves[index]) for index in chosen], axis=0)
-    applies = (need_mw > 0) | system.resource_min_mw[slack].any(axis=0)
-    own = np.flatnonzero(providers[first : first + len(case.resources)])
-    is_up = reserves[chosen[0]].direction == "up"
-    weights = np.zeros(book.element_count)
-    weights[first + slack], weights[first + own] = 1.0, -1.0 if is_up else 1.0
-    ends_mw = -system.resource_max_mw if is_up else system.resource_min_mw
-    book.add_rows(need_mw + ends_mw[own].sum(axis=0), math.inf, applies)
-    book.add_terms(OUTPUT, weights)
-
-
 def _add_rooms(
-    book: RuleBook, case: Case, problem: Problem, reserves: list[Reserve], providers: Flags
+    book: RuleBook,
+    case: Case,
+    problem: Problem,
+    reserves: list[Reserve],
+    providers: Flags,
+    need_mw: Floats,
+    applies: Flags,
 ) -> None:
+    """Opens a row for each period, with the room that these providers have for these reserves."""
     fleet, unit_count, store_count = problem.fleet, len(case.units), len(case.storage)
     side, whole = (UP, RESERVE) if reserves[0].direction == "up" else (DOWN, FOOTROOM)
+    own = np.flatnonzero(providers[:, unit_count : unit_count + len(case.resources)].any(axis=0))
+    ends_mw = -problem.system.resource_max_mw if side == UP else problem.system.resource_min_mw
+    book.add_rows(need_mw + ends_mw[own].sum(axis=0), math.inf, applies)
+    book.add_terms(OUTPUT, _ones(book, unit_count + own), -1.0 if side == UP else 1.0)
     hours = np.array([[(reserve.response_minutes or math.inf) / 60] for reserve in reserves])
     spinning = np.array([[reserve.spinning] for reserve in reserves])
     ramp = fleet.ramp_up_mw_per_h if side == UP else fleet.ramp_down_mw_per_h
@@ -119,14 +146,3 @@ def _add_rooms(
     stopped_h = reach_h(stands_by, fleet.p_max_mw)
     for each_h in np.unique(stopped_h[stopped_h > 0]).tolist():
         book.add_terms(book.quantity(Tier(STANDBY, each_h)), 1.0 * (stopped_h == each_h))
-
-
-def _add_largest_unit(book: RuleBook, case: Case, problem: Problem, index: int) -> None:
-    """The requirement, with what its second slack adds, covers each running unit's capacity."""
-    reserve, upper_mw = case.all_reserves[index], problem.fleet.upper_mw
-    required_mw, elements = _required_mw(case, problem, reserve), np.arange(book.element_count)
-    added = 1.0 * (elements == len(case.units) + slack_rows(case)[1, index])
-    for unit in np.flatnonzero(case.covered_by(reserve) & (upper_mw > required_mw).any(axis=1)):
-        book.add_rows(-required_mw, math.inf, upper_mw[unit] > required_mw)
-        book.add_terms(OUTPUT, added, -1.0)
-        book.add_terms(ON, 1.0 * (elements == unit), -upper_mw[unit])

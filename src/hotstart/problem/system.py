@@ -1,11 +1,13 @@
 """What the fleet must meet, as arrays. Every case becomes one of least cost with exact balance."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers, Schedule, by_period
+from hotstart.model.record import series_table
 
 
 class System(NamedTuple):
@@ -16,8 +18,9 @@ class System(NamedTuple):
     least cost is minus the most profit. Prices are per MWh.
 
     Then come the links, each as two resources that take at one bus and give at another; and last
-    two *slacks* for each reserve, which feed no bus. One is its shortfall, or minus what is sold.
-    The other is minus what the largest running unit adds to its requirement.
+    the *slacks*, which feed no bus. Each reserve has two. One is its shortfall, or minus what is
+    sold. The other is minus what the plants that it covers add to its requirement. After those
+    come the `named_holdings`, and a fixed one that pays for each store's `final_reference_mwh`.
     """
 
     demand_mw: Floats  # With the constant loss, which is all that it holds in a profit case.
@@ -86,7 +89,7 @@ def system_of(case: Case) -> System:
             _Row(np.zeros(count), np.maximum(load_mw, 0.0), price, bus, is_shedding=True)
             for bus, load_mw in enumerate(bus_demand_mw)
         )
-    rows += [*_links(case, position), *_slacks(case)]
+    rows += [*_links(case, position), *_slacks(case), *_references(case)]
     low_mw, high_mw, prices = (
         np.array([row[part] for row in rows]).reshape(len(rows), count) for part in range(3)
     )
@@ -125,6 +128,15 @@ def slack_rows(case: Case) -> Integers:
     )
 
 
+def named_holdings(case: Case) -> Flags:
+    """By reserve and plant: the holdings that have a slack. A plant's own reserve is lost with it,
+    so the model must know what each covered plant holds."""
+    reserves = case.all_reserves
+    is_covered = np.any([case.losses_covered_by(reserve) for reserve in reserves], axis=0)
+    holds = [case.providers_of(each) & (each.direction == "up") for each in reserves]
+    return np.reshape(holds, (len(reserves), len(case.plants))).astype(bool) & is_covered
+
+
 def _links(case: Case, position: dict[str, int]) -> Iterator[_Row]:
     for sign in (1, -1):
         for index, link in enumerate(case.links):
@@ -144,36 +156,52 @@ def _links(case: Case, position: dict[str, int]) -> Iterator[_Row]:
 
 
 def _slacks(case: Case) -> list[_Row]:
+    if not case.reserves:
+        return []
     count, firsts, seconds = case.period_count, [], []
-    none, sizes_mw = np.zeros(count), np.array([unit.p_max_mw for unit in case.units])
+    none, (least_mw, most_mw) = np.zeros(count), _plant_ranges_mw(case)
     for reserve in case.all_reserves:
         required_mw = by_period(reserve.requirement_mw, count)
-        added_mw = (sizes_mw[case.covered_by(reserve)].max(initial=0.0) - required_mw).clip(0.0)
+        is_covered = case.losses_covered_by(reserve)
+        is_covered[: len(case.units)] |= case.covered_by(reserve)
+        added_mw = (most_mw[is_covered].max(axis=0, initial=0.0) - required_mw).clip(0.0)
         seconds.append(_Row(-added_mw, none, none, gain=0.0))
         if reserve.price is None:
             short_mw = (required_mw + added_mw) * (reserve.shortfall_price is not None)
             firsts.append(_Row(none, short_mw, by_period(reserve.shortfall_price, count), gain=0.0))
         else:
-            least_mw, most_mw = _delivery_range_mw(case)
-            sold_mw = np.minimum(
-                by_period(reserve.requirement_mw, count, np.inf), most_mw - least_mw
-            )
+            range_mw = np.ptp(_delivery_range_mw(case), axis=0)
+            sold_mw = np.minimum(by_period(reserve.requirement_mw, count, np.inf), range_mw)
             firsts.append(_Row(-sold_mw, none, by_period(reserve.price, count), gain=0.0))
-    return firsts + seconds
+    holders = np.nonzero(named_holdings(case))[1]
+    holdings = [_Row(none, mw, none, gain=0.0) for mw in (most_mw - least_mw)[holders]]
+    return firsts + seconds + holdings
+
+
+def _references(case: Case) -> Iterator[_Row]:
+    ones = np.ones(case.period_count)
+    for store in (each for each in case.storage if each.final_reference_mwh):
+        power_mw = ones * store.final_reference_mwh / case.counted_h.sum()
+        yield _Row(power_mw, power_mw, ones * store.final_value_per_mwh, gain=0.0)
+
+
+def _plant_ranges_mw(case: Case) -> tuple[Floats, Floats]:
+    """By unit, resource and store, and then period: the least and the most that it can give."""
+    table = partial(series_table, period_count=case.period_count)
+    capacity_mw = table(case.units, "p_max_mw")
+    least = (
+        0 * capacity_mw,
+        table(case.resources, "p_min_mw"),
+        -table(case.storage, "charge_max_mw"),
+    )
+    most = capacity_mw, table(case.resources, "p_max_mw"), table(case.storage, "discharge_max_mw")
+    return np.vstack(least), np.vstack(most)
 
 
 def _delivery_range_mw(case: Case) -> tuple[Floats, Floats]:
     """Limits that no schedule can pass, to keep the market finite."""
-    count = case.period_count
     capacity_mw = np.array([unit.p_max_mw for unit in case.units])
-    least_mw = np.full(count, -case.loss_constant_mw)
-    most_mw = least_mw + capacity_mw.sum()
-    for resource in case.resources:
-        least_mw += by_period(resource.p_min_mw, count)
-        most_mw += by_period(resource.p_max_mw, count)
-    for store in case.storage:
-        least_mw -= by_period(store.charge_max_mw, count)
-        most_mw += by_period(store.discharge_max_mw, count)
+    least_mw, most_mw = (mw.sum(axis=0) - case.loss_constant_mw for mw in _plant_ranges_mw(case))
     if case.losses and case.units:
         swing_mw = capacity_mw @ np.abs(case.losses.matrix) @ capacity_mw
         swing_mw += np.abs(case.losses.linear) @ capacity_mw if case.losses.linear else 0.0

@@ -73,6 +73,12 @@ class Problem(NamedTuple):
         by_element[:, first + odd] -= by_bus[:, source] * (source >= 0)
         return by_element
 
+    def by_element(self, case: Case, by_plant: Floats | Flags) -> Floats:
+        """Weights on the case's units, resources and stores, with none on resources of our own."""
+        added = np.zeros(len(self.system.resource_price) - len(case.resources))
+        own, stores = np.split(by_plant, [len(case.units) + len(case.resources)])
+        return np.concatenate([own, added, stores])
+
     def during(self, span: slice) -> "Problem":
         """These periods, from the same state before the first of them."""
         return self._replace(

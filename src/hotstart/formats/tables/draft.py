@@ -1,7 +1,7 @@
 """A case while it is being read, with a record of where each value came from."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from hotstart.formats.tables.settings import Settings
 from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.times.timeline import Timeline
 from hotstart.formats.tables.unread import missing_column
-from hotstart.model import Fault, InputError
+from hotstart.model import Case, Fault, InputError
 from hotstart.model.errors import FieldPath
 
 
@@ -40,6 +40,9 @@ class Draft:
     tables: dict[str, Table] = field(default_factory=dict)
     origins: dict[FieldPath, Origin] = field(default_factory=dict)
     holes: dict[str, list[int]] | None = None  # By series, its empty cells; None if none may be.
+    time_columns: dict[str, list[int]] = field(default_factory=dict)  # From and to, of limits.
+    # Changes that can be made only once the case is built, and each unit has its own name.
+    afterwards: list[Callable[[Case], Case]] = field(default_factory=list)
     _unopened: list[Fault] = field(default_factory=list)
 
     def open(self, layout: Layout, own: OwnMatcher | None = None, name: str = "") -> Choice | None:

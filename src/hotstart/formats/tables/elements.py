@@ -11,12 +11,13 @@ from hotstart.formats.tables.draft import Draft
 from hotstart.formats.tables.grid import text_of
 from hotstart.formats.tables.guessing import RAMPS, SHARE_LIKE, settle_measure
 from hotstart.formats.tables.headers import Match, Names, Rank, words_of
-from hotstart.formats.tables.layout import ELEMENT_LAYOUTS
+from hotstart.formats.tables.layout import ELEMENT_LAYOUTS, MEMBER_LISTS
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.values import UNREADABLE, OfSize
 from hotstart.model import quoted, warn
 from hotstart.model.members import members_in, parts_of
+from hotstart.model.unit import MOST_UNITS, numbered
 
 _BUS_KEYS = ("bus", "from_bus", "to_bus")
 # Those that may be given by period instead are left to the model.
@@ -51,6 +52,9 @@ def add_names(draft: Draft) -> None:
                 check_unit_count(len(choice.table))
             bands.require_pairs(choice)
         _prepare(choice, has_buses="buses" in draft.grids)
+        for key in ("from", "to") if name == "limits" else ():
+            draft.time_columns[key] = choice.positions_of(key)
+            choice.take(draft.time_columns[key])
         required = [key.split("|") for key in _REQUIRED.get(name, ["name"]) if choice.table]
         table = choice.settle(required, referred if name == "buses" else ())
         referred |= {text_of(cell) for key in _BUS_KEYS for cell in table.cells(key)}
@@ -145,18 +149,19 @@ def _question_counts(table: Table, units: list[Fields]) -> None:
 
 def _add_daily_limits(draft: Draft, unit: Fields) -> None:
     for key in sorted(_DAILY_LIMITS.keys() & unit.keys()):
-        most, name, count = unit.pop(key), unit.get("name"), unit.get("count", 1)
-        names = (
-            [name]
-            if count == 1
-            else [f"{name} {n + 1}" for n in range(count if count == count else 0)]
-        )
+        most = unit.pop(key)
         draft.fields["limits"] += [
             {"name": f"daily {_DAILY_LIMITS[key]} of {each}"[:200], "quantity": _DAILY_LIMITS[key]}
             | {"of": {each: 1.0}, "per": "day", "max": most}
-            for each in names
-            if name and most == most
+            for each in own_names(unit)
+            if most == most
         ]
+
+
+def own_names(element: Fields) -> list[str]:
+    """Those of all the units that a row with a count stands for. None if the row is at fault."""
+    name, count = element.get("name"), element.get("count", 1)
+    return numbered(name, count) if name and 0 <= count <= MOST_UNITS else []
 
 
 def _find_directions(table: Table, reserves: list[Fields]) -> None:
@@ -176,7 +181,12 @@ def respell_members(draft: Draft) -> None:
         name
         for table in tables
         for each in draft.fields[table]
-        for name in (each.get("name"), each.get("fuel"), *parts_of(each.get("group")))
+        for name in (
+            each.get("name"),
+            *own_names(each),
+            each.get("fuel"),
+            *parts_of(each.get("group")),
+        )
         if name
     )
     for table in (draft.tables[t] for t in ("limits", "reserves") if t in draft.tables):
@@ -189,8 +199,8 @@ def respell_members(draft: Draft) -> None:
                 table.refuse(
                     f"names plants; if the row is about them, give {cures}", None, position
                 )
-    for rule in (rule for rule in rules if "of" in rule):
-        rule["of"] = [(names.find(name) or name, *rest) for name, *rest in members_in(rule["of"])]
+    for rule, key in ((rule, key) for rule in rules for key in MEMBER_LISTS if key in rule):
+        rule[key] = [(names.find(name) or name, *rest) for name, *rest in members_in(rule[key])]
 
 
 def _size_key(table: Table) -> str:

@@ -67,6 +67,7 @@ def _leaves(annotation: Any) -> Iterator[Any]:
         yield from _leaves(inner)
 
 
+MEMBER_LISTS = ("of", "covers")
 _LIKE = {
     (Fuel, "price"): "fuel_price",
     (Fuel, "co2_t"): "fuel_co2_t",
@@ -97,7 +98,7 @@ def _columns(record: type[Record]) -> list[Column]:
     return [
         _column(record, name)
         for name, field in record.model_fields.items()
-        if (field.default != () and name != "losses") or name == "of"
+        if (field.default != () and name != "losses") or name in MEMBER_LISTS
     ]
 
 
@@ -139,6 +140,10 @@ _SHORTHANDS = {
         Column("power_mw", "Both charge_max_mw and discharge_max_mw"),
         Column("duration_h", "energy_max_mwh, as hours of full discharge"),
         Column("round_trip_efficiency", "Each way gets its square root"),
+    ],
+    "limits": [
+        Column("from", "When it begins to apply: a date or a time", str),
+        Column("to", "When it ends; a date is included", str),
     ],
     "availability": [
         Column("from", "When it begins: a date, a time or a period's number", str),
@@ -244,6 +249,16 @@ SCENARIOS = _layout(
     "scenarios",
     "A row for each way the day may turn out. periods then has a column scenario",
     *(_column(Scenario, name) for name in ("name", "probability")),
+)
+
+STATE = _layout(
+    "state",
+    "A row for each unit or store, as it was measured when the plan begins",
+    Column("name", "The unit or store", str, required=True),
+    Column("on", "Whether the unit runs", bool),
+    Column("hours", "How long it has been on, or off", like="initial_h"),
+    Column("mw", "Its output", like="initial_mw"),
+    Column("level_mwh", "What the store holds"),
 )
 
 LAYOUTS = {

@@ -97,6 +97,8 @@ def _parts() -> dict[str, Measure]:
         gj = FUEL_MEASURES[basis]
         parts |= {name: Measure(gj * Fraction(size), fuel=1) for name, size in sizes.items()}
     parts |= {name: Measure(Fraction(size), mass=1) for name, size in _TONNES.items()}
+    parts |= {f"{name}s": Measure(Fraction(watts[name]), kind="mws") for name in ("mw", "gw")}
+    parts |= {"mvas": parts["mws"], "gvas": parts["gws"]}
     # MBtu is a thousand to some, and a million to others.
     others = "mbtu deg ohm mva mvar kv year month mwth hp m3 hm3 cumecs cfs mcf bbl gcal"
     return parts | {name: Measure(kind=name) for name in others.split()}
@@ -220,6 +222,7 @@ _BY_ENDING = {
     "_per_mwh": _PRICE,
     "_mw": _POWER,
     "_mwh": "MWh, x pu",
+    "_mws": "MWs",
     "_h": "h",
     "_minutes": "min",
     "price": _PRICE,

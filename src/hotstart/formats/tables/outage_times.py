@@ -1,4 +1,4 @@
-"""Which periods each row of the availability table covers."""
+"""Which periods each row of a table covers: of availability, or of limits."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -28,11 +28,16 @@ Edge = int | Stamp | None
 
 
 class Periods(NamedTuple):
-    """Counted from 0, up to but not including `stop`. It is false if it holds none."""
+    """Counted from 0, up to but not including `stop`. It is false if it holds none.
+
+    The row itself may have `begun` before the first period, or `runs_on` beyond the last.
+    """
 
     first: int = 0
     stop: int = 0
     has_last: bool = True
+    begun: bool = False
+    runs_on: bool = False
 
     def __bool__(self) -> bool:
         return self.stop > self.first
@@ -70,6 +75,11 @@ class OutageTimes:
     days: list[int]
     names_periods: bool
     has_open_ends: bool
+    has_open_starts: bool = False
+
+    @property
+    def first_column(self) -> int:
+        return (self.starts or self.ends)[0]
 
     def periods(
         self, draft: Draft, durations_h: Sequence[float | None], dropped: Collection[int]
@@ -92,7 +102,7 @@ class OutageTimes:
             message = (
                 f"counts from 1 at the first row of periods, though that is called {labels[0]}"
             )
-            warn(table.problem(message, None, self.starts[0]))
+            warn(table.problem(message, None, self.first_column))
         numbers = {label: number for number, label in enumerate(labels, start=1)}
         outcomes = {}
         for order, calendar in calendars.items():
@@ -120,7 +130,7 @@ class OutageTimes:
             differing = [
                 i
                 for i, (one, two) in enumerate(zip(found, outcomes[other]))
-                if (one or two) and one != two
+                if (one or two) and _periods_of(one) != _periods_of(two)
             ]
             doubt = "is ambiguous: day and month could be swapped"
             cure = (
@@ -132,10 +142,10 @@ class OutageTimes:
                 else False
             )
             if differing and (misfit(other) == misfit(order) or are_apart):
-                table.refuse(f"{doubt}; {cure}", differing[0], self.starts[0])
+                table.refuse(f"{doubt}; {cure}", differing[0], self.first_column)
             elif differing:
                 message = f"{doubt}, and it was read {order}; to be sure, {cure}"
-                warn(table.problem(message, differing[0], self.starts[0]))
+                warn(table.problem(message, differing[0], self.first_column))
         for index, each in enumerate(found):
             if isinstance(each, Unreadable):
                 table.refuse(each.args[0], index, each.args[1])
@@ -154,12 +164,12 @@ class _Finder:
 
     def periods(self, index: int, duration_h: float | None) -> Periods | Unreadable:
         times, count = self.times, self.draft.period_count
-        position = times.starts[0]
+        position = times.first_column
         try:
             start, own_end = self._edge(index, [*times.starts, *times.days])
-            if start is None:
+            if start is None and not times.has_open_starts:
                 raise Unreadable("is empty; say when it begins")
-            first = self._position(start)
+            first = -math.inf if start is None else self._position(start)
             position = (times.ends or times.starts)[0]
             end = self._edge(index, times.ends)[0] or own_end
             stop = self._stop(start, first, end, duration_h)
@@ -168,8 +178,9 @@ class _Finder:
                 raise Unreadable("lies before the beginning; swap the two")
         except (Unreadable, InputError, OverflowError) as fault:
             return Unreadable(str(fault), position)
+        beyond = -math.inf < first < 0, count < stop < math.inf
         first, stop = (min(max(edge, 0), count) for edge in (first, stop))
-        return Periods(math.floor(first + 1e-9), math.ceil(stop - 1e-9), end is not None)
+        return Periods(math.floor(first + 1e-9), math.ceil(stop - 1e-9), end is not None, *beyond)
 
     def _edge(self, index: int, positions: Sequence[int]) -> tuple[Edge, Edge]:
         """What these cells of a row say together; and the end, if one of them is a range."""
@@ -249,7 +260,7 @@ class _Finder:
         assert self.calendar is not None
         return self.calendar.position(self._moment(edge))
 
-    def _stop(self, start: int | Stamp, first: float, end: Edge, duration_h: float | None) -> float:
+    def _stop(self, start: Edge, first: float, end: Edge, duration_h: float | None) -> float:
         if isinstance(end, int):
             return end
         if end is None and duration_h is not None and duration_h == duration_h:
@@ -273,3 +284,7 @@ class _Finder:
         if self.times.names_periods:
             return math.floor(calendar.position(moment, late=True)) + 1
         return calendar.position(moment)
+
+
+def _periods_of(outcome: object) -> object:
+    return outcome[:3] if isinstance(outcome, Periods) else outcome

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
@@ -10,21 +11,23 @@ from hotstart.formats.building import Fields
 from hotstart.formats.tables.choosing import Choice
 from hotstart.formats.tables.details import owners
 from hotstart.formats.tables.draft import Draft, Origin
+from hotstart.formats.tables.elements import own_names
 from hotstart.formats.tables.grid import Cell, text_of
 from hotstart.formats.tables.headers import Rank, squeezed
 from hotstart.formats.tables.layout import DETAIL_LAYOUTS
 from hotstart.formats.tables.outage_times import Periods, take_times
 from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.values import NOTHING, OfSize
-from hotstart.model import Fault, by_period, note, warn
+from hotstart.model import Case, Fault, InputError, Unit, by_period, note, warn
 
 _LAYOUT = DETAIL_LAYOUTS["availability"]
+_EVENT = r"(outage|maintenance|derat(e|ed|ing))?"
 _STATUSES = {
     "off": r"off|out|offline|unavailable|down|stop(ped)?|outofservice|0|no|false",
     "on": r"on|online|run|running|mustrun|forcedon|test(run)?|1",
-    # An outage, unless the row says how much is left.
-    "": r"((un)?planned|forced|scheduled|full|partial)?(outage|maintenance|derat(e|ed|ing))?"
-    r"|trip(ped)?|repair|overhaul|inspection|fault"
+    # These two are outages, unless the row says how much is left.
+    "forced": rf"(forced|unplanned|sudden){_EVENT}|trip(ped)?|fault",
+    "": rf"(planned|scheduled|full|partial)?{_EVENT}|repair|overhaul|inspection"
     r"|active|approved|confirmed|completed|ongoing|open|closed",
     "dropped": r"cancell?ed|withdrawn|dismissed|rejected",
 }
@@ -40,11 +43,20 @@ def add_outages(draft: Draft) -> None:
         for kind in ("storage", "resources", "units")
         for name, position in draft.positions(kind).items()
     }
+    copies = {
+        name: ("units", position)
+        for position, unit in enumerate(draft.fields["units"])
+        for name in own_names(unit)
+        if name not in elements
+    }
+    elements |= copies
     times = take_times(choice)
-    _prepare(choice, is_log=not times.names_periods)
+    forced_rows = _prepare(choice, is_log=not times.names_periods)
     table = choice.settle([["name"]], elements)
     records = table.records("name", "status")
     statuses = [_status(table, index, cell) for index, cell in enumerate(table.cells("status"))]
+    for index in (index for index in forced_rows if statuses[index] in ("", "off")):
+        statuses[index] = "forced"
     dropped = {index for index, status in enumerate(statuses) if status == "dropped"}
     spans = times.periods(draft, [record.pop("duration_h", None) for record in records], dropped)
     if spans is None or table.has_bad_headers:
@@ -69,10 +81,12 @@ def add_outages(draft: Draft) -> None:
                 f"its capacity is taken as {size_mw:g} MW, its most; give it in the table {kind}"
             )
             warn(table.problem(message, indices[0]))
+        if name in copies:
+            add = partial(_added_to_copy, name, _summed(entries, element), table, indices[0])
+            draft.afterwards.append(add)
+            continue
         if element.get("count", 1) > 1:
-            message = (
-                f"holds for each of its {element['count']} units; else give each a row in units"
-            )
+            message = f"holds for each of its {element['count']} units; for one, write {name} 1"
             warn(table.problem(message, indices[0]))
         if kind == "units":
             earlier = element.get("availability", [])
@@ -86,8 +100,20 @@ def add_outages(draft: Draft) -> None:
         warn(Fault("no row touches the periods, so none has any effect", file=table.file))
 
 
-def _prepare(choice: Choice, is_log: bool) -> None:
-    table = choice.table
+def _added_to_copy(name: str, entries: list[Fields], table: Table, index: int, case: Case) -> Case:
+    def added(unit: Unit) -> Unit:
+        return unit.replace(availability=[*unit.availability, *entries])
+
+    try:
+        return case.replace(units=[added(u) if u.name == name else u for u in case.units])
+    except InputError as error:
+        faults = (table.problem(each.message, index, str(each.path[-1])) for each in error.problems)
+        raise InputError(faults) from None
+
+
+def _prepare(choice: Choice, is_log: bool) -> set[int]:
+    """Returns the rows that a second column, beside the status, calls forced."""
+    table, forced_rows = choice.table, set()
     for position, match in list(choice.found.items()):
         if match and match.key == "p_max_mw" and match.rank is Rank.GUESS and is_log:
             if choice.positions_of("unavailable_mw") or choice.positions_of("p_max_mw")[1:]:
@@ -95,11 +121,14 @@ def _prepare(choice: Choice, is_log: bool) -> None:
             else:
                 choice.refuse(position, "could be what is left or what is lost", ["p_max_mw"])
         elif match and match.key == "status" and match.rank is not Rank.OWN:
-            texts = map(text_of, table.columns[position])
-            if choice.positions_of("status")[1:] or not all(
-                _meaning(text) is not None for text in texts
-            ):
+            meanings = [_meaning(text_of(cell)) for cell in table.columns[position]]
+            is_second = bool(choice.positions_of("status")[1:])
+            if is_second and "forced" in meanings:
+                forced_rows |= {row for row, each in enumerate(meanings) if each == "forced"}
+                choice.take([position], "a part of status")
+            elif is_second or None in meanings:
                 choice.leave(position, "it is not the status")
+    return forced_rows
 
 
 def _meaning(text: str) -> str | None:
@@ -110,7 +139,9 @@ def _meaning(text: str) -> str | None:
 def _status(table: Table, index: int, cell: Cell) -> str:
     status = _meaning(text_of(cell))
     if status is None:
-        table.refuse(f"{text_of(cell)[:40]!r} is not known; write off or on", index, "status")
+        table.refuse(
+            f"{text_of(cell)[:40]!r} is not known; write off, forced or on", index, "status"
+        )
     return status or ""
 
 
@@ -160,6 +191,8 @@ def _narrow(
     for index, entry in zip(indices, entries):
         if entry.get("status") == "on" or "p_min_mw" in entry:
             table.refuse("only a unit can be made to run; give this one a minimum by period", index)
+        if entry.get("status") == "forced" and "p_max_mw" in entry:
+            del entry["status"]
         span = slice(entry["first_period"] - 1, _stop(entry) - 1)
         if "unavailable_mw" in entry and "status" not in entry:
             lost_mw[span] += entry["unavailable_mw"]

@@ -1,11 +1,20 @@
 """From the tables of a case to the case."""
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any
 
 from hotstart.formats.building import build_case, check_version
 from hotstart.formats.source import blaming
-from hotstart.formats.tables import details, elements, fuels, outages, periods, plausibility
+from hotstart.formats.tables import (
+    details,
+    elements,
+    fuels,
+    limit_times,
+    outages,
+    periods,
+    plausibility,
+)
 from hotstart.formats.tables.draft import Draft
 from hotstart.formats.tables.grid import Grid
 from hotstart.formats.tables.instructions import COLUMNS_TABLE, Instructions
@@ -65,6 +74,7 @@ def _finished(draft: Draft) -> Case:
         elements.respell_members(draft)
         details.add_losses(draft)
         outages.add_outages(draft)
+        limit_times.add_limit_times(draft)
         if not draft.problems():
             plausibility.question(draft)
     for table in draft.tables.values():
@@ -99,7 +109,7 @@ def _built(draft: Draft) -> Case:
                 if not noted & {_place(problem), (problem.file, None, problem.column)}
             ]
         if not problems:
-            return case
+            return reduce(lambda built, change: change(built), draft.afterwards, case)
     else:
         problems += [
             problem for problem in draft.instructions.unused() if problem.subject or problem.column

@@ -29,7 +29,7 @@ _HARMLESS = re.compile(
 _NOT_MODELLED = re.compile(
     r"cap ?ex|capital|\binv(est)?|\bfixed o ?m|\bfom\b|life|\bq ?(min|max)|mvar|reactive"
     r"|\bvolt|\bkv\b|\bv ?(min|max)|temp|speed|irradia|direction|outage rate|\bmtt[fr]|\bblack"
-    r"|(capacity|load|power) factor|\bvolume|\bno ?x\b|\bso ?[2x]\b|^[rb]$|resistance|\binertia"
+    r"|(capacity|load|power) factor|\bvolume|\bno ?x\b|\bso ?[2x]\b|^[rb]$|resistance"
 )
 # These have words or measures that count, and still need not change a schedule.
 _BYSTANDER = re.compile(

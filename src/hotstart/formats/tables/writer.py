@@ -13,6 +13,7 @@ from hotstart.formats.tables.layout import (
     ELEMENT_LAYOUTS,
     LAYOUTS,
     LOSSES,
+    MEMBER_LISTS,
     SCENARIOS,
     SETTINGS,
     Layout,
@@ -64,7 +65,7 @@ def _elements(elements: Sequence[Any], layout: Layout) -> TableRows:
     columns = []
     for name, column in layout.columns.items():
         values = [getattr(element, name) for element in elements]
-        values = [_members_text(each) if name == "of" else each for each in values]
+        values = [_members_text(each) if name in MEMBER_LISTS else each for each in values]
         values = [None if isinstance(value, tuple) else value for value in values]
         unused = all(value in (None, column.default) for value in values)
         columns.append([name, *([None] * len(values) if unused else values)])
@@ -74,7 +75,7 @@ def _elements(elements: Sequence[Any], layout: Layout) -> TableRows:
 def _members_text(members: Sequence[Member]) -> str | None:
     if name := next((name for name, _ in members if ";" in name), None):
         raise InputError(
-            f"a table cannot list {name} in of, for its ;. Rename it, or save as .json"
+            f"a table cannot list {name} among others, for its ;. Rename it, or save as .json"
         )
     return "; ".join(map(str, members)) or None
 

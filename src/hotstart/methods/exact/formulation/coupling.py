@@ -56,6 +56,16 @@ class Coupling:
             earned = table[self._element[own], period[own]] * self._amount_mw[own]
             self._program.add_cost(self._column[own], -earned)
 
+    def by_period(self, values: Floats, chosen: Integers) -> Floats:
+        """What a solution adds to each of these rows, in each period."""
+        rows = self.rows
+        is_chosen = np.isin(np.arange(len(rows.need_mw)), chosen)
+        which, row, weight = rows.entries(self._element, self._slot, is_chosen)
+        table = np.zeros((len(chosen), rows.period_count))
+        cells = np.searchsorted(chosen, row), self._slot[which] % rows.period_count
+        np.add.at(table, cells, weight * self._amount_mw[which] * values[self._column[which]])
+        return table
+
     def _write(self, rows: Rows) -> Integers:
         program = self._program
         most_mw: Floats = np.where(rows.is_exact, rows.need_mw, np.inf)

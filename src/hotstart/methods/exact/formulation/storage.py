@@ -20,6 +20,7 @@ class StorageColumns(NamedTuple):
     down: Integers
     charging: Integers
     discharging: Integers
+    balance: Integers  # The rows that carry the level on, whose prices are the value of water.
 
 
 def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColumns:
@@ -48,7 +49,8 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
     change: list[Term] = [(charge, -stores.stored_mwh), (discharge, stores.drawn_mwh)]
     terms: list[Term] = [(level, 1), (before, -stores.kept_share), *change]
     # Whatever of the inflow is not taken up is spilled.
-    program.add_rows(every, terms, lower=carried_mwh, upper=carried_mwh + stores.inflow_mwh)
+    most_mwh = carried_mwh + stores.inflow_mwh
+    balance = program.add_rows(every, terms, lower=carried_mwh, upper=most_mwh, priced=True)
 
     holds = every & stores.holds_reserve[:, np.newaxis]
     rooms = []
@@ -60,4 +62,6 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
         program.add_rows(holds, [(room, 1), (discharge, sign), (charge, -sign)], upper=most_mw)
         program.add_rows(holds, [(level, sign), (room, -backing_h)], lower=sign * end_mwh)
         rooms.append(room)
-    return StorageColumns(charge, discharge, level, rooms[0], rooms[1], charging, discharging)
+    return StorageColumns(
+        charge, discharge, level, rooms[0], rooms[1], charging, discharging, balance
+    )
