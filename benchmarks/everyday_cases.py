@@ -102,8 +102,8 @@ def weather(random, hours, memory_h):
     return np.interp(hours, np.arange(len(values)), values)
 
 
-def case(seed):
-    shape, random = SHAPES[seed % len(SHAPES)], np.random.default_rng(seed)
+def case(seed, shape=None):
+    shape, random = shape or SHAPES[seed % len(SHAPES)], np.random.default_rng(seed)
     has = shape.extras.split().__contains__
     buses = ["North", "Middle", "South"] if has("zones") else [None]
     ends = np.cumsum([kind.share for kind in KINDS.values()]) * shape.units

@@ -26,16 +26,18 @@ def test_a_second_run_says_that_it_resumed(capsys):
         assert run([*ROLL, "--save-to", "kept", "--json"]) == 0
         out, err = capsys.readouterr()
         result = json.loads(out)
-        assert (result["status"], result["objective"], result["bound"]) == ("feasible", 3600, None)
+        assert (result["status"], result["objective"]) == ("feasible", 3600)
+        assert result["bound"] == pytest.approx(3600)
         assert err == note
 
 
 def test_a_failed_window_is_explained_and_what_is_finished_is_written(capsys):
-    hotstart.write(Case(units=UNITS, demand_mw=[0, 0, 0, 60, 60, 10]), "case.json")
+    units = [UNITS[0].replace(min_up_h=20), UNITS[1]]
+    hotstart.write(Case(units=units, demand_mw=[60] * 19 + [10]), "case.json")
     assert run([*ROLL, "--out", "part.json", "--out", "part.csv"]) == 1
-    assert "Window 3 of 3" in capsys.readouterr().out
+    assert "Window 10 of 10" in capsys.readouterr().out
     part = hotstart.read_result("part.json")
-    assert (part.status, part.output_mw.index.tolist()) == ("unsolved", [1, 2, 3, 4])
+    assert (part.status, part.output_mw.index.tolist()) == ("unsolved", list(range(1, 19)))
 
 
 def test_a_length_without_its_unit_is_refused(capsys):

@@ -153,12 +153,11 @@ def test_a_stop_at_a_seam_is_free_where_the_reserve_allows():
         assert solved(case).on["A"].tolist() == [1, 1, 0, 0]
 
 
-def test_a_forced_stop_that_takes_away_that_reserve_is_explained():
+def test_a_stop_that_would_take_away_that_reserve_sends_it_back_a_window():
     case = reserve_at_a_seam().replace(demand_mw=[50, 50, 5, 5])
     spare = unit("Spare", 100, 300, p_min_mw=20)
-    result = simulate(case.replace(units=[*case.units, spare]))
-    assert result.status == "unsolved"
-    assert "stop units in period 3, such as A, whose shutdown_limit_mw" in result.reason
+    result = solved(case.replace(units=[*case.units, spare]))
+    assert result.on["Spare"].tolist() == [0, 1, 0, 0]
 
 
 @settings(max_examples=25)
@@ -216,27 +215,33 @@ def test_a_network_with_limits_that_change():
     assert solved(case).output_mw["A"].tolist() == pytest.approx([90, 60, 30, 60])
 
 
-def test_only_a_single_window_has_a_bound():
+def test_the_bound_is_of_the_whole_horizon():
     best = hotstart.solve(WAVY, "milp", gap=0, threads=1)
     rolled, whole = solved(WAVY, "4h", "2h"), simulate(WAVY, "2d", "1d")
-    assert (rolled.bound, rolled.gap) == (None, None)
+    assert 10 * sum(WAVY.demand_mw) <= rolled.bound <= best.objective
+    assert solved(WAVY, "4h", "2h", outlook=False).bound is None
     assert rolled.objective >= best.objective - 1e-6
     assert (rolled.options["window_h"], rolled.options["step_h"]) == (4, 2)
     assert (whole.status, whole.case) == ("optimal", WAVY)
     assert (whole.objective, whole.bound) == pytest.approx((best.objective, best.bound))
 
 
-def test_a_failed_window_is_explained_and_the_finished_periods_are_kept(tmp_path):
-    case = Case(
-        units=[unit("Coal", p_min_mw=40, min_up_h=4), PEAKER], demand_mw=[0, 0, 0, 60, 60, 10, 10]
-    )
+def test_a_window_without_a_schedule_is_solved_again_with_those_before():
+    coal = unit("Coal", p_min_mw=40, min_up_h=4)
+    result = solved(Case(units=[coal, PEAKER], demand_mw=[0, 0, 0, 60, 60, 10, 10]))
+    assert not result.on["Coal"].any()
+
+
+def test_a_failed_window_is_explained_and_the_finished_periods_are_kept():
+    coal = unit("Coal", p_min_mw=40, min_up_h=20)
+    case = Case(units=[coal, PEAKER], demand_mw=[60] * 19 + [10, 10])
     result = simulate(case)
     assert result.status == "unsolved"
-    for phrase in ("Window 3 of 4 (periods 5 to 6)", "period 6 (30 MW)", "min_up_h: Coal"):
+    for phrase in ("Window 10 of 11 (periods 19 to 20)", "period 20 (30 MW)", "min_up_h: Coal"):
         assert phrase in result.reason
-    assert result.output_mw["Coal"].tolist() == pytest.approx([0, 0, 0, 60])
+    assert result.output_mw["Coal"].tolist() == pytest.approx([60] * 18)
     assert hotstart.check(result.case, result.schedule).ok
-    solved(case, "5h", "2h")
+    solved(case, "20h", "2h")
 
 
 def test_infeasible_is_said_only_where_the_whole_case_is():

@@ -1,71 +1,105 @@
-"""Limits that reach beyond a window: what is spent of them, and the window's share of the rest."""
+"""Limits that reach beyond a window, and how much of each a window may spend."""
 
 import math
-from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
-from hotstart.checker import check
-from hotstart.model import Case, Limit, Schedule
-from hotstart.model.cutting import cut, cut_limit
+import numpy as np
 
-_ROUNDING = 1e-7
+from hotstart.model import Case, Floats, Integers, Limit
+
+# A window may run ahead of a budget's course, or behind it, by this share of what is still to come.
+# A relaxation knows less of starts, since it may start a part of a unit.
+_BAND, _BAND_OF_STARTS = 0.03, 0.15
+# At the edges of that band, the price is higher or lower by e to this power.
+_FEEDBACK = 0.3
+
+
+class Course(NamedTuple):
+    """How the relaxation spends one side of a budget, and what one more of it is worth."""
+
+    price: float
+    edges: Integers  # Counts of periods.
+    spent: Floats  # By each edge.
+
+
+def as_budgets(case: Case) -> Case:
+    """The same case, in which each day, week or the like of a limit is a limit of its own, over
+    its own periods. These *budgets* come after the limits by period."""
+    case, budgets = case.with_limits_listed(), []
+    for limit in (each for each in case.limits if each.per != "period"):
+        spans = limit.spans(case)
+        for span in spans:
+            name = f"{limit.name[:170]} (from period {span.start + 1})" if spans[1:] else limit.name
+            given = {"min": limit.min, "max": limit.max}
+            bounds = {key: x[span.start] if isinstance(x, tuple) else x for key, x in given.items()}
+            ends = {"first_period": span.start + 1, "last_period": span.stop}
+            used = limit.used if span == spans[0] else None
+            budgets.append(limit.replace(name=name, per="horizon", used=used, **bounds, **ends))
+    by_period = [limit for limit in case.limits if limit.per == "period"]
+    return case.replace(limits=[*by_period, *budgets]) if budgets else case
+
+
+def sides_of(limit: Limit) -> list[str]:
+    """In the order of its rows."""
+    return [side for side in ("min", "max") if getattr(limit, side) is not None]
 
 
 class Budgets:
-    """Each day, week or horizon of a limit is a budget of its own."""
+    """Of a case `as_budgets`. `courses` are by name and side. A budget that has none, and whatever
+    a course leaves over, is shared out by demand, so that a busy day gets more than a quiet one."""
 
-    def __init__(self, case: Case) -> None:
-        self._by_period = [limit for limit in case.all_limits if limit.per == "period"]
-        self._budgets: list[tuple[str, slice, Limit]] = []
-        for limit in case.all_limits:
-            spans = [] if limit.per == "period" else limit.spans(case)
-            for span in spans:
-                name = f"{limit.name[:170]} (from period {span.start + 1})"
-                self._budgets.append((name if len(spans) > 1 else limit.name, span, limit))
-        self._spent: dict[str, float] = defaultdict(float)
-        # A share goes by demand, so that a busy day gets more than a quiet one.
-        self._need = case.counted_h
-        if self._budgets and case.objective == "cost":
-            self._need = self._need * case.bus_demand_mw.sum(axis=0).clip(1e-9)
+    def __init__(self, case: Case, courses: Mapping[tuple[str, str], Course]) -> None:
+        self._whole = {limit.name: limit for limit in case.limits if limit.per != "period"}
+        self._courses, need = courses, case.counted_h
+        if self._whole and case.objective == "cost":
+            need = need * case.bus_demand_mw.sum(axis=0).clip(1e-9)
+        self._need = np.append(0.0, need.cumsum())
 
-    def limits_in(self, window: slice, *, shared: bool) -> list[Limit]:
-        """If not `shared`, a window may spend all that is left, and leave any minimum for later."""
-        limits = [part for limit in self._by_period for part in cut_limit(limit, window)]
-        for name, span, limit in self._budgets:
-            first, stop = max(span.start, window.start), min(span.stop, window.stop)
-            if first >= stop:
+    def limits_in(self, window: Case, span: slice, *, keeps_pace: bool) -> Iterator[Limit]:
+        """Unless it `keeps_pace`, a window may spend all that is left, and leave any minimum for
+        later. It still pays the budget's price."""
+        for limit in window.limits:
+            whole = self._whole.get(limit.name)
+            if whole is None or (whole.last_period or 0) <= span.stop:
+                yield limit
                 continue
-            least, most = (self._left(name, span, bound) for bound in (limit.min, limit.max))
-            if stop < span.stop and shared:
-                share = self._need[first:stop].sum() / max(
-                    self._need[first : span.stop].sum(), 1e-300
-                )
-                whole = limit.quantity == "starts"
-                least = least and (math.floor(least * share) if whole else least * share)
-                most = most and (min(math.ceil(most * share), most) if whole else most * share)
-            elif stop < span.stop:
-                least = None
-            if least is not None or most is not None:
-                ends = {
-                    "first_period": first - window.start + 1,
-                    "last_period": stop - window.start,
-                }
-                limits.append(limit.replace(name=name, per="horizon", min=least, max=most, **ends))
-        return limits
+            for side in sides_of(limit):
+                yield from self._paced(limit, whole, side, span, keeps_pace)
 
-    def spend(self, window: Case, schedule: Schedule, first: int, kept: int) -> None:
-        """`first` is the window's first period in the whole case."""
-        if not self._budgets:
-            return
-        span = slice(0, kept)
-        part = cut(window, span, limits=self.limits_in(slice(first, first + kept), shared=True))
-        for use in check(part, Schedule.of(part, **schedule.tables(span))).ledger.limits:
-            self._spent[use.name] += use.amount
+    def _paced(
+        self, limit: Limit, whole: Limit, side: str, span: slice, keeps_pace: bool
+    ) -> Iterator[Limit]:
+        """Free up to the band around its course, at its price within it, and no further. With
+        `sign`, a minimum is worked as a maximum."""
+        sign, course = (1.0 if side == "max" else -1.0), self._courses.get((limit.name, side))
+        ends = [whole.first_period - 1, max(span.start, whole.first_period - 1), span.stop]
+        ends.append(whole.last_period or 0)
+        bound, used = sign * getattr(limit, side), sign * (limit.used or 0.0)
+        spent = np.interp(ends, course.edges, course.spent) if course else np.zeros(4)
+        spent, need = sign * (spent + (whole.used or 0.0)), self._need[ends] - self._need[ends[0]]
+        spare = max(bound - spent[-1], 0.0) if course else bound - spent[-1]
+        _, so_far, target, final = spent + spare * need / need[-1]
+        is_whole = limit.quantity == "starts"
+        band = abs(final - target) * (_BAND_OF_STARTS if is_whole else _BAND) * bool(course)
+        top = target + band
+        if abs(final - so_far) > 1e-9 * abs(final):
+            # One that is far ahead makes that up over all the time that is left.
+            top = max(top, used + (target - so_far) * (bound - used) / (final - so_far))
+        top = math.ceil(top - 1e-3) if is_whole else top
+        top = min(top, bound) if side == "max" else top
+        drift = np.clip((used - so_far) / max(band, 1.0 * is_whole, 1e-9), -1, 1)
+        price = (course.price if course else 0.0) * math.exp(_FEEDBACK * drift)
+        price = price if limit.price is None else min(price, limit.price)
 
-    def _left(
-        self, name: str, span: slice, bound: float | tuple[float, ...] | None
-    ) -> float | None:
-        if bound is None:
-            return None
-        whole = bound[span.start] if isinstance(bound, tuple) else bound
-        left = whole - self._spent[name]
-        return 0.0 if abs(left) < _ROUNDING * (1 + abs(whole)) else left
+        def one(what: str, most: float, price: float | None) -> Limit:
+            bounds: dict[str, Any] = {"min": None, "max": None, side: sign * most}
+            return limit.replace(name=f"{limit.name[:180]}{what}", price=price, **bounds)
+
+        if price:
+            yield one(f" ({side} priced)", min(target - band, top), price)
+        rest = None if limit.price is None else limit.price - price
+        if keeps_pace:
+            yield one(f" ({side} paced)", top, rest)
+        elif side == "max":
+            yield one("", bound, rest)

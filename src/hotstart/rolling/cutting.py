@@ -1,68 +1,76 @@
-"""Each window as a case, which begins in the state that the window before it left."""
+"""Each window as a case, and what the rest of the horizon asks of it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from hotstart.model import Case, Floats, Limit, Storage, Unit
-from hotstart.model.cutting import cut, cut_series, cut_unit
+from hotstart.model import Case, Floats, Storage
+from hotstart.model.cutting import cut
 from hotstart.problem.storage import stores_of
-from hotstart.rolling.state import State
+from hotstart.rolling.budgets import Budgets
+from hotstart.rolling.outlook import Outlook
 
 _ENDS = ("initial_mwh", "final_min_mwh", "final_max_mwh")
+# A store may end a window this many hours of full output below its course. Where it is that far
+# below or above, its water is worth more or less by e to the power of the feedback.
+_BAND_H, _FEEDBACK = 24, 0.1
 
 
 class Cutter:
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        self.labels = case.period_labels
-        self.least_mwh, self.most_mwh = _levels_that_lead_on(case)
+    """`case` is one `as_budgets`."""
 
-    def cut(self, span: slice, state: State, limits: Sequence[Limit]) -> Case:
-        """These periods under their own labels, beginning in `state`. `limits` stand in for the
-        case's, and for those of its units."""
-        case = self.case
+    def __init__(self, case: Case, outlook: Outlook) -> None:
+        self.case, self.outlook, self._budgets = case, outlook, Budgets(case, outlook.courses)
+        self._least_mwh, self._most_mwh = _levels_that_lead_on(case)
+
+    def cut(self, span: slice) -> Case:
+        """These periods under their own labels, with each budget whole."""
+        case, labels = self.case, self.case.period_labels
         return cut(
             case,
             span,
-            name=f"{case.name} ({self.labels[span.start]} to {self.labels[span.stop - 1]})".strip(),
-            initial_state="off" if span.start else case.initial_state,
-            units=[self._unit(row, span, state) for row in range(len(case.units))],
-            storage=[self._store(row, span, state) for row in range(len(case.storage))],
-            limits=limits,
+            name=f"{case.name} ({labels[span.start]} to {labels[span.stop - 1]})".strip(),
         )
 
+    def steered(self, window: Case, span: slice, *, keeps_pace: bool) -> Case:
+        """With the values of what it leaves behind; and near the course if it `keeps_pace`."""
+        if span.stop == self.case.period_count:
+            return window
+        stores = [
+            self._store(row, each, span, keeps_pace) for row, each in enumerate(window.storage)
+        ]
+        limits = list(self._budgets.limits_in(window, span, keeps_pace=keeps_pace))
+        return window.replace(storage=stores, limits=limits) if stores or window.limits else window
+
     def closing_cycles(self, level_mwh: Floats) -> "Cutter":
-        """The first window chooses where each cyclic store begins, and the last must end there."""
+        """Each cyclic store begins at its level here, and the last window must end there."""
         if not any(store.cyclic for store in self.case.storage):
             return self
+        levels_mwh = level_mwh.clip(self._least_mwh[:, -1], self._most_mwh[:, -1])
         stores = [
             store.replace(cyclic=False, **dict.fromkeys(_ENDS, mwh)) if store.cyclic else store
-            for store, mwh in zip(self.case.storage, level_mwh.clip(0.0, self.most_mwh[:, -1]))
+            for store, mwh in zip(self.case.storage, levels_mwh)
         ]
-        return Cutter(self.case.replace(storage=stores))
+        return Cutter(self.case.replace(storage=stores), self.outlook)
 
-    def _unit(self, row: int, span: slice, state: State) -> Unit:
-        changes: dict[str, Any] = {"max_starts": None, "max_energy_mwh": None}
-        changes |= {"initial_h": state.initial_h[row], "initial_mw": state.initial_mw[row]}
-        unit = cut_unit(self.case.units[row], span, **changes)
-        if row in state.held_on:
-            return unit.replace(
-                availability=[*unit.availability, {"first_period": 1, "status": "on"}]
+    def _store(self, row: int, store: Storage, span: slice, keeps_pace: bool) -> Storage:
+        ends = [span.stop - 1, -1] if store.cyclic else [span.stop - 1]
+        most_mwh = max(float(self._most_mwh[row, ends].min()), 0.0)
+        least_mwh, (_, course_mwh, values) = float(self._least_mwh[row, ends].max()), self.outlook
+        changes: dict[str, Any] = {}
+        if course_mwh is not None and values is not None:
+            target_mwh, band_mwh = (
+                course_mwh[row, span.stop],
+                _BAND_H * np.max(store.discharge_max_mw),
             )
-        return unit
-
-    def _store(self, row: int, span: slice, state: State) -> Storage:
-        store = self.case.storage[row]
-        ceiling_mwh = np.inf if isinstance(store.energy_max_mwh, tuple) else store.energy_max_mwh
-        levels = {"initial_mwh": float(np.clip(state.level_mwh[row], 0.0, ceiling_mwh))}
-        if span.stop < len(self.labels):
-            ends = [span.stop - 1, -1] if store.cyclic else [span.stop - 1]
-            most_mwh = max(float(self.most_mwh[row, ends].min()), 0.0)
-            least_mwh = min(float(self.least_mwh[row, ends].max()), most_mwh)
-            levels |= {"final_min_mwh": least_mwh, "final_max_mwh": most_mwh}
-        return cut_series(store, span, **levels)
+            drift = (course_mwh[row, span.start] - store.initial_mwh) / max(band_mwh, 1e-9)
+            value = values[row, span.stop] * np.exp(_FEEDBACK * np.clip(drift, -3, 3))
+            changes = {"final_value_per_mwh": value, "final_reference_mwh": max(target_mwh, 0.0)}
+            behind_mwh = max(drift, 1.0) * band_mwh
+            least_mwh = max(least_mwh, (target_mwh - behind_mwh) * keeps_pace)
+        return store.replace(
+            final_min_mwh=min(least_mwh, most_mwh), final_max_mwh=most_mwh, **changes
+        )
 
 
 def _levels_that_lead_on(case: Case) -> tuple[Floats, Floats]:

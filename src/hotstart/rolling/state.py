@@ -1,121 +1,167 @@
-"""All that one window hands to the next."""
+"""All that one plan hands to the next, in `simulate` and under `--after` alike."""
 
-from dataclasses import replace
+import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.checker import TOLERANCE_MW
+from hotstart.checker.limits import Amounts
 from hotstart.checker.units import UnitAudit
-from hotstart.model import Case, Flags, Floats, Ledger, Schedule, by_period
+from hotstart.model import Availability, Case, Floats, Ledger, Limit, Schedule, Storage, Unit
 from hotstart.model.record import LARGEST_NUMBER
 from hotstart.problem.storage import stores_of
+from hotstart.rolling import boundary
+
+_ROUNDING = 1e-7
 
 
-class LastPeriod(NamedTuple):
-    """The last period kept. Arrays are by unit."""
+class UnitState(NamedTuple):
+    """`hours` are negative if it is off. One that `has_tripped` may rest although it must run."""
 
-    label: str | int
-    output_mw: Floats
-    reserve_mw: Floats
-    required_mw: float
-    shortfall_price: float
-    weight: float
-    loss_mw: float
+    hours: float
+    output_mw: float | None
+    has_tripped: bool = False
 
 
 class State(NamedTuple):
-    """By unit, or by store, at the end of the last period kept.
+    """At one instant, by name. Whatever is left out keeps the state that its case gives it."""
 
-    `last_period` is given only if stops in the next could leave it short of `reserve_mw`. With a
-    table of reserves, the units that could do so are `held_on` for one more period instead.
-    """
-
-    initial_h: list[float | None]
-    initial_mw: list[float | None]
-    level_mwh: Floats
-    last_period: LastPeriod | None = None
-    held_on: frozenset[int] = frozenset()
+    units: Mapping[str, UnitState] = {}
+    level_mwh: Mapping[str, float] = {}
+    cycle_mwh: Mapping[str, float] = {}  # Where a cyclic store began, and so must end.
+    used: Mapping[str, float] = {}  # Of each limit, in the day or the like that had last begun.
+    reserve: tuple[Limit, ...] = ()  # From `boundary`.
 
 
-def first_state(case: Case) -> State:
+AS_GIVEN = State()
+
+
+def state_at(
+    case: Case, schedule: Schedule, ledger: Ledger, elapsed: float, before: State = AS_GIVEN
+) -> State:
+    """After so many periods, which need not be whole. `case` began in the state `before`."""
+    stores, names = stores_of(case), schedule.storage_names
+    first_mwh = np.where(stores.cyclic, ledger.level_mwh[:, -1], stores.initial_mwh)
+    levels_mwh = np.column_stack([first_mwh, ledger.level_mwh])
+    # A case begins at a level within the limits. What that rounded away is put back here.
+    rounding_mwh = [before.level_mwh.get(name, mwh) - mwh for name, mwh in zip(names, first_mwh)]
+    rounding_mwh *= stores.kept_share[:, : math.ceil(elapsed)].prod(axis=1)
+    edges, is_closed = np.arange(case.period_count + 1), stores.cyclic.copy()
+    is_closed |= stores.level_min_mwh[:, -1] == stores.level_max_mwh[:, -1]
     return State(
-        initial_h=[unit.initial_h for unit in case.units],
-        initial_mw=[unit.initial_mw for unit in case.units],
-        level_mwh=np.array([store.initial_mwh for store in case.storage]),
+        units=_unit_states(case, schedule, elapsed, before),
+        level_mwh={
+            name: float(np.interp(elapsed, edges, levels) + rounding)
+            for name, levels, rounding in zip(names, levels_mwh, rounding_mwh)
+        },
+        cycle_mwh={names[row]: float(levels_mwh[row, -1]) for row in np.flatnonzero(is_closed)},
+        used=_used(case, schedule, ledger, elapsed),
+        reserve=boundary.limits_at(case, schedule, ledger, elapsed),
     )
 
 
-def state_after(before: State, case: Case, schedule: Schedule, ledger: Ledger, kept: int) -> State:
-    """`case` is a window that began in the state `before`."""
-    on, output_mw = schedule.on[:, kept - 1], schedule.output_mw[:, kept - 1]
-    limits = [unit.shutdown_limit_mw for unit in case.units]
-    limit_mw = np.array([np.inf if limit is None else limit for limit in limits])
-    # A solver's rounding must not leave a unit a hair too high to stop.
-    output_mw = np.where(np.abs(output_mw - limit_mw) < TOLERANCE_MW / 2, limit_mw, output_mw)
-    output_mw = output_mw.clip(0.0, [unit.p_max_mw for unit in case.units])
-
-    reserve_mw = _reserve_if_nothing_stops(case, schedule, kept)
-    at_stake_mw = (reserve_mw - (limit_mw - output_mw).clip(0)).clip(0)
-    required_mw, shortfall_price, weight = (
-        float(by_period(series, case.period_count)[kept - 1])
-        for series in (case.reserve_mw, case.reserve_shortfall_price, case.weight)
-    )
-    # What the checker let pass, or what is paid for whatever comes next, is not asked for again.
-    is_hard = case.reserve_shortfall_price is None
-    held_mw = ledger.unit_reserve_mw[:, kept - 1] if is_hard else reserve_mw
-    required_mw = min(required_mw, float(held_mw.sum()))
-    last = LastPeriod(
-        case.period_labels[kept - 1],
-        output_mw * on,
-        reserve_mw,
-        required_mw,
-        shortfall_price,
-        weight,
-        float(ledger.loss_mw[kept - 1]),
-    )
-    is_at_stake = reserve_mw.sum() - at_stake_mw.sum() < required_mw - 1e-9
-    # A window starts from a level within the limits. What that rounds away is put back here.
-    stores = stores_of(case)
-    rounding_mwh = (before.level_mwh - stores.initial_mwh) * ~stores.cyclic
-    rounding_mwh *= stores.kept_share[:, :kept].prod(axis=1)
-    is_deliverable, planned_on = case.reserve_rule == "deliverable", schedule.on[:, kept:][:, :1]
-    could_stop = (at_stake_mw > 0) & (output_mw <= limit_mw) & planned_on.all(axis=1)
-    return State(
-        initial_h=_signed_hours(case, schedule.on[:, :kept]),
-        initial_mw=[float(mw) if running else None for mw, running in zip(output_mw, on)],
-        level_mwh=ledger.level_mwh[:, kept - 1] + rounding_mwh,
-        last_period=last if is_deliverable and is_at_stake and not case.reserves else None,
-        held_on=frozenset(
-            np.flatnonzero(could_stop & is_deliverable & bool(case.reserves)).tolist()
-        ),
+def begun_in(case: Case, state: State) -> Case:
+    if any(limit.name in state.used for limit in case.all_limits[len(case.limits) :]):
+        case = case.with_limits_listed()
+    units = [
+        _unit_in(case, unit, state.units[unit.name]) if unit.name in state.units else unit
+        for unit in case.units
+    ]
+    limits = [
+        _limit_in(limit, state.used[limit.name]) if limit.name in state.used else limit
+        for limit in case.limits
+        if not boundary.is_one(limit)
+    ]
+    return case.replace(
+        units=units,
+        storage=[_store_in(store, state) for store in case.storage],
+        limits=[*limits, *boundary.for_case(state.reserve, case)],
     )
 
 
-def _reserve_if_nothing_stops(case: Case, schedule: Schedule, kept: int) -> Floats:
-    """In the last period kept. The stops that the window planned after it are not yet decided."""
-    on = schedule.on.copy()
-    on[:, kept:] = on[:, kept - 1 : kept]
-    return UnitAudit(case, replace(schedule, on=on)).reserve_mw()[:, kept - 1]
-
-
-def _signed_hours(case: Case, on: Flags) -> list[float | None]:
-    """None for a unit that is still in the state that it has been in for ever."""
-    unchanged = (on == on[:, -1:])[:, ::-1].cumprod(axis=1).sum(axis=1)
-    signed_h: list[float | None] = []
-    for unit, running, periods, is_free in zip(
-        case.units, on[:, -1], unchanged.tolist(), case.starts_free
-    ):
-        hours = periods * case.period_h
-        if periods == on.shape[1] and (is_free or running == unit.initially_on):
-            if unit.initial_h is not None:
-                hours = min(hours + abs(unit.initial_h), LARGEST_NUMBER)
-            elif running and unit.max_up_h is not None:
+def _unit_states(
+    case: Case, schedule: Schedule, elapsed: float, before: State
+) -> dict[str, UnitState]:
+    kept, audit, states = math.ceil(elapsed), UnitAudit(case, schedule), {}
+    on = np.column_stack([audit.was_on[:, 0], audit.on[:, :kept]])
+    unchanged = (on == on[:, -1:])[:, ::-1].cumprod(axis=1).sum(axis=1).tolist()
+    for row, (unit, is_free) in enumerate(zip(case.units, case.starts_free)):
+        if is_free and not kept:
+            continue
+        is_on, periods = bool(on[row, -1]), min(unchanged[row], kept)
+        hours = (periods - kept + elapsed) * case.period_h
+        has_tripped = bool(audit.trips[row, kept - periods : kept].any())
+        if unchanged[row] > kept:
+            has_tripped |= unit.name in before.units and before.units[unit.name].has_tripped
+            if unit.initial_h is None and is_on and unit.max_up_h is not None:
                 hours = max(hours, unit.min_up_h)  # Its run counts from period 1, and may end.
-            elif running and is_free:
-                hours = LARGEST_NUMBER
             else:
-                signed_h.append(None)
-                continue
-        signed_h.append(hours if running else -hours)
-    return signed_h
+                hours = min(hours + abs(unit.initial_h or math.inf), LARGEST_NUMBER)
+        output_mw = _output_mw(unit, audit.output_mw[row, kept - 1]) if kept else unit.initial_mw
+        if hours:
+            signed = (hours, output_mw) if is_on else (-hours, None)
+            states[unit.name] = UnitState(*signed, has_tripped and not is_on)
+    return states
+
+
+def _output_mw(unit: Unit, output_mw: float) -> float:
+    """A solver's rounding must not leave a unit a hair too high to stop."""
+    limit_mw = unit.shutdown_limit_mw
+    is_at_limit = limit_mw is not None and abs(output_mw - limit_mw) < TOLERANCE_MW / 2
+    return limit_mw if limit_mw is not None and is_at_limit else max(float(output_mw), 0.0)
+
+
+def _used(case: Case, schedule: Schedule, ledger: Ledger, elapsed: float) -> dict[str, float]:
+    amounts, used = Amounts.in_ledger(case, schedule, ledger), {}
+    shares: Floats = (elapsed - np.arange(case.period_count)).clip(0.0, 1.0)
+    for limit in (limit for limit in case.all_limits if limit.per != "period"):
+        used[limit.name] = (limit.used or 0.0) * (elapsed < limit.first_period)
+        for number, span in enumerate(limit.spans(case)):
+            if span.start < elapsed <= span.stop:
+                own = np.ceil(shares) if limit.quantity == "starts" else shares
+                amount = float(amounts.of(limit)[1][:, span].sum(axis=0) @ own[span])
+                used[limit.name] = amount + (limit.used or 0.0) * (number == 0)
+    return used
+
+
+def _unit_in(case: Case, unit: Unit, state: UnitState) -> Unit:
+    output_mw = state.output_mw and min(state.output_mw, unit.p_max_mw)
+    # A sudden derating that the output is already within has no ramp to waive.
+    entries = [
+        entry.replace(status=None)
+        if (entry.first_period, entry.status) == (1, "forced")
+        and unit.p_min_mw <= (output_mw or 0.0) <= (entry.p_max_mw or -1.0) + TOLERANCE_MW
+        else entry
+        for entry in unit.availability
+    ]
+    rest = math.ceil((unit.min_down_h + state.hours) / case.period_h - 1e-9) * state.has_tripped
+    is_wanted = unit.must_run or any(e.status == "on" and e.first_period <= rest for e in entries)
+    if rest > 0 and is_wanted:
+        entries = [
+            each.replace(first_period=max(each.first_period, rest + 1)) if is_on else each
+            for each in entries
+            if not (is_on := each.status == "on") or each.periods.stop > rest
+        ]
+        last = min(rest, case.period_count)
+        entries.append(Availability(first_period=1, last_period=last, status="off"))
+    return unit.replace(initial_h=state.hours, initial_mw=output_mw, availability=entries)
+
+
+def _store_in(store: Storage, state: State) -> Storage:
+    if store.name not in state.level_mwh:
+        return store
+    most_mwh = math.inf if isinstance(store.energy_max_mwh, tuple) else store.energy_max_mwh
+    levels = {"initial_mwh": state.level_mwh[store.name]}
+    if store.cyclic:
+        cycle_mwh = state.cycle_mwh.get(store.name, levels["initial_mwh"])
+        levels |= {"final_min_mwh": cycle_mwh, "final_max_mwh": cycle_mwh}
+    return store.replace(cyclic=False, **{k: min(max(x, 0.0), most_mwh) for k, x in levels.items()})
+
+
+def _limit_in(limit: Limit, used: float) -> Limit:
+    """A budget that is spent to within rounding is just spent."""
+    for bound in (np.ravel(each)[0] for each in (limit.min, limit.max) if each is not None):
+        used = bound if abs(bound - used) < _ROUNDING * (1 + abs(bound)) else used
+    return limit if limit.per == "period" else limit.replace(used=float(used))
