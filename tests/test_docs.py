@@ -11,7 +11,8 @@ from hotstart import cli
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# A block of CSV that has a file's name is written there, for the examples after it.
+BLOCK = re.compile(r"^```(python|sh|csv \S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def text_of(page):
@@ -29,6 +30,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(code, str(page), "exec"), names)
             continue
+        if language.startswith("csv "):
+            (tmp_path / language.split()[1]).write_text(code, encoding="utf-8")
         for line in code.splitlines():
             if line.startswith("hotstart "):
                 assert cli.run(shlex.split(line)[1:]) == 0, line

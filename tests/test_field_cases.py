@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import shutil
 import tomllib
 
@@ -26,6 +27,9 @@ WARNED = {
     "reading/hidden-row",
     "reading/ramp-with-no-measure",
     "reading/reserve-named-down",
+    "operating/derating-beyond-the-ramp",
+    "operating/no-limit-on-a-start",
+    "operating/largest-unit-of-none",
 }
 
 
@@ -35,9 +39,14 @@ def test_gives_its_right_value(name, tmp_path, monkeypatch, capsys):
     if "pypsa" in name:
         pytest.importorskip("pypsa")
     monkeypatch.chdir(shutil.copytree(DATA / "field-cases" / name, tmp_path / "case"))
-    status = cli.run([*entry["run"].split(), "--json"])
+    *earlier, last = [entry["run"]] if isinstance(entry["run"], str) else entry["run"]
+    assert [cli.run(shlex.split(command)) for command in earlier] == [0] * len(earlier)
+    capsys.readouterr()
+    status = cli.run(shlex.split(last) + ["--json"] * ("says" not in entry))
     out, err = capsys.readouterr()
-    if "status" in entry:
+    if "says" in entry:
+        assert (status, bool(re.search(entry["says"], " ".join(out.split())))) == (0, True), out
+    elif "status" in entry:
         assert re.fullmatch(entry["status"], json.loads(out)["status"]), err
     elif name in WARNED:
         assert (status, bool(re.search(entry["warning"], err))) == (0, True)
@@ -46,4 +55,5 @@ def test_gives_its_right_value(name, tmp_path, monkeypatch, capsys):
         assert re.search(entry["refusal"], err)
     else:
         assert status == 0, err
-        assert json.loads(out)["objective"] == pytest.approx(entry["objective"], 1e-7, 0.02)
+        near = pytest.approx(entry["objective"], entry.get("within", 1e-7), 0.02)
+        assert json.loads(out)["objective"] == near

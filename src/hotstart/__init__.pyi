@@ -37,10 +37,15 @@ from .report.comparison import Comparison as Comparison
 from .report.comparison import compare as compare
 from .rolling import simulate as simulate
 from .rolling.following import after as after
+from .rolling.following import chained as chained
+from .rolling.forecasts import read_forecasts as read_forecasts
+from .rolling.measured import with_state as with_state
 from .solving.bidding import Bids as Bids
 from .solving.bidding import bids as bids
 from .solving.changes import what_if as what_if
 from .solving.commitment import read_schedule as read_schedule
+from .solving.explanation import Explanation as Explanation
+from .solving.explanation import why as why
 from .solving.result import Result as Result
 from .solving.result import read_result as read_result
 from .solving.sampling import scenarios_from as scenarios_from

@@ -23,6 +23,7 @@ from hotstart.cli import (
     simulate,
     solve,
     study,
+    why,
 )
 from hotstart.cli.terminal import Exit, say, show_warning
 from hotstart.version import __version__
@@ -40,6 +41,7 @@ for command in (
     inspect.inspect,
     solve.solve,
     compare.compare,
+    why.why,
     check.check,
     listing.cases,
     listing.methods,

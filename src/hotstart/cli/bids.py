@@ -26,6 +26,9 @@ def bids(
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
+    state: options.StateFile = None,
+    outages: options.Outages = None,
+    trips: options.Trips = None,
     ignore: options.Ignore = None,
 ) -> None:
     """Turn scenarios of the price into a rising curve of offers for each period."""
@@ -36,7 +39,11 @@ def bids(
     check_outputs(out, case)
     risk = {"risk_weight": risk_weight, "risk_share": risk_share}
     problem = options.read_case(
-        case, options.reading_of(columns, where, ignore, first, stop), strict, after, **risk
+        case,
+        options.reading_of(columns, where, ignore, first, stop),
+        strict,
+        options.Situation(outages, trips, after, state),
+        **risk,
     )
     with status_line() as show:
         found = bidding.bids(

@@ -9,8 +9,12 @@ from hotstart.cli import options, terminal
 
 def check(
     case: options.CaseName,
-    schedule: Annotated[
-        str, Argument(metavar="SCHEDULE", help="A result, a table of MW, or an on/off chart.")
+    schedules: Annotated[
+        list[str],
+        Argument(
+            metavar="SCHEDULE...",
+            help="A result, a table of MW or an on/off chart; or results that follow one another.",
+        ),
     ],
     tolerance: Annotated[
         float, Option(metavar="MW", help="Raise it for a table that is rounded.")
@@ -24,6 +28,9 @@ def check(
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
+    state: options.StateFile = None,
+    outages: options.Outages = None,
+    trips: options.Trips = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -37,11 +44,18 @@ def check(
         case,
         options.reading_of(columns, where, ignore, first, stop, demand_profile),
         strict,
-        after,
+        options.Situation(outages, trips, after, state),
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
     )
-    verdict = checker.check(problem, read_schedule(schedule, problem), tolerance)
+    if schedules[1:]:
+        from hotstart.rolling.following import chained
+        from hotstart.solving.result import read_result
+
+        schedule = chained(problem, *map(read_result, schedules))
+    else:
+        schedule = read_schedule(schedules[0], problem)
+    verdict = checker.check(problem, schedule, tolerance)
     if as_json:
         document = {
             "ok": verdict.ok,

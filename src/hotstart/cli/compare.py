@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -36,6 +37,7 @@ def compare(
     outage: Annotated[
         Changes, _change("--outage", "a plant is out, for good or a while.", "NAME[,FROM,TO]")
     ] = None,
+    trip: Annotated[Changes, _change("--trip", "a plant is forced out.", "NAME[,FROM,TO]")] = None,
     together: Annotated[
         bool, Option("--together", help="Make all the changes at once, not one by one.")
     ] = False,
@@ -53,7 +55,9 @@ def compare(
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
+    state: options.StateFile = None,
     ignore: options.Ignore = None,
+    as_json: options.AsJson = False,
 ) -> None:
     """Show what changes from the first result to the others, or in a what-if, and what it costs."""
     from hotstart.model import InputError
@@ -68,14 +72,14 @@ def compare(
             source,
             options.reading_of(columns, where, ignore, first, stop),
             strict,
-            after,
+            options.Situation(after=after, state=state),
             unserved_price=unserved_price,
             reserve_shortfall_price=reserve_shortfall_price,
         )
         for source in sources
     ]
     asked = {"demand": demand, "price": price, "fuel_price": fuel_price, "co2_price": co2_price}
-    variants = dict(_what_ifs(cases[0], asked | {"outage": outage}, together))
+    variants = dict(_what_ifs(cases[0], asked | {"outage": outage, "trip": trip}, together))
     if len(cases) + len(variants) < 2:
         raise InputError("there is nothing to compare; add a result, or a what-if as --demand +5%")
     limits = {"gap": gap, "time_limit": time_limit, "threads": threads}
@@ -89,7 +93,10 @@ def compare(
     for path in out or ():
         found.write(path)
         say(f"Wrote {path}")
-    comparison_views.print_comparison(console(), found)
+    if as_json:
+        sys.stdout.write(comparison_views.comparison_json(found))
+    else:
+        comparison_views.print_comparison(console(), found)
     raise typer.Exit(Exit.DONE if len(found.reviews) == len(results) else Exit.FAILED)
 
 
@@ -105,24 +112,16 @@ def _what_ifs(case: Case, asked: dict[str, Changes], together: bool) -> Iterator
         if key == "fuel_price" and "=" in text:
             fuel, _, step = (part.strip() for part in text.rpartition("="))
             change, name = {fuel: step}, f"{fuel} price {step}"
-        elif key == "outage":
-            change = _outage(case, text)
-            name = name if f"{change[0]} out" in names else f"{change[0]} out"
+        elif key in ("outage", "trip"):
+            change = options.outage_in(case, text)
+            short = f"{change[0]} {'out' if key == 'outage' else 'tripped'}"
+            name = name if short in names else short
         changed = what_if(changed if together else case, **{key: change})
         names.append(name)
         if not together:
             yield name, changed
     if together and names:
         yield " and ".join(names), changed
-
-
-def _outage(case: Case, text: str) -> tuple[str, str | None, str | None]:
-    """A name may have commas of its own."""
-    names = [each.name for each in case.plants]
-    name = max((n for n in names if f"{text},".startswith(f"{n},")), key=len, default=None)
-    name = name or text.partition(",")[0]
-    start, _, stop = text[len(name) + 1 :].partition(",")
-    return name.strip(), start.strip() or None, stop.strip() or None
 
 
 def _saved(source: str, case: Case) -> Result | None:

@@ -20,6 +20,9 @@ def convert(
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
+    state: options.StateFile = None,
+    outages: options.Outages = None,
+    trips: options.Trips = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -29,7 +32,10 @@ def convert(
 
     check_place(out, case, demand_profile)
     problem = options.read_case(
-        case, options.reading_of(columns, where, ignore, first, stop, demand_profile), strict, after
+        case,
+        options.reading_of(columns, where, ignore, first, stop, demand_profile),
+        strict,
+        options.Situation(outages, trips, after, state),
     )
     for copy in write(problem, out, format=kind, keep_old=True):
         say(f"Kept the old file as {copy}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
@@ -14,6 +14,7 @@ from hotstart.cli.terminal import say
 if TYPE_CHECKING:
     from hotstart.methods.protocol import Method
     from hotstart.model import Case
+    from hotstart.solving.changes import Outage
 
 
 class PriceKind(StrEnum):
@@ -70,6 +71,20 @@ After = Annotated[
     str | None,
     Option(metavar="RESULT", help="Begin in the state that this result (.json) has at that time."),
 ]
+StateFile = Annotated[
+    str | None,
+    Option(
+        "--state", metavar="FILE", help="Begin as was measured: name, on, hours, mw, level_mwh."
+    ),
+]
+Outages = Annotated[
+    list[str] | None,
+    Option("--outage", metavar="NAME,FROM,TO", help="A planned outage; may be repeated."),
+]
+Trips = Annotated[
+    list[str] | None,
+    Option("--trip", metavar="NAME,FROM,TO", help="A forced outage; may be repeated."),
+]
 DemandProfile = Annotated[
     str | None, Option(metavar="FILE", help="Demand by period, to make a day of a MATPOWER case.")
 ]
@@ -118,8 +133,43 @@ def reading_of(
     return given | {"start": first, "stop": stop, "demand_profile": demand_profile}
 
 
+class Situation(NamedTuple):
+    """The flags about how the plant stands, in the order in which they are applied."""
+
+    outages: Sequence[str] | None = None
+    trips: Sequence[str] | None = None
+    after: str | None = None
+    state: str | None = None
+
+    def applied_to(self, case: Case) -> Case:
+        if not any(self):
+            return case
+        from hotstart.rolling.following import after
+        from hotstart.rolling.measured import with_state
+        from hotstart.solving.changes import what_if
+        from hotstart.solving.result import read_result
+
+        outages, trips = ([outage_in(case, x) for x in texts or ()] for texts in self[:2])
+        case = what_if(case, outage=outages, trip=trips) if outages or trips else case
+        case = case if self.after is None else after(case, read_result(self.after))
+        return case if self.state is None else with_state(case, self.state)
+
+
+def outage_in(case: Case, text: str) -> Outage:
+    """From NAME,FROM,TO. A name may have commas of its own."""
+    names = [each.name for each in case.plants]
+    name = max((n for n in names if f"{text},".startswith(f"{n},")), key=len, default=None)
+    name = name or text.partition(",")[0]
+    start, _, stop = text[len(name) + 1 :].partition(",")
+    return name.strip(), start.strip() or None, stop.strip() or None
+
+
 def read_case(
-    source: str, reading: dict[str, Any], strict: bool, after: str | None, **changes: float | None
+    source: str,
+    reading: dict[str, Any],
+    strict: bool,
+    situation: Situation,
+    **changes: float | None,
 ) -> Case:
     from hotstart.formats import read
     from hotstart.formats.inspection import refuse_warnings
@@ -132,11 +182,11 @@ def read_case(
         say(f"note: {line}")
     given = {field: value for field, value in changes.items() if value is not None}
     with recording_warnings() as heard:
-        if after is not None:
-            from hotstart.rolling import following
-            from hotstart.solving.result import read_result
+        case = situation.applied_to(case)
+        if strict:
+            from hotstart.solving.doubts import question
 
-            case = following.after(case, read_result(after))
+            question(case)
         if given.keys() & {"risk_weight", "risk_share"} and not case.scenarios:
             warn("the case has no scenarios, so there is no risk to weigh")
         if strict:

@@ -11,6 +11,13 @@ def simulate(
     case: options.CaseName,
     window: Annotated[str, Option(metavar="SPAN", help="How far each solve looks.")] = "48h",
     step: Annotated[str, Option(metavar="SPAN", help="How much of each is kept.")] = "24h",
+    forecasts: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Plan on these series, and settle on the case's own."),
+    ] = None,
+    no_outlook: Annotated[
+        bool, Option("--no-outlook", help="Do not value water and budgets over the whole first.")
+    ] = False,
     save_to: Annotated[
         str, Option(metavar="FOLDER", help="Where finished windows are kept, to resume from.")
     ] = "hotstart-runs",
@@ -32,19 +39,22 @@ def simulate(
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
+    state: options.StateFile = None,
+    outages: options.Outages = None,
+    trips: options.Trips = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
     """Roll a window over weeks or a year. Solving options apply to each window."""
     from hotstart import rolling
 
-    check_outputs(out, case, demand_profile)
+    check_outputs(out, case, demand_profile, state, forecasts)
     chosen = options.configured_method(method, settings)
     problem = options.read_case(
         case,
         options.reading_of(columns, where, ignore, first, stop, demand_profile),
         strict,
-        after,
+        options.Situation(outages, trips, after, state),
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
     )
@@ -69,6 +79,8 @@ def simulate(
             polish=not no_polish,
             save_to=save_to,
             progress=report,
+            outlook=not no_outlook,
+            forecasts=forecasts,
         )
     if resumed:
         say(f"Resumed: {resumed} of the windows came from {save_to}")

@@ -36,6 +36,9 @@ def solve(
     first: options.From = None,
     stop: options.To = None,
     after: options.After = None,
+    state: options.StateFile = None,
+    outages: options.Outages = None,
+    trips: options.Trips = None,
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
@@ -44,13 +47,13 @@ def solve(
     from hotstart.solving.result import read_result
     from hotstart.solving.solve import solve as solve_case
 
-    check_outputs(out, case, demand_profile)
+    check_outputs(out, case, demand_profile, state)
     chosen = options.configured_method(method, settings)
     problem = options.read_case(
         case,
         options.reading_of(columns, where, ignore, first, stop, demand_profile),
         strict,
-        after,
+        options.Situation(outages, trips, after, state),
         unserved_price=unserved_price,
         reserve_shortfall_price=reserve_shortfall_price,
         risk_weight=risk_weight,

@@ -27,13 +27,14 @@ _START_NODES = 500  # At most, to complete a partial start.
 
 
 class Aim(Enum):
-    """What a mixed-integer solve is for. Each aim stands for some of the solver's options."""
+    """What a solve is for. Each aim stands for some of the solver's options."""
 
     THOROUGH = auto()  # One hard model with cheap LPs, on which all that the solver has pays.
     LEAN = auto()  # No strong branching, restarts or search for symmetry.
     BARE = auto()  # Nor heuristics, nor cuts below the root: the caller has a solution already.
     MANY_LPS = auto()  # Small ones, each a few pivots from the last.
     FEW_INTEGERS = auto()  # Branching is over before the root's heuristics would have paid.
+    CENTRAL = auto()  # A long LP, whose ties are shared out evenly and not left to chance.
     EXACT_INTEGERS = auto()  # The values are used as they are, so nearly whole is not enough.
 
 
@@ -63,6 +64,12 @@ _OPTIONS: dict[Aim, Mapping[str, bool | int | float | str]] = {
         **_NO_SUB_MIPS,
         "mip_heuristic_run_root_reduced_cost": False,
         "mip_allow_restart": False,
+    },
+    Aim.CENTRAL: {
+        "solver": "ipm",
+        "run_crossover": "off",
+        "presolve": "off",
+        "ipm_optimality_tolerance": 1e-6,
     },
     Aim.EXACT_INTEGERS: {"mip_feasibility_tolerance": 1e-9},
 }

@@ -38,8 +38,8 @@ class Books:
         self.cost = np.concatenate(
             [ledger.unit_cost.sum(axis=1), np.vstack(per_h) @ case.counted_h]
         )
-        values = [store.final_value_per_mwh for store in case.storage]
-        self.cost[len(self.cost) - len(values) :] -= values * ledger.level_mwh[:, -1]
+        left_mwh = ledger.level_mwh[:, -1] - [store.final_reference_mwh for store in case.storage]
+        self.cost[len(self.cost) - len(left_mwh) :] -= stores.final_value * left_mwh
 
     def accounts(self, rates: Duals | None = None) -> pd.DataFrame:
         """A profit case needs no `rates`."""

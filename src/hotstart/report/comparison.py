@@ -6,12 +6,22 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hotstart.formats.atomic import PathLike
 from hotstart.model import BareResult, InputError
-from hotstart.model.alignment import hours_between
+from hotstart.model.cutting import cut
 from hotstart.report import headlines
-from hotstart.report.differences import PRICES, Move, finding, moves_between, totals_of
+from hotstart.report.differences import (
+    PRICES,
+    Move,
+    finding,
+    moves_between,
+    shared_periods,
+    totals_of,
+)
 from hotstart.report.output import Outputs
+from hotstart.report.text import amount
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,13 +56,28 @@ class Comparison:
         self.reviews = {name: review for name, review in found.items() if review is not None}
         self.base = self.reviews[self.base_name]
         self.others = {name: r for name, r in self.reviews.items() if name != self.base_name}
+        self.shares = shared_periods(list(self.reviews.values()))
+        self.has_same_hours = self.shares is not None and min(map(np.min, self.shares)) == 1
 
     @property
     def findings(self) -> list[str]:
+        """Over the hours that all share. Results that share none have no difference to tell."""
+        if self.shares is None:
+            return ["The results share no hours, so each of them has only its own totals."]
+        before, *others = next(iter(self.total_rows.values()))
+        lead = "" if self.has_same_hours else "In the hours that they share, "
         return [
-            finding(self.base.result, other.result, self.base_name, name)
-            for name, other in self.others.items()
+            lead + finding(self.base.result, other.result, (self.base_name, name), (before, now))  # type: ignore[arg-type]
+            for (name, other), now in zip(self.others.items(), others)
         ]
+
+    @property
+    def dates(self) -> str:
+        """Of the hours that are compared."""
+        if self.shares is None or self.has_same_hours:
+            return headlines.dates_text(self.base.case)
+        shared = np.flatnonzero(self.shares[0])
+        return headlines.dates_text(cut(self.base.case, slice(shared[0], shared[-1] + 1)))
 
     @property
     def alarms(self) -> list[str]:
@@ -70,22 +95,38 @@ class Comparison:
 
     @property
     def warnings(self) -> list[str]:
-        return [
-            f"{name} covers other hours than {self.base_name}. Totals are each one's own; starts "
-            "and stops are compared only in the hours that both cover."
-            for name in self.others
-            if not self.has_same_hours(name)
+        if self.shares is None or self.has_same_hours:
+            return []
+        wholes = ", and ".join(
+            f"{name} {amount(each.verdict.objective, each.case)} over its "
+            f"{each.case.period_count * each.case.period_h:,g} h"
+            for name, each in self.reviews.items()
+        )
+        lines = [
+            "Only the shared hours are compared. "
+            f"In all, the {self.base.case.objective} is: {wholes}."
         ]
-
-    def has_same_hours(self, name: str) -> bool:
-        one, other = self.base.case, self.reviews[name].case
-        longer_h = one.period_count * one.period_h - other.period_count * other.period_h
-        return abs(hours_between(one, other)) + abs(longer_h) < 1e-6
+        gains_mwh = [
+            np.diff(each.levels_mwh.sum(axis=0)) @ own
+            for each, own in zip(self.reviews.values(), self.shares)
+        ]
+        for name, more_mwh in zip(self.others, np.subtract(gains_mwh[1:], gains_mwh[0])):
+            if abs(more_mwh) >= 0.5:
+                lines.append(
+                    f"In those hours {name} takes {abs(more_mwh):,.0f} MWh "
+                    f"{'less' if more_mwh > 0 else 'more'} out of storage than {self.base_name}, "
+                    "which shifts some cost to other hours."
+                )
+        return lines
 
     @cached_property
     def total_rows(self) -> dict[tuple[str, str], list[float | None]]:
         """By section and item, a figure for each result that has a schedule."""
-        columns = [totals_of(review) for review in self.reviews.values()]
+        reviews = list(self.reviews.values())
+        shares = self.shares or [np.ones(each.case.period_count) for each in reviews]
+        # What is left in storage is valued when a plan ends, so it counts only if all end together.
+        values_stores = all(own[-1] == 1 for own in shares)
+        columns = [totals_of(*pair, values_stores) for pair in zip(reviews, shares)]
         keys = list(dict.fromkeys(key for column in columns for key in column))
         sections = list(dict.fromkeys(section for section, _ in keys))
         rows = {

@@ -8,11 +8,14 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from hotstart.formats.atomic import PathLike, write_atomically
+from hotstart.formats.json_text import json_text
 from hotstart.formats.result_tables import period_cells
 from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.workbooks import writing
-from hotstart.report import headlines
+from hotstart.model.cutting import cut
 from hotstart.report.differences import MONEY, PRICES, Move
 from hotstart.report.output import check_result_path
 from hotstart.report.page import shortened
@@ -33,7 +36,7 @@ ENDINGS = (".html", ".xlsx")
 
 
 def print_comparison(console: Console, comparison: Comparison) -> None:
-    console.print(printable(headlines.dates_text(comparison.base.case)), soft_wrap=True)
+    console.print(printable(comparison.dates), soft_wrap=True)
     for lines, style in (
         (comparison.alarms, "bold red"),
         (comparison.findings, "bold"),
@@ -55,6 +58,15 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
 def comparison_html(comparison: Comparison) -> str:
     lines = [*comparison.alarms, *comparison.findings, *comparison.warnings]
     return render("comparison_notebook.html", lines=lines, sheets=list(_total_tables(comparison)))
+
+
+def comparison_json(comparison: Comparison) -> str:
+    lines = ("dates", "alarms", "findings", "warnings")
+    totals = [
+        {"section": section, "item": item, "figures": dict(zip(comparison.reviews, row))}
+        for (section, item), row in comparison.total_rows.items()
+    ]
+    return json_text({key: getattr(comparison, key) for key in lines} | {"totals": totals})
 
 
 def write_comparison(comparison: Comparison, path: PathLike) -> None:
@@ -131,7 +143,7 @@ def _page(comparison: Comparison) -> str:
     return render(
         "comparison.html",
         title=f"Compared with {comparison.base_name}",
-        dates=headlines.dates_text(comparison.base.case),
+        dates=comparison.dates,
         alarms=comparison.alarms,
         findings=comparison.findings,
         warnings=comparison.warnings,
@@ -141,27 +153,33 @@ def _page(comparison: Comparison) -> str:
 
 
 def _charts(comparison: Comparison) -> Iterator[Figure]:
-    base, time = comparison.base, TimeAxis(comparison.base.case)
+    base = comparison.base
     colours = dict(zip(comparison.reviews, COLOURS * len(comparison.reviews)))
     yield _money_chart(comparison, colours)
+    if comparison.shares is None:
+        return
+    shared = {name: np.flatnonzero(own) for name, own in zip(comparison.reviews, comparison.shares)}
+    periods = shared[comparison.base_name]
+    time = TimeAxis(cut(base.case, slice(periods[0], periods[-1] + 1)))
     alike = {
         name: review
         for name, review in comparison.reviews.items()
-        if comparison.has_same_hours(name) and review.case.period_count == base.case.period_count
+        if review.case.period_h == base.case.period_h and len(shared[name]) == len(periods)
     }
     for name in (name for name in comparison.others if name in alike):
         # Both are grouped as the first is, since bands of use depend on the schedule.
         groups = dict(zip((plant.name for plant in base.case.plants), source_names(base)))
         change_mw: dict[str, Any] = {}
-        for review, sign in ((base, -1), (alike[name], 1)):
-            for plant, group, mw in zip(review.case.plants, source_names(review), review.power_mw):
+        for review, own, sign in ((base, periods, -1), (alike[name], shared[name], 1)):
+            power_mw = review.power_mw[:, own]
+            for plant, group, mw in zip(review.case.plants, source_names(review), power_mw):
                 source = groups.get(plant.name, group)
                 change_mw[source] = change_mw.get(source, 0.0) + sign * mw
         shades = colours_of(change_mw)
         traces = [a for key, mw in change_mw.items() for a in time.areas(key, mw, shades[key])]
         caption = "Above zero is more output, and below it less."
         yield time.figure(f"Change in dispatch: {name}", caption, traces, "MW", height=320)
-    prices = {name: price for name, r in alike.items() if (price := r.price) is not None}
+    prices = {name: r.price[shared[name]] for name, r in alike.items() if r.price is not None}
     traces = [time.line(name, row, colours[name]) for name, row in prices.items() if row.any()]
     yield time.figure("Price by period", "", traces, base.per("MWh"))
 
@@ -188,7 +206,7 @@ def _money_chart(comparison: Comparison, colours: dict[str, str]) -> Figure:
 
 def _workbook(comparison: Comparison) -> bytes:
     lines = {
-        "periods": [headlines.dates_text(comparison.base.case)],
+        "periods": [comparison.dates],
         "currency": filter(None, [comparison.base.case.currency]),
         "alarm": comparison.alarms,
         "finding": comparison.findings,

@@ -1,15 +1,18 @@
 """What differs between two schedules: their totals, and their starts and stops."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from hotstart.model import BareResult
+import numpy as np
+
+from hotstart.model import BareResult, Floats
 from hotstart.model.alignment import hours_between
-from hotstart.model.totals import fuel_totals
+from hotstart.model.totals import fuel_names, fuel_tables
 from hotstart.report.headlines import cost_parts
 from hotstart.report.review import Review
-from hotstart.report.switches import switches
+from hotstart.report.switches import unit_switches
 from hotstart.report.text import amount, percent
 
 MONEY, ENERGY, FUEL, PRICES = "Money", "Energy, MWh", "Starts, fuel and carbon", "Prices"
@@ -28,21 +31,41 @@ class Move(NamedTuple):
     later_h: float | None
 
 
-def totals_of(review: Review) -> dict[tuple[str, str], float]:
-    """By section and item."""
-    case, ledger, verdict = review.case, review.ledger, review.verdict
-    totals: dict[tuple[str, str], Any] = {(MONEY, case.objective.capitalize()): verdict.objective}
-    totals |= {(MONEY, name): part for name, part in cost_parts(case, verdict.costs).items()}
-    totals[ENERGY, "Net sales" if review.is_trade else "Demand"] = review.mwh(review.load_mw)
-    for name, mwh in zip(_plant_names(review), review.mwh(review.power_mw)):
+def shared_periods(reviews: Sequence[Review]) -> list[Floats] | None:
+    """For each, the share of each period that lies in the hours that all cover. None if none do."""
+    edges_h = [
+        hours_between(reviews[0].case, each.case)
+        + np.arange(each.case.period_count + 1) * each.case.period_h
+        for each in reviews
+    ]
+    first_h, last_h = max(own[0] for own in edges_h), min(own[-1] for own in edges_h)
+    if last_h - first_h < 1e-6:
+        return None
+    return [(np.diff(own.clip(first_h, last_h)) / np.diff(own)).round(9) for own in edges_h]
+
+
+def totals_of(review: Review, shares: Floats, values_stores: bool) -> dict[tuple[str, str], float]:
+    """By section and item, over these shares of its periods."""
+    case, ledger, hours = review.case, review.ledger, review.case.counted_h * shares
+    costs = ledger.costs_over(shares)
+    costs = costs if values_stores else replace(costs, stored_value=0.0)
+    objective = costs.revenue - costs.total if review.is_trade else costs.total
+    objective = review.verdict.objective if shares.min() == 1 and values_stores else objective
+    totals: dict[tuple[str, str], Any] = {(MONEY, case.objective.capitalize()): objective}
+    totals |= {(MONEY, name): part for name, part in cost_parts(case, costs).items()}
+    totals[ENERGY, "Net sales" if review.is_trade else "Demand"] = review.load_mw @ hours
+    for name, mwh in zip(_plant_names(review), review.power_mw @ hours):
         totals[ENERGY, name] = totals.get((ENERGY, name), 0.0) + mwh
-    totals[ENERGY, "Curtailed"] = review.mwh(review.curtailed_mw).sum()
-    totals[ENERGY, "Unserved"] = review.mwh(ledger.unserved_mw)
-    totals[FUEL, "Starts"] = ledger.starts.sum()
-    for fuel in fuel_totals(case, review.schedule, ledger):
-        totals[FUEL, f"Fuel burnt: {fuel['name']}"] = fuel["fuel"]
-    totals[FUEL, "CO₂, t"] = ledger.co2_t.sum()
+    totals[ENERGY, "Curtailed"] = (review.curtailed_mw @ hours).sum()
+    totals[ENERGY, "Unserved"] = ledger.unserved_mw @ hours
+    totals[FUEL, "Starts"] = (ledger.starts @ shares).sum()
+    burnt = fuel_tables(case, review.schedule, ledger)["fuel"] @ shares
+    totals |= {
+        (FUEL, f"Fuel burnt: {x}"): y for x, y in zip(dict.fromkeys(fuel_names(case)), burnt)
+    }
+    totals[FUEL, "CO₂, t"] = (ledger.co2_t @ shares).sum()
     if (price := review.price) is not None:
+        price = price[shares > 0]
         figures = {"Mean": price.mean(), "Highest": price.max(), "Lowest": price.min()}
         totals |= {(PRICES, f"{name}, {review.per('MWh')}"): x for name, x in figures.items()}
     return {key: float(total) for key, total in totals.items()}
@@ -69,7 +92,7 @@ def moves_between(base: Review, other: Review) -> list[Move]:
     first_h, last_h = max(offset_h, 0.0) - 1e-6, min(ends_h) - 1e-6
     events: dict[tuple[str, str], tuple[dict, dict]] = defaultdict(lambda: ({}, {}))
     for side, (review, start_h) in enumerate(((base, 0.0), (other, offset_h))):
-        for each in switches(review):
+        for each in unit_switches(review):
             if first_h <= (at_h := start_h + each.period * review.case.period_h) < last_h:
                 events[each.unit, each.event][side][round(at_h, 6)] = each.period
     found = [
@@ -96,14 +119,18 @@ def _paired(before: set[float], now: set[float]) -> Iterator[tuple[float | None,
     yield from ((None, becomes) for becomes in now)
 
 
-def finding(base: BareResult, other: BareResult, base_name: str, name: str) -> str:
-    """The difference in one sentence, and in a second whether it can be trusted."""
+def finding(
+    base: BareResult, other: BareResult, names: tuple[str, str], figures: Sequence[float] = ()
+) -> str:
+    """The difference in one sentence, and in a second whether it can be trusted. `figures` stand
+    in for the two objectives."""
     assert base.objective is not None and other.objective is not None
-    change = other.objective - base.objective
+    (base_name, name), (before, now) = names, figures or (base.objective, other.objective)
+    change = now - before
     verb = "earns" if base.case.objective == "profit" else "costs"
     text = f"{name} {verb} the same as {base_name}."
     if abs(change) >= 0.005:
-        share = f" ({percent(abs(change / base.objective))})" if base.objective else ""
+        share = f" ({percent(abs(change / before))})" if before else ""
         way = "more" if change > 0 else "less"
         text = f"{name} {verb} {amount(abs(change), base.case)}{share} {way} than {base_name}."
     if base.bound is None or other.bound is None:

@@ -10,6 +10,7 @@ from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.scenarios import scenario_figures
 from hotstart.report.sources import MOST_NAMED, colours_of, source_names, sources
 from hotstart.report.time_axis import TimeAxis
+from hotstart.report.totals import is_long, spans_in
 from hotstart.report.web import ALARM, COLOURS, GREY, INK, Figure, axis, label
 
 _MOST_CELLS = 200_000
@@ -23,6 +24,7 @@ def figures_of(review: Review) -> dict[str, Figure]:
     """By the names under which Python hands them out, in the order of the page."""
     time = TimeAxis(review.case)
     makers = {
+        "months": _months,
         "dispatch": _dispatch,
         "position": _position,
         "commitment": _commitment,
@@ -35,6 +37,23 @@ def figures_of(review: Review) -> dict[str, Figure]:
     found |= scenario_figures(review, time) if review.scenarios else {}
     found |= {"costs": _costs(review), "proof": proof_figure(review.result)}
     return {name: figure for name, figure in found.items() if figure and figure.traces}
+
+
+def _months(review: Review, _: TimeAxis) -> Figure | None:
+    if not is_long(case := review.case):
+        return None
+    noun, names = spans_in(case)
+    spans, firsts = np.unique(names, return_index=True)
+    labels, firsts = spans[firsts.argsort()].tolist(), np.sort(firsts)
+    labels = [f"{name[:3]} {name[-2:]}" for name in labels] if noun == "month" else labels
+    traces = [
+        {"type": "bar", "name": label(each.name), "marker": {"color": each.colour}, "x": labels}
+        | {"y": np.add.reduceat(each.power_mw * case.counted_h, firsts).round()}
+        for each in sources(review)
+    ]
+    layout = {"barmode": "relative", "showlegend": True, "height": 360, "yaxis": axis("MWh")}
+    caption = "A store's figure is net of charging." * bool(case.storage)
+    return Figure(f"Energy by {noun}", caption, traces, layout | {"xaxis": {"type": "category"}})
 
 
 def _dispatch(review: Review, time: TimeAxis) -> Figure | None:
@@ -128,9 +147,7 @@ def _renewables(review: Review, time: TimeAxis) -> Figure:
 
 
 def _storage(review: Review, time: TimeAxis) -> Figure:
-    case, level_mwh = review.case, review.ledger.level_mwh
-    first_mwh = [mwh[-1] if s.cyclic else s.initial_mwh for s, mwh in zip(case.storage, level_mwh)]
-    level_mwh = np.column_stack([first_mwh, level_mwh])
+    case, level_mwh = review.case, review.levels_mwh
     first, colours = len(case.units) + len(case.resources), colours_of(source_names(review))
     traces = [
         time.level(name, level_mwh[rows].sum(axis=0), colours[name])

@@ -8,7 +8,7 @@ import numpy as np
 from hotstart.model import BareResult, Case, Costs, Ledger, Verdict
 from hotstart.model.references import some_of
 from hotstart.report.review import Review
-from hotstart.report.text import money, percent, whole
+from hotstart.report.text import amount, money, percent, whole
 
 _MOST_LINES = 4
 _COST_NAMES = {
@@ -88,6 +88,20 @@ def status_text(result: BareResult) -> str:
         return "checked, and proved to be the best"
     stopped = "interrupted; " * result.interrupted
     return f"{stopped}checked, and proved within {percent(result.gap)} of the best"
+
+
+def forecast_lines(result: BareResult) -> list[str]:
+    if (cost := result.forecast_cost) is None or (foresight := result.foresight_objective) is None:
+        return []
+    case, share = result.case, f" ({percent(abs(cost / foresight))})" if foresight else ""
+    line = (
+        f"Planned on forecasts, and settled on what happened. With perfect forecasts the "
+        f"{case.objective} would have been {amount(foresight, case)}"
+    )
+    if cost < -0.005:
+        luck = "which is luck, or within the windows' gaps"
+        return [f"{line}: worse by {amount(-cost, case)}{share}, {luck}."]
+    return [f"{line}, so their errors cost {amount(abs(cost), case)}{share}."]
 
 
 def headline_figures(result: BareResult) -> list[tuple[str, str]]:

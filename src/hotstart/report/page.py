@@ -10,6 +10,7 @@ from hotstart.report.grid import binding_lines
 from hotstart.report.plants import plant_tables
 from hotstart.report.proof import proof_sentence
 from hotstart.report.reading import reading_sheets
+from hotstart.report.reasons import loss_table
 from hotstart.report.review import Review
 from hotstart.report.scenarios import scenario_table, spread_lines
 from hotstart.report.sheet import Sheet
@@ -31,6 +32,7 @@ def headline_values(result: BareResult, review: Review | None) -> dict[str, Any]
         "costs": headlines.cost_lines(case, result.costs) if result.costs else [],
         "spread": spread_lines(review) if review else [],
         "shortfalls": headlines.shortfalls(case, review.verdict if review else None),
+        "findings": headlines.forecast_lines(result),
         "notes": horizon_notes(review) if review else [],
         "proof": proof_sentence(result),
         "solver": headlines.headline_figures(result)[result.objective is not None :],
@@ -58,17 +60,24 @@ def _parts(review: Review, charts: dict[str, Figure]) -> list[Figure | Sheet]:
         switches = switches._replace(caption="No unit starts or stops.")
     first = [charts.pop(name) for name in ("dispatch", "position") if name in charts]
     bands = [charts.pop(name) for name in list(charts) if name.endswith(("spread", "_bands"))]
-    # Those that have no rows are left out, but for the two that then say so.
+    # Those that have no rows are left out, but for the two that then say so. A long horizon opens
+    # with its months, and its lists come last.
+    lists = [switches] * bool(case.units or switches.rows)
+    spans = _filled(totals.by_day_or_month(review), totals.fuel_by_month(review))
+    months = [*spans, *[charts.pop(name) for name in ["months"] if name in charts]]
+    is_long = totals.is_long(case)
     parts: list[Figure | Sheet] = [
-        *[switches] * bool(case.units),
+        *(months if is_long else lists),
         *bands,
         *([scenario_table(review)] if review.scenarios else []),
         *first,
-        *_filled(totals.profit_by_asset(review), totals.by_day_or_month(review)),
+        *_filled(totals.profit_by_asset(review)),
+        *([] if is_long else [*spans, *_filled(loss_table(review))]),
         *([binding_lines(review)] if case.lines or case.links else []),
         *charts.values(),
-        *plant_tables(case, review.schedule, review.ledger, review.prices),
+        *plant_tables(review),
         *_filled(totals.by_unit(review), totals.by_resource(review)),
+        *([*_filled(loss_table(review)), *lists] if is_long else []),
     ]
     return [shortened(part) if isinstance(part, Sheet) else part for part in parts]
 

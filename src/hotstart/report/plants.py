@@ -10,7 +10,10 @@ import numpy as np
 from hotstart.formats import period_rows
 from hotstart.formats.result_tables import period_cells
 from hotstart.model import Case, Ledger, LimitUse, Schedule
+from hotstart.model.references import some_of
 from hotstart.model.totals import fuel_totals, unit_totals
+from hotstart.report.reasons import units_held_on
+from hotstart.report.review import Review
 from hotstart.report.sheet import BLANK, Sheet
 from hotstart.report.text import money
 
@@ -58,10 +61,9 @@ def plant_sheets(
     return sheets
 
 
-def plant_tables(
-    case: Case, schedule: Schedule, ledger: Ledger, prices: Prices | None
-) -> list[Sheet]:
+def plant_tables(review: Review) -> list[Sheet]:
     """Those that have anything to say."""
+    case, schedule, ledger, prices = review.case, review.schedule, review.ledger, review.prices
     fuels = [
         [row["name"], *(f"{row[key]:z,.0f}" for key in _FUEL_COLUMNS)]
         for row in fuel_totals(case, schedule, ledger)
@@ -69,7 +71,7 @@ def plant_tables(
     sheets = [
         Sheet("Fuels", ["Fuel", *_FUEL_COLUMNS.values()], fuels if ledger.fuel.any() else [], 1),
         _reserves(case, ledger, prices),
-        _limits(case, ledger, prices),
+        _limits(review),
     ]
     return [sheet for sheet in sheets if sheet.rows]
 
@@ -94,9 +96,10 @@ def _reserves(case: Case, ledger: Ledger, prices: Prices | None) -> Sheet:
     )
 
 
-def _limits(case: Case, ledger: Ledger, prices: Prices | None) -> Sheet:
+def _limits(review: Review) -> Sheet:
     """A row for each limit, at the time when it matters most. Those that bind come first."""
-    by_name = defaultdict(list)
+    case, ledger, prices = review.case, review.ledger, review.prices
+    by_name, held_on = defaultdict(list), units_held_on(review)
     for use, worth in zip(ledger.limits, _worths(ledger, prices)):
         by_name[use.name].append((use, worth))
     rows, labels = [], case.period_labels
@@ -108,6 +111,8 @@ def _limits(case: Case, ledger: Ledger, prices: Prices | None) -> Sheet:
         binds = (
             f"{count:,} of {len(uses):,}" if len(uses) > 1 and count else "yes" if count else "no"
         )
+        if name in held_on:
+            binds = f"{binds if count else 'yes'}; keeps {some_of(held_on[name][:3])} on"
         when = dict.fromkeys(str(labels[end - 1]) for end in (use.first_period, use.last_period))
         figures = [
             BLANK if x is None else f"{round(x, 3):z,.12g}" for x in (use.amount, use.min, use.max)

@@ -16,6 +16,7 @@ from hotstart.model.record import series_table
 
 if TYPE_CHECKING:
     from hotstart.pricing import Prices
+    from hotstart.report.reasons import Reasons
 
 NOISE_MW = 1e-4
 
@@ -59,6 +60,13 @@ class Review:
     def units(self) -> UnitAudit:
         return UnitAudit(self.case, self.schedule)
 
+    @cached_property
+    def reasons(self) -> Reasons:
+        """Ask for them only once `prices` are set."""
+        from hotstart.report.reasons import Reasons
+
+        return Reasons(self)
+
     @property
     def is_trade(self) -> bool:
         return self.case.objective == "profit"
@@ -74,6 +82,15 @@ class Review:
         schedule = self.schedule
         net_mw = schedule.discharge_mw - schedule.charge_mw
         return np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+
+    @property
+    def levels_mwh(self) -> Floats:
+        """By store: before period 1, and after each."""
+        stores, level_mwh = self.case.storage, self.ledger.level_mwh
+        first_mwh = [
+            mwh[-1] if each.cyclic else each.initial_mwh for each, mwh in zip(stores, level_mwh)
+        ]
+        return np.column_stack([first_mwh, level_mwh])
 
     @cached_property
     def available_mw(self) -> Floats:

@@ -41,6 +41,8 @@ def print_summary(console: Console, result: BareResult, prices: Prices | None = 
     console.print(f"{result.status}: {status}", style=f"bold {colour}", soft_wrap=True)
     for line in shortfalls:
         console.print(f"SHORTFALL: {printable(line)}", style="bold red", soft_wrap=True)
+    for line in headlines.forecast_lines(result):
+        console.print(printable(line), style="bold", soft_wrap=True)
     if result.reason:
         console.print(f"\n{printable(result.reason)}", soft_wrap=True)
     console.print()
@@ -50,7 +52,8 @@ def print_summary(console: Console, result: BareResult, prices: Prices | None = 
         figures[1:1] = parts
     print_table(console, ["", ""], figures, "lr")
     if review is not None:
-        sheets = list(plant_tables(review.case, review.schedule, review.ledger, prices))
+        review.prices = prices
+        sheets = plant_tables(review)
         if review.scenarios:
             console.print()
             print_table(console, [case.objective.capitalize(), ""], spread_lines(review), "lr")

@@ -7,7 +7,7 @@ import numpy as np
 
 from hotstart.model.burning import fuel_prices
 from hotstart.model.references import some_of
-from hotstart.report.review import Review
+from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.sheet import Sheet
 from hotstart.report.text import time_text, whole
 
@@ -20,7 +20,10 @@ _END_NOTE = "end of horizon"
 
 class Switch(NamedTuple):
     """`period` is the first in the new state, from 0. `output_mw` is the first after a start, or
-    the last before a stop. `after_h` is how long the unit had been off, or on."""
+    the last before a stop. `after_h` is how long the unit had been off, or on.
+
+    A store's `event` is its new mode: charge, discharge or idle.
+    """
 
     period: int
     unit: str
@@ -32,6 +35,24 @@ class Switch(NamedTuple):
 
 
 def switches(review: Review) -> list[Switch]:
+    """Of units and stores, in order of time."""
+    return sorted([*unit_switches(review), *_changes_of_mode(review)], key=lambda each: each.period)
+
+
+def _changes_of_mode(review: Review) -> Iterator[Switch]:
+    """A store is taken to be idle before period 1. With scenarios it has no one mode."""
+    schedule, modes = review.schedule, {1: "discharge", -1: "charge", 0: "idle"}
+    net_mw = schedule.discharge_mw - schedule.charge_mw
+    for name, own_mw in zip(() if review.scenarios else schedule.storage_names, net_mw):
+        ways = np.sign(own_mw) * (np.abs(own_mw) > NOISE_MW)
+        changes = np.flatnonzero(np.diff(ways, prepend=0)).tolist()
+        for before, period in zip([None, *changes], changes):
+            after_h = None if before is None else (period - before) * review.case.period_h
+            power_mw = abs(float(own_mw[period])) if ways[period] else None
+            yield Switch(period, name, modes[ways[period]], power_mw, after_h, 0.0, "")
+
+
+def unit_switches(review: Review) -> list[Switch]:
     """In order of time, with starts first. With scenarios, those that all of them have."""
     units, ledger, doubtful = review.units, review.ledger, dict(_stops_for_the_end(review))
     own = [each.units for each in review.scenarios.values()] or [units]
@@ -42,6 +63,7 @@ def switches(review: Review) -> list[Switch]:
         is_start, held_h = units.starts[cell], float(units.held_h[cell])
         output_mw = float((units.output_mw if is_start else units.previous_mw)[cell])
         note = "outage" if units.out[cell] else _END_NOTE * (doubtful.get(row) == period)
+        note = "trip" if units.trips[cell] else note
         found.append(
             Switch(
                 period,
@@ -70,6 +92,8 @@ def switch_table(review: Review) -> Sheet:
     ]
     caption = "MW is the output just after a start, or just before a stop. "
     caption += "After is how long the unit had been off, or on."
+    if review.case.storage and not review.scenarios:
+        caption += " A store is listed whenever it changes its mode."
     if review.scenarios:
         caption += " These are the same in every scenario; quick units may start and stop besides."
     headers = ["When", "Unit", "What", "MW", "After, h", "Cost"]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.model import Case, Floats
+from hotstart.report.totals import is_long
 from hotstart.report.web import Figure, Trace, axis, label
 
 _MOST_STEPS = 1500
@@ -17,6 +18,8 @@ class TimeAxis:
     def __init__(self, case: Case) -> None:
         self._case, count = case, case.period_count
         least = -(-count // _MOST_STEPS)
+        # Over months, the swing from day to night would paint each chart solid.
+        least = max(least, round(24 / case.period_h) * is_long(case))
         sizes = [round(hours / case.period_h) for hours in _ROUND_HOURS]
         merged = 1 if least == 1 else next((size for size in sizes if size >= least), least)
         self._edges = np.append(np.arange(0, count, merged), count)

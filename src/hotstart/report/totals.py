@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.model.totals import unit_totals
+from hotstart.model import Case
+from hotstart.model.totals import fuel_names, fuel_tables, unit_totals
 from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.sheet import BLANK, Sheet
 from hotstart.report.text import money, whole
@@ -84,14 +85,16 @@ def by_resource(review: Review) -> Sheet:
 
 def by_day_or_month(review: Review) -> Sheet:
     case, ledger, price = review.case, review.ledger, review.price
-    noun, names = _spans(review)
+    (noun, names), (revenue, cost) = spans_in(case), ledger.revenue_and_cost
     amounts = {
         "MWh": review.load_mw * case.counted_h,
         "Starts": ledger.starts.sum(axis=0),
         "CO₂, t": ledger.co2_t.sum(axis=0),
         "Curtailed, MWh": review.curtailed_mw.sum(axis=0) * case.counted_h,
         "Unserved, MWh": ledger.unserved_mw * case.counted_h,
-        "Cost of units": ledger.unit_cost.sum(axis=0),
+        "Revenue": revenue,
+        "Cost": cost,
+        "Profit": (revenue - cost) * review.is_trade,
     }
     amounts = {header: row for header, row in amounts.items() if row.any()}
     rows = []
@@ -104,13 +107,28 @@ def by_day_or_month(review: Review) -> Sheet:
     return Sheet(f"By {noun}", headers, rows, 1)
 
 
-def _spans(review: Review) -> tuple[str, list[str]]:
+def fuel_by_month(review: Review) -> Sheet:
+    case, (noun, names) = review.case, spans_in(review.case)
+    burnt = zip(
+        dict.fromkeys(fuel_names(case)), fuel_tables(case, review.schedule, review.ledger)["fuel"]
+    )
+    fuels = {name: row for name, row in burnt if row.any() and is_long(case)}
+    spans = ((name, list(own)) for name, own in groupby(range(len(names)), key=names.__getitem__))
+    rows = [[name, *(whole(row[span].sum()) for row in fuels.values())] for name, span in spans]
+    return Sheet(f"Fuel burnt by {noun}", [noun.capitalize(), *fuels], rows * bool(fuels), 1)
+
+
+def is_long(case: Case) -> bool:
+    """Whether it is too long to be read day by day."""
+    return case.period_count * case.period_h > 24 * _MOST_DAYS
+
+
+def spans_in(case: Case) -> tuple[str, list[str]]:
     """What they are, and the one that each period is in. A short horizon has none."""
-    case = review.case
     hours = case.period_count * case.period_h
     if hours <= _LONGEST_UNDIVIDED_H:
         return "day", []
-    is_daily = hours <= 24 * _MOST_DAYS
+    is_daily = not is_long(case)
     if case.calendar and case.calendar.has_dates:
         starts = case.calendar.starts
         if is_daily:

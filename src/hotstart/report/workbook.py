@@ -1,13 +1,24 @@
 """The sheets of a result's workbook, beyond its schedule."""
 
+from itertools import product
 from typing import Any
 
 from hotstart.formats import period_rows
 from hotstart.formats.result_tables import period_cells
 from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.workbooks.writing import Formatted
+from hotstart.model.totals import (
+    fuel_names,
+    fuel_tables,
+    held_reserves,
+    spans_of,
+    system_series,
+    totals_by,
+    unit_tables,
+)
 from hotstart.report import headlines
 from hotstart.report.plants import plant_sheets
+from hotstart.report.reasons import loss_rows
 from hotstart.report.review import Review
 from hotstart.report.scenarios import scenario_rows
 from hotstart.report.sources import sources
@@ -15,6 +26,7 @@ from hotstart.report.switches import Switch, horizon_notes, switches
 from hotstart.report.web import INK
 
 _CHARTED = "by source"
+_BY_UNIT = {"fuel": "fuel", "co2_t": "carbon", "cost": "cost"}
 _EXPECTED = "Sheets with no column of scenarios, and the costs here, hold expected values"
 
 
@@ -32,6 +44,7 @@ def summary_facts(review: Review) -> list[list[Cell]]:
         *[["note", _EXPECTED]] * bool(review.scenarios),
         *[["currency", case.currency]] * bool(case.currency),
         *([name, Formatted(amount, "#,##0")] for name, amount in amounts.items() if amount),
+        *(["note", line] for line in headlines.forecast_lines(review.result)),
         *(["note", line] for line in horizon_notes(review)),
     ]
 
@@ -53,7 +66,12 @@ def result_sheets(review: Review) -> dict[str, list[list[Cell]]]:
             [*(each.power_mw for each in used), review.load_mw],
         ),
         **plant_sheets(case, review.schedule, ledger, prices),
+        **_budget_sheets(review),
     }
+    if losses := loss_rows(review):
+        times = period_cells(case)
+        rows = ([name, times[first], *rest] for name, first, *rest in losses)
+        sheets["runs at a loss"] = [["name", "from", "reason", "hours", "loss"], *rows]
     if case.lines:
         sheets["flows"] = period_rows(case, [line.name for line in case.lines], ledger.flow_mw)
     if prices is not None:
@@ -62,6 +80,35 @@ def result_sheets(review: Review) -> dict[str, list[list[Cell]]]:
         accounts = prices.accounts.reset_index()
         sheets["accounts"] = [list(accounts), *accounts.to_numpy().tolist()]
     return sheets
+
+
+def _budget_sheets(review: Review) -> dict[str, list[list[Cell]]]:
+    """By month and by period: for the whole system, by unit, and by fuel."""
+    case, working = review.case, (review.case, review.schedule, review.ledger)
+    sheets: dict[str, list[list[Cell]]] = {}
+    if case.calendar and case.calendar.has_dates:
+        months, firsts = spans_of(case, "month")
+        for by in (None, "unit", "fuel") if months[1:] else (None,):
+            names, columns = totals_by(*working, firsts, by)
+            labels = product(months, names) if by else zip(months)
+            rows = zip(labels, *(column.tolist() for column in columns.values()))
+            sheets["by month" + f" and {by}" * bool(by)] = [
+                ["month", *["name"] * bool(by), *columns],
+                *([*own, *figures] for own, *figures in rows),
+            ]
+    series, fuels = system_series(*working), fuel_tables(*working)
+    for row, name in enumerate(dict.fromkeys(fuel_names(case))):
+        series |= {f"{name}.{key}": fuels[key][row] for key in ("energy_mwh", "starts", *_BY_UNIT)}
+    sheets["by period"] = period_rows(case, series, series.values())
+    for key, table in unit_tables(*working).items():
+        if key in _BY_UNIT and table.any():
+            sheets[f"{_BY_UNIT[key]} by unit"] = period_rows(
+                case, review.schedule.unit_names, table
+            )
+    if held := held_reserves(case, review.ledger):
+        headers = (f"{plant}.{reserve}" for reserve, plant in held)
+        sheets["reserve by unit"] = period_rows(case, headers, held.values())
+    return {title: rows for title, rows in sheets.items() if rows[1:]}
 
 
 def dispatch_chart(review: Review, book: Any) -> Any:

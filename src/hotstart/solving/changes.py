@@ -38,19 +38,20 @@ def what_if(
     fuel_price: Change | Mapping[str, Change] | None = None,
     co2_price: Change | None = None,
     outage: Outage | list[Outage] | None = None,
+    trip: Outage | list[Outage] | None = None,
 ) -> Case:
     """A copy of the case with these changes.
 
     A change is "+5%" or "-5%", "+10" or "-10", or a new value such as 90; demand takes only shares.
     `fuel_price` is one change for every fuel, or changes by fuel. An outage is the name of a plant
-    or a group, or (name, start, stop) with times as for `read`.
+    or a group, or (name, start, stop) with times as for `read`. A trip is an outage that is forced.
     """
     if not isinstance(case, Case):
         raise InputError("what_if takes a Case; a result has one as .case")
     if case.scenarios:
         changes: dict[str, Any] = {"demand": demand, "price": price, "fuel_price": fuel_price}
         return in_each_scenario(
-            case, partial(what_if, **changes, co2_price=co2_price, outage=outage)
+            case, partial(what_if, **changes, co2_price=co2_price, outage=outage, trip=trip)
         )
     if demand is not None:
         step = _step("demand", demand)
@@ -70,8 +71,10 @@ def what_if(
         by_fuel = fuel_price if isinstance(fuel_price, Mapping) else {"": fuel_price}
         for name, change in by_fuel.items():
             case = _with_fuel_price(case, name, _step("a fuel's price", change))
-    for each in outage if isinstance(outage, list) else [outage] if outage else []:
-        case = _with_outage(case, *((each, None, None) if isinstance(each, str) else each))
+    for status, given in (("off", outage), ("forced", trip)):
+        for each in given if isinstance(given, list) else [given] if given else []:
+            whom, start, stop = (each, None, None) if isinstance(each, str) else each
+            case = _with_outage(case, whom, Part(start, stop), status)
     return case
 
 
@@ -121,18 +124,18 @@ def _with_fuel_price(case: Case, name: str, step: _Step) -> Case:
     )
 
 
-def _with_outage(case: Case, name: str, start: Time, stop: Time) -> Case:
+def _with_outage(case: Case, name: str, part: Part, status: str) -> Case:
     roster = case.roster(PROVIDER_TABLES)
     rows = roster.meanings(_found("plant or group", name, list(dict.fromkeys(roster.names))))[0]
     _require(rows, f"unit in {name}")
     try:
-        span = Part(start, stop).span_in(case)
+        span = part.touched_in(case)
     except InputError as error:
         message = str(error).replace("--from", "its start").replace("--to", "its end")
         raise InputError(f"the outage of {name}: {message}") from None
     is_left = np.ones(case.period_count)
     is_left[span] = 0
-    entry = {"first_period": span.start + 1, "last_period": span.stop, "status": "off"}
+    entry = {"first_period": span.start + 1, "last_period": span.stop, "status": status}
     out = {id(roster.elements[row]) for row in rows}
 
     def taken_out(table: str, plant: Any) -> Any:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
+
 from hotstart.checker import check
 from hotstart.model import BareResult, InputError, Ledger, Schedule
 from hotstart.model.frames import limit_frame, period_index
 from hotstart.model.references import some_of
-from hotstart.model.totals import fuel_totals, unit_totals
+from hotstart.model.totals import fuel_totals, held_reserves, spans_of, totals_by, unit_totals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,13 +42,46 @@ class Result(BareResult):
         return pd.DataFrame(rows).set_index("name") if rows else self.by_unit.iloc[:0]
 
     @property
+    def by_month(self) -> pd.DataFrame:
+        """Energy, starts, fuel, CO₂ and each part of the cost."""
+        return self.totals("month")
+
+    @property
+    def by_period(self) -> pd.DataFrame:
+        return self.totals("period")
+
+    def totals(self, per: str = "month", by: str | None = None) -> pd.DataFrame:
+        """Energy, starts, fuel, CO₂ and costs `per` period, day, week, month or year: for the whole
+        system, or `by` unit or fuel."""
+        import pandas as pd
+
+        if per == "period":
+            index, firsts = period_index(self.case), np.arange(self.case.period_count)
+        else:
+            labels, firsts = spans_of(self.case, per)
+            index = pd.Index(labels, name=per)
+        names, columns = totals_by(self.case, *self._working(), firsts, by)
+        index = pd.MultiIndex.from_product([index, names], names=[per, "name"]) if by else index
+        return pd.DataFrame(columns, index)
+
+    @property
+    def reserve_held_mw(self) -> pd.DataFrame:
+        """A column for each reserve and each plant that holds any of it."""
+        import pandas as pd
+
+        held = held_reserves(self.case, self._working()[1])
+        frame = pd.DataFrame(dict(enumerate(held.values())), period_index(self.case))
+        return frame.set_axis(pd.MultiIndex.from_tuples(held, names=["reserve", "name"]), axis=1)
+
+    @property
     def limits(self) -> pd.DataFrame:
         """The amount of each limit in each of its periods, days or weeks, and whether it binds."""
         return limit_frame(self.case, self._working()[1])
 
     @property
     def starts_and_stops(self) -> pd.DataFrame:
-        """A row for each, in order of time: the unit, its output, hours before and cost."""
+        """A row for each, in order of time: the unit, its output, hours before and cost. A
+        store has one whenever it turns to charge, to discharge or to stand idle."""
         import pandas as pd
 
         from hotstart.report.switches import Switch, switches

@@ -54,7 +54,7 @@ def scenarios_from(
         for column, key in enumerate(foreseen.columns)
     }
     days, sizes = _typical_days(tables, min(count or len(names), len(names)))
-    tables |= _floors(case, tables)
+    tables |= floors_under(case, tables)
     scenarios = [
         Scenario(
             name=names[day],
@@ -118,7 +118,7 @@ def _added(case: Case, place: Place, errors: Floats, history: pd.Series) -> Floa
     return (forecast + errors).clip(least, most).round(6)
 
 
-def _floors(case: Case, tables: Mapping[str, Floats]) -> dict[str, Floats]:
+def floors_under(case: Case, tables: Mapping[str, Floats]) -> dict[str, Floats]:
     """A resource that must give all that it has still does, and none must give more."""
     floors = {}
     for key, (table, row, field) in places_in(case).items():

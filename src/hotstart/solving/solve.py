@@ -9,7 +9,7 @@ from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, Field
 
-from hotstart.infeasibility import explain, quick_reason
+from hotstart.infeasibility import explain, forced_cure, quick_reason
 from hotstart.infeasibility.relaxation import attempt, without_costs
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
@@ -17,6 +17,7 @@ from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
 from hotstart.model import Case, InputError, Progress, Record, Schedule, Stage
 from hotstart.model.errors import SolverFailure
 from hotstart.model.result import Status
+from hotstart.solving.doubts import question
 from hotstart.solving.quiet import undisturbed
 from hotstart.solving.result import Result
 from hotstart.solving.supervisor import supervise
@@ -82,6 +83,7 @@ def solve(
         polish=polish,
         bound=bound,
     )
+    question(case)
     return Solve(case, chosen, options, start, progress, on_stage).result()
 
 
@@ -119,6 +121,7 @@ class Solve:
         self._on_stage, self._stages_told = on_stage, 0
         self.interrupted = False
         self.quick_reason: str | None = None
+        self.explains = True  # To find out why a case is infeasible takes more solves.
 
     def result(self) -> Result:
         with undisturbed(self.case):
@@ -256,13 +259,21 @@ class Solve:
             return "infeasible" if self.run.infeasible else "unsolved"
         return "optimal" if bound is not None and self.run.is_proved() else "feasible"
 
+    def _why_infeasible(self) -> str:
+        cut_short = "no schedule meets every rule; the search for the cause was cut short"
+        lines: list[str | None] = [self.quick_reason or cut_short]
+
+        def look(side: Run) -> None:
+            lines[0] = self.quick_reason or explain(self.case, side)
+            lines.append(forced_cure(self.case, side))
+
+        if self.explains:
+            self._afterwork(look)
+        return "\n".join(filter(None, lines))
+
     def _reason(self, status: Status) -> str | None:
-        if self.quick_reason is not None:
-            return self.quick_reason
         if status == "infeasible":
-            reasons = ["no schedule meets every rule; the search for the cause was cut short"]
-            self._afterwork(lambda side: reasons.append(explain(self.case, side)))
-            return reasons[-1]
+            return self._why_infeasible()
         if status != "unsolved":
             return None
         if self.interrupted:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +13,9 @@ from hotstart.formats.atomic import PathLike
 from hotstart.formats.json_text import parse_json
 from hotstart.formats.result_document import ResultFacts
 from hotstart.methods import registry
-from hotstart.model import BareResult, Case, Flags, InputError, Unit
+from hotstart.model import BareResult, Case, Flags, InputError
 from hotstart.model.errors import SolverFailure
+from hotstart.model.holding import with_statuses
 from hotstart.model.joining import mean_case
 from hotstart.problem.fleet import availability_of
 from hotstart.problem.scenarios import shared_statuses, with_rest
@@ -141,20 +141,8 @@ def _plan_of(result: BareResult, case: Case) -> tuple[Flags, Flags]:
 def _held(case: Case, on: Flags, binds: Flags) -> Case:
     """With the plan as its units' availability. An outage that it did not foresee comes first."""
     trips = availability_of(case.units, case.period_count)[3] & on
-    binds = binds & ~with_rest(case, trips)
-
-    def held(unit: Unit, row: int) -> Unit:
-        entries: list[Any] = list(unit.availability)
-        first = 1
-        for (is_bound, is_on), run in groupby(zip(binds[row].tolist(), on[row].tolist())):
-            last = first + len(list(run)) - 1
-            if is_bound:
-                status = "on" if is_on else "off"
-                entries.append({"first_period": first, "last_period": last, "status": status})
-            first = last + 1
-        return unit.replace(availability=entries, **{"min_up_h": 0.0} if trips[row].any() else {})
-
-    return case.replace(units=[held(unit, row) for row, unit in enumerate(case.units)])
+    units = [u.replace(min_up_h=0.0) if own.any() else u for u, own in zip(case.units, trips)]
+    return with_statuses(case.replace(units=units), on, binds & ~with_rest(case, trips))
 
 
 def _trial(answer: Answer) -> Trial:

@@ -291,7 +291,10 @@ def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
 
 @kernel
 def _output_before_mw(unit: Records, period: Records) -> float:
-    lowest_mw, highest_mw = period.output_mw - unit.ramp_up_mw, period.output_mw + period.ramp_down_mw
+    lowest_mw, highest_mw = (
+        period.output_mw - unit.ramp_up_mw,
+        period.output_mw + period.ramp_down_mw,
+    )
     best_mw = max(period.turning_mw, lowest_mw)
     for tier in range(period.tier_count if period.ramp_limits_tiers else 0):
         if period.tier_mw[tier] > 0:

@@ -69,7 +69,9 @@ def spread_with_tiers(
     """
     most_mw = unit.ramp_up_mw + period.ramp_down_mw
     widest_mw, earnings = min(period.widest_tier_mw, most_mw), 0.0
-    period.turning_mw = spread(function, size, period.ramp_down_mw, unit.ramp_up_mw - widest_mw, out)
+    period.turning_mw = spread(
+        function, size, period.ramp_down_mw, unit.ramp_up_mw - widest_mw, out
+    )
     end_mw, last = where_slope_is(out, size + 2, inf, knee_mw + unit.ramp_up_mw - widest_mw)
     out_size = last + 1
     out[out_size].start_mw = end_mw
