@@ -7,6 +7,7 @@ import numpy as np
 
 from hotstart.lp.control import Control
 from hotstart.lp.highs import Status, require, run_highs
+from hotstart.lp.interior import by_interior_point
 from hotstart.lp.program import Block, Program
 from hotstart.lp.solver import Answer, Solver, load
 from hotstart.model import Floats
@@ -26,8 +27,8 @@ def solve_qp(program: Program, square_cost: Floats, run: Control) -> Answer:
         solved = np.zeros(0)
     elif len(block.columns) <= _MOST_ACTIVE_SET_COLUMNS:
         solved = _by_active_set(program, block, square_cost[block.columns], run)
-    if solved is None:
-        solved = _by_interior_point(program, block, square_cost[block.columns], run)
+    if solved is None and (found := by_interior_point(program, [block], square_cost, run, 1e-11)):
+        solved = _if_feasible(program, block, found[0])
     if solved is None:
         return Answer()
     values = program.values_of(solved)
@@ -51,44 +52,6 @@ def _by_active_set(
     if run_highs(highs) != Status.kOptimal:
         return None
     return _if_feasible(program, block, np.array(highs.getSolution().col_value))
-
-
-def _by_interior_point(
-    program: Program, block: Block, square_cost: Floats, run: Control
-) -> Floats | None:
-    import clarabel
-    from scipy import sparse
-
-    columns, count = block.columns, len(square_cost)
-    rows = sparse.csr_array(
-        (block.entry_value, (block.entry_row, block.entry_column)),
-        shape=(len(block.row_lower), count),
-    )
-    rows = sparse.vstack([rows, sparse.eye_array(count)], format="csr")
-    lower = np.concatenate([block.row_lower, program.lower[columns]])
-    upper = np.concatenate([block.row_upper, program.upper[columns]])
-    equal = lower == upper
-    capped, floored = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
-    solver = clarabel.DefaultSolver(
-        sparse.diags_array(2 * square_cost, format="csc"),
-        program.cost[columns],
-        sparse.vstack([rows[equal], rows[capped], -rows[floored]], format="csc"),
-        np.concatenate([upper[equal], upper[capped], -lower[floored]]),
-        [
-            clarabel.ZeroConeT(int(equal.sum())),
-            clarabel.NonnegativeConeT(int(capped.sum() + floored.sum())),
-        ],
-        settings,
-    )
-    solver.set_termination_callback(lambda _info: run.should_stop())
-    solution = solver.solve()
-    # Any other point may keep the rows, but is no best dispatch, and would give wrong prices.
-    if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
-        return None
-    return _if_feasible(program, block, np.array(solution.x))
 
 
 def _if_feasible(program: Program, block: Block, solved: Floats) -> Floats | None:

@@ -34,7 +34,6 @@ class Aim(Enum):
     BARE = auto()  # Nor heuristics, nor cuts below the root: the caller has a solution already.
     MANY_LPS = auto()  # Small ones, each a few pivots from the last.
     FEW_INTEGERS = auto()  # Branching is over before the root's heuristics would have paid.
-    CENTRAL = auto()  # A long LP, whose ties are shared out evenly and not left to chance.
     EXACT_INTEGERS = auto()  # The values are used as they are, so nearly whole is not enough.
 
 
@@ -64,12 +63,6 @@ _OPTIONS: dict[Aim, Mapping[str, bool | int | float | str]] = {
         **_NO_SUB_MIPS,
         "mip_heuristic_run_root_reduced_cost": False,
         "mip_allow_restart": False,
-    },
-    Aim.CENTRAL: {
-        "solver": "ipm",
-        "run_crossover": "off",
-        "presolve": "off",
-        "ipm_optimality_tolerance": 1e-6,
     },
     Aim.EXACT_INTEGERS: {"mip_feasibility_tolerance": 1e-9},
 }

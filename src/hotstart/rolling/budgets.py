@@ -97,7 +97,9 @@ class Budgets:
             return limit.replace(name=f"{limit.name[:180]}{what}", price=price, **bounds)
 
         if price:
-            yield one(f" ({side} priced)", min(target - band, top), price)
+            # To pay for more than the window can spend would only loosen its gap.
+            free = max(target - band, used) if side == "max" and target >= so_far else target - band
+            yield one(f" ({side} priced)", min(free, top), price)
         rest = None if limit.price is None else limit.price - price
         if keeps_pace:
             yield one(f" ({side} paced)", top, rest)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.solver import Aim, Solver
+from hotstart.lp.interior import RoughLp
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.model import formulate
 from hotstart.methods.exact.formulation.tangents import Tangents
@@ -94,14 +94,14 @@ class _Plan:
         self.coarse = Coarse(case, fine, edges.astype(np.int64))
         self.model, self.watchlist = formulate(self.coarse.problem), Watchlist()
         Tangents(self.coarse.problem.fleet).add_to(self.model)
-        self.solver = Solver(self.model.program, run, Aim.CENTRAL)
+        self.solver = RoughLp(self.model.program, run)
 
     @classmethod
     def solved(cls, case: Case, windows: list[Window], run: Run) -> "_Plan | None":
         plan = cls(case, windows, run)
         lines = LazyRows(plan.model, plan.watchlist)
         for rounds_left in reversed(range(_LINE_ROUNDS)):
-            if (values := plan.solver.solve_lp().values) is None:
+            if (values := plan.solver.solve()) is None:
                 return None
             plan.values = values
             if not (rounds_left and lines.cut_off(values)):

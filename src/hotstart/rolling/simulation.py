@@ -202,7 +202,7 @@ class Simulation:
         """Near its course; or, if it falls short there, with all that is left."""
         paced, loose = (self.cutter.steered(case, span, keeps_pace=each) for each in (True, False))
         result = self._solve(paced, span.start)
-        if _shortfall(result) and paced != loose and _is_held_back(result):
+        if _shortfall(result) and paced != loose and _is_held_back(result, loose):
             again = self._solve(loose, span.start)
             return (
                 again if _shortfall(again) < _shortfall(result) or not result.schedule else result
@@ -316,11 +316,14 @@ def _shortfall(result: Result) -> float:
     )
 
 
-def _is_held_back(result: Result) -> bool:
-    """Whether any limit, or any store's final level, may be why it falls short."""
+def _is_held_back(result: Result, loose: Case) -> bool:
+    """Whether it may fall short for a limit, or a store's final level, that `loose` lacks."""
     if result.schedule is None:
         return True
-    ledger = check(result.case, result.schedule).ledger
-    floors_mwh = [store.final_min_mwh or -np.inf for store in result.case.storage]
-    is_low = (ledger.level_mwh[:, -1] < np.add(floors_mwh, TOLERANCE_MW)).any()
-    return bool(is_low) or any(use.binds for use in ledger.limits)
+    paced, ledger = result.case, check(result.case, result.schedule).ledger
+    is_low = any(
+        own != eased and mwh < (own.final_min_mwh or 0.0) + TOLERANCE_MW
+        for own, eased, mwh in zip(paced.storage, loose.storage, ledger.level_mwh[:, -1])
+    )
+    names = {limit.name for limit in paced.limits if limit not in loose.limits}
+    return is_low or any(use.binds and use.name in names for use in ledger.limits)
