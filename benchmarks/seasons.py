@@ -1,6 +1,6 @@
 """Rolled quarters with water, carbon and starts to share out; and a fortnight on forecasts.
 
-python benchmarks/seasons.py quarters [FIRST_SEED] [--count 6] [--whole-seconds 120]
+python benchmarks/seasons.py quarters [FIRST_SEED] [--count 3] [--whole-seconds 60]
 python benchmarks/seasons.py forecasts
 """
 
@@ -17,7 +17,7 @@ from year import RESERVE_SHORTFALL_PRICE, SOURCE, UNSERVED_PRICE
 import hotstart
 from hotstart import Limit, Storage
 
-DAYS, GAP = 91, "0.5%"
+DAYS, GAP, WINDOW_SECONDS = 91, "0.5%", 2
 SHAPES = [Shape(8, DAYS, 60), Shape(12, DAYS, 60, "battery"), Shape(20, DAYS, 60)]
 # Of what the fleet emits, and of how often its combined cycles start, when nothing is capped.
 CARBON_SHARE, STARTS_SHARE = 0.93, 0.7
@@ -66,15 +66,19 @@ def rolled(case, gap=GAP, **options):
 
 def quarter_row(seed, whole_seconds):
     case = quarter(seed)
-    (ours, seconds), (blind, blind_seconds) = (rolled(case, outlook=each) for each in (True, False))
-    whole = hotstart.solve(case, gap="0.1%", time_limit=whole_seconds)
-    bound = max(each.bound or 0 for each in (ours, whole))
+    ours, seconds = rolled(case, time_limit=WINDOW_SECONDS)
+    blind, blind_seconds = rolled(case, time_limit=WINDOW_SECONDS, outlook=False)
+    wholes = [
+        hotstart.solve(case, gap="0.1%", time_limit=whole_seconds, start=start)
+        for start in (None, ours.schedule)
+    ]
+    best, bound = min(each.objective for each in wholes), max(x.bound for x in (ours, *wholes))
     return [
         f"{seed}: {len(case.units)}",
-        f"{ours.objective / whole.objective - 1:+.2%}",
+        f"{ours.objective / best - 1:.2%}",
         f"{ours.objective / bound - 1:.2%}",
         f"{ours.gap:.2%}",
-        f"{blind.objective / whole.objective - 1:+.1%}",
+        f"{blind.objective / best - 1:.1%}",
         f"{seconds:.0f}",
         f"{seconds / blind_seconds:.2f}",
     ]
@@ -112,14 +116,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["quarters", "forecasts"])
     parser.add_argument("first_seed", type=int, nargs="?", default=900)
-    parser.add_argument("--count", type=int, default=6)
-    parser.add_argument("--whole-seconds", type=float, default=120)
+    parser.add_argument("--count", type=int, default=3)
+    parser.add_argument("--whole-seconds", type=float, default=60)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     rolled(case(0, Shape(8, 4, 60, "battery cap")))  # To compile.
     if arguments.what == "quarters":
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
-        headers = ["Seed: units", "Over the whole solve", "Over the best bound", "Own gap"]
+        headers = ["Seed: units", "Over the best known", "Over the best bound", "Own gap"]
         headers += ["Without the outlook", "Seconds", "Times as long as without"]
         print_table(headers, (quarter_row(seed, arguments.whole_seconds) for seed in seeds))
     else:

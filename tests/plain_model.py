@@ -277,7 +277,7 @@ class PlainModel:
 
     def add_limit(self, limit):
         spans, is_level = defaultdict(int), limit.quantity in ("output_mw", "units_on", "flow_mw")
-        for now in self.periods[limit.first_period - 1 :]:
+        for now in self.periods[limit.first_period - 1 : limit.last_period]:
             span = {"period": now, "day": now * self.hours // 24, "horizon": 0}[limit.per]
             total = quicksum(w * self.amount[limit.quantity, name, now] for name, w in limit.of)
             spans[span] += total * (self.hours if is_level and limit.per != "period" else 1)

@@ -1,7 +1,7 @@
 """Why a unit runs or stands, and what the opposite would cost."""
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import hotstart
@@ -62,6 +62,7 @@ def test_a_strange_name_lists_the_units():
 
 @pytest.mark.filterwarnings("ignore::hotstart.InputWarning")
 @given(st.integers(0, 10**6), st.integers(0, 2), st.integers(1, 4))
+@example(135, 0, 4)
 @settings(max_examples=20)
 def test_the_opposite_is_the_best_plan_with_the_other_status(seed, row, period):
     case = random_plants(seed, period_count=4)

@@ -211,6 +211,11 @@ def _with_opposite(review: Review, row: int, period: int) -> Case:
             initial_h=hours,
             initial_mw=own.initial_mw if hours else None,
         )
+    if not on[row, period] and any(x.status == "forced" for x in units[row].availability):
+        # A trip excuses a fixed status while the unit rests, but no limit.
+        name, ends = units[row].name, dict.fromkeys(("first_period", "last_period"), period + 1)
+        held = {"name": f"{name[:190]} on", "quantity": "units_on", "of": [name], "per": "period"}
+        return case.replace(limits=[*case.limits, held | ends | {"min": 1}])
     binds = np.zeros_like(on)
     binds[row, period] = True
     return with_statuses(case.replace(units=units), ~on, binds)
