@@ -42,7 +42,8 @@ def quarter(seed):
     free = plain.replace(demand_mw=demand_mw, storage=[*plain.storage, lake])
     # A lake that only passes its inflow on: the caps then owe nothing to the step that is measured.
     passing = lake.replace(energy_max_mwh=12 * mw, initial_mwh=0, final_min_mwh=None)
-    rough = rolled(free.replace(storage=[*plain.storage, passing]), outlook=False, gap="3%")[0]
+    uncapped = free.replace(storage=[*plain.storage, passing])
+    rough, _ = rolled(uncapped, gap="3%", step="48h", outlook=False)
     ledger = hotstart.check(rough.case, rough.schedule).ledger
     cycles = [row for row, unit in enumerate(free.units) if unit.name.startswith("CCGT")]
     limits = [

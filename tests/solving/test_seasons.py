@@ -18,12 +18,13 @@ def rolled(case, window="24h", step="24h", **options):
     return result
 
 
+@pytest.mark.filterwarnings("ignore:no running cost")
 @pytest.mark.parametrize(
     "scarce",
     [
         {"storage": [battery("Lake", 1440, charge_max_mw=0, initial_mwh=1440)]},
         {
-            "units": [*FLEET, unit("Dam", 50, 0.001)],
+            "units": [*FLEET, unit("Dam", 50, 0)],
             "limits": [Limit(name="Water", quantity="energy_mwh", of="Dam", max=1440)],
         },
     ],
