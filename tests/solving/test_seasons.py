@@ -37,6 +37,13 @@ def test_what_is_scarce_is_kept_for_when_it_is_dear(scarce):
     assert blind.objective > 1.2 * best and blind.bound is None
 
 
+def test_without_an_outlook_a_shortfall_frees_no_budget():
+    cap = Limit(name="Cap", quantity="energy_mwh", of="Base", max=200)
+    case = Case(units=FLEET, demand_mw=[160] * 4, limits=[cap], unserved_price=1000)
+    result = rolled(case, "1h", "1h", outlook=False)
+    assert result.output_mw["Base"].tolist() == pytest.approx([50] * 4)
+
+
 def test_starts_are_kept_for_the_days_that_pay():
     plant = unit("Plant", 100, 50, p_min_mw=100, initial_h=-5)
     price = [

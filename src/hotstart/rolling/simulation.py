@@ -202,7 +202,9 @@ class Simulation:
         """Near its course; or, if it falls short there, with all that is left."""
         paced, loose = (self.cutter.steered(case, span, keeps_pace=each) for each in (True, False))
         result = self._solve(paced, span.start)
-        if _shortfall(result) and paced != loose and _is_held_back(result, loose):
+        # With no price on what is left, a window that is let loose would squander it.
+        may_loosen = result.schedule is None or self.cutter.outlook.level_mwh is not None
+        if may_loosen and _shortfall(result) and paced != loose and _is_held_back(result, loose):
             again = self._solve(loose, span.start)
             return (
                 again if _shortfall(again) < _shortfall(result) or not result.schedule else result
