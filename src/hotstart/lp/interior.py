@@ -54,7 +54,7 @@ def by_interior_point(
         return None
     places = np.concatenate([np.flatnonzero(each) for each in (equal, capped, floored)])
     signs = np.where(np.arange(len(places)) < len(places) - floored.sum(), -1.0, 1.0)
-    duals = np.bincount(places, signs * np.array(solution.z), len(lower))
+    duals = np.bincount(places, signs * np.array(solution.z), len(lower)).astype(float)
     return np.array(solution.x), duals[: len(lower) - len(columns)]
 
 
