@@ -116,7 +116,7 @@ def fortnight_row():
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["quarters", "forecasts"])
-    parser.add_argument("first_seed", type=int, nargs="?", default=900)
+    parser.add_argument("first_seed", type=int, nargs="?", default=1200)
     parser.add_argument("--count", type=int, default=3)
     parser.add_argument("--whole-seconds", type=float, default=60)
     arguments = parser.parse_args()

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hotstart
-from hotstart import Case, InputError, InputWarning, Resource
+from hotstart import Case, InputError, InputWarning, Resource, Schedule
 from hotstart.methods.exact.decomposition import Decomposition
 from hotstart.methods.exact.milp import Milp
 from hotstart.problem.known_prices import KnownPrices
@@ -374,6 +374,22 @@ def test_each_window_begins_from_the_prices_before_it_even_when_resumed(tmp_path
     resumed = solved(case, "12h", "6h", save_to=tmp_path, **options)
     assert begun_from == expected[2:]
     assert resumed.objective == whole.objective
+
+
+def test_a_window_that_sheds_load_for_lack_of_time_gets_a_longer_try():
+    class Hasty(Milp):
+        def solve(self, case, run):
+            if run.time_limit >= 1:
+                super().solve(case, run)
+                return
+            run.offer(Schedule.of(case, on=[[0, 0]], output_mw=[[0, 0]]))
+            run.prove_bound(0.0)
+            while not run.should_stop():
+                time.sleep(0.01)
+
+    case = Case(units=[unit("A")], demand_mw=[50] * 4, unserved_price=1000)
+    result = solved(case, "2h", "2h", method=Hasty(), time_limit=0.2)
+    assert result.objective == pytest.approx(4 * 50 * 10)
 
 
 def test_a_window_with_no_schedule_in_time_gets_a_longer_try():

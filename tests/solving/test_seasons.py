@@ -44,6 +44,25 @@ def test_without_an_outlook_a_shortfall_frees_no_budget():
     assert result.output_mw["Base"].tolist() == pytest.approx([50] * 4)
 
 
+def test_a_little_of_a_cap_is_kept_in_hand_until_the_last_window():
+    cap = Limit(name="Cap", quantity="energy_mwh", of="Base", max=6 * 1200)
+    result = rolled(Case(units=FLEET, demand_mw=[80] * 144, limits=[cap]))
+    daily_mwh = result.output_mw["Base"].to_numpy().reshape(6, 24).sum(axis=1)
+    assert daily_mwh.sum() == pytest.approx(6 * 1200)
+    assert daily_mwh[-1] >= 1200 + 0.025 * 5 * 1200
+
+
+def test_starts_that_gain_little_are_given_up_by_a_run_that_is_ahead():
+    # A night's stop saves 1,200, and the start after it costs 1,000. The cap leaves the relaxation,
+    # which runs a part of the unit, with nothing to pay for a start.
+    cycling = unit("Cycling", 100, 30, cost_constant=100, start_cost=1000, initial_h=5)
+    cap = Limit(name="Starts", quantity="starts", of="Cycling", max=10)
+    demand_mw = ([50] * 12 + [110] * 12) * 20
+    result = rolled(Case(units=[FLEET[0], cycling], demand_mw=demand_mw, limits=[cap]), "48h")
+    starts = hotstart.check(result.case, result.schedule).ledger.starts[1]
+    assert 4 <= starts[: 10 * 24].sum() <= 5
+
+
 def test_starts_are_kept_for_the_days_that_pay():
     plant = unit("Plant", 100, 50, p_min_mw=100, initial_h=-5)
     price = [

@@ -11,8 +11,12 @@ from hotstart.model import Case, Floats, Integers, Limit
 # A window may run ahead of a budget's course, or behind it, by this share of what is still to come.
 # A relaxation knows less of starts, since it may start a part of a unit.
 _BAND, _BAND_OF_STARTS = 0.03, 0.15
-# At the edges of that band, the price is higher or lower by e to this power.
-_FEEDBACK = 0.3
+# At the edges of that band, the price is higher or lower by e to this power. It goes on changing
+# for a run that is further from its course, up to so many bands.
+_FEEDBACK, _MOST_DRIFT = 0.3, 6
+# The relaxation is hopeful, and to run out of a budget may mean shedding load. So the band's share
+# of these hours' spending is kept in hand, for a shortfall or for the last window.
+_IN_HAND_H = 14 * 24
 
 
 class Course(NamedTuple):
@@ -21,6 +25,14 @@ class Course(NamedTuple):
     price: float
     edges: Integers  # Counts of periods.
     spent: Floats  # By each edge.
+    # Added to the price for each band that a run is ahead. A relaxation that starts parts of units
+    # may find starts all but free, and no multiple of that would hold a run back.
+    surcharge: float
+
+    def price_at(self, drift: float) -> float:
+        """For a run that is so many bands ahead."""
+        drift = min(max(drift, -_MOST_DRIFT), _MOST_DRIFT)
+        return self.price * math.exp(_FEEDBACK * drift) + self.surcharge * max(drift, 0.0)
 
 
 def as_budgets(case: Case) -> Case:
@@ -52,7 +64,8 @@ class Budgets:
     def __init__(self, case: Case, courses: Mapping[tuple[str, str], Course]) -> None:
         self._whole = {limit.name: limit for limit in case.limits if limit.per != "period"}
         self._courses, need = courses, case.counted_h
-        if self._whole and case.objective == "cost":
+        self._period_h, self._must_serve = case.period_h, case.objective == "cost"
+        if self._whole and self._must_serve:
             need = need * case.bus_demand_mw.sum(axis=0).clip(1e-9)
         self._need = np.append(0.0, need.cumsum())
 
@@ -79,17 +92,22 @@ class Budgets:
         spent = np.interp(ends, course.edges, course.spent) if course else np.zeros(4)
         spent, need = sign * (spent + (whole.used or 0.0)), self._need[ends] - self._need[ends[0]]
         spare = max(bound - spent[-1], 0.0) if course else bound - spent[-1]
-        _, so_far, target, final = spent + spare * need / need[-1]
-        is_whole = limit.quantity == "starts"
-        band = abs(final - target) * (_BAND_OF_STARTS if is_whole else _BAND) * bool(course)
+        aims, is_whole = spent + spare * need / need[-1], limit.quantity == "starts"
+        share = (_BAND_OF_STARTS if is_whole else _BAND) * bool(course)
+        if self._must_serve and side == "max" and limit.price is None:
+            part = min(_IN_HAND_H / (self._period_h * (ends[-1] - ends[0])), 1.0)
+            aims -= share * part * (aims - aims[0]).clip(0.0)
+        _, so_far, target, final = aims
+        band = abs(final - target) * share
         top = target + band
         if abs(final - so_far) > 1e-9 * abs(final):
             # One that is far ahead makes that up over all the time that is left.
-            top = max(top, used + (target - so_far) * (bound - used) / (final - so_far))
+            left = max(min(final, bound) - used, 0.0) if side == "max" and course else bound - used
+            top = max(top, used + (target - so_far) * left / (final - so_far))
         top = math.ceil(top - 1e-3) if is_whole else top
         top = min(top, bound) if side == "max" else top
-        drift = np.clip((used - so_far) / max(band, 1.0 * is_whole, 1e-9), -1, 1)
-        price = (course.price if course else 0.0) * math.exp(_FEEDBACK * drift)
+        drift = (used - so_far) / max(band, 1.0 * is_whole, 1e-9)
+        price = course.price_at(drift) if course else 0.0
         price = price if limit.price is None else min(price, limit.price)
 
         def one(what: str, most: float, price: float | None) -> Limit:

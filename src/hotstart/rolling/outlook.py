@@ -22,7 +22,7 @@ from hotstart.methods.exact.relaxation.ascent import Round
 from hotstart.methods.exact.relaxation.dual import Dual
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.run import Run
-from hotstart.model import Case, Feature, Floats, features_of
+from hotstart.model import Case, Feature, Floats, Limit, features_of
 from hotstart.model.errors import SolverFailure
 from hotstart.problem.building import problem_of
 from hotstart.problem.line_limits import Watchlist
@@ -118,16 +118,27 @@ class _Plan:
         values = -self.solver.duals(storage.balance)[:, coarse.step_of(counts)] * scale.price
         rows, courses = _budget_rows(coarse.case, problem), {}
         amounts = self.model.coupling.by_period(self.values, np.array(list(rows.values()), int))
-        quantities = {limit.name: limit.quantity for limit in coarse.case.limits}
+        limits = {limit.name: limit for limit in coarse.case.limits}
         for ((name, side), row), amount, size in zip(
             rows.items(), amounts, _sizes(problem)[list(rows.values())]
         ):
             # A part of a flow is no element's doing, and so is missing from its row.
-            if quantities[name] != "flow_mw":
+            if limits[name].quantity != "flow_mw":
                 price = self.prices[row] * (self.prices[row] > _NEGLIGIBLE_PRICE)
                 spent = np.append(0.0, amount.cumsum()) * size * (1 if side == "min" else -1)
-                courses[name, side] = Course(price * scale.money / size, coarse.edges, spent)
+                surcharge = self._usual_start_cost(limits[name]) if side == "max" else 0.0
+                courses[name, side] = Course(
+                    price * scale.money / size, coarse.edges, spent, surcharge
+                )
         return Outlook(courses, np.reshape(level_mwh, values.shape) * scale.power_mw, values)
+
+    def _usual_start_cost(self, limit: Limit) -> float:
+        """For one start of those that the limit counts; 0 if it is no limit on starts."""
+        problem, weights = self.coarse.problem, self.coarse.case.weights_of(limit)
+        if limit.quantity != "starts" or not weights.any():
+            return 0.0
+        costs = problem.fleet.start_cost[:, -1] * problem.scale.money
+        return float(costs[weights != 0].sum() / np.abs(weights).sum())
 
     def prices_for(self, dual: Dual, case: Case) -> Floats:
         """Each period gets the prices of its step."""

@@ -204,7 +204,8 @@ class Simulation:
         result = self._solve(paced, span.start)
         # With no price on what is left, a window that is let loose would squander it.
         may_loosen = result.schedule is None or self.cutter.outlook.level_mwh is not None
-        if may_loosen and _shortfall(result) and paced != loose and _is_held_back(result, loose):
+        is_short = _falls_short(result, self.solver.options.gap)
+        if may_loosen and is_short and paced != loose and _is_held_back(result, loose):
             again = self._solve(loose, span.start)
             return (
                 again if _shortfall(again) < _shortfall(result) or not result.schedule else result
@@ -316,6 +317,13 @@ def _shortfall(result: Result) -> float:
     return (
         np.inf if result.costs is None else result.costs.unserved + result.costs.reserve_shortfall
     )
+
+
+def _falls_short(result: Result, gap: float) -> bool:
+    """A lack of reserve that costs less than the gap allows is no reason to leave the course."""
+    if result.costs is None or result.costs.unserved:
+        return True
+    return result.costs.reserve_shortfall > gap * abs(result.objective or 0.0)
 
 
 def _is_held_back(result: Result, loose: Case) -> bool:

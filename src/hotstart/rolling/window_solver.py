@@ -11,7 +11,7 @@ from hotstart.rolling.saved import SavedWindows
 from hotstart.solving.result import Result
 from hotstart.solving.solve import Options, Solve
 
-_PATIENCE = 12  # Times the limit, for a window that has no schedule within it.
+_PATIENCE = 12  # Times the limit, for a window that has no fit schedule within it.
 
 
 class WindowSolver:
@@ -41,7 +41,11 @@ class WindowSolver:
             solve.run.prices, solve.explains = near, False
             result = solve.result()
             tell(solve.run.progress())
-            is_poor = result.status == "unsolved" or solve.run.has_only_fallback
+            is_poor = (
+                result.status == "unsolved"
+                or solve.run.has_only_fallback
+                or _sheds_in_doubt(result)
+            )
             if not is_poor or result.interrupted or solve.run.remaining_seconds:
                 break
             # One hard day should not end a year. Other prices set the search on another path.
@@ -63,3 +67,11 @@ class WindowSolver:
     def _for_method(self, case: Case) -> Case:
         knows_limits = Feature.LIMITS in getattr(self.method, "supports", ())
         return case if knows_limits or not case.limits else boundary.as_holds(case)
+
+
+def _sheds_in_doubt(result: Result) -> bool:
+    """Whether it sheds load, and its bound leaves room for a schedule that sheds much less."""
+    if result.status != "feasible" or result.costs is None or result.objective is None:
+        return False
+    room = 0.0 if result.bound is None else abs(result.objective - result.bound)
+    return 0 < result.costs.unserved < 2 * room
