@@ -23,6 +23,7 @@ REFUSED = {
     "tables/schedule-edited-by-hand",
     "reading/formulas-never-calculated",
 }
+SLOW = {"engine/grid-in-quarter-hours"}
 WARNED = {
     "reading/hidden-row",
     "reading/ramp-with-no-measure",
@@ -33,7 +34,9 @@ WARNED = {
 }
 
 
-@pytest.mark.parametrize("name", ENTRIES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in ENTRIES]
+)
 def test_gives_its_right_value(name, tmp_path, monkeypatch, capsys):
     entry = ENTRIES[name]
     if "pypsa" in name:
