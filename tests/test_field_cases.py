@@ -23,7 +23,6 @@ REFUSED = {
     "tables/schedule-edited-by-hand",
     "reading/formulas-never-calculated",
 }
-SLOW = {"engine/grid-in-quarter-hours"}
 WARNED = {
     "reading/hidden-row",
     "reading/ramp-with-no-measure",
@@ -34,9 +33,7 @@ WARNED = {
 }
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in ENTRIES]
-)
+@pytest.mark.parametrize("name", ENTRIES)
 def test_gives_its_right_value(name, tmp_path, monkeypatch, capsys):
     entry = ENTRIES[name]
     if "pypsa" in name:

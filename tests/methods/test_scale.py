@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import hotstart
@@ -53,7 +53,6 @@ def nudged(case, seed):
     money=st.sampled_from([1e-4, 1e-2, 1, 1e4, 1e7]),
     power=st.sampled_from([1e-3, 1, 1e3, 1e6]),
 )
-@settings(max_examples=24)
 @example(random_case, 1, 1e7, 1e-3)
 @example(random_case, 2, 1e-4, 1e6)
 @example(random_case, 160, 1e-4, 1e-3)

@@ -62,7 +62,7 @@ def test_a_trip_always_leaves_a_checked_plan(seed, data):
 
 
 @given(SEEDS, st.integers(1, 5))
-@settings(max_examples=25)
+@settings(max_examples=40)
 def test_a_chain_of_plans_passes_as_a_whole(seed, first):
     case = dated(random_plants(seed, period_count=6))
     plan = solved(case)
@@ -77,7 +77,7 @@ def test_a_chain_of_plans_passes_as_a_whole(seed, first):
 
 
 @given(SEEDS)
-@settings(max_examples=16)
+@settings(max_examples=30)
 def test_a_simulation_is_true_to_the_independent_model(seed):
     case = random_plants(seed, period_count=6).replace(period_minutes=60)
     result = hotstart.simulate(case, "3h", "2h", gap=1e-6, threads=1, save_to=None)
