@@ -376,11 +376,15 @@ def test_each_window_begins_from_the_prices_before_it_even_when_resumed(tmp_path
     assert resumed.objective == whole.objective
 
 
-def test_a_window_that_sheds_load_for_lack_of_time_gets_a_longer_try():
+@pytest.mark.parametrize(("finds_more", "cost_per_mwh"), [(True, 10), (False, 1000)])
+def test_a_window_that_sheds_load_for_lack_of_time_keeps_the_better_of_two_tries(
+    finds_more, cost_per_mwh
+):
     class Hasty(Milp):
         def solve(self, case, run):
             if run.time_limit >= 1:
-                super().solve(case, run)
+                if finds_more:
+                    super().solve(case, run)
                 return
             run.offer(Schedule.of(case, on=[[0, 0]], output_mw=[[0, 0]]))
             run.prove_bound(0.0)
@@ -389,7 +393,7 @@ def test_a_window_that_sheds_load_for_lack_of_time_gets_a_longer_try():
 
     case = Case(units=[unit("A")], demand_mw=[50] * 4, unserved_price=1000)
     result = solved(case, "2h", "2h", method=Hasty(), time_limit=0.2)
-    assert result.objective == pytest.approx(4 * 50 * 10)
+    assert result.objective == pytest.approx(4 * 50 * cost_per_mwh)
 
 
 def test_a_window_with_no_schedule_in_time_gets_a_longer_try():

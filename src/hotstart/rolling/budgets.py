@@ -14,8 +14,9 @@ _BAND, _BAND_OF_STARTS = 0.03, 0.15
 # At the edges of that band, the price is higher or lower by e to this power. It goes on changing
 # for a run that is further from its course, up to so many bands.
 _FEEDBACK, _MOST_DRIFT = 0.3, 6
-# The relaxation is hopeful, and to run out of a budget may mean shedding load. So the band's share
-# of these hours' spending is kept in hand, for a shortfall or for the last window.
+# Real windows need more of a budget than the relaxation does, and to run out may mean shedding
+# load. So a margin is held back for a shortfall or for the last window: `_BAND`, or
+# `_BAND_OF_STARTS`, of what the budget allows in this many hours.
 _IN_HAND_H = 14 * 24
 
 

@@ -1,5 +1,6 @@
 """Solves one window: from its saved file if it has one, and else from the prices before it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from hotstart.rolling.saved import SavedWindows
 from hotstart.solving.result import Result
 from hotstart.solving.solve import Options, Solve
 
-_PATIENCE = 12  # Times the limit, for a window that has no fit schedule within it.
+_PATIENCE = 12  # Times the limit, for a window that has no usable schedule within it.
 
 
 class WindowSolver:
@@ -36,15 +37,18 @@ class WindowSolver:
             return replace(found, case=case)
         options, moved = self.options, first - self._prices_begin
         near = self._prices.moved(moved, case.period_count) if self._prices and moved >= 0 else None
+        least_cost = math.inf
         for _ in range(2):
             solve = Solve(case, self.method, options, progress=tell)
             solve.run.prices, solve.explains = near, False
-            result = solve.result()
+            latest = solve.result()
             tell(solve.run.progress())
+            if latest.interrupted or solve.run.best_cost <= least_cost:
+                result, least_cost = latest, solve.run.best_cost
             is_poor = (
                 result.status == "unsolved"
                 or solve.run.has_only_fallback
-                or _sheds_in_doubt(result)
+                or _may_shed_needlessly(result)
             )
             if not is_poor or result.interrupted or solve.run.remaining_seconds:
                 break
@@ -69,8 +73,8 @@ class WindowSolver:
         return case if knows_limits or not case.limits else boundary.as_holds(case)
 
 
-def _sheds_in_doubt(result: Result) -> bool:
-    """Whether it sheds load, and its bound leaves room for a schedule that sheds much less."""
+def _may_shed_needlessly(result: Result) -> bool:
+    """Whether it sheds load, and its gap is over half of what that shedding costs."""
     if result.status != "feasible" or result.costs is None or result.objective is None:
         return False
     room = 0.0 if result.bound is None else abs(result.objective - result.bound)
