@@ -19,8 +19,9 @@ def flows_without(case, lost, net_mw):
         row[[int(line.from_bus), int(line.to_bus)]] = (1, -1) if line is not lost else (0, 0)
     weighted = incidence / [[line.reactance] for line in case.lines]
     shift_mw = np.array([[line.shift_mw * (line is not lost)] for line in case.lines])
-    angles = np.linalg.pinv(incidence.T @ weighted) @ (net_mw - incidence.T @ shift_mw)
-    return weighted @ angles + shift_mw
+    # The first bus has the angle 0. With that bus in it, the matrix would be singular.
+    susceptance, sent_mw = incidence.T @ weighted, net_mw - incidence.T @ shift_mw
+    return weighted[:, 1:] @ np.linalg.solve(susceptance[1:, 1:], sent_mw[1:]) + shift_mw
 
 
 @given(st.integers(0, 10**6))
