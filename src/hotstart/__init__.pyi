@@ -44,6 +44,7 @@ from .solving.bidding import Bids as Bids
 from .solving.bidding import bids as bids
 from .solving.changes import what_if as what_if
 from .solving.commitment import read_schedule as read_schedule
+from .solving.compiling import compile as compile
 from .solving.explanation import Explanation as Explanation
 from .solving.explanation import why as why
 from .solving.result import Result as Result

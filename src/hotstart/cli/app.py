@@ -13,6 +13,7 @@ from hotstart.cli import (
     bids,
     check,
     compare,
+    compile,
     convert,
     inspect,
     listing,
@@ -53,6 +54,7 @@ for command in (
     assess.assess,
     bids.bids,
     study.study,
+    compile.compile,
 ):
     app.command()(command)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from hotstart.model import Progress, Stage
 
-_COMPILING = "Compiling for this machine. This is done once, and is not counted as solving time."
+_COMPILING = "Compiling for this machine. This is done once, and takes some seconds."
 
 
 class Exit(IntEnum):

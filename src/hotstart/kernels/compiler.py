@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from hotstart.kernels import clock
+from hotstart.kernels.linking import Kernel, SeparateKernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,20 +27,24 @@ def kernel(function: Function) -> Function:
     Whatever would allocate (`np.zeros`, array arithmetic, `a[:] = b`, and also
     `Generator.integers`) then fails to compile.
     """
-    return _compile(function, _nrt=False)
+    return _compile(Kernel, function)
 
 
 def inline_kernel(function: Function) -> Function:
     """A kernel that is called in inner loops, where passing its arrays would cost more than it."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _compile(Kernel, function, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+def separate_kernel(*example: Any) -> Callable[[Function], Function]:
+    """A large one that only some cases need, with arguments like these. See `SeparateKernel`."""
+    return lambda function: _compile(functools.partial(SeparateKernel, example=example), function)
+
+
+def _compile(kind: Callable[..., Kernel], function: Function, **options: bool) -> Function:
+    usual = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = kind(function, usual | {"_nrt": False} | options)
     try:
-        compiled._cache = _cache_class()(function)
+        compiled._cache, compiled.has_cache = _cache_class()(function), True
     except (RuntimeError, OSError):
         pass  # There is no folder to write to, so every run compiles afresh.
     except (ImportError, AttributeError, TypeError):
@@ -80,6 +85,12 @@ def _cache_class() -> type:
                 with contextlib.suppress(OSError):
                     self.flush()
                 return None
+
+        def has(self, signature: Any, context: Any) -> bool:
+            with contextlib.suppress(Exception):
+                key = self._index_key(signature, context.codegen())
+                return key in self._cache_file._load_index()
+            return False
 
         def save_overload(self, signature: Any, compiled: Any) -> None:
             with contextlib.suppress(Exception):  # A full disk costs the cache, not the solve.

@@ -1,8 +1,23 @@
 """Shares a range of work among threads. Kernels release the GIL, so these run side by side."""
 
+import os
+import subprocess
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
+
+
+def start_module(name: str, arguments: Sequence[str], errors: int) -> "subprocess.Popen[str]":
+    """Run one of our modules in a process of its own, for work that would hold the GIL."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", name, *arguments],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=errors,
+        text=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+    )
 
 
 class Team:

@@ -43,6 +43,8 @@ class Run:
         seed: int = 0,
         threads: int = 1,
         start: Schedule | None = None,
+        solver: str = "highs",
+        now: Callable[[], float] = clock.now,
     ) -> None:
         self.case = case
         self.gap = gap
@@ -50,6 +52,7 @@ class Run:
         self.max_evaluations = max_evaluations
         self.seed = seed
         self.threads = threads
+        self.solver = solver  # Of mixed-integer programmes.
         self.start = start  # In the case's order, but it may break the case's rules.
         self.prices: KnownPrices | None = None  # A method may begin from them, and leave its own.
         self.best: Schedule | None = None
@@ -67,7 +70,7 @@ class Run:
         self.stages: list[Stage] = []
         self._open_stage: tuple[str, Progress] | None = None
         self.last_rejection: Verdict | None = None
-        self._started = clock.now()
+        self._now, self._started = now, now()
         self._stopped = threading.Event()
         self._interrupts: list[Callable[[], object]] = []
         self._closed = False
@@ -82,13 +85,15 @@ class Run:
             time_limit=None if self.time_limit is None else self.remaining_seconds,
             seed=self.seed,
             threads=self.threads,
+            solver=self.solver,
+            now=self._now,
         )
         side._parent, side.presolves = self, self.presolves
         return side
 
     @property
     def seconds(self) -> float:
-        return clock.now() - self._started
+        return self._now() - self._started
 
     @property
     def remaining_seconds(self) -> float:

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field
 
 from hotstart.infeasibility import explain, forced_cure, quick_reason
 from hotstart.infeasibility.relaxation import attempt, without_costs
+from hotstart.kernels import clock
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
@@ -27,6 +28,9 @@ DEFAULT_GAP = 1e-4
 
 # What polishing, bounding or explaining may take when the user set no time limit.
 _AFTERWORK_SECONDS = 30.0
+_TIME_WENT_ON_COMPILING = (
+    "most of the time went on compiling, which is done once; solve again for a better schedule"
+)
 
 
 def parse_share(value: Any) -> Any:
@@ -84,7 +88,13 @@ def solve(
         bound=bound,
     )
     question(case)
-    return Solve(case, chosen, options, start, progress, on_stage).result()
+    # A heuristic has no schedule before it is compiled, and its limit is a budget to compare by.
+    now = clock.users_now if getattr(chosen, "exact", False) else clock.now
+    began = clock.now()
+    result = Solve(case, chosen, options, start, progress, on_stage, now).result()
+    if result.status in ("feasible", "unsolved") and clock.now() - began < result.seconds / 2:
+        warnings.warn(_TIME_WENT_ON_COMPILING, RuntimeWarning, stacklevel=2)
+    return result
 
 
 def chosen_method(method: str | Method) -> Method:
@@ -107,6 +117,7 @@ class Solve:
         start: Result | Schedule | None = None,
         progress: Callable[[Progress], object] | None = None,
         on_stage: Callable[[Stage], object] | None = None,
+        now: Callable[[], float] = clock.now,
     ) -> None:
         if getattr(method, "exact", False):
             if options.max_evaluations is not None:
@@ -117,7 +128,8 @@ class Solve:
         registry.require_support(method, case)
         earlier = None if start is None else carry_over(start, case)
         self.case, self.method, self.options, self.progress = case, method, options, progress
-        self.run = Run(case, start=earlier, **options.model_dump(exclude={"polish", "bound"}))
+        limits = options.model_dump(exclude={"polish", "bound"})
+        self.run = Run(case, start=earlier, now=now, **limits)
         self._on_stage, self._stages_told = on_stage, 0
         self.interrupted = False
         self.quick_reason: str | None = None

@@ -98,14 +98,12 @@ class _PauseClock(event.Listener):
 
 def _stop_the_clock_while_code_loads() -> None:
     """Else the first run in each process would pay for imports and for reading Numba's cache."""
+    clock.stop_both_while_compiling()
     event.register("numba:compiler_lock", _PauseClock())
     plain_import = builtins.__import__
 
     def untimed_import(name: str, *arguments: Any, **options: Any) -> Any:
-        clock.begin_compiling()
-        try:
+        with clock.compiling():
             return plain_import(name, *arguments, **options)
-        finally:
-            clock.end_compiling()
 
     builtins.__import__ = untimed_import

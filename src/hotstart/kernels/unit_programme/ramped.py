@@ -2,7 +2,7 @@
 
 from math import inf, nan
 
-from hotstart.kernels.compiler import inline_kernel, kernel
+from hotstart.kernels.compiler import inline_kernel, kernel, separate_kernel
 from hotstart.kernels.unit_programme.commitment import (
     BEFORE_HORIZON,
     may_begin_on,
@@ -22,7 +22,14 @@ from hotstart.kernels.unit_programme.convex import (
     spread,
 )
 from hotstart.kernels.unit_programme.relaxed import segment_value
-from hotstart.kernels.unit_programme.tables import Records, Workspace
+from hotstart.kernels.unit_programme.tables import (
+    A_PERIOD,
+    A_UNIT,
+    A_WORKSPACE,
+    SOME_SEGMENTS,
+    Records,
+    Workspace,
+)
 from hotstart.kernels.unit_programme.tiers import add_tier, spread_with_tiers
 
 # The first rows of `pieces` are for working; each live run has one of the others.
@@ -55,7 +62,7 @@ def write_period_cost(unit: Records, segments: Records, period: Records, work: W
         _write_with_tiers(period, work, slot, period.floor_mw, -inf, _PERIOD_COST)
 
 
-@kernel
+@separate_kernel(A_PERIOD, A_WORKSPACE, 0, 0.0, 0.0, 0)
 def _write_with_tiers(
     period: Records, work: Workspace, source: int, edge_mw: float, most_mw: float, slot: int
 ) -> None:
@@ -304,7 +311,7 @@ def _output_before_mw(unit: Records, period: Records) -> float:
     return min(best_mw, highest_mw)
 
 
-@kernel
+@separate_kernel(A_UNIT, SOME_SEGMENTS, A_WORKSPACE)
 def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
     """Set `on` and `output_mw`, and return their value; NaN if the workspace is too small."""
     periods, runs = work.periods, work.runs

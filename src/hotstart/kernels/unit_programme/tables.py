@@ -215,3 +215,8 @@ def workspace_of(period_count: int, size: int) -> Workspace:
         np.zeros((size, size), PIECE),
         np.zeros(size, dtype=np.int64),
     )
+
+
+# These stand for their types, where a kernel is compiled before it is called.
+A_UNIT, SOME_SEGMENTS, A_WORKSPACE = np.zeros(1, UNIT)[0], np.zeros(1, SEGMENT), workspace_of(1, 1)
+A_PERIOD, A_FUNCTION = A_WORKSPACE.periods[0], A_WORKSPACE.pieces[0]

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from hotstart.kernels.compiler import inline_kernel, kernel
+from hotstart.kernels.compiler import inline_kernel, kernel, separate_kernel
 from hotstart.kernels.unit_programme.convex import add, set_piece, spread, stretch, where_slope_is
-from hotstart.kernels.unit_programme.tables import Records
+from hotstart.kernels.unit_programme.tables import A_FUNCTION, A_PERIOD, A_UNIT, Records
 
 
 @inline_kernel
@@ -58,7 +58,7 @@ def add_tier(
     return add(function, size, 1.0, term, 2, out)
 
 
-@kernel
+@separate_kernel(A_UNIT, A_PERIOD, A_FUNCTION, 0, 0.0, A_FUNCTION)
 def spread_with_tiers(
     unit: Records, period: Records, function: Records, size: int, knee_mw: float, out: Records
 ) -> int:

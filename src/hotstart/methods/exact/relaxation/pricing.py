@@ -62,6 +62,8 @@ class Pricer:
         self._period_count = len(fleet.hours)
         self._workspaces = [self._workspace(FIRST_WORKSPACE_SIZE) for _ in range(threads)]
         self._team = Team(threads)
+        slowest_mw = np.minimum(fleet.ramp_up_mw, fleet.ramp_down_mw)
+        self._has_ramps = bool((slowest_mw < fleet.p_max_mw - fleet.p_min_mw).any())
 
     def best_schedules(self, rates: Rates, held: tuple[Flags, Flags], units: Integers) -> Schedules:
         """`held` is where units are held on, and where off."""
@@ -72,7 +74,7 @@ class Pricer:
 
         def work(rows: slice, workspace: Workspace) -> bool:
             part = Responses._make(table[rows] for table in out)
-            return respond(self.tables, offers, units[rows], workspace, part)
+            return self._run(respond, offers, units[rows], workspace, part)
 
         self._share(work, len(units), len(units) * self._period_count)
         doings = Doings(units, out.on, out.output_mw, out.reserve_mw, out.fuel)
@@ -89,10 +91,15 @@ class Pricer:
         out = np.empty((len(units), 2, self._period_count))
 
         def work(rows: slice, workspace: Workspace) -> bool:
-            return value_flips(self.tables, offers, units[rows], workspace, enough, out[rows])
+            return self._run(value_flips, offers, units[rows], workspace, enough, out[rows])
 
         self._share(work, len(units), len(units) * self._period_count**2)
         return out
+
+    def _run(self, kernel: Callable[..., bool], *arguments: object) -> bool:
+        from hotstart.kernels.unit_programme.loading import run_kernel
+
+        return run_kernel(kernel, self.tables, *arguments)
 
     def _standby_earnings(self, rates: Rates) -> list[Floats]:
         """By unit and period, if it is off."""
@@ -121,8 +128,11 @@ class Pricer:
         return workspace_of(self._period_count, size)
 
     def _share(self, work: Callable[[slice, Workspace], bool], count: int, effort: int) -> None:
+        from hotstart.kernels.unit_programme.loading import share_compiling
+
         def take(first: int, end: int, thread: int) -> None:
             while not work(slice(first, end), self._workspaces[thread]):
                 self._workspaces[thread] = self._workspace(2 * len(self._workspaces[thread].runs))
 
+        share_compiling(self._has_ramps)
         self._team.share(take, 0, count, most_parts=effort // _LEAST_SHARED_WORK)

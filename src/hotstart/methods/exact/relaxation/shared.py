@@ -103,6 +103,7 @@ class SharedDual:
     def _with_best_plan(
         self, prices: Sequence[Floats], holds: Sequence[Holds], weights: Floats
     ) -> list[Holds]:
+        from hotstart.kernels.unit_programme.loading import run_kernel
         from hotstart.kernels.unit_programme.shared import Sharing, choose_commitments
 
         each_offers = [
@@ -118,7 +119,8 @@ class SharedDual:
 
         def work(first: int, end: int, thread: int) -> None:
             room = self._workspaces.get(thread) or self._workspace(FIRST_WORKSPACE_SIZE)
-            while not choose_commitments(tables, offers, sharing, units[first:end], room, on):
+            given = tables, offers, sharing, units[first:end]
+            while not run_kernel(choose_commitments, *given, room, on):
                 room = self._workspace(2 * len(room.runs))
             self._workspaces[thread] = room
 

@@ -1,0 +1,67 @@
+"""Compiles all kernels ahead of their first use, as for a container or a cluster's workers."""
+
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from hotstart.formats import read
+from hotstart.kernels.threads import start_module
+from hotstart.model import InputError, Scenario
+from hotstart.model.errors import SolverFailure
+from hotstart.solving.solve import solve, usable_cores
+
+_EXACT = ("units", "scenarios", "storage", "valve points")
+_HEURISTICS = ("erc-lshade", "memetic", "window-ga", "brkga", "bde", "ga-sade", "annealing")
+_EVALUATIONS = 3_000  # Enough for every operator of a method to have its turn.
+
+
+def compile(*, papers: bool = True) -> float:
+    """Compile whatever is not yet cached, on every core, and return the seconds that it took.
+
+    Without `papers`, only what the exact methods need.
+    """
+    from hotstart.kernels.unit_programme.respond import respond
+
+    if not getattr(respond, "has_cache", False):
+        raise InputError("there is no folder for compiled code; set NUMBA_CACHE_DIR to one")
+    began, parts = time.perf_counter(), [*_EXACT, *_HEURISTICS * papers]
+    count = min(usable_cores(), len(parts))
+    # A process translates what its parts share only once, so neighbours stay together.
+    shares = [parts[len(parts) * n // count : len(parts) * (n + 1) // count] for n in range(count)]
+    with ThreadPoolExecutor(count) as threads:
+        list(threads.map(_compile_in_process, shares))
+    return time.perf_counter() - began
+
+
+def _compile_in_process(parts: list[str]) -> None:
+    process = start_module(__name__, parts, subprocess.PIPE)
+    errors = process.communicate()[1]
+    if process.returncode:
+        last_words = (errors.strip().splitlines() or ["its process was killed"])[-1]
+        raise SolverFailure(f"compiling failed: {last_words}")
+
+
+def _compile_part(part: str) -> None:
+    """A kernel is compiled for the types that it is called with, so a small case is solved."""
+    case = read("kazarlis-10")
+    if part == "units":
+        from hotstart.kernels.unit_programme.loading import load_all
+
+        load_all()
+    elif part == "scenarios":
+        scenarios = [Scenario(name="low"), Scenario(name="high")]
+        solve(case.replace(scenarios=scenarios), "decomposition", gap=0.5)
+    elif part == "storage":
+        pass
+    elif part == "valve points":
+        from hotstart.methods.nonconvex.annealing import load_kernel
+
+        load_kernel(read("dynamic-10"))
+    else:
+        solve(case, part, max_evaluations=_EVALUATIONS, polish=False, bound=False)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        _compile_part(name)
