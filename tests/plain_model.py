@@ -187,26 +187,32 @@ class PlainModel:
             self.cost += power * at(resource.price, now) * self.hours
 
     def add_store(self, store):
-        level = [self.var(store.energy_max_mwh) for _ in self.periods]
+        top, floor = (
+            [at(mwh, now) for now in self.periods]
+            for mwh in (store.energy_max_mwh, store.energy_min_mwh)
+        )
+        level = [self.var(*limits) for limits in zip(top, floor)]
+        self.at_most(at(store.final_min_mwh, 0), level[-1])
+        self.at_most(level[-1], at(store.final_max_mwh, 0, BIG))
         into, out_of = store.charge_efficiency, store.discharge_efficiency
         for now in self.periods:
-            charge, discharge = self.var(store.charge_max_mw), self.var(store.discharge_max_mw)
+            most_charge = at(store.charge_max_mw, now)
+            charge, discharge = self.var(most_charge), self.var(store.discharge_max_mw)
             if not store.simultaneous:
-                self.at_most(charge, store.charge_max_mw * (charges := self.flag()))
+                self.at_most(charge, most_charge * (charges := self.flag()))
                 self.at_most(discharge, store.discharge_max_mw * (1 - charges))
             before = level[now - 1] if now or store.cyclic else store.initial_mwh
             gain = self.var(at(store.inflow_mw, now)) + charge * into - discharge / out_of
             kept = (1 - store.standing_loss_per_h) ** self.hours
             self.equal(level[now], before * kept + gain * self.hours)
             self.gives(store, now, discharge - charge)
+            self.cost += discharge * at(store.discharge_cost, now) * self.hours
             up, down = self.var(), self.var()
             self.room["up", store.name, now], self.room["down", store.name, now] = up, down
             self.at_most(discharge - charge + up, store.discharge_max_mw)
-            self.at_most(charge - discharge + down, store.charge_max_mw)
-            self.at_most(up * store.reserve_minutes / 60 / out_of, level[now])
-            self.at_most(
-                down * store.reserve_minutes / 60 * into, store.energy_max_mwh - level[now]
-            )
+            self.at_most(charge - discharge + down, most_charge)
+            self.at_most(up * store.reserve_minutes / 60 / out_of, level[now] - floor[now])
+            self.at_most(down * store.reserve_minutes / 60 * into, top[now] - level[now])
         self.cost -= store.final_value_per_mwh * (level[-1] - store.final_reference_mwh)
 
     def add_balance(self, now):
@@ -226,7 +232,7 @@ class PlainModel:
             self.amount["flow_mw", link.name, now] = forth - back
             self.cost += (forth + back) * at(link.price, now) * self.hours
         for bus, share in [(bus.name, bus.demand_share) for bus in case.buses] or [(None, 1)]:
-            demand = share * at(case.demand_mw, now)
+            demand = share * at(case.demand_mw, now, BIG * (case.objective == "profit"))
             unmet = self.var(
                 None if case.objective == "profit" else demand * bool(case.unserved_price)
             )

@@ -17,7 +17,7 @@ from tests.methods.exact.random_grids import on_network, with_storage
 from tests.random_cases import random_case
 from tests.support import OPTIMA
 
-_PRICES = ("price", "cost_linear", "cost_per_mwh", "charge_cost")
+_PRICES = ("price", "cost_linear", "cost_per_mwh", "value_per_mwh", "charge_cost")
 
 
 def restated(value, money, power, field=""):

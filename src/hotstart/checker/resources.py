@@ -99,10 +99,16 @@ def _spilling_least(
         _highest_mwh(kept, gain_mwh - inflow_mwh, top_mwh)[:, 1:] if inflow_mwh.any() else top_mwh
     )
     levels_mwh = np.empty_like(gain_mwh)
-    for period in range(gain_mwh.shape[1]):
-        level_mwh = level_mwh * kept[:, period] + gain_mwh[:, period]
-        level_mwh -= np.clip(level_mwh - top_mwh[:, period], 0.0, inflow_mwh[:, period])
-        levels_mwh[:, period] = level_mwh
+    for store, level in enumerate(level_mwh.tolist()):
+        flows, levels = (
+            (table[store].tolist() for table in (kept, gain_mwh, inflow_mwh, top_mwh)),
+            [],
+        )
+        for share, gain, inflow, top in zip(*flows):
+            level = level * share + gain
+            level -= min(level - top, inflow) if level > top else 0.0
+            levels.append(level)
+        levels_mwh[store] = levels
     return levels_mwh
 
 

@@ -100,7 +100,13 @@ def _sweep(reach: Reach, fleet: Fleet, way: _Direction, before: _State) -> None:
     """Narrow each period by what is certain of the one before it."""
     last_on = np.where(before.held_on, -1.0, -np.inf)
     last_off = np.where(before.held_off, -1.0, -np.inf)
-    for step, period in enumerate(way.periods):
+    tables = reach.on_rule, reach.off_rule, reach.least_mw, reach.most_mw
+    periods, step = np.array(way.periods), 0
+    differs = np.any([np.diff(table).any(axis=0) for table in (*tables, way.trips)], axis=0)
+    differs |= np.any([(table[:, 1:] != table[:, :-1]).any(axis=0) for table in way[1:5]], axis=0)
+    news = np.append(np.flatnonzero(differs[:: way.periods.step]) + 1, len(periods))
+    while step < len(periods):
+        period = periods[step]
         least_mw, most_mw = reach.least_mw[:, period], reach.most_mw[:, period]
         rise_mw, fall_mw, entry_mw, exit_mw = (table[:, period] for table in way[1:5])
         np.maximum(least_mw, before.least_mw - fall_mw, out=least_mw, where=before.held_on)
@@ -111,16 +117,24 @@ def _sweep(reach: Reach, fleet: Fleet, way: _Direction, before: _State) -> None:
 
         on_rule, off_rule = reach.on_rule[:, period], reach.off_rule[:, period]
         too_high = before.least_mw > exit_mw + TOLERANCE_MW
+        owes_on = before.held_on & (step <= last_off + fleet.min_up_periods)
+        owes_off = before.held_off & (step <= last_on + fleet.min_down_periods)
         for table, applies, rule in (
-            (on_rule, before.held_on & (step <= last_off + fleet.min_up_periods), Rule.MIN_UP),
+            (on_rule, owes_on, Rule.MIN_UP),
             (on_rule, before.held_on & too_high, way.exit_rule),
-            (off_rule, before.held_off & (step <= last_on + fleet.min_down_periods), Rule.MIN_DOWN),
+            (off_rule, owes_off, Rule.MIN_DOWN),
             (off_rule, least_mw > most_mw + TOLERANCE_MW, way.rise_rule),
         ):
             table[applies & (table == 0)] = _CODE[rule]
-        before = _State(on_rule > 0, off_rule > 0, least_mw, most_mw)
-        last_on[before.held_on], last_off[before.held_off] = step, step
-        reach.clash[before.held_on & before.held_off & (reach.clash < 0)] = period
+        now, end = _State(on_rule > 0, off_rule > 0, least_mw, most_mw), step + 1
+        reach.clash[now.held_on & now.held_off & (reach.clash < 0)] = period
+        # A state that has settled lasts until the limits change, which in a year may be never.
+        if not (owes_on | owes_off).any() and all(map(np.array_equal, now, before)):
+            end = news[np.searchsorted(news, step, side="right")]
+            for table in tables:
+                table[:, periods[step:end]] = table[:, [period]]
+        before, step = now, end
+        last_on[before.held_on], last_off[before.held_off] = step - 1, step - 1
 
 
 def _leave_zones(reach: Reach, fleet: Fleet) -> None:

@@ -6,8 +6,17 @@ import numpy as np
 
 from hotstart.checker import TOLERANCE_MW
 from hotstart.infeasibility.wording import figure, period_name
-from hotstart.model import Case
+from hotstart.model import Case, Floats
 from hotstart.problem.storage import stores_of
+
+
+def _fullest_mwh(level_mwh: float, kept: Floats, gain_mwh: Floats, top_mwh: Floats) -> Floats:
+    """What is left in each period of the level before it, if the store gains all that it can."""
+    left_mwh, level_mwh = [], float(level_mwh)
+    for share, gain, top in zip(kept.tolist(), gain_mwh.tolist(), top_mwh.tolist()):
+        left_mwh.append(level_mwh * share)
+        level_mwh = min(left_mwh[-1] + gain, top)
+    return np.array(left_mwh)
 
 
 class StorageLimits:
@@ -22,11 +31,13 @@ class StorageLimits:
         most_out_mwh = stores.drawn_mwh * stores.discharge_max_mw
         ends_mwh = stores.level_min_mwh[:, -1], stores.level_max_mwh[:, -1]
         low, high = np.where(stores.cyclic, ends_mwh, stores.initial_mwh)
-        for period in range(case.period_count if case.storage else 0):
-            low = low_mwh[:, period] = low * stores.kept_share[:, period]
-            high = high_mwh[:, period] = high * stores.kept_share[:, period]
-            low = np.maximum(low - most_out_mwh[:, period], stores.level_min_mwh[:, period])
-            high = np.minimum(high + most_in_mwh[:, period], stores.level_max_mwh[:, period])
+        for row, kept in enumerate(stores.kept_share):
+            low_mwh[row] = -_fullest_mwh(
+                -low[row], kept, most_out_mwh[row], -stores.level_min_mwh[row]
+            )
+            high_mwh[row] = _fullest_mwh(
+                high[row], kept, most_in_mwh[row], stores.level_max_mwh[row]
+            )
         self.emptiest_mwh, self.fullest_mwh = low_mwh - most_out_mwh, high_mwh + most_in_mwh
 
         spare_mw = (high_mwh + stores.inflow_mwh - stores.level_min_mwh) / stores.drawn_mwh

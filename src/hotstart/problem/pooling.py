@@ -16,7 +16,11 @@ class ResourcePools:
         # Those that can do nothing all go into one pool, unless a price is to be read from them.
         kinds = np.column_stack([*system[6:], rules, system.resource_price])
         kinds *= (works.any(axis=1) | ~system.is_supply)[:, np.newaxis]
-        _, first, self.pool = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+        # NumPy's own search for unique rows is slow where they are long.
+        rows = list(map(tuple, kinds.tolist()))
+        numbers = {row: number for number, row in enumerate(sorted(set(rows)))}
+        self.pool = np.array([numbers[row] for row in rows], dtype=np.int64)
+        first = np.unique(self.pool, return_index=True)[1]
         self._count = len(first)
         pools = system.with_resources(first)._replace(
             resource_min_mw=self.gather(system.resource_min_mw),

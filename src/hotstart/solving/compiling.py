@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 from hotstart.formats import read
 from hotstart.kernels.threads import start_module
-from hotstart.model import InputError, Scenario
+from hotstart.model import Case, InputError, Limit, Scenario, Storage
 from hotstart.model.errors import SolverFailure
 from hotstart.solving.solve import solve, usable_cores
 
-_EXACT = ("units", "scenarios", "storage", "valve points")
+_EXACT = ("units", "scenarios", "price taker", "valve points")
 _HEURISTICS = ("erc-lshade", "memetic", "window-ga", "brkga", "bde", "ga-sade", "annealing")
 _EVALUATIONS = 3_000  # Enough for every operator of a method to have its turn.
 
@@ -52,12 +52,13 @@ def _compile_part(part: str) -> None:
     elif part == "scenarios":
         scenarios = [Scenario(name="low"), Scenario(name="high")]
         solve(case.replace(scenarios=scenarios), "decomposition", gap=0.5)
-    elif part == "storage":
-        pass
+    elif part == "price taker":
+        store = Storage(name="store", charge_max_mw=1, discharge_max_mw=1, energy_max_mwh=2)
+        cap = Limit(name="cap", quantity="starts", max=1)
+        assets = {"units": case.units[-1:], "storage": [store], "limits": [cap]}
+        solve(Case(objective="profit", price=[10.0, 50.0] * 500, **assets))
     elif part == "valve points":
-        from hotstart.methods.nonconvex.annealing import load_kernel
-
-        load_kernel(read("dynamic-10"))
+        solve(read("dynamic-10"), gap=0.015)
     else:
         solve(case, part, max_evaluations=_EVALUATIONS, polish=False, bound=False)
 

@@ -37,10 +37,15 @@ def value_entry(unit: Records, periods: Records, now: int) -> None:
         value = periods[settled_stop].stopped + off.start_cost + fuel_cost * off.start_fuel
         if value < best:
             best, best_stop = value, settled_stop
-    for recent in range(max(earliest, stop + 1), now - unit.min_down_periods + 1):
+    period.least_stopped = min(period.stopped, periods[now - 1].least_stopped if now else inf)
+    for recent in range(now - unit.min_down_periods, max(earliest, stop + 1) - 1, -1):
+        # No earlier stop could win even if its start were free. So a cost that takes weeks to
+        # settle is no slower than one that takes hours.
+        if periods[recent].least_stopped > best and fuel_cost >= 0:
+            break
         off = periods[now - recent]
         value = periods[recent].stopped + off.start_cost + fuel_cost * off.start_fuel
-        if value < best:
+        if value < best or (value == best and best_stop > recent):
             best, best_stop = value, recent
     period.entry, period.entry_from = best + period.start_extra_cost, best_stop
 

@@ -33,7 +33,7 @@ from hotstart.kernels.unit_programme.tables import (
 _compiled_beside: dict[Any, threading.Event] = {}
 
 
-def run_kernel(kernel: Callable[..., bool], *arguments: Any) -> bool:
+def run_kernel(kernel: Callable[..., Any], *arguments: Any) -> Any:
     """Call an entry point. The parts for ramps and tiers are loaded once a unit needs them."""
     _wait_for(kernel)
     while True:

@@ -192,6 +192,7 @@ def _step_runs(unit: Records, work: Workspace, live: int, now: int) -> None:
         run.least_value = least
         if stopped < following.stopped:
             following.stopped, following.stopped_from = stopped, run.start
+            following.stopped_pass = run.start_pass
 
 
 @kernel
@@ -251,8 +252,18 @@ def drop_dead_runs(unit: Records, runs: Records, live: int, now: int, count: int
         # Slots are swapped, never lost, so that dropped runs leave theirs free.
         runs[index].slot = runs[kept].slot
         runs[kept].slot, runs[kept].start = slot, start
+        runs[kept].start_pass = runs[index].start_pass
         kept += 1
     return kept
+
+
+@inline_kernel
+def step_period(unit: Records, segments: Records, work: Workspace, live: int, now: int) -> int:
+    """Take the live runs through period `now`. Returns how many are left."""
+    write_period_cost(unit, segments, work.periods[now], work)
+    _step_runs(unit, work, live, now)
+    _mark_beaten_runs(unit, work, live, now)
+    return drop_dead_runs(unit, work.runs, live, now, len(work.periods) - 1)
 
 
 @kernel
@@ -328,10 +339,7 @@ def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
             live += 1
         if not has_room(unit, work, live, now):
             return nan
-        write_period_cost(unit, segments, period, work)
-        _step_runs(unit, work, live, now)
-        _mark_beaten_runs(unit, work, live, now)
-        live = drop_dead_runs(unit, runs, live, now, len(periods) - 1)
+        live = step_period(unit, segments, work, live, now)
     value = trace_commitment(unit, periods)
     if value < inf:
         _trace_output(unit, segments, work)

@@ -47,9 +47,10 @@ UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment", "trips_after")
 # The costs of fuel and of starts are here net of what rows pay for them.
 _WORKING = record_type(
     f"{_GIVEN} hours net_price reserve_price on_price best_mw run_value start_value stop_value"
-    " single_value value_before entry stopped turning_mw output_mw reserve_mw tiered_top_mw"
-    " tiered_most_mw widest_tier_mw",
-    "first_segment end_segment entry_from stopped_from earliest_stop best_settled_stop tier_count",
+    " single_value value_before entry stopped least_stopped turning_mw output_mw reserve_mw"
+    " tiered_top_mw tiered_most_mw widest_tier_mw",
+    "first_segment end_segment entry_from stopped_from stopped_pass earliest_stop"
+    " best_settled_stop tier_count",
     "must_be_on must_be_off on ramp_limits_tiers trips_after",
 )
 # The tiers that have a price in the period.
@@ -61,8 +62,9 @@ PERIOD = np.dtype([*((name, _WORKING[name]) for name in _WORKING.names or ()), *
 # value + slope·d + curvature·d², at d MW above `start_mw`.
 PIECE = record_type("start_mw value slope curvature")
 
-# A run of periods on. `slot` says where the pieces of its function of output are.
-RUN = record_type("least_value stop_value", "start slot")
+# A run of periods on. `slot` says where the pieces of its function of output are. Passes are for
+# a cap on starts.
+RUN = record_type("least_value stop_value", "start start_pass slot")
 
 
 class Tables(NamedTuple):

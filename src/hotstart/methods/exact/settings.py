@@ -22,6 +22,7 @@ class Settings:
     # Below these the MILP is done before compiled code would have loaded. Identical units count as
     # one; with scenarios, the size is that of them all.
     smallest_to_decompose: int = 500
+    smallest_for_stores: int = 2_000  # In store-periods, where nothing ties them together.
     smallest_in_scenarios: int = 3_000
     fewest_units_in_scenarios: int = 8
 

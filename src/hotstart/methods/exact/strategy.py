@@ -19,6 +19,7 @@ from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.search import first, improve, merit_order, scenarios
 from hotstart.methods.exact.search.counts import has_like_units
 from hotstart.methods.exact.search.extensive_form import ScenarioSearch
+from hotstart.methods.exact.search.price_taker import Markets, PriceTaker, markets_of
 from hotstart.methods.exact.search.proof import Proof
 from hotstart.methods.exact.search.rolling_dive import fits_whole, window_periods
 from hotstart.methods.exact.search.windows import WindowSearch
@@ -46,11 +47,15 @@ class Route:
             require_convex(case)
         incumbent = Incumbent(case, self.run)
         with contextlib.suppress(Finished), contextlib.ExitStack() as until_the_end:
+            decomposes = self._pays_to_decompose(incumbent)
+            if markets := self._markets(incumbent, features, decomposes):
+                with merit_order.offered_if_late(incumbent):
+                    self._stage("price taker", lambda: PriceTaker(incumbent, markets).solve())
             if self.run.is_slow_to_check:
                 until_the_end.enter_context(merit_order.offered_if_late(incumbent))
-            else:
+            elif incumbent.best is None:
                 self._stage("merit order", merit_order.offer, incumbent)
-            if self._pays_to_decompose(incumbent):
+            if decomposes:
                 if features & _NEEDS_STAND_IN:
                     self._solve_stand_in(features)
                 elif relaxation := self._find_prices(incumbent):
@@ -92,6 +97,16 @@ class Route:
             return is_large and has_units and not case.bidding
         groups = groups_of(incumbent.scenarios.problems[0])
         return len(groups.sizes) * case.period_count >= settings.smallest_to_decompose
+
+    def _markets(
+        self, incumbent: Incumbent, features: frozenset[Feature], decomposes: bool
+    ) -> Markets | None:
+        """Those at whose prices each asset can plan by itself, if that pays."""
+        case = self.case
+        is_long = len(case.storage) * case.period_count >= self.settings.smallest_for_stores
+        if case.scenarios or features & _NEEDS_STAND_IN or not (decomposes or is_long):
+            return None
+        return markets_of(incumbent.scenarios.problems[0])
 
     def _solve_stand_in(self, features: frozenset[Feature]) -> None:
         """A convex relaxation gives a bound, and a commitment to dispatch on the true case."""

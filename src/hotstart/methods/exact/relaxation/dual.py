@@ -13,7 +13,7 @@ import numpy as np
 
 from hotstart.methods.exact.incumbent import Finished
 from hotstart.methods.exact.relaxation.pricing import Pricer, Schedules
-from hotstart.methods.exact.relaxation.storage import StorageResponse
+from hotstart.methods.exact.relaxation.storage import Responder, StorageResponse
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.balance import first_rows
@@ -54,6 +54,7 @@ class Dual:
         threads: int,
         limits: Iterable[Limit] = (),
         folds_outlets: bool = True,
+        storage: Responder | None = None,
     ) -> None:
         self.problem = problem
         self.fleet, self.system = fleet, system = problem.fleet, problem.system
@@ -64,7 +65,9 @@ class Dual:
         self.resource_cost = system.resource_price * fleet.hours
         self.resources = slice(len(self.all_units), len(self.all_units) + len(self.resource_cost))
         self.outlets, self._screened = outlets_of(problem) if folds_outlets else ([], problem)
-        self._storage = StorageResponse(problem.storage, fleet.hours) if no_modes.size else None
+        self._storage: Responder | None = None
+        if no_modes.size:
+            self._storage = storage or StorageResponse(problem.storage, fleet.hours)
         self.rows, self.watchlist = first_rows(problem), Watchlist(limits)
         # The standing rows come first, then the case's rules, and from here the limits of lines.
         self.standing_count, self.first_line_row = problem.standing_count, len(self.rows.need_mw)

@@ -1,7 +1,7 @@
 """Runs the single-unit programme over the fleet, on threads."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.outlets import Outlet
 from hotstart.problem.rows import FIRST_TIER, FOOTROOM, FUEL, ON, OUTPUT, RESERVE, START, Rates
 from hotstart.problem.rules import DOWN, STANDBY
+from hotstart.problem.start_caps import Cap
 from hotstart.problem.supply import Doings, standby_mw, tier_mw, unit_supply
 from hotstart.problem.whole import Problem
 
@@ -96,7 +97,23 @@ class Pricer:
         self._share(work, len(units), len(units) * self._period_count**2)
         return out
 
-    def _run(self, kernel: Callable[..., bool], *arguments: object) -> bool:
+    def capped_commitment(
+        self, rates: Rates, held: tuple[Flags, Flags], unit: int, cap: Cap
+    ) -> Flags | None:
+        """Its best within a cap on starts; None if it has none."""
+        from hotstart.kernels.unit_programme.capped import STEP, commit_within_cap
+
+        offers, on = self.offers(rates, held), np.zeros(self._period_count, dtype=bool)
+        trail, values = np.empty((cap.most.max() + 2, self._period_count + 1), STEP), []
+
+        def work(_: slice, workspace: Workspace) -> bool:
+            values.append(self._run(commit_within_cap, offers, unit, cap, workspace, trail, on))
+            return not np.isnan(values[-1])
+
+        self._share(work, 1, 0)
+        return on if values[-1] < np.inf else None
+
+    def _run(self, kernel: Callable[..., Any], *arguments: object) -> Any:
         from hotstart.kernels.unit_programme.loading import run_kernel
 
         return run_kernel(kernel, self.tables, *arguments)
@@ -134,5 +151,6 @@ class Pricer:
             while not work(slice(first, end), self._workspaces[thread]):
                 self._workspaces[thread] = self._workspace(2 * len(self._workspaces[thread].runs))
 
-        share_compiling(self._has_ramps)
-        self._team.share(take, 0, count, most_parts=effort // _LEAST_SHARED_WORK)
+        if count:
+            share_compiling(self._has_ramps)
+            self._team.share(take, 0, count, most_parts=min(effort // _LEAST_SHARED_WORK, count))

@@ -1,6 +1,6 @@
 """Storage as an LP: in the master, and by itself at given prices."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -93,7 +93,17 @@ class StorageBlock:
         return values
 
 
+class Responder(Protocol):
+    def respond(
+        self, rates: Rates, first_store: int, modes: Integers
+    ) -> tuple[float, list[tuple[int, int, Floats]]]:
+        """The stores' least cost less earnings (infinity if they have no schedule), and what they
+        then supply."""
+
+
 class StorageResponse:
+    """By one LP. `tables` are the values of the last response."""
+
     def __init__(self, stores: Stores, hours: Floats) -> None:
         self._highs = new_model()
         self._block = StorageBlock(self._highs, stores, hours)
@@ -101,11 +111,10 @@ class StorageResponse:
     def respond(
         self, rates: Rates, first_store: int, modes: Integers
     ) -> tuple[float, list[tuple[int, int, Floats]]]:
-        """The stores' least cost less earnings (infinity if they have no schedule), and what they
-        then supply."""
         self._block.hold(modes)
         costs = self._block.set_prices(rates, first_store)
         if self._block.infeasible or not solve_model(self._highs):
-            return np.inf, store_supplies(first_store, 0 * costs)
-        values = self._block.values(np.array(self._highs.getSolution().col_value))
-        return float((costs * values).sum()), store_supplies(first_store, values)
+            self.tables = 0 * costs
+            return np.inf, store_supplies(first_store, self.tables)
+        self.tables = self._block.values(np.array(self._highs.getSolution().col_value))
+        return float((costs * self.tables).sum()), store_supplies(first_store, self.tables)
