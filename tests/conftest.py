@@ -2,6 +2,8 @@ import signal
 
 from hypothesis import HealthCheck, settings
 
+import hotstart
+
 # A job in the background ignores Ctrl-C, as do its children. Tests that send one would hang.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -15,3 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """An exact method's time limit counts compiling, so that is done first, and once."""
+    if not hasattr(session.config, "workerinput"):
+        hotstart.compile(papers=False)

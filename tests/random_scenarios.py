@@ -42,7 +42,8 @@ def random_scenarios(seed, convex=True, **size):
 
 
 def _out(unit):
-    return {t for e in unit.availability for t in range(e.first_period - 1, e.last_period)}
+    outages = [entry for entry in unit.availability if entry.p_max_mw is None]
+    return {t for e in outages for t in range(e.first_period - 1, e.last_period)}
 
 
 def _excused(unit, everywhere, hours):

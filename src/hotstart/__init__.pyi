@@ -9,6 +9,7 @@ from .formats.frames import from_frames as from_frames
 from .formats.pypsa import from_pypsa as from_pypsa
 from .formats.templates import new as new
 from .methods.evaluator import Evaluator as Evaluator
+from .methods.model_file import write_model as write_model
 from .methods.protocol import BaseMethod as BaseMethod
 from .methods.protocol import Method as Method
 from .methods.registry import method as method

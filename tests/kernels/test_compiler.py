@@ -1,12 +1,17 @@
+import json
 import os
 import subprocess
 import sys
+import time
 
 import numba
 import numpy as np
 import pytest
 
+from hotstart import cli
 from hotstart.kernels import clock, compiler
+from hotstart.kernels.linking import NotLoaded
+from tests.support import ROOT
 
 
 def test_kernel_that_allocates_does_not_compile():
@@ -76,3 +81,55 @@ def test_an_empty_cache_file_is_compiled_again(tmp_path, pattern):
 def test_a_private_name_that_is_gone_costs_only_the_cache(tmp_path):
     before = "import numba.core.ccallback, numba.core.caching as c; del c.FunctionCache"
     assert "every run compiles afresh" in run_kernel(tmp_path, before)
+
+
+def test_a_separate_kernel_is_compiled_only_once_it_is_needed():
+    @compiler.separate_kernel(0.0)
+    def halved(value: float) -> float:
+        return value / 2
+
+    @compiler.kernel
+    def halved_if_large(value):
+        return halved(value) if value > 10 else value
+
+    assert halved_if_large(4.0) == 4.0 and not halved.overloads
+    with pytest.raises(NotLoaded):
+        halved_if_large(40.0)
+    halved.load()
+    assert halved_if_large(40.0) == 20.0
+
+
+def test_a_time_limit_holds_while_code_compiles_and_the_compiling_is_finished_after_it(tmp_path):
+    code = """
+import os, hotstart
+from benchmarks.everyday_cases import case
+result = hotstart.solve(case(0), time_limit=0.7)
+print(result.status, result.bound, flush=True)
+os._exit(0)
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT, env=environment
+    )
+    assert done.stdout == "feasible None\n" and "went on compiling" in done.stderr
+    for _ in range(1200):
+        if len(names := {file.name.split("-")[0] for file in tmp_path.rglob("*.nbc")}) == 3:
+            break
+        time.sleep(0.1)
+    assert names == {"ramped.solve_ramped", "respond.value_flips", "respond.respond"}
+
+
+def test_after_compile_no_exact_solve_compiles_anything(capsys):
+    assert cli.run(["compile", "--no-papers", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["seconds"] > 0
+    code = """
+import hotstart, numba.core.event as event
+from benchmarks import everyday_cases, market_cases
+with event.install_recorder("numba:compile") as compiled:
+    for case in market_cases.battery(0, 30), market_cases.capped_plant(0, 30):
+        hotstart.solve(case)
+    hotstart.solve(everyday_cases.case(7), gap=0.01)
+print([each.data["dispatcher"] for _, each in compiled.buffer])
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
+    assert done.stdout == "[]\n", done.stderr

@@ -18,6 +18,7 @@ def bids(
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    solver: options.Solver = "highs",
     risk_weight: options.RiskWeight = None,
     risk_share: options.RiskShare = None,
     columns: options.Columns = None,
@@ -52,6 +53,7 @@ def bids(
             time_limit=time_limit,
             seed=seed,
             threads=threads,
+            solver=solver,
             progress=lambda progress: show(progress_text(progress)),
         )
     result = found.result

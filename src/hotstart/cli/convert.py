@@ -9,7 +9,9 @@ from hotstart.cli.terminal import say
 
 def convert(
     case: options.CaseName,
-    out: Annotated[str, Argument(metavar="OUT", help="A folder, or a file ending .xlsx or .json.")],
+    out: Annotated[
+        str, Argument(metavar="OUT", help="A folder, .xlsx or .json; or for the MILP, .mps or .lp.")
+    ],
     kind: Annotated[
         str | None,
         Option("--format", metavar="NAME", help="folder, xlsx, json or pglib-uc; else by ending."),
@@ -26,7 +28,7 @@ def convert(
     ignore: options.Ignore = None,
     demand_profile: options.DemandProfile = None,
 ) -> None:
-    """Save a case in another form."""
+    """Save a case in another form, or its model for another solver."""
     from hotstart.formats import write
     from hotstart.model import quoted
 
@@ -37,6 +39,13 @@ def convert(
         strict,
         options.Situation(outages, trips, after, state),
     )
+    if kind is None and out.casefold().endswith((".mps", ".lp")):
+        from hotstart.methods.model_file import write_model
+
+        for note in write_model(problem, out):
+            say(f"note: the model is only a relaxation: {note}")
+        say(f"Wrote {out}")
+        return
     for copy in write(problem, out, format=kind, keep_old=True):
         say(f"Kept the old file as {copy}")
     say(f"Wrote {out}. Solve it with: hotstart solve {quoted(out)}")

@@ -36,6 +36,9 @@ TimeLimit = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same schedule.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Every core unless given.")]
+Solver = Annotated[
+    str, Option(metavar="NAME", help="For mixed-integer programmes: highs, gurobi or scip.")
+]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set a parameter of the method.")
 ]

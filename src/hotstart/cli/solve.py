@@ -14,6 +14,7 @@ def solve(
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    solver: options.Solver = "highs",
     settings: options.Settings = None,
     no_polish: options.NoPolish = False,
     start: Annotated[
@@ -72,6 +73,7 @@ def solve(
             time_limit=time_limit,
             seed=seed,
             threads=threads,
+            solver=solver,
             polish=not no_polish,
             start=earlier,
             progress=lambda progress: show(progress_text(progress)),

@@ -47,6 +47,8 @@ def write(
 def _folder_or_fail(target: Path) -> str:
     """A name such as fleet.csv was surely not meant for a folder; fleet-v1.2 may be."""
     if target.suffix[1:].isalpha() and not target.is_dir():
+        if target.suffix.casefold() in (".mps", ".lp"):
+            raise InputError(Fault("is for a case's model; use write_model", file=str(target)))
         message = f"a case cannot be saved as {target.suffix}; end the name in .xlsx or .json"
         raise InputError(
             Fault(f"{message}, or in nothing for a folder of CSV files", file=str(target))

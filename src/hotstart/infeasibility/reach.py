@@ -131,8 +131,8 @@ def _sweep(reach: Reach, fleet: Fleet, way: _Direction, before: _State) -> None:
         # A state that has settled lasts until the limits change, which in a year may be never.
         if not (owes_on | owes_off).any() and all(map(np.array_equal, now, before)):
             end = news[np.searchsorted(news, step, side="right")]
-            for table in tables:
-                table[:, periods[step:end]] = table[:, [period]]
+            for settled in tables:
+                settled[:, periods[step:end]] = settled[:, [period]]
         before, step = now, end
         last_on[before.held_on], last_off[before.held_off] = step - 1, step - 1
 

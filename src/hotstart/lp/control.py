@@ -7,6 +7,8 @@ from typing import Protocol
 
 class Control(Protocol):
     seed: int
+    threads: int
+    solver: str
     presolves: bool
 
     @property

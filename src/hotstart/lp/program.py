@@ -18,6 +18,18 @@ _SLACK = 1e-6
 Term = tuple[Integers, ArrayLike]
 
 
+class Label(NamedTuple):
+    """What columns or rows are called in a file. A plain word is for a table by unit and period.
+
+    `element` says whose each row of the table is, if they are not all of that `kind` in order.
+    """
+
+    word: str
+    kind: str = "unit"
+    element: Integers | None = None
+    period: Integers | None = None
+
+
 class Block(NamedTuple):
     """What a solver has yet to be given: columns, and rows whose entries are sorted by row."""
 
@@ -64,8 +76,11 @@ class Program:
         upper: ArrayLike = np.inf,
         cost: ArrayLike = 0.0,
         integer: ArrayLike = False,
+        name: Label | str | None = None,
     ) -> Integers:
         columns = _numbered(where, len(self.lower))
+        if name is not None:
+            self._note(columns, name, are_rows=False)
         self.lower = _extended(self.lower, lower, where)
         self.upper = _extended(self.upper, upper, where)
         self.cost = _extended(self.cost, cost, where)
@@ -83,9 +98,12 @@ class Program:
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
         priced: bool = False,
+        name: Label | str | None = None,
     ) -> Integers:
         """A term with more axes than `where` is summed over them. A priced row keeps its dual."""
         rows = _numbered(where, len(self._row_lower))
+        if name is not None:
+            self._note(rows, name, are_rows=True)
         if where.any():
             self._row_lower = _extended(self._row_lower, lower, where)
             self._row_upper = _extended(self._row_upper, upper, where)
@@ -93,6 +111,9 @@ class Program:
             for columns, coefficients in terms:
                 self.add_entries(rows, columns, coefficients)
         return rows
+
+    def _note(self, numbers: Integers, label: Label | str, are_rows: bool) -> None:
+        """Only a programme that is meant for a file keeps names."""
 
     def add_entries(self, rows: Integers, columns: Integers, coefficients: ArrayLike) -> None:
         """The three are broadcast together. The rows must not have been taken yet."""
@@ -134,6 +155,20 @@ class Program:
             entry_column=self.column_position[entries.column],
             entry_value=entries.value,
         )
+
+    def everything(self) -> tuple[Block, Integers]:
+        """In place of `take`: all the columns, and the rows that have a limit, with their numbers.
+        A row whose entries are all negative is turned round, as a person would write it."""
+        entries, lower, upper = self._gathered(0), self._row_lower, self._row_upper
+        is_empty = np.bincount(entries.row, minlength=len(lower)) == 0
+        holds = np.isinf(lower) & np.isinf(upper)
+        holds |= is_empty & (lower <= _SLACK) & (upper >= -_SLACK)
+        is_turned = np.bincount(entries.row, entries.value > 0, len(lower)) == 0
+        lower, upper = np.where(is_turned, [-upper, -lower], [lower, upper])[:, ~holds]
+        row, column, value = entries.only(~holds[entries.row])
+        place, value = (~holds).cumsum()[row] - 1, np.where(is_turned[row], -value, value)
+        block = Block(np.arange(1, len(self.lower)), lower, upper, place, column - 1, value)
+        return block, np.flatnonzero(~holds)
 
     def values_of(self, solved: ArrayLike) -> Floats:
         """The value of every column, from those of the columns that the solver has."""

@@ -8,8 +8,9 @@ import numpy as np
 from hotstart.lp.control import Control
 from hotstart.lp.highs import Status, require, run_highs
 from hotstart.lp.interior import by_interior_point
+from hotstart.lp.milp import Answer
 from hotstart.lp.program import Block, Program
-from hotstart.lp.solver import Answer, Solver, load
+from hotstart.lp.solver import Solver, load
 from hotstart.model import Floats
 
 # HiGHS's active-set method lands exactly on limits and needs no SciPy, but its work is cubic.

@@ -1,15 +1,16 @@
-"""Solves a Program with HiGHS, checking every status."""
+"""Solves a Program, checking every status. LPs go to HiGHS, and MILPs to the run's solver."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
 from hotstart.lp.control import Control
 from hotstart.lp.highs import Event, Status, new_highs, require, run_highs
+from hotstart.lp.milp import Answer, Milp, Watch, other_solver
 from hotstart.lp.program import Block, Program
 from hotstart.model import Floats, Integers
 
@@ -68,29 +69,11 @@ _OPTIONS: dict[Aim, Mapping[str, bool | int | float | str]] = {
 }
 
 
-class Answer(NamedTuple):
-    values: Floats | None = None  # Of every column of the Program.
-    cost: float = math.inf
-    bound: float = -math.inf  # Infinity if there is no solution.
-    nodes: int = 0
-
-    @property
-    def infeasible(self) -> bool:
-        return self.bound == math.inf
-
-
-class Watch(NamedTuple):
-    """What to call during a mixed-integer solve."""
-
-    improved: Callable[[Floats, float], object]  # With each better solution and its cost.
-    enough: Callable[[float, int], bool]  # With the bound and the nodes so far; True stops.
-
-
 class Solver:
     """Columns and rows may be added to the programme between solves."""
 
     def __init__(self, program: Program, run: Control, aim: Aim = Aim.THOROUGH) -> None:
-        self.program, self.run = program, run
+        self.program, self.run, self._aim = program, run, aim
         self.highs = new_highs()
         self.set(random_seed=run.seed % _MOST_NODES, presolve="choose" if run.presolves else "off")
         self.set(**_OPTIONS[aim])
@@ -171,6 +154,10 @@ class Solver:
         whole = program.column_position[program.integer & (program.column_position >= 0)]
         if not whole.size:
             return self.solve_lp()
+        start = self._free_part(start)
+        if self.run.solver != "highs":
+            answer = self._by_other_solver(self._milp(start, gap, absolute_gap, node_limit), watch)
+            return answer._replace(bound=min(answer.bound, cutoff))
         kinds = np.ones(len(whole), dtype=np.uint8)
         require(self.highs.changeColsIntegrality(len(whole), whole, kinds), "mark the integers")
         self.set(mip_rel_gap=float(gap), mip_abs_gap=float(absolute_gap))
@@ -182,10 +169,8 @@ class Solver:
         self.set(mip_max_start_nodes=min(node_limit or _START_NODES, _START_NODES))
         # HiGHS completes a partial start by a search of its own, and tells a watch that search's
         # bounds, which do not hold for the whole.
-        if start is not None and (
-            watch is None or np.isin(whole, program.column_position[start[0]]).all()
-        ):
-            self._start_from(*start)
+        if start[0].size and (watch is None or np.isin(whole, start[0]).all()):
+            require(self.highs.setSolution(len(start[0]), *start), "take the start")
         events = (Event.kCallbackMipInterrupt, Event.kCallbackMipImprovingSolution)
         status = self._run(() if watch is None else events, watch)
         info = self.highs.getInfo()
@@ -212,32 +197,79 @@ class Solver:
         require(self.highs.changeObjectiveOffset(constant), "set the constant")
         return Answer() if self.run.should_stop() else None
 
-    def _start_from(self, columns: Integers, values: Floats) -> None:
+    def _free_part(self, start: tuple[Integers, Floats] | None) -> tuple[Integers, Floats]:
+        """By the places of its columns in the solver."""
         program = self.program
-        free = program.column_position[columns] >= 0
-        columns, values = columns[free], values[free]
-        if columns.size:
-            values = values.clip(program.lower[columns], program.upper[columns])
-            positions = program.column_position[columns]
-            require(self.highs.setSolution(len(values), positions, values), "take the start")
+        columns, values = start or (np.zeros(0, dtype=np.int64), np.zeros(0))
+        values = values.clip(program.lower[columns], program.upper[columns])
+        positions = program.column_position[columns]
+        return positions[positions >= 0], values[positions >= 0]
 
-    def _run(self, events: tuple[Any, ...], watch: Watch | None = None) -> Any:
-        highs, program, run = self.highs, self.program, self.run
+    def _milp(
+        self, start: tuple[Integers, Floats], gap: float, absolute_gap: float, nodes: int | None
+    ) -> Milp:
+        """The model as it stands in HiGHS."""
+        from scipy import sparse
+
+        self.highs.ensureRowwise()
+        lp, integer = self.highs.getLp(), self.program.integer[self.program.column_position >= 0]
+        entries = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+        return Milp(
+            constant=lp.offset_,
+            cost=np.array(lp.col_cost_),
+            lower=np.array(lp.col_lower_),
+            upper=np.array(lp.col_upper_),
+            integer=integer,
+            matrix=sparse.csr_array(entries, shape=(lp.num_row_, lp.num_col_)),
+            row_lower=np.array(lp.row_lower_),
+            row_upper=np.array(lp.row_upper_),
+            start=start,
+            gap=gap,
+            absolute_gap=absolute_gap,
+            node_limit=nodes,
+            whole_within=1e-9 if self._aim == Aim.EXACT_INTEGERS else 1e-6,
+        )
+
+    def _by_other_solver(self, milp: Milp, watch: Watch | None) -> Answer:
         failures: list[BaseException] = []
+        guarded = self._guarded(watch, failures)
+        answer = other_solver(self.run.solver).solve(milp, self.run, guarded)
+        if failures:
+            raise failures[0]
+        values = None if answer.values is None else self.program.values_of(answer.values)
+        return answer._replace(values=values)
 
-        def listen(event: int, _message: str, news: Any, reply: Any, _data: object) -> None:
-            # An exception must not unwind through the solver.
+    def _guarded(self, watch: Watch | None, failures: list[BaseException]) -> Watch:
+        """An exception must not unwind through a solver. It is kept, and stops the search."""
+
+        def improved(values: Floats, cost: float) -> None:
             try:
-                if event == int(Event.kCallbackMipImprovingSolution):
-                    if watch is not None and not failures:
-                        values = program.values_of(news.mip_solution)
-                        watch.improved(values, news.objective_function_value)
-                elif failures or run.should_stop():
-                    reply.user_interrupt = True
-                elif watch is not None:
-                    reply.user_interrupt = watch.enough(news.mip_dual_bound, news.mip_node_count)
+                if watch is not None and not failures:
+                    watch.improved(self.program.values_of(values), cost)
             except BaseException as error:
                 failures.append(error)
+
+        def enough(bound: float, nodes: int) -> bool:
+            try:
+                if failures or self.run.should_stop():
+                    return True
+                return watch is not None and watch.enough(bound, nodes)
+            except BaseException as error:
+                failures.append(error)
+                return True
+
+        return Watch(improved, enough)
+
+    def _run(self, events: tuple[Any, ...], watch: Watch | None = None) -> Any:
+        highs, run = self.highs, self.run
+        failures: list[BaseException] = []
+        improved, enough = self._guarded(watch, failures)
+
+        def listen(event: int, _message: str, news: Any, reply: Any, _data: object) -> None:
+            if event == int(Event.kCallbackMipImprovingSolution):
+                improved(news.mip_solution, news.objective_function_value)
+            else:
+                reply.user_interrupt = enough(news.mip_dual_bound, news.mip_node_count)
 
         highs.setCallback(listen, None)
         for event in events:

@@ -40,11 +40,15 @@ def problem_of(case: Case, *, trims: bool = True, scale: Scale | None = None) ->
         losses,
         scale,
     )
+    return problem._replace(rules=rule_book(case, problem).rules())
+
+
+def rule_book(case: Case, problem: Problem) -> RuleBook:
     book = RuleBook(len(problem.element_bus), problem.bus_count, case.period_count)
     if case.reserves:
         add_reserves(book, case, problem)
     add_limits(book, case, problem)
-    return problem._replace(rules=book.rules())
+    return book
 
 
 def _trimmed_units(case: Case, system: System, stores: Stores) -> list[Unit]:

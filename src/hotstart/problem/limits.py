@@ -36,6 +36,7 @@ def add_limits(book: RuleBook, case: Case, problem: Problem) -> None:
         for sign, bound in ((1.0, limit.min), (-1.0, limit.max)):
             if bound is None:
                 continue
+            book.subject = "at_least" if sign > 0 else "at_most", limit.name
             if limit.per == "period":
                 hours = case.counted_h if limit.is_of_a_level else 1.0
                 use = np.where(span_of < 0, -1, first_use + span_of)

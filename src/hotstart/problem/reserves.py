@@ -39,15 +39,18 @@ def add_reserves(book: RuleBook, case: Case, problem: Problem) -> None:
         need_mw = np.sum([_required_mw(case, problem, reserves[index]) for index in chosen], axis=0)
         own = slacks[:, chosen].ravel()
         applies = (need_mw > 0) | problem.system.resource_min_mw[own - len(case.units)].any(axis=0)
+        book.subject = "reserve", " and ".join(reserves[index].name for index in chosen)
         add_rooms(held, (providers & ~is_named)[held], need_mw, applies)
         book.add_terms(OUTPUT, _ones(book, np.append(own, holdings[held][is_named[held]])))
     always = np.ones(case.period_count, dtype=bool)
     for plant in np.flatnonzero(is_named.any(axis=0)):
         whole, alone = np.flatnonzero(is_named[:, plant]).tolist(), np.arange(len(case.plants))
+        book.subject = "holding", case.plants[plant].name
         for held in [[index] for index in whole] + [whole] * (len(whole) > 1):
             add_rooms(held, is_named[held] & (alone == plant), np.zeros(len(always)), always)
             book.add_terms(OUTPUT, _ones(book, holdings[held, plant]), -1.0)
     for index, reserve in enumerate(reserves):
+        book.subject = "cover", reserve.name
         # The requirement, with what its second slack adds, covers each loss.
         required_mw, added = _required_mw(case, problem, reserve), _ones(book, slacks[1, index])
         held, upper_mw = sorted(helpers[index]), problem.fleet.upper_mw

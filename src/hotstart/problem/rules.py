@@ -59,7 +59,10 @@ class Rules(NamedTuple):
 
 
 class RuleBook:
-    """Gathers rows: `add_rows` opens some, and `add_terms` fills the latest."""
+    """Gathers rows: `add_rows` opens some, and `add_terms` fills the latest.
+
+    `names` has for each call of `add_rows` the `subject` at that time, and the number of rows.
+    """
 
     def __init__(self, element_count: int, bus_count: int, period_count: int) -> None:
         self.element_count, self._bus_count, self._count = element_count, bus_count, period_count
@@ -69,6 +72,8 @@ class RuleBook:
         self._tiers: dict[Tier, int] = {}
         self._row_count, self._row_of_period = 0, np.zeros(0, dtype=np.int64)
         self._is_by_period = True
+        self.subject = "", ""  # A word for the kind of rule, and the user's name for it.
+        self.names: list[tuple[str, str, int]] = []
 
     def quantity(self, tier: Tier) -> int:
         return FIRST_TIER + self._tiers.setdefault(tier, len(self._tiers))
@@ -89,6 +94,7 @@ class RuleBook:
         rows = np.arange(self._count) if row_of_period is None else row_of_period
         self._row_of_period = np.where(rows < 0, -1, self._row_count + rows)
         self._row_count += len(need_mw)
+        self.names.append((*self.subject, len(need_mw)))
         cost = np.where(applies, shortfall_cost, 0.0)
         self._by_row.append(tuple(np.broadcast_arrays(need_mw, cost, use, size)))
 

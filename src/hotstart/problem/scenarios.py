@@ -10,7 +10,7 @@ from hotstart.model import Case, Flags, Floats
 from hotstart.problem.arrays import shifted
 from hotstart.problem.building import problem_of
 from hotstart.problem.fleet import availability_of
-from hotstart.problem.scale import scale_of
+from hotstart.problem.scale import Scale, scale_of
 from hotstart.problem.whole import Problem, Solution
 
 
@@ -46,8 +46,8 @@ class Scenarios(NamedTuple):
         return float(self.weights(costs) @ costs) if np.isfinite(costs).all() else math.inf
 
 
-def scenarios_of(case: Case) -> Scenarios:
-    scale, is_shared = scale_of(case), shared_statuses(case)
+def scenarios_of(case: Case, scale: Scale | None = None) -> Scenarios:
+    scale, is_shared = scale or scale_of(case), shared_statuses(case)
     problems = [problem_of(each, scale=scale) for each in case.scenario_cases]
     held_on = (np.array([each.fleet.must_be_on for each in problems]) & is_shared).any(axis=0)
     in_order = np.any([each.fleet.burns_in_order for each in problems], axis=0)

@@ -108,6 +108,23 @@ def system_of(case: Case) -> System:
     )
 
 
+def resource_names(case: Case) -> list[str]:
+    """Of the system's resources."""
+    names = [each.name for each in case.resources]
+    if case.objective == "profit":
+        names.append("bought")
+    elif case.unserved_price is not None:
+        names += [f"unserved {bus.name}" for bus in case.buses] or ["unserved"]
+    names += [f"{link.name} {way}" for way in ("forwards", "back") for link in case.links]
+    if case.reserves:
+        reserves = case.all_reserves
+        names += [f"{each.name} {'short' if each.price is None else 'bought'}" for each in reserves]
+        names += [f"{each.name} less cover" for each in reserves]
+        holdings = np.argwhere(named_holdings(case))
+        names += [f"{reserves[row].name} at {case.plants[plant].name}" for row, plant in holdings]
+    return names + [f"{each.name} reference" for each in case.storage if each.final_reference_mwh]
+
+
 def _supply_count(case: Case) -> int:
     if case.objective == "profit":
         return len(case.resources) + 1

@@ -39,6 +39,7 @@ def simulate(
     progress: Callable[[Headway], object] | None = None,
     outlook: bool = True,
     forecasts: Any = None,
+    solver: str = "highs",
 ) -> Result:
     """Schedule a long case a `window` at a time, keeping the first `step` of each.
 
@@ -60,10 +61,11 @@ def simulate(
     chosen = chosen_method(method)
     registry.require_support(chosen, case)
     given: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed, "polish": polish}
+    given["solver"] = solver
     cores = usable_cores() if threads is None else threads
     options = Options(**given, max_evaluations=None, threads=cores, bound=len(windows) == 1)
     # Threads stay as given, so that a run can be resumed on a machine with other cores.
-    settings = [windows, options.model_dump() | {"threads": threads}]
+    settings = [windows, options.recorded() | {"threads": threads}]
     saved = None if save_to is None else SavedWindows(save_to, case, chosen, settings)
     if not isinstance(forecasts, Case | None):
         forecasts = read_forecasts(forecasts, case)
@@ -81,8 +83,8 @@ def simulate(
             if progress is not None:
                 progress(latest._replace(window=now.window))
 
-        solver = WindowSolver(chosen, options, saved)
-        result = Simulation(case, windows, solver, report, hindsight).run(outlook)
+        each = WindowSolver(chosen, options, saved)
+        result = Simulation(case, windows, each, report, hindsight).run(outlook)
         before = latest
         return result
 

@@ -4,15 +4,20 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from hotstart.formats import read
 from hotstart.kernels.threads import start_module
-from hotstart.model import Case, InputError, Limit, Scenario, Storage
+from hotstart.model import Case, InputError, Limit, Scenario
 from hotstart.model.errors import SolverFailure
+from hotstart.problem.building import problem_of
 from hotstart.solving.solve import solve, usable_cores
 
 _EXACT = ("units", "scenarios", "price taker", "valve points")
-_HEURISTICS = ("erc-lshade", "memetic", "window-ga", "brkga", "bde", "ga-sade", "annealing")
+_HEURISTICS = (
+    *("ga-sade", "erc-lshade", "memetic", "window-ga"),
+    *("brkga", "bde", "annealing", "priority-list"),
+)
 _EVALUATIONS = 3_000  # Enough for every operator of a method to have its turn.
 
 
@@ -53,12 +58,14 @@ def _compile_part(part: str) -> None:
         scenarios = [Scenario(name="low"), Scenario(name="high")]
         solve(case.replace(scenarios=scenarios), "decomposition", gap=0.5)
     elif part == "price taker":
-        store = Storage(name="store", charge_max_mw=1, discharge_max_mw=1, energy_max_mwh=2)
+        store = {"name": "store", "charge_max_mw": 1, "discharge_max_mw": 1, "energy_max_mwh": 2}
         cap = Limit(name="cap", quantity="starts", max=1)
-        assets = {"units": case.units[-1:], "storage": [store], "limits": [cap]}
-        solve(Case(objective="profit", price=[10.0, 50.0] * 500, **assets))
+        assets: dict[str, Any] = {"units": case.units[-1:], "storage": [store], "limits": [cap]}
+        solve(Case(**assets, objective="profit", price=(10.0, 50.0) * 500))
     elif part == "valve points":
-        solve(read("dynamic-10"), gap=0.015)
+        from hotstart.methods.nonconvex.annealing import load_kernel
+
+        load_kernel(problem_of(read("dynamic-10")))
     else:
         solve(case, part, max_evaluations=_EVALUATIONS, polish=False, bound=False)
 

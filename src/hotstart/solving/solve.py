@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field
 from hotstart.infeasibility import explain, forced_cure, quick_reason
 from hotstart.infeasibility.relaxation import attempt, without_costs
 from hotstart.kernels import clock
+from hotstart.lp.milp import SolverName, other_solver
 from hotstart.methods import registry
 from hotstart.methods.protocol import Method
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
@@ -50,6 +51,11 @@ class Options(Record):
     threads: int = Field(ge=1, le=1024)
     polish: bool
     bound: bool
+    solver: SolverName = "highs"
+
+    def recorded(self) -> dict[str, Any]:
+        """For a result or a saved run, which names the solver only if it is another."""
+        return self.model_dump(exclude_defaults=True)
 
 
 def solve(
@@ -66,6 +72,7 @@ def solve(
     start: Result | Schedule | None = None,
     progress: Callable[[Progress], object] | None = None,
     on_stage: Callable[[Stage], object] | None = None,
+    solver: str = "highs",
 ) -> Result:
     """Schedule a case. Any schedule in the result has passed the checker.
 
@@ -73,7 +80,8 @@ def solve(
     Any other runs its own budget unless `time_limit` or `max_evaluations` is given; `polish` then
     dispatches its commitment exactly, and `bound` proves how far from the optimum it may be.
     `progress` is called about ten times a second, and `on_stage` as each stage of an exact method
-    ends. Ctrl-C returns the best so far, with `interrupted` set.
+    ends. Ctrl-C returns the best so far, with `interrupted` set. `solver` is highs, gurobi or
+    scip, and takes the mixed-integer programmes.
     """
     if not isinstance(case, Case):
         raise InputError("solve takes a Case; use hotstart.read for a path or a built-in name")
@@ -86,6 +94,7 @@ def solve(
         threads=usable_cores() if threads is None else threads,
         polish=polish,
         bound=bound,
+        solver=cast(SolverName, solver),
     )
     question(case)
     # A heuristic has no schedule before it is compiled, and its limit is a budget to compare by.
@@ -126,6 +135,8 @@ class Solve:
                 )
             options = options.replace(time_limit=options.time_limit or DEFAULT_TIME_LIMIT)
         registry.require_support(method, case)
+        if options.solver != "highs":
+            other_solver(options.solver).check_licence()
         earlier = None if start is None else carry_over(start, case)
         self.case, self.method, self.options, self.progress = case, method, options, progress
         limits = options.model_dump(exclude={"polish", "bound"})
@@ -151,6 +162,9 @@ class Solve:
             bound_seconds = self._afterwork(self._bound)
         run.close()
         self._tell_of_stages()
+        if self.options.solver != "highs" and run.best is not None:
+            for failure in dict.fromkeys(filter(None, (stage.failure for stage in run.stages))):
+                warnings.warn(f"{failure}. The solve went on without", RuntimeWarning, stacklevel=4)
         bound = self._checked_bound()
         status = self._status(bound)
         return Result(
@@ -163,7 +177,9 @@ class Solve:
             costs=run.verdict.costs if run.verdict else None,
             reason=self._reason(status),
             parameters=registry.parameters_of(self.method),
-            options=self.options.model_dump(exclude={"seed"}),
+            options={
+                name: value for name, value in self.options.recorded().items() if name != "seed"
+            },
             seed=self.options.seed,
             seconds=seconds,
             history=tuple(run.history),
@@ -235,7 +251,8 @@ class Solve:
         if limit is not None:
             # A time limit is kept to 10% or 2 s; the steps that follow a search use part of that.
             seconds = min(seconds, limit + max(0.07 * limit, 1.2) - self.run.seconds)
-        side = Run(self.case, gap=0.0, time_limit=max(seconds, 0.0), threads=self.options.threads)
+        shared = self.options.model_dump(include={"threads", "solver"})
+        side = Run(self.case, gap=0.0, time_limit=max(seconds, 0.0), **shared)
         if seconds > 0:
             with contextlib.suppress(SolverFailure):  # The schedule stands without it.
                 self._supervise(side, work)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from hotstart.lp.milp import Answer
 from hotstart.lp.program import ABSENT
 from hotstart.lp.quadratic import solve_qp
-from hotstart.lp.solver import Answer, Solver
+from hotstart.lp.solver import Solver
 from hotstart.methods.exact.formulation.lazy import LazyRows
 from hotstart.methods.exact.formulation.model import Formulation, formulate
 from hotstart.methods.run import Run

@@ -54,6 +54,16 @@ def anneal(problem: Problem, start: Solution, rng: np.random.Generator, run: Run
     return best
 
 
+def load_kernel(problem: Problem) -> None:
+    """Have it compiled, by a call with no moves to make."""
+    from hotstart.methods.nonconvex.exchange import exchange, new_work
+
+    output_mw, stored = problem.fleet.lower_mw, [problem.storage.charge_min_mw] * 3
+    start = Solution(np.inf, output_mw >= 0, output_mw, problem.system.resource_min_mw, *stored)
+    arrays, rng = dispatch_arrays_of(problem, start), np.random.default_rng(0)
+    exchange(arrays, _draw_trios(3, 0, rng), 0.0, new_work(len(problem.fleet.hours)), rng)
+
+
 def _draw_trios(row_count: int, trio_count: int, rng: np.random.Generator) -> Integers:
     first, second, third = (rng.integers(row_count - taken, size=trio_count) for taken in range(3))
     second += second >= first

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.lp.program import Label
 from hotstart.methods.exact.formulation.model import Formulation
 from hotstart.methods.nonconvex.curves import Curves
 from hotstart.methods.nonconvex.envelope import add_envelope
@@ -59,9 +60,20 @@ class LossRelaxation:
         program, period_count = model.program, self.curves.period_count
         (_, linear), weights, directions = self.terms
         least_mw = model.problem.fleet.p_min_mw
-        one = program.add_columns(np.ones((len(weights), period_count), bool), lower=1, upper=1)
-        envelope = add_envelope(program, self.curves, self.partition, one)
-        total = program.add_rows(np.ones(period_count, bool), [(model.loss, -1)], lower=0, upper=0)
+        one = program.add_columns(
+            np.ones((len(weights), period_count), bool),
+            lower=1,
+            upper=1,
+            name=Label("loss_term", ""),
+        )
+        envelope = add_envelope(program, self.curves, self.partition, one, "")
+        total = program.add_rows(
+            np.ones(period_count, bool),
+            [(model.loss, -1)],
+            lower=0,
+            upper=0,
+            name=Label("loss_formula", ""),
+        )
         rows = np.vstack([envelope.links, total])[:, np.newaxis]
         slopes = np.vstack([directions, linear])
         program.add_entries(rows, model.on, (slopes * least_mw)[..., np.newaxis])

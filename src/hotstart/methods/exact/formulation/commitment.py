@@ -41,18 +41,21 @@ def add_commitment(
         lower=size * fleet.must_be_on,
         upper=size * may_be_on,
         integer=True,
+        name="on",
     )
     start = program.add_columns(
         may_be_on & may_have_been_off & may_switch,
         lower=size * ~(may_be_off | may_have_been_on),
         upper=size,
         integer=True,
+        name="start",
     )
     stop = program.add_columns(
         may_be_off & may_have_been_on & may_switch,
         lower=size * ~(may_be_on | may_have_been_off),
         upper=size,
         integer=True,
+        name="stop",
     )
     before = shifted(np.zeros(on.shape), 1, size * initially_on)
     program.add_rows(
@@ -60,20 +63,26 @@ def add_commitment(
         [(on, 1), (shifted(on, 1), -1), (start, -1), (stop, 1)],
         lower=before,
         upper=before,
+        name="switch",
     )
     # The turn-on and turn-off inequalities of Rajan and Takriti. Where the status is fixed, one of
     # the two follows from the others.
     commitment = Commitment(on, start, stop, size)
     starts = _recent(true_starts(fleet, commitment), fleet.min_up_periods, fleet.run_ages)
-    program.add_rows(may_be_off & may_switch, [(on, -1), *starts], upper=0)
+    program.add_rows(may_be_off & may_switch, [(on, -1), *starts], upper=0, name="min_up")
     program.add_rows(
-        may_be_on & may_switch, [(on, 1), *_recent(stop, fleet.min_down_periods)], upper=size
+        may_be_on & may_switch,
+        [(on, 1), *_recent(stop, fleet.min_down_periods)],
+        upper=size,
+        name="min_down",
     )
     # A unit that is on has started within its longest run, or is still in its first.
     periods, is_limited = np.arange(on.shape[1]), fleet.first_max_up_periods < on.shape[1]
     first_run = size * (initially_on & (periods < fleet.first_max_up_periods[:, np.newaxis]))
     starts = _recent(start, fleet.max_up_periods * is_limited)
-    program.add_rows(may_be_on & is_limited[:, np.newaxis], [(on, -1), *starts], lower=-first_run)
+    program.add_rows(
+        may_be_on & is_limited[:, np.newaxis], [(on, -1), *starts], lower=-first_run, name="max_up"
+    )
     return commitment
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.program import ABSENT, Program
+from hotstart.lp.program import ABSENT, Label, Program
 from hotstart.methods.exact.formulation.commitment import Commitment
 from hotstart.methods.exact.formulation.coupling import Supply, supply
 from hotstart.methods.exact.formulation.output import Limits, add_ceilings, limits_of
@@ -63,13 +63,19 @@ def add_running_costs(
         runs[unit],
         upper=commitment.size[unit] * limits.ceiling,
         cost=np.outer(slope - first_slope[unit], fleet.hours),
+        name=Label("segment", element=unit),
     )
     sums = program.add_rows(
-        runs & (segment_count > 1)[:, np.newaxis], [(above_min, -1)], lower=0, upper=0
+        runs & (segment_count > 1)[:, np.newaxis],
+        [(above_min, -1)],
+        lower=0,
+        upper=0,
+        name="segments",
     )
     program.add_entries(sums[unit], segments, 1.0)
     by_segment = Commitment(*(part[unit] for part in commitment))
-    add_ceilings(program, by_segment, limits, [(segments, 1.0)], runs[unit])
+    name = Label("segment_ceiling", element=unit)
+    add_ceilings(program, by_segment, limits, [(segments, 1.0)], runs[unit], name)
     more_fuel = np.outer(heat_rate - first_heat_rate[unit], fleet.hours)
     burnt = [
         supply(0, FUEL, commitment.on, np.outer(fleet.curve_fuel[first], fleet.hours)),
@@ -86,9 +92,21 @@ def _add_order(
     """A segment is used only once the one before it is full."""
     lower = np.flatnonzero((unit[:-1] == unit[1:]) & fleet.burns_in_order[unit[1:]])
     runs, width_mw = segments[lower] != ABSENT, np.diff(fleet.curve_mw)[left, np.newaxis]
-    past = program.add_columns(runs, upper=1, integer=True)
-    program.add_rows(runs, [(segments[lower], 1), (past, -width_mw[lower])], lower=0)
-    program.add_rows(runs, [(segments[lower + 1], 1), (past, -width_mw[lower + 1])], upper=0)
+    past = program.add_columns(
+        runs, upper=1, integer=True, name=Label("past_bend", element=unit[lower])
+    )
+    program.add_rows(
+        runs,
+        [(segments[lower], 1), (past, -width_mw[lower])],
+        lower=0,
+        name=Label("fill_first", element=unit[lower]),
+    )
+    program.add_rows(
+        runs,
+        [(segments[lower + 1], 1), (past, -width_mw[lower + 1])],
+        upper=0,
+        name=Label("fill_next", element=unit[lower]),
+    )
     return Order(past, unit[lower], fleet.curve_mw[left[lower + 1]])
 
 

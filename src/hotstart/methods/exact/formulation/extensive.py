@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from hotstart.lp.program import Program
+from hotstart.lp.program import Label, Program
 from hotstart.lp.solver import Solver
 from hotstart.methods.exact.formulation.model import Formulation, SharedCommitment, formulate
 from hotstart.model import Flags, Floats, Integers
@@ -20,8 +20,13 @@ class Extensive:
     """`add` each scenario in turn while `charging` it, and then `close`. The problems
     may have only some of the `units`."""
 
-    def __init__(self, scenarios: Scenarios, units: Integers | slice = slice(None)) -> None:
-        self.program, self._scenarios = Program(), scenarios
+    def __init__(
+        self,
+        scenarios: Scenarios,
+        units: Integers | slice = slice(None),
+        program: Program | None = None,
+    ) -> None:
+        self.program, self._scenarios = program or Program(), scenarios
         self.models: list[Formulation] = []
         self._is_shared = scenarios.is_shared[:, units]
         self._follows = scenarios.follows_plan[:, units]
@@ -85,7 +90,11 @@ class Extensive:
         on = np.array([model.on for model in self.models])
         first = np.take_along_axis(on, self._is_shared.argmax(axis=0)[np.newaxis], axis=0)
         self.program.add_rows(
-            self._is_shared & (on != first), [(on, 1), (first, -1)], lower=0, upper=0
+            self._is_shared & (on != first),
+            [(on, 1), (first, -1)],
+            lower=0,
+            upper=0,
+            name="same_status",
         )
 
     def _add_offers(self, market: int) -> None:
@@ -96,19 +105,29 @@ class Extensive:
         prices, columns = (np.take_along_axis(table, order, axis=0) for table in (prices, columns))
         most = np.where(prices[1:] == prices[:-1], 0.0, np.inf)
         self.program.add_rows(
-            most >= 0, [(columns[:-1], 1), (columns[1:], -1)], lower=0, upper=most
+            most >= 0,
+            [(columns[:-1], 1), (columns[1:], -1)],
+            lower=0,
+            upper=most,
+            name=Label("rising_offer", ""),
         )
 
     def _add_risk(self, fixed_costs: Floats) -> None:
         """CVaR as Rockafellar and Uryasev write it: an edge, and each scenario's excess."""
         program, scenarios = self.program, self._scenarios
         every, weight = scenarios.probability > 0, scenarios.risk_weight
-        edge = program.add_columns(every[:1], lower=-np.inf, cost=weight)
+        edge = program.add_columns(
+            every[:1], lower=-np.inf, cost=weight, name=Label("risk_edge", "")
+        )
         excess = program.add_columns(
-            every, cost=weight * scenarios.probability / scenarios.risk_share
+            every,
+            cost=weight * scenarios.probability / scenarios.risk_share,
+            name=Label("risk_excess", "scenario"),
         )
         terms = [(excess, 1), (edge, 1)]
-        self._risk_rows = program.add_rows(every, terms, lower=fixed_costs, priced=True)
+        self._risk_rows = program.add_rows(
+            every, terms, lower=fixed_costs, priced=True, name=Label("risk", "scenario")
+        )
         for row, parts in zip(self._risk_rows, self._costs):
             for columns, costs in parts:
                 program.add_entries(np.asarray(row), columns, -costs)

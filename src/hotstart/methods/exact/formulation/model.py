@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.program import Program
+from hotstart.lp.program import Label, Program
 from hotstart.methods.exact.formulation.commitment import Commitment, add_commitment, true_starts
 from hotstart.methods.exact.formulation.costs import Order, Segments, add_running_costs
 from hotstart.methods.exact.formulation.coupling import Coupling, supply
@@ -116,9 +116,12 @@ def formulate(
         lower=system.resource_min_mw,
         upper=system.resource_max_mw,
         cost=system.resource_price * fleet.hours,
+        name=Label("power", "resource"),
     )
     storage = add_storage(program, stores, fleet.hours)
-    loss = program.add_columns(np.full(len(fleet.hours), losses is not None), lower=-np.inf)
+    loss = program.add_columns(
+        np.full(len(fleet.hours), losses is not None), lower=-np.inf, name=Label("loss", "")
+    )
 
     first_resource, first_store = np.cumsum([len(above_min), len(resources)])
     supplies = [
@@ -157,7 +160,19 @@ def _add_one_way(program: Program, problem: Problem, resources: Integers) -> Int
     rows = problem.system.opposed_rows
     one_mw, other_mw = problem.system.resource_max_mw[rows]
     both = (one_mw > 0) & (other_mw > 0)
-    forwards = program.add_columns(both, upper=1, integer=True)
-    program.add_rows(both, [(resources[rows[0]], 1), (forwards, -one_mw)], upper=0)
-    program.add_rows(both, [(resources[rows[1]], 1), (forwards, other_mw)], upper=other_mw)
+    forwards = program.add_columns(
+        both, upper=1, integer=True, name=Label("forwards", "resource", rows[0])
+    )
+    program.add_rows(
+        both,
+        [(resources[rows[0]], 1), (forwards, -one_mw)],
+        upper=0,
+        name=Label("one_way", "resource", rows[0]),
+    )
+    program.add_rows(
+        both,
+        [(resources[rows[1]], 1), (forwards, other_mw)],
+        upper=other_mw,
+        name=Label("one_way", "resource", rows[1]),
+    )
     return forwards

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.program import ABSENT, Program, Term
+from hotstart.lp.program import ABSENT, Label, Program, Term
 from hotstart.methods.exact.formulation.commitment import Commitment
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import shifted
@@ -62,14 +62,18 @@ def add_output(
     limits, on = limits_of(fleet), commitment.on
     runs = on != ABSENT
     most_mw = commitment.size * np.maximum(limits.ceiling, 0.0)
-    above = program.add_columns(runs, upper=most_mw)
-    program.add_rows(runs & (limits.floor > 0), [(above, 1), (on, -limits.floor)], lower=0)
+    above = program.add_columns(runs, upper=most_mw, name="above_min")
+    program.add_rows(
+        runs & (limits.floor > 0), [(above, 1), (on, -limits.floor)], lower=0, name="floor"
+    )
 
     # Reserve needs a column only where more than the ceiling can limit it.
     gives = runs & fleet.gives_reserve[:, np.newaxis] & reserve_wanted
     switches = (commitment.start != ABSENT) | (shifted(commitment.stop, -1) != ABSENT)
     limited = limits.ramp_up_binds | (limits.switch_binds & switches)
-    reserve = program.add_columns(gives & limited & fleet.deliverable, upper=most_mw)
+    reserve = program.add_columns(
+        gives & limited & fleet.deliverable, upper=most_mw, name="reserve"
+    )
     spare = gives & (reserve == ABSENT)
     top = limits.ceiling if fleet.deliverable else fleet.upper_mw - fleet.p_min_mw[:, np.newaxis]
 
@@ -81,7 +85,12 @@ def add_output(
 
 
 def add_ceilings(
-    program: Program, commitment: Commitment, limits: Limits, amount: list[Term], where: Flags
+    program: Program,
+    commitment: Commitment,
+    limits: Limits,
+    amount: list[Term],
+    where: Flags,
+    name: Label | str = "ceiling",
 ) -> None:
     """Hold `amount` to the ceiling, and to less in the first and last period on.
 
@@ -95,9 +104,9 @@ def add_ceilings(
     # The start-up ramp, as far back as a unit that stops next cannot have started.
     ramping = _after_start(commitment, limits, 1, limits.min_up_periods - 1)
     starting = [(commitment.start, start_drop), (next_stop, stop_drop - shared), *ramping]
-    program.add_rows(where, [*under, *starting], upper=0)
+    program.add_rows(where, [*under, *starting], upper=0, name=name)
     stopping = [(commitment.start, start_drop - shared), (next_stop, stop_drop)]
-    program.add_rows(where & (shared > 0), [*under, *stopping], upper=0)
+    program.add_rows(where & (shared > 0), [*under, *stopping], upper=0, name=name)
 
 
 def _add_trajectories(
@@ -113,7 +122,7 @@ def _add_trajectories(
     runs, ceiling = on != ABSENT, (on, -limits.ceiling)
     slow_start = (min_up > 1) & (limits.startup + (min_up - 1) * limits.ramp_up < limits.ceiling)
     ramping = _after_start(commitment, limits, 0, min_up * slow_start.any(axis=1, keepdims=True))
-    program.add_rows(runs & slow_start, [*reach, ceiling, *ramping], upper=0)
+    program.add_rows(runs & slow_start, [*reach, ceiling, *ramping], upper=0, name="start_ramp")
 
     # Reserve is not held to the ramp down, so these rows are on output alone.
     ramp_down = limits.ramp_down.min(axis=1, keepdims=True)
@@ -131,7 +140,7 @@ def _add_trajectories(
         terms.append((shifted(commitment.stop, -1 - lead), drop * counts))
         used += counts
     terms.extend(_after_start(commitment, limits, 0, (min_up - used) * (used > 1)))
-    program.add_rows(used > 1, terms, upper=0)
+    program.add_rows(used > 1, terms, upper=0, name="stop_ramp")
 
 
 def _after_start(
@@ -160,11 +169,13 @@ def _add_ramps(
         (on, -limits.ramp_up),
         (commitment.start, limits.ramp_up - start_mw),
     ]
-    program.add_rows(stays & limits.ramp_up_binds, [*reach, *rise], upper=0)
+    program.add_rows(stays & limits.ramp_up_binds, [*reach, *rise], upper=0, name="ramp_up")
     stop_mw = shifted(np.minimum(limits.shutdown, limits.ceiling), 1)
     fall: list[Term] = [
         (before, 1),
         (was_on, -limits.ramp_down),
         (commitment.stop, limits.ramp_down - stop_mw),
     ]
-    program.add_rows(stays & limits.ramp_down_binds, [(above, -1), *fall], upper=0)
+    program.add_rows(
+        stays & limits.ramp_down_binds, [(above, -1), *fall], upper=0, name="ramp_down"
+    )

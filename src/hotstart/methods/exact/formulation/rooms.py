@@ -26,12 +26,19 @@ def add_rooms(
     for quantity, tier in enumerate(problem.tiers, start=FIRST_TIER):
         wanted = problem.rules.rows.weighs(quantity)[: len(on)]
         if tier.side == STANDBY:
-            every = program.add_columns(wanted, lower=commitment.size, upper=commitment.size)
+            every = program.add_columns(
+                wanted, lower=commitment.size, upper=commitment.size, name="standby"
+            )
             yield supply(0, quantity, every, standby_mw(fleet, tier))
             yield supply(0, quantity, on, -standby_mw(fleet, tier))
             continue
         wanted, most_mw = wanted & (on != ABSENT), tier_mw(fleet, tier)[:, np.newaxis]
-        room = program.add_columns(wanted, upper=commitment.size * most_mw)
-        program.add_rows(wanted, [(room, -1), *(up if tier.side == UP else down)], lower=0)
-        program.add_rows(wanted, [(room, -1), (on, most_mw)], lower=0)
+        room = program.add_columns(wanted, upper=commitment.size * most_mw, name="room")
+        program.add_rows(
+            wanted,
+            [(room, -1), *(up if tier.side == UP else down)],
+            lower=0,
+            name="room_within_limits",
+        )
+        program.add_rows(wanted, [(room, -1), (on, most_mw)], lower=0, name="room_within_ramp")
         yield supply(0, quantity, room)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.program import ABSENT, Program
+from hotstart.lp.program import ABSENT, Label, Program
 from hotstart.methods.exact.formulation.commitment import Commitment
 from hotstart.methods.exact.formulation.coupling import Supply, supply
 from hotstart.model import Flags, Floats, Integers
@@ -60,14 +60,19 @@ def add_matches(program: Program, fleet: Fleet, commitment: Commitment) -> Match
         [(commitment.start, -1)],
         lower=np.where(falls, 0.0, -np.inf)[:, np.newaxis],
         upper=0,
+        name="start_match",
     )
-    stop_rows = program.add_rows(commitment.stop != ABSENT, [(commitment.stop, -1)], upper=0)
-    first_rows = program.add_rows(off, upper=commitment.size[:, 0])
+    stop_rows = program.add_rows(
+        commitment.stop != ABSENT, [(commitment.stop, -1)], upper=0, name="stop_match"
+    )
+    first_rows = program.add_rows(off, upper=commitment.size[:, 0], name="first_match")
 
     def match(sources: Integers, unit: Integers, period: Integers, dues: list[Floats]) -> Matches:
         saving, spared = cost.most[unit] - dues[0], fuel.most[unit] - dues[1]
         needed = (commitment.start[unit, period] != ABSENT) & (falls[unit] | (saving + spared > 0))
-        matches = program.add_columns(needed, upper=commitment.size[unit, 0])
+        matches = program.add_columns(
+            needed, upper=commitment.size[unit, 0], name=Label("warm_start", "unit", unit, period)
+        )
         program.add_entries(start_rows[unit, period], matches, 1.0)
         program.add_entries(sources, matches, 1.0)
         return Matches._make(part[needed] for part in (unit, period, matches, saving, spared))
@@ -99,7 +104,7 @@ def add_matches(program: Program, fleet: Fleet, commitment: Commitment) -> Match
     if is_chained.any():
         lengths, unit = np.bincount(step_of.ravel())[is_chained], step_unit[is_chained]
         shortest = shortest[is_chained]
-        links = _add_chains(program, stop_rows[unit], shortest, lengths)
+        links = _add_chains(program, unit, stop_rows[unit], shortest, lengths)
         _, chain, period = cells = np.nonzero(links)
         restarts = restarts.joined(restart(links[cells], unit[chain], period, shortest[chain]))
 
@@ -111,7 +116,7 @@ def add_matches(program: Program, fleet: Fleet, commitment: Commitment) -> Match
 
 
 def _add_chains(
-    program: Program, stop_rows: Integers, shortest: Integers, lengths: Integers
+    program: Program, unit: Integers, stop_rows: Integers, shortest: Integers, lengths: Integers
 ) -> Integers:
     """Let each stop reach the `lengths` periods that begin `shortest` periods after it. Returns
     rows by direction, chain and period, from which a start may draw.
@@ -122,15 +127,19 @@ def _add_chains(
     periods, lengths = np.arange(stop_rows.shape[1]), lengths[:, np.newaxis]
     first = periods + shortest[:, np.newaxis]
     last = np.minimum(first + lengths - 1, periods[-1])
-    links = program.add_rows(np.ones((2, *first.shape), dtype=bool), upper=0)
+    links = program.add_rows(
+        np.ones((2, *first.shape), dtype=bool), upper=0, name=Label("chain", element=unit)
+    )
     reaches = first <= last, last // lengths > first // lengths
     for rows, entry, is_used in zip(links, (first, last), reaches):
-        entering = program.add_columns(is_used & (stop_rows != ABSENT))
+        entering = program.add_columns(
+            is_used & (stop_rows != ABSENT), name=Label("chain_entry", element=unit)
+        )
         program.add_entries(stop_rows, entering, 1.0)
         program.add_entries(np.take_along_axis(rows, entry.clip(max=last), axis=1), entering, -1.0)
     # Between a period and the one before it, within a block.
     for rows, sign in zip(links, (1.0, -1.0)):
-        carried = program.add_columns(periods % lengths > 0)
+        carried = program.add_columns(periods % lengths > 0, name=Label("chain_link", element=unit))
         program.add_entries(rows, carried, -sign)
         program.add_entries(shifted(rows, 1), carried, sign)
     return links

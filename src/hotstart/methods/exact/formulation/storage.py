@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.program import ABSENT, Program, Term
+from hotstart.lp.program import ABSENT, Label, Program, Term
 from hotstart.model import Floats, Integers
 from hotstart.problem.arrays import shifted
 from hotstart.problem.storage import Stores
@@ -25,22 +25,47 @@ class StorageColumns(NamedTuple):
 
 def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColumns:
     every = np.ones(stores.kept_share.shape, dtype=bool)
-    level = program.add_columns(every, lower=stores.level_min_mwh, upper=stores.level_max_mwh)
+    level = program.add_columns(
+        every, lower=stores.level_min_mwh, upper=stores.level_max_mwh, name=Label("level", "store")
+    )
     columns = []
-    for least_mw, most_mw, cost in (
-        (stores.charge_min_mw, stores.charge_max_mw, stores.charge_cost),
-        (stores.discharge_min_mw, stores.discharge_max_mw, stores.discharge_cost),
+    for way, least_mw, most_mw, cost in (
+        ("charge", stores.charge_min_mw, stores.charge_max_mw, stores.charge_cost),
+        ("discharge", stores.discharge_min_mw, stores.discharge_max_mw, stores.discharge_cost),
     ):
-        power = program.add_columns(every, upper=most_mw, cost=cost * hours)
-        mode = program.add_columns(~stores.simultaneous | (least_mw > 0), upper=1, integer=True)
-        program.add_rows(mode != ABSENT, [(power, 1), (mode, -most_mw)], upper=0)
-        program.add_rows(least_mw > 0, [(power, 1), (mode, -least_mw)], lower=0)
+        power = program.add_columns(
+            every, upper=most_mw, cost=cost * hours, name=Label(way, "store")
+        )
+        mode = program.add_columns(
+            ~stores.simultaneous | (least_mw > 0),
+            upper=1,
+            integer=True,
+            name=Label(f"may_{way}", "store"),
+        )
+        program.add_rows(
+            mode != ABSENT,
+            [(power, 1), (mode, -most_mw)],
+            upper=0,
+            name=Label(f"{way}_max", "store"),
+        )
+        program.add_rows(
+            least_mw > 0,
+            [(power, 1), (mode, -least_mw)],
+            lower=0,
+            name=Label(f"{way}_min", "store"),
+        )
         columns.append((power, mode))
     (charge, charging), (discharge, discharging) = columns
     # With no minimum, idling is a mode at zero power, so one binary decides both.
     needs_idle = (stores.charge_min_mw > 0) & (stores.discharge_min_mw > 0)
     modes = [(charging, 1), (discharging, 1)]
-    program.add_rows(~stores.simultaneous, modes, lower=1.0 * ~needs_idle, upper=1)
+    program.add_rows(
+        ~stores.simultaneous,
+        modes,
+        lower=1.0 * ~needs_idle,
+        upper=1,
+        name=Label("one_way", "store"),
+    )
 
     program.add_cost(level[:, -1], -stores.final_value)
     before = shifted(level, 1, level[:, -1:] * stores.cyclic[:, np.newaxis])
@@ -50,17 +75,36 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
     terms: list[Term] = [(level, 1), (before, -stores.kept_share), *change]
     # Whatever of the inflow is not taken up is spilled.
     most_mwh = carried_mwh + stores.inflow_mwh
-    balance = program.add_rows(every, terms, lower=carried_mwh, upper=most_mwh, priced=True)
+    balance = program.add_rows(
+        every,
+        terms,
+        lower=carried_mwh,
+        upper=most_mwh,
+        priced=True,
+        name=Label("level_balance", "store"),
+    )
 
     holds = every & stores.holds_reserve[:, np.newaxis]
     rooms = []
-    for sign, most_mw, end_mwh, backing_h in (
-        (1, stores.discharge_max_mw, stores.energy_min_mwh, stores.up_backing_h),
-        (-1, stores.charge_max_mw, stores.energy_max_mwh, stores.down_backing_h),
+    for way, sign, most_mw, end_mwh, backing_h in (
+        ("room_up", 1, stores.discharge_max_mw, stores.energy_min_mwh, stores.up_backing_h),
+        ("room_down", -1, stores.charge_max_mw, stores.energy_max_mwh, stores.down_backing_h),
     ):
-        room = program.add_columns(holds, upper=stores.charge_max_mw + stores.discharge_max_mw)
-        program.add_rows(holds, [(room, 1), (discharge, sign), (charge, -sign)], upper=most_mw)
-        program.add_rows(holds, [(level, sign), (room, -backing_h)], lower=sign * end_mwh)
+        room = program.add_columns(
+            holds, upper=stores.charge_max_mw + stores.discharge_max_mw, name=Label(way, "store")
+        )
+        program.add_rows(
+            holds,
+            [(room, 1), (discharge, sign), (charge, -sign)],
+            upper=most_mw,
+            name=Label(f"{way}_power", "store"),
+        )
+        program.add_rows(
+            holds,
+            [(level, sign), (room, -backing_h)],
+            lower=sign * end_mwh,
+            name=Label(f"{way}_energy", "store"),
+        )
         rooms.append(room)
     return StorageColumns(
         charge, discharge, level, rooms[0], rooms[1], charging, discharging, balance

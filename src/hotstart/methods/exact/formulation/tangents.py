@@ -36,11 +36,11 @@ class Tangents:
         # The column holds the cost itself, so that the solver's tolerance is in money; but for a
         # very expensive unit it holds a share of the cost, so that the row stays in proportion.
         worth = np.maximum(self._square_cost * self._span_mw / _STEEPEST, 1.0)
-        cost = model.program.add_columns(curved, cost=worth)
+        cost = model.program.add_columns(curved, cost=worth, name="square_cost")
         for point_mw in self._points_mw:
             slope = 2 * self._square_cost * point_mw / worth
             terms = [(cost, 1), (model.above_min, -slope), (model.on, slope * point_mw / 2)]
-            model.program.add_rows(curved & (point_mw > 0), terms, lower=0)
+            model.program.add_rows(curved & (point_mw > 0), terms, lower=0, name="tangent")
 
     def learn(self, output_mw: Floats) -> bool:
         """Touch the curves at these outputs. Returns whether that tightens anything."""

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.solver import Aim, Solver, Watch
+from hotstart.lp.milp import Watch
+from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.dispatch import dispatch_convex, mode_values, solve_within_lines
 from hotstart.methods.exact.formulation.covers import Covers
 from hotstart.methods.exact.formulation.groups import Groups, groups_of

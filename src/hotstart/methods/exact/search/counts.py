@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from hotstart.lp.solver import Aim, Solver, Watch
+from hotstart.lp.milp import Watch
+from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.dispatch import dispatch_convex
 from hotstart.methods.exact.formulation.groups import Groups, groups_of
 from hotstart.methods.exact.formulation.model import Formulation

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hotstart.lp.solver import Aim, Solver, Watch
+from hotstart.lp.milp import Watch
+from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.dispatch import mode_values
 from hotstart.methods.exact.formulation.extensive import Extensive
 from hotstart.methods.exact.formulation.lazy import LazyRows

@@ -183,7 +183,7 @@ class PriceTaker:
             self._incumbent.prove(point.bound)
         prices, highest = point.prices[budgets], dual.highest_prices[budgets]
         excess = point.shortage_mw[budgets] * (np.abs(point.shortage_mw[budgets]) > NOISE_MW)
-        cost = point.bound + (np.where(excess > 0, highest, 0.0) - prices) @ excess
+        cost = point.bound + float((np.where(excess > 0, highest, 0.0) - prices) @ excess)
         excess[np.where(excess > 0, prices >= highest, prices <= 0)] = 0.0
         answer = _Answer(point, self._stores.tables, excess, cost)
         if cost < min(self._incumbent.cost, self._best.cost if self._best else np.inf):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.solver import Answer, Solver
+from hotstart.lp.milp import Answer
+from hotstart.lp.solver import Solver
 from hotstart.methods.exact.formulation.model import Formulation
 from hotstart.model import Flags, Floats, Integers
 
