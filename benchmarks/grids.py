@@ -9,11 +9,13 @@ import json
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from timed_solve import PGLIB, ROUNDS, print_table, timed
 
 FOLDER = PGLIB.parent / "benchmarks"
 QUICK = ("case1354pegase", "case1888rte", "case2848rte")
 GAP, MINUTE = 1e-3, 60
+SUMMER = 1.25  # Times the load of the winter day.
 
 
 def changed(path, folder, change):
@@ -26,6 +28,13 @@ def changed(path, folder, change):
 
 def without_lines(document):
     del document["Transmission lines"], document["Contingencies"]
+
+
+def in_summer(document):
+    for bus in document["Buses"].values():
+        bus["Load (MW)"] = (SUMMER * np.array(bus["Load (MW)"])).tolist()
+    reserves = document["Reserves"]
+    reserves["Spinning (MW)"] = (SUMMER * np.array(reserves["Spinning (MW)"])).tolist()
 
 
 def over(figure, published):

@@ -86,7 +86,7 @@ def test_fast_path_gives_what_the_general_one_does(seed):
     respond.load(tables, offers, 0, work.periods)
     value_periods(unit, tables.segments, work.periods)
     relaxed = solve_relaxed(unit, tables.segments, work.periods)
-    general = ramped.solve_ramped(unit, tables.segments, work)
+    general = ramped.solve_ramped(unit, tables.segments, work, relaxed)
     assert relaxed <= general + 1e-6
     assert pricer_of(case).best_schedules(rates, held, ONLY).value[0] == pytest.approx(
         general, abs=1e-6

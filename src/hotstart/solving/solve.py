@@ -30,7 +30,7 @@ DEFAULT_GAP = 1e-4
 # What polishing, bounding or explaining may take when the user set no time limit.
 _AFTERWORK_SECONDS = 30.0
 _TIME_WENT_ON_COMPILING = (
-    "most of the time went on compiling, which is done once; solve again for a better schedule"
+    "much of the time went on compiling, which is done once; solve again for a better schedule"
 )
 
 
@@ -101,7 +101,8 @@ def solve(
     now = clock.users_now if getattr(chosen, "exact", False) else clock.now
     began = clock.now()
     result = Solve(case, chosen, options, start, progress, on_stage, now).result()
-    if result.status in ("feasible", "unsolved") and clock.now() - began < result.seconds / 2:
+    was_held_up = clock.is_compiling() or clock.now() - began < result.seconds / 2
+    if result.status in ("feasible", "unsolved") and was_held_up and now is clock.users_now:
         warnings.warn(_TIME_WENT_ON_COMPILING, RuntimeWarning, stacklevel=2)
     return result
 

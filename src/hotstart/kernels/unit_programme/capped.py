@@ -34,7 +34,7 @@ def _pass_through(
             live += 1
         if not has_room(unit, work, live, now):
             return -1
-        live = step_period(unit, segments, work, live, now)
+        live = step_period(unit, segments, work, live, now, inf)
     return live
 
 

@@ -1,8 +1,9 @@
 """The programme with ramps: for each possible start, carry a convex function of output forward."""
 
-from math import inf, nan
+from math import inf, isnan, nan
 
 from hotstart.kernels.compiler import inline_kernel, kernel, separate_kernel
+from hotstart.kernels.unit_programme.ahead import bound_ahead, least_ahead
 from hotstart.kernels.unit_programme.commitment import (
     BEFORE_HORIZON,
     may_begin_on,
@@ -35,6 +36,7 @@ from hotstart.kernels.unit_programme.tiers import add_tier, spread_with_tiers
 # The first rows of `pieces` are for working; each live run has one of the others.
 _PLAIN_COST, _PERIOD_COST, _TIERED, _TERM, _SUM, _SPREAD, _TRIAL, _SPARE, _FIRST_RUN_SLOT = range(9)
 _PIECES_PER_STEP = 6  # The most that a step adds, beyond the unit's segments.
+_ROUNDING = 1e-8
 
 
 @kernel
@@ -258,10 +260,17 @@ def drop_dead_runs(unit: Records, runs: Records, live: int, now: int, count: int
 
 
 @inline_kernel
-def step_period(unit: Records, segments: Records, work: Workspace, live: int, now: int) -> int:
-    """Take the live runs through period `now`. Returns how many are left."""
+def step_period(
+    unit: Records, segments: Records, work: Workspace, live: int, now: int, ceiling: float
+) -> int:
+    """Take the live runs through period `now`, and drop those that must come to more than a finite
+    `ceiling`. Returns how many are left."""
     write_period_cost(unit, segments, work.periods[now], work)
     _step_runs(unit, work, live, now)
+    for index in range(live if ceiling < inf else 0):
+        run = work.runs[index]
+        if run.least_value + least_ahead(unit, work.periods, run.start, now + 1) > ceiling:
+            run.least_value = inf
     _mark_beaten_runs(unit, work, live, now)
     return drop_dead_runs(unit, work.runs, live, now, len(work.periods) - 1)
 
@@ -287,9 +296,10 @@ def has_room(unit: Records, work: Workspace, live: int, now: int) -> bool:
 
 
 @kernel
-def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
-    """Go through the chosen runs again for their turning points, then back for their output."""
-    periods, run = work.periods, work.runs[0]
+def _trace_output(unit: Records, segments: Records, work: Workspace) -> float:
+    """Go through the chosen runs for their turning points, then back for their output. Returns what
+    ramps add to the values at which they were chosen; NaN if the workspace is too small."""
+    periods, run, added = work.periods, work.runs[0], 0.0
     run.start = BEFORE_HORIZON
     for now in range(len(periods) - 1):
         period = periods[now]
@@ -298,13 +308,21 @@ def _trace_output(unit: Records, segments: Records, work: Workspace) -> None:
         if not was_on(unit, periods, now):
             run.start = now
         stops = stops_after(periods, now)
+        if not has_room(unit, work, 1, now):
+            return nan
         write_period_cost(unit, segments, period, work)
         _step(unit, work, run, now, stops, run.slot)
+        if not work.sizes[run.slot]:
+            return inf
         if stops or now + 2 == len(periods):
             limit_mw = period.shutdown_limit_mw if stops else inf
-            period.output_mw = minimum(work.pieces[run.slot], work.sizes[run.slot], limit_mw)[1]
+            value, period.output_mw, _ = minimum(
+                work.pieces[run.slot], work.sizes[run.slot], limit_mw
+            )
+            added += value + (unit.shutdown_cost if stops else 0.0) - periods[now + 1].stopped
             for later in range(now, max(run.start, 0), -1):
                 periods[later - 1].output_mw = _output_before_mw(unit, periods[later])
+    return added
 
 
 @kernel
@@ -322,25 +340,41 @@ def _output_before_mw(unit: Records, period: Records) -> float:
     return min(best_mw, highest_mw)
 
 
-@separate_kernel(A_UNIT, SOME_SEGMENTS, A_WORKSPACE)
-def solve_ramped(unit: Records, segments: Records, work: Workspace) -> float:
-    """Set `on` and `output_mw`, and return their value; NaN if the workspace is too small."""
+@separate_kernel(A_UNIT, SOME_SEGMENTS, A_WORKSPACE, 0.0)
+def solve_ramped(unit: Records, segments: Records, work: Workspace, relaxed_value: float) -> float:
+    """Set `on` and `output_mw`, and return their value; NaN if the workspace is too small.
+
+    It follows `solve_relaxed`, whose commitment is often the best with ramps too. That one's value
+    is a ceiling, which leaves few runs to carry forward.
+    """
     periods, runs = work.periods, work.runs
+    first_runs(unit, runs)
+    ceiling = relaxed_value + _trace_output(unit, segments, work)
+    if isnan(ceiling):
+        return nan
+    has_outputs, may_stay_off = ceiling < inf, not unit.initially_on
+    for now in range(len(periods) - 1):
+        may_stay_off &= not periods[now].must_be_on
+    ceiling = min(ceiling, 0.0) if may_stay_off else ceiling
+    bound_ahead(unit, segments, periods)
+    ceiling += _ROUNDING * (1 + abs(ceiling) + abs(periods[0].sum_ahead))
     live = first_runs(unit, runs)
     for now in range(len(periods) - 1):
         period = periods[now]
         value_entry(unit, periods, now)
-        periods[now + 1].stopped = inf
+        periods[now + 1].stopped, period.first_on = inf, period.on
         if period.must_be_off or period.run_value == inf:
             live = 0
             continue
-        if period.entry < inf:
+        least = period.entry + period.start_value + least_ahead(unit, periods, now, now + 1)
+        if least < ceiling:
             runs[live].start = now
             live += 1
         if not has_room(unit, work, live, now):
             return nan
-        live = step_period(unit, segments, work, live, now)
-    value = trace_commitment(unit, periods)
-    if value < inf:
-        _trace_output(unit, segments, work)
-    return value
+        if live:
+            live = step_period(unit, segments, work, live, now, ceiling)
+    value, is_new = trace_commitment(unit, periods), not has_outputs
+    for now in range(len(periods) - 1):
+        is_new |= periods[now].on != periods[now].first_on
+    return nan if is_new and value < inf and isnan(_trace_output(unit, segments, work)) else value

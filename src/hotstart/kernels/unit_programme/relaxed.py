@@ -44,7 +44,7 @@ def segment_value(unit: Records, segment: Records, period: Records, output_mw: f
 
 
 @inline_kernel
-def _best_output_mw(unit: Records, segments: Records, period: Records, price: float) -> float:
+def best_output_mw(unit: Records, segments: Records, period: Records, price: float) -> float:
     """Where marginal cost meets the price."""
     margin = price / period.hours - period.cost_linear
     bend = 2 * unit.cost_quadratic
@@ -67,7 +67,7 @@ def _best_with_tiers_mw(unit: Records, segments: Records, period: Records, top_m
     for tier in range(-1, period.tier_count):
         bend_mw = -inf if tier < 0 else tier_bend(period, tier, top_mw)[0]
         price = period.net_price - tier_slope_after(period, top_mw, bend_mw)
-        best_mw = min(best_mw, max(_best_output_mw(unit, segments, period, price), bend_mw))
+        best_mw = min(best_mw, max(best_output_mw(unit, segments, period, price), bend_mw))
     return best_mw
 
 
@@ -96,7 +96,7 @@ def value_periods(unit: Records, segments: Records, periods: Records) -> None:
     """Value each period on: in the middle of a run, at its start, at its end, and as all of it."""
     for now in range(len(periods) - 1):
         period = periods[now]
-        period.best_mw = _best_output_mw(unit, segments, period, period.net_price)
+        period.best_mw = best_output_mw(unit, segments, period, period.net_price)
         period.run_value = _period_value(unit, segments, period, inf)
         period.start_value = _period_value(unit, segments, period, period.startup_limit_mw)
         period.stop_value = period.start_value

@@ -89,7 +89,7 @@ def _solve(unit: Records, segments: Records, work: Workspace, cutoff: float) -> 
     """The unit's least value; or, if that is `cutoff` or more, a lower bound that is too."""
     value = solve_relaxed(unit, segments, work.periods)
     if value < cutoff and not settle_reserve(unit, work.periods):
-        value = solve_ramped(unit, segments, work)
+        value = solve_ramped(unit, segments, work, value)
         settle_reserve(unit, work.periods)
     return value
 

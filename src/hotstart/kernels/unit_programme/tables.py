@@ -48,10 +48,10 @@ UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment", "trips_after")
 _WORKING = record_type(
     f"{_GIVEN} hours net_price reserve_price on_price best_mw run_value start_value stop_value"
     " single_value value_before entry stopped least_stopped turning_mw output_mw reserve_mw"
-    " tiered_top_mw tiered_most_mw widest_tier_mw",
+    " tiered_top_mw tiered_most_mw widest_tier_mw sum_ahead least_ahead",
     "first_segment end_segment entry_from stopped_from stopped_pass earliest_stop"
-    " best_settled_stop tier_count",
-    "must_be_on must_be_off on ramp_limits_tiers trips_after",
+    " best_settled_stop tier_count next_waiver",
+    "must_be_on must_be_off on first_on ramp_limits_tiers trips_after",
 )
 # The tiers that have a price in the period.
 _TIERS = [

@@ -14,7 +14,7 @@ import numpy as np
 from hotstart.methods.exact.formulation.groups import groups_of
 from hotstart.methods.exact.incumbent import Finished, Incumbent
 from hotstart.methods.exact.milp import NONCONVEX, require_convex, solve_by_milp
-from hotstart.methods.exact.relaxation.ascent import ONCE_MORE, WITHOUT_MASTER
+from hotstart.methods.exact.relaxation.ascent import ONCE_MORE, TO_SETTLE, TO_SPIKES, WITHOUT_MASTER
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.search import first, improve, merit_order, scenarios
 from hotstart.methods.exact.search.counts import has_like_units
@@ -39,6 +39,8 @@ class Route:
         self.case, self.run, self.settings = case, run, settings or Settings()
         self.size = len(case.units) * case.period_count
         self.is_small = self.size <= self.settings.largest_small_fleet
+        is_large = self.size > self.settings.largest_for_momentum
+        self.is_large_in_short_steps = is_large and case.period_h < 1
 
     def solve(self) -> None:
         """The method `auto`."""
@@ -130,6 +132,7 @@ class Route:
     def _find_prices(self, incumbent: Incumbent) -> Relaxation | None:
         rounds = scenarios.first_rounds(self.is_small) if self.case.scenarios else ()
         if not self.case.scenarios:
+            rounds = TO_SPIKES if self.is_large_in_short_steps and not self.run.prices else ()
             self.run.prepare_check()
         return self._stage("prices", lambda: Relaxation(incumbent).warm(rounds))
 
@@ -142,6 +145,7 @@ class Route:
             return True
         if self.run.start is not None and incumbent.best is None:
             stage("start", first.dispatch_start, relaxation)
+        is_rough = False
         if self.size <= settings.largest_for_momentum:
             before = relaxation.root.bound
             stage("momentum", relaxation.ascend, WITHOUT_MASTER)
@@ -151,7 +155,12 @@ class Route:
             if is_smooth and not prefers_master and self._suits_master(relaxation, length):
                 self._dive(relaxation)
             stage("responses", first.round_responses, relaxation)
-        if incumbent.best is None:
+        elif self.is_large_in_short_steps:
+            stage("responses", first.round_responses, relaxation, False)
+            is_rough = relaxation.root_gap > relaxation.money(settings.rough_gap)
+            if not is_rough:
+                stage("momentum", relaxation.ascend, TO_SETTLE)
+        if incumbent.best is None or is_rough:
             stage("corridors", first.dive_in_corridors, relaxation)
         if incumbent.best is None:
             stage("rescue", first.rescue, relaxation)
@@ -190,7 +199,7 @@ class Route:
         """The master's time grows with about the cube of the periods. On a congested grid any other
         LP is slow too."""
         settings, is_short = self.settings, self.case.period_h < 1
-        if is_short and self.size > settings.largest_for_momentum:
+        if self.is_large_in_short_steps:
             return -1.0  # Its first solve alone would take longer than the corridors.
         if relaxation.dual.is_congested and not is_short:
             return np.inf

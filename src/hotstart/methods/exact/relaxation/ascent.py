@@ -23,10 +23,10 @@ Listener = Callable[[Joint], bool]
 
 
 class Round(NamedTuple):
-    """Some steps of one kind. `spikes` is momentum for prices that leap far above the usual, as
-    those of rare scenarios do."""
+    """Some steps of one kind. `spikes` is momentum for prices that lie far above the usual, as
+    those of rare scenarios do, and `leaps` gets there from afar."""
 
-    kind: Literal["signs", "momentum", "spikes"]
+    kind: Literal["signs", "momentum", "spikes", "leaps"]
     step_count: int
     first_share: float  # Of a usual price, for the first step.
     kept_count: int = 0  # How many of its last points are returned.
@@ -45,6 +45,12 @@ FROM_NEAR = Approach(Round("signs", 8, 0.005, 6), Round("momentum", 40, 0.005, 3
 # These come within about 0.01% of the best bound, where sign steps stall at 0.1 to 1%.
 WITHOUT_MASTER = (Round("momentum", 110, 0.03), Round("momentum", 110, 0.007, 40))
 ONCE_MORE = (Round("spikes", 110, 0.05), Round("momentum", 110, 0.005, 3))
+# For a large fleet in short periods. Where it cannot ramp fast enough from its first outputs, prices
+# are hundreds of times the usual, which sign steps do not reach.
+TO_SPIKES = (Round("leaps", 40, 0.4), Round("spikes", 45, 0.05, 25))
+TO_SETTLE = (Round("momentum", 50, 0.006, 3),)
+_TO_OVERLOADS = (Round("leaps", 150, 0.2), Round("spikes", 150, 0.03, 30))
+_WORTHWHILE_GAIN, _SHORT_STEP_FACTOR, _MOST_REPEATS = 3e-3, 30, 5
 _SHARE_FOR_RULES = 0.02
 
 
@@ -63,8 +69,16 @@ def warm_prices(
     if not goes_on(points[0]):
         return points
     dual.screen(np.mean([joint.points[0].element_mw for joint in points], axis=0))
-    if dual.is_congested:
-        return ascend(shared, points[0], [approach.if_congested], goes_on)
+    if not dual.is_congested:
+        return points
+    points = ascend(shared, points[0], [approach.if_congested], goes_on)
+    # If even the last, short steps still gained, some lines are overloaded and worth far more.
+    gain = _SHORT_STEP_FACTOR * (points[-1].bound - points[1].bound) * (near is None)
+    for _ in range(_MOST_REPEATS):
+        if not gain > _WORTHWHILE_GAIN * abs(before := points[0].bound):
+            break
+        points = ascend(shared, points[0], _TO_OVERLOADS, goes_on)
+        gain = points[0].bound - before
     return points
 
 
@@ -83,7 +97,7 @@ def _follow(shared: SharedDual, start: Joint, plan: Round, goes_on: Listener) ->
     steps: list[Steps] = [
         sign_steps(dual, point.prices, plan.first_share)
         if plan.kind == "signs"
-        else momentum_steps(dual, point, count, plan.first_share, spikes=plan.kind == "spikes")
+        else momentum_steps(dual, point, count, plan.first_share, plan.kind)
         for dual, point in zip(shared.duals, start.points)
     ]
     prices, best, weights = [next(each) for each in steps], start, start.weights

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.lp.program import ABSENT
 from hotstart.lp.solver import Aim, Solver
 from hotstart.methods.exact.formulation.covers import Covers
 from hotstart.methods.exact.formulation.extensive import Extensive
@@ -136,7 +137,9 @@ class _Part:
         first, signs = dual.first_line_row, np.array([[1.0], [-1.0]])
         box = self._centre.prices[:first] + signs * width
         is_tighter = (box > dual.lowest_prices[:first]) & (box < dual.highest_prices[:first])
-        self._slack = program.add_columns(is_tighter, cost=signs * box)
+        # A reserve that the other units already hold has no row, so nothing would limit its slack.
+        has_row = self._model.coupling.numbers != ABSENT
+        self._slack = program.add_columns(is_tighter & has_row, cost=signs * box)
         program.add_entries(self._model.coupling.numbers, self._slack, signs)
 
     def freeze(self, solution: Solution, periods: Flags) -> None:

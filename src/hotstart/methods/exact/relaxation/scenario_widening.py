@@ -96,9 +96,6 @@ class ScenarioWidening(Widening):
 
     def _measures(self) -> tuple[list[Floats], float, float]:
         scales, band, _ = super()._measures()
-        # The rare scenarios pay for what is committed for their sake, at many times the usual.
-        pairs = zip(scales, self.root.prices)
-        scales = [np.maximum(scale, np.abs(prices[: len(scale)])) for scale, prices in pairs]
         return scales, _BAND_OF_FEW if self._has_few_units else band, _BOX
 
     def _gain(self, last_bound: float, last_cost: float, cost: float) -> float:

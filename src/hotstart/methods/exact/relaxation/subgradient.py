@@ -16,6 +16,7 @@ _MEMORY, _LONG_MEMORY = 0.9, 0.95
 _MARGIN_SHARE, _STEADYING = 0.15, 0.2
 _LAST_SHARE = 0.002
 _MEMORY_WITH_SPIKES, _FALL_WITH_SPIKES = 0.5, 60
+_LEAP_GROWTH, _LEAP_SHRINKAGE = 1.3, 0.3
 _FRESH_SHARE = 0.2
 _APART = 0.3  # Of a step: how far linked zones' prices move from one another.
 _STEPS_PER_SCREENING, _SCREENED_SHARE = 10, 0.8
@@ -153,13 +154,15 @@ class _Adam:
 
 
 def momentum_steps(
-    dual: Dual, start: Point, count: int, first_share: float, *, spikes: bool = False
+    dual: Dual, start: Point, count: int, first_share: float, kind: str = "momentum"
 ) -> Steps:
     """Adam, with lazy rows added as the mean response breaks them.
 
     Neighbouring lines' prices trade off along narrow valleys, in which sign steps stall. Where
-    prices have `spikes`, each moves by a share of itself once it is above the usual.
+    prices have `spikes`, each moves by a share of itself once it is above the usual. In `leaps`,
+    too, a price that keeps moving one way keeps its first step, since it is still far off.
     """
+    spikes, last_move = kind != "momentum", np.zeros(0)
     prices, mean_mw = start.prices, start.element_mw
     memory = _MEMORY_WITH_SPIKES if spikes else _MEMORY
     last_share = first_share / _FALL_WITH_SPIKES if spikes else min(_LAST_SHARE, first_share / 10)
@@ -181,5 +184,10 @@ def momentum_steps(
             )
             way[:balance_count] = _APART * way[:balance_count] + np.resize(together, balance_count)
         share = first_share * (last_share / first_share) ** (step / count)
+        if kind == "leaps":
+            last = dual.padded(last_move)
+            kept = np.abs(last) * np.where(last * way > 0, _LEAP_GROWTH, _LEAP_SHRINKAGE)
+            share = kept.clip(share, first_share)
+            last_move = share * np.sign(way)
         prices = point.prices + share * np.maximum(scale, spikes * np.abs(point.prices)) * way
         mean_mw = mean_mw + _FRESH_SHARE * (point.element_mw - mean_mw)

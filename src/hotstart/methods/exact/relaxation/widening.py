@@ -14,7 +14,7 @@ from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.exact.relaxation.subgradient import price_scale
 from hotstart.methods.exact.search.dive import DivePlan
 from hotstart.methods.run import Run
-from hotstart.model import Floats
+from hotstart.model import Flags, Floats
 from hotstart.problem.whole import Solution
 
 # As shares of a usual price: how far to either side the first responses lie, and the box's width.
@@ -23,7 +23,7 @@ _WIDEST_BOX = 5e4  # Times the first.
 _BOX_GROWTH, _WHOLE_BOX_GROWTH = 4, 3
 _FIRST_PART, _PART_GROWTH, _MOST_PARTS = 0.01, 2.5, 8  # Of the way to the LP's prices.
 _STAKE = 0.1  # Of the box: about what a row that is unmet could still gain.
-_MOST_ROUNDS = 12
+_MOST_ROUNDS, _DISPATCH_ROUNDS = 12, 3
 # Every period in which a unit may switch makes the LP larger. So until there is a schedule, units
 # switch no more often than this.
 _SWITCH_MINUTES = 30
@@ -47,9 +47,13 @@ class Widening:
         self.corridors = list(corridors)
 
     def _measures(self) -> tuple[list[Floats], float, float]:
-        """A usual price by row; and as shares of it, the band and the box."""
-        pairs = zip(self.shared.duals, self.root.prices)
-        return [price_scale(d, prices)[: d.first_line_row] for d, prices in pairs], _BAND, _BOX
+        """By row, a usual price; and as shares of it, the band and the box. A price that spikes,
+        in a shortage or in a rare scenario, is its own measure."""
+        scales = []
+        for dual, prices in zip(self.shared.duals, self.root.prices):
+            scale = np.maximum(price_scale(dual, prices), np.abs(dual.padded(prices)))
+            scales.append(scale[: dual.first_line_row])
+        return scales, _BAND, _BOX
 
     @classmethod
     def of(cls, relaxation: Relaxation) -> "Widening":
@@ -67,6 +71,22 @@ class Widening:
         return (
             None if lp is None else self._settled(lp, plan, self.corridors, self.shared.own_holds)
         )
+
+    def dispatch(self, on: Flags, near: Sequence[Joint]) -> list[Solution] | None:
+        """An ordinary case's commitment, within the range of its responses to these points' prices.
+        With no status to choose, each LP is several times quicker than one of `find`. More units
+        start only if these leave a row unmet."""
+        holds = [self.shared.own_holds[0]._replace(on=on, off=~on)]
+        points = [self.shared.evaluate(each.prices, holds, each.weights) for each in near]
+        corridors = corridors_of([*points, *self.around(self.root, holds)])
+        for _ in range(_DISPATCH_ROUNDS):
+            lp = CorridorLp(self.shared, self._run, corridors, self.root, self._widths)
+            if not lp.solve():
+                return None
+            if not lp.unmet_mw[0].any():
+                break
+            corridors = with_also(corridors, self._answers(lp, self.root, holds))
+        return self._settled(lp, DivePlan(), corridors, self.shared.own_holds)
 
     def widen(
         self, tolerance: float, cutoff: float = np.inf, most_rounds: int = _MOST_ROUNDS

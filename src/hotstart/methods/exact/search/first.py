@@ -25,6 +25,7 @@ class Attempt(NamedTuple):
 # A quick dive, so that a schedule comes early and a wide gap is met at once; then a careful one.
 DIVES = (Attempt(DivePlan(rounding_levels=4, patient_levels=2), 2e-4), Attempt(CAREFUL, 2e-5))
 _OFTEN_ON = (0.25, 0.0)
+_NEAR_STRIDE = 6
 _NO_SHORTAGE = 0.01  # A wider gap than this often means that too few units are on.
 _SLIP_H, _ROUNDING_GAP = 1, 1e-3
 _FIRST_FREE_CELLS = 500
@@ -57,12 +58,17 @@ def dive_in_corridors(relaxation: Relaxation) -> None:
             return
 
 
-def round_responses(relaxation: Relaxation) -> None:
+def round_responses(relaxation: Relaxation, exactly: bool = True) -> None:
     """Keep on what was often on in the last steps of the ascent, and dispatch that. The mean of
     those responses nearly solves the relaxation (Barahona and Anbil, 2000)."""
     share = np.mean([joint.points[0].responses.on for joint in relaxation.recent], axis=0)
     for least in _OFTEN_ON:
-        _dispatch_exactly(relaxation, _with_on(relaxation, share > least))
+        on = _with_on(relaxation, share > least)
+        if not exactly:
+            near = [relaxation.root, *relaxation.recent[::_NEAR_STRIDE]]
+            relaxation.offer(Widening.of(relaxation).dispatch(on, near))
+            return
+        _dispatch_exactly(relaxation, on)
         if relaxation.root_gap <= relaxation.money(_NO_SHORTAGE):
             return
 
