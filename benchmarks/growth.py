@@ -10,12 +10,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import everyday_cases
 import numpy as np
 from timed_solve import PGLIB, ROUNDS, print_table, timed
 
 import hotstart
 
 BASE = PGLIB / "ferc" / "2015-01-01_lw.json"
+HELPER_SECONDS = 5  # For the process that finishes the compiling.
 DEPENDENCIES = (
     "import numpy, numba, scipy.sparse, highspy, clarabel, pydantic, pandas, typer, rich.console"
 )
@@ -98,6 +100,18 @@ def growth(folder):
         ]
 
 
+def first_runs(folder):
+    """Everyday cases, each in a process that finds nothing compiled."""
+    for seed in (100, 101, 102):
+        hotstart.write(everyday_cases.case(seed), path := folder / f"everyday-{seed}.json")
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / f"cache-{seed}")}
+        cold = timed(path, 5e-3, environment=environment)
+        first = next(seconds for seconds, best, _ in cold["history"] if best is not None)
+        time.sleep(HELPER_SECONDS)
+        later = timed(path, 5e-3, environment=environment)
+        yield [str(seed), f"{first:.1f}", f"{cold['seconds']:.1f}", f"{later['seconds']:.1f}"]
+
+
 def seconds_of(arguments):
     began = time.perf_counter()
     subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
@@ -119,4 +133,6 @@ def start_up():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         print_table(["Case", "Seconds", "Times", "MB", "Times", "Proved gap"], growth(Path(name)))
+        headers = ["Everyday case", "First schedule, s", "To 0.5%, s", "A later solve, s"]
+        print_table(headers, first_runs(Path(name)))
     print_table(["Start-up", "Seconds", "The solve, times this"], start_up())

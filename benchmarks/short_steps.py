@@ -12,6 +12,7 @@ from timed_solve import PGLIB, print_table, timed
 import hotstart
 
 GAP = 1e-3
+SHORTFALL_PRICES = {"unserved_price": 10_000, "reserve_shortfall_price": 1_000}
 IN_FIVE_MINUTES = ("rts_gmlc/2020-07-06", "ca/2014-09-01_reserves_3", "ferc/2015-01-01_lw")
 
 
@@ -36,17 +37,21 @@ def in_steps(case, minutes):
     )
 
 
-def row(path, minutes):
-    case = in_steps(hotstart.read(path), minutes)
+def row(path, minutes, keeps_outputs=False):
+    case = in_steps(hourly_case := hotstart.read(path), minutes)
+    if keeps_outputs:
+        case = case.replace(units=hourly_case.units, **SHORTFALL_PRICES)
     # In five minutes these fleets cannot ramp as far as their reserve.
     case = case.replace(reserve_rule="capacity") if minutes < 15 else case
     with tempfile.TemporaryDirectory() as folder:
         hotstart.write(case, fine := Path(folder, "fine.json"))
         hourly, short = timed(path, GAP), timed(fine, GAP)
+    near = (at for at, best, _ in short["history"] if best and best <= 1.05 * short["objective"])
     return [
-        f"{path.parent.name}/{path.stem}",
+        f"{path.parent.name}/{path.stem}{', own outputs' * keeps_outputs}",
         str(minutes),
         f"{hourly['seconds']:.1f}",
+        f"{next(near, np.nan):.1f}",
         f"{short['seconds']:.1f}",
         f"{short['seconds'] / hourly['seconds']:.1f}",
         "no schedule" if short["gap"] is None else f"{short['gap']:.3%}",
@@ -62,11 +67,13 @@ def small_fleet_row(method):
 
 if __name__ == "__main__":
     days = [(path, 15) for path in sorted((PGLIB / "ferc").glob("*.json"))]
+    days += [(*day, True) for day in days]
     days += [(PGLIB / f"{name}.json", 5) for name in IN_FIVE_MINUTES]
     headers = [
         "To 0.1%",
         "Minutes",
         "48 hours, s",
+        "A schedule within 5%, s",
         "A day in short steps, s",
         "Times",
         "Proved gap",

@@ -101,17 +101,18 @@ def test_a_separate_kernel_is_compiled_only_once_it_is_needed():
 
 def test_a_time_limit_holds_while_code_compiles_and_the_compiling_is_finished_after_it(tmp_path):
     code = """
-import os, hotstart
+import os, hotstart, hotstart.kernels.unit_programme.loading
 from benchmarks.everyday_cases import case
-result = hotstart.solve(case(0), time_limit=0.7)
-print(result.status, result.bound, flush=True)
+hotstart.solve(case(0), "milp", time_limit=0.1)  # So that importing takes none of the limit.
+result = hotstart.solve(case(0), time_limit=1)
+print(result.status, result.bound, "went on compiling" in result.reason, flush=True)
 os._exit(0)
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT, env=environment
     )
-    assert done.stdout == "feasible None\n" and "went on compiling" in done.stderr
+    assert done.stdout == "feasible None True\n"
     for _ in range(1200):
         if len(names := {file.name.split("-")[0] for file in tmp_path.rglob("*.nbc")}) == 3:
             break

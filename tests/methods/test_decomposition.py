@@ -268,6 +268,24 @@ def test_corridors_seldom_need_the_milp_for_a_first_schedule():
     assert sum("rescue" in stages_of(run) for run in runs) <= 1
 
 
+def test_a_large_fleet_that_cannot_ramp_from_its_first_outputs_is_proved_by_prices_that_spike():
+    day = hotstart.read("kazarlis-10")
+    hours = np.arange(32) / 4
+    slow = {"ramp_up_mw_per_h": 120, "ramp_down_mw_per_h": 120, "shutdown_limit_mw": 455}
+    case = day.replace(
+        period_minutes=15,
+        units=[each.replace(initial_mw=200, **slow) for each in day.units[:2]]
+        + [each.replace(startup_limit_mw=each.p_min_mw) for each in day.units[2:]],
+        demand_mw=np.interp(hours, np.arange(24), day.demand_mw),
+        reserve_mw=np.interp(hours, np.arange(24), day.reserve_mw),
+        unserved_price=10_000,
+        reserve_shortfall_price=1_000,
+    )
+    run, best = routed(case, gap=0.02, largest_for_momentum=0), hotstart.solve(case, "milp")
+    assert stages_of(run)[-1] == "responses" and best.costs.unserved > 0
+    assert run.lower_bound <= best.objective <= run.best_cost * 1.0001
+
+
 def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
     day = hotstart.read("kazarlis-10")
     hours = np.arange(72) / 12
@@ -277,7 +295,7 @@ def test_five_minute_corridors_switch_on_the_half_hour_and_keep_the_rules():
         reserve_mw=np.interp(hours, np.arange(24), day.reserve_mw),
     )
     run, best = (
-        routed(case, gap=0.05, largest_for_momentum=0),
+        routed(case, gap=0.05, largest_for_momentum=0, skip=frozenset({"responses"})),
         hotstart.solve(case, "milp", gap=1e-3),
     )
     assert stages_of(run)[-1] == "corridors"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
 _ENDINGS = (".json", ".csv", ".xlsx", ".html")
 # Prices take a dispatch of the whole horizon. Above this many unit-periods they must be asked for.
 _LARGEST_PRICED_UNASKED = 200_000
-_SECONDS_UNASKED = 15.0
+# On a large grid they take many seconds, so there they get what is left of the time limit.
+_MOST_SECONDS_UNASKED, _LARGE_GRID_LINE_PERIODS = 15.0, 200_000
 
 
 def check_result_path(path: PathLike, endings: tuple[str, ...] = _ENDINGS) -> None:
@@ -103,11 +105,15 @@ class Outputs:
             return None
         from hotstart.pricing import prices_within
 
+        case, limit = self._result.case, self._result.options.get("time_limit") or math.inf
+        seconds = _MOST_SECONDS_UNASKED if case.lines else None
+        if len(case.lines) * case.period_count > _LARGE_GRID_LINE_PERIODS:
+            seconds = min(limit - self._result.seconds, _MOST_SECONDS_UNASKED)
+            if seconds <= 0:
+                warn("prices are left out, since time is up; ask with --prices marginal")
+                return None
         try:
-            case = self._result.case
-            return prices_within(
-                case, schedule, "marginal", _SECONDS_UNASKED if case.lines else None
-            )
+            return prices_within(case, schedule, "marginal", seconds)
         except (InputError, SolverFailure) as error:
             warn(f"prices are left out: {error}")
             return None

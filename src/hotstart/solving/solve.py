@@ -1,6 +1,7 @@
 """The one pass that every solve takes: validate, run the method, polish, bound, check, return."""
 
 import contextlib
+import dataclasses
 import math
 import os
 import warnings
@@ -103,7 +104,9 @@ def solve(
     result = Solve(case, chosen, options, start, progress, on_stage, now).result()
     was_held_up = clock.is_compiling() or clock.now() - began < result.seconds / 2
     if result.status in ("feasible", "unsolved") and was_held_up and now is clock.users_now:
-        warnings.warn(_TIME_WENT_ON_COMPILING, RuntimeWarning, stacklevel=2)
+        # Not a Python warning, since Numba swallows those of every thread while it compiles.
+        reason = "\n".join(filter(None, [result.reason, _TIME_WENT_ON_COMPILING]))
+        return dataclasses.replace(result, reason=reason)
     return result
 
 

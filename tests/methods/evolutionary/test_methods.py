@@ -168,12 +168,12 @@ def test_as_written_gives_the_papers_own_settings():
     ],
 )
 def test_as_written_is_what_runs(name, case, spelled_out):
-    written, spelled, usual = (
-        [(point.evaluations, point.best) for point in run(name, case, parameters, **RAW).history]
-        for parameters in ({"as_written": True}, spelled_out, {})
-    )
-    assert dict(written) == pytest.approx(dict(spelled))
-    assert dict(written) != pytest.approx(dict(usual))
+    def first_reached(parameters):
+        """The checker's price of a best can differ in the last digit, and comes by the clock."""
+        history = run(name, case, parameters, **RAW).history
+        return {round(point.best, 4): point.evaluations for point in reversed(history)}
+
+    assert first_reached({"as_written": True}) == first_reached(spelled_out) != first_reached({})
 
 
 def test_even_memetic_population_is_refused():

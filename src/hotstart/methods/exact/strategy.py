@@ -130,9 +130,10 @@ class Route:
             self._stage("stand-in", solve_by, Route.solve, gap)
 
     def _find_prices(self, incumbent: Incumbent) -> Relaxation | None:
-        rounds = scenarios.first_rounds(self.is_small) if self.case.scenarios else ()
-        if not self.case.scenarios:
-            rounds = TO_SPIKES if self.is_large_in_short_steps and not self.run.prices else ()
+        rounds = list(TO_SPIKES) if self.is_large_in_short_steps and not self.run.prices else []
+        if self.case.scenarios:
+            rounds = scenarios.first_rounds(self.is_small)
+        else:
             self.run.prepare_check()
         return self._stage("prices", lambda: Relaxation(incumbent).warm(rounds))
 

@@ -45,8 +45,8 @@ FROM_NEAR = Approach(Round("signs", 8, 0.005, 6), Round("momentum", 40, 0.005, 3
 # These come within about 0.01% of the best bound, where sign steps stall at 0.1 to 1%.
 WITHOUT_MASTER = (Round("momentum", 110, 0.03), Round("momentum", 110, 0.007, 40))
 ONCE_MORE = (Round("spikes", 110, 0.05), Round("momentum", 110, 0.005, 3))
-# For a large fleet in short periods. Where it cannot ramp fast enough from its first outputs, prices
-# are hundreds of times the usual, which sign steps do not reach.
+# For a large fleet in short periods. Where it cannot ramp fast enough from its first outputs,
+# prices are hundreds of times the usual, which sign steps do not reach.
 TO_SPIKES = (Round("leaps", 40, 0.4), Round("spikes", 45, 0.05, 25))
 TO_SETTLE = (Round("momentum", 50, 0.006, 3),)
 _TO_OVERLOADS = (Round("leaps", 150, 0.2), Round("spikes", 150, 0.03, 30))
