@@ -72,7 +72,8 @@ if __name__ == "__main__":
             is_quick, cells = row(path, reference, folder)
             tables[is_quick].append(cells)
             if path.name.startswith("case6468rte"):
-                tables[False].append(row(changed(path, folder, in_summer), {}, folder)[1])
+                _, (_, *cells) = row(changed(path, folder, in_summer), {}, folder)
+                tables[False].append([f"case6468rte, at {SUMMER} times the load", *cells])
     common = ["Proved gap", "Over best known", "MB", "Gurobi, s"]
     print_table(["To a proved 0.1%", "Seconds", "Times with no lines", *common], tables[True])
     print_table(["Default options", "First schedule, s", "Seconds", *common], tables[False])

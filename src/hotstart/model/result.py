@@ -66,8 +66,8 @@ class BareResult:
 
     `objective` is the checker's figure, and `bound` is proved or None.
 
-    `seconds` leaves out compiling, and for a heuristic method `polish_seconds` and
-    `bound_seconds` too. `options` holds the other arguments of the solve.
+    For a heuristic method, `seconds` leaves out compiling, `polish_seconds` and
+    `bound_seconds`. `options` holds the other arguments of the solve.
     """
 
     case: Case
