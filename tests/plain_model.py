@@ -40,7 +40,7 @@ class PlainModel:
         )
         self.model = model or Model()
         self.model.hideOutput()
-        self.cost, self.fed = 0, defaultdict(int)
+        self.cost, self.fed, self.flows = 0, defaultdict(int), {}
         self.amount, self.room, self.standby = defaultdict(int), defaultdict(int), defaultdict(int)
         for unit in case.units:
             self.add_unit(unit)
@@ -74,8 +74,15 @@ class PlainModel:
         self.amount["energy_mwh", element.name, period] = power * self.hours
 
     def emits(self, element, period, tonnes):
-        self.amount["co2_t", element.name, period] = tonnes
+        self.amount["co2_t", element.name, period] += tonnes
         self.cost += tonnes * at(self.case.co2_price, period)
+
+    def burns(self, unit, period, burnt):
+        fuel = next(each for each in self.case.fuels if each.name == unit.fuel)
+        self.emits(unit, period, burnt * fuel.co2_t)
+        for name in (unit.name, fuel.name):
+            self.amount["fuel", name, period] += burnt
+        self.cost += burnt * at(unit.fuel_price, period, at(fuel.price, period))
 
     def add_statuses(self, unit):
         """Each list is by period. `on` also has the hours before period 1, at negative places."""
@@ -136,7 +143,6 @@ class PlainModel:
 
     def add_unit(self, unit):
         on, start, stop, before_h = self.add_statuses(unit)
-        fuel = next(each for each in self.case.fuels if each.name == unit.fuel)
         output, most = [self.var() for _ in self.periods], unit.p_max_mw
         trips, deratings, derated = events_of(unit)
         for now in self.periods:
@@ -163,20 +169,15 @@ class PlainModel:
             burnt = self.running_fuel(unit, on[now], output[now])
             burnt += self.start_fuel(unit, now, on, start[now], before_h)
             self.gives(unit, now, output[now])
-            self.emits(
-                unit, now, burnt * fuel.co2_t + unit.co2_t_per_mwh * output[now] * self.hours
-            )
-            for quantity, amount in (
-                ("fuel", burnt),
-                ("starts", start[now]),
-                ("units_on", on[now]),
-            ):
-                self.amount[quantity, unit.name, now] = amount
-            self.cost += burnt * at(unit.fuel_price, now, at(fuel.price, now))
+            self.burns(unit, now, burnt)
+            self.emits(unit, now, unit.co2_t_per_mwh * output[now] * self.hours)
+            self.amount["starts", unit.name, now] = start[now]
+            self.amount["units_on", unit.name, now] = on[now]
             self.cost += unit.cost_linear * output[now] * self.hours
             self.cost += at(unit.start_cost, now) * start[now] + unit.shutdown_cost * stop[now]
         self.at_most(quicksum(start), at(unit.max_starts, 0, BIG))
-        self.at_most(quicksum(output) * self.hours, at(unit.max_energy_mwh, 0, BIG))
+        energy = quicksum(self.amount["energy_mwh", unit.name, now] for now in self.periods)
+        self.at_most(energy, at(unit.max_energy_mwh, 0, BIG))
 
     def add_resource(self, resource):
         for now in self.periods:
@@ -206,6 +207,7 @@ class PlainModel:
             kept = (1 - store.standing_loss_per_h) ** self.hours
             self.equal(level[now], before * kept + gain * self.hours)
             self.gives(store, now, discharge - charge)
+            self.flows[store.name, now] = charge, discharge
             self.cost += discharge * at(store.discharge_cost, now) * self.hours
             up, down = self.var(), self.var()
             self.room["up", store.name, now], self.room["down", store.name, now] = up, down
@@ -231,7 +233,8 @@ class PlainModel:
             fed[link.to_bus, now] += forth * link.efficiency - back
             self.amount["flow_mw", link.name, now] = forth - back
             self.cost += (forth + back) * at(link.price, now) * self.hours
-        for bus, share in [(bus.name, bus.demand_share) for bus in case.buses] or [(None, 1)]:
+        shares = [(bus.name, bus.demand_share) for bus in case.buses if bus.carrier == "power"]
+        for bus, share in shares or [(None, 1)]:
             demand = share * at(case.demand_mw, now, BIG * (case.objective == "profit"))
             unmet = self.var(
                 None if case.objective == "profit" else demand * bool(case.unserved_price)
@@ -241,7 +244,7 @@ class PlainModel:
             self.cost -= (demand - unmet) * at(case.price, now) * self.hours
 
     def add_reserves(self, now):
-        case, units = self.case, {unit.name: unit for unit in self.case.units}
+        case, units = self.case, {u.name: u for u in self.case.units if u.carrier == "power"}
         by_name = {reserve.name: reserve for reserve in case.reserves}
         taken, met, own = defaultdict(int), defaultdict(int), defaultdict(int)
         for name in units:
@@ -303,8 +306,8 @@ def least(model, cost):
     return None if model.getStatus() == "infeasible" else model.getObjVal()
 
 
-def plain_optimum(case):
+def plain_optimum(case, kind=PlainModel):
     """A cost, or in a profit case a profit."""
-    plain = PlainModel(case)
+    plain = kind(case)
     cost = least(plain.model, plain.cost)
     return cost and (-cost if case.objective == "profit" else cost)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hotstart.checker.findings import Findings
+from hotstart.checker.units import equivalent_output_mw
 from hotstart.model import (
     Case,
     Flags,
@@ -25,13 +26,11 @@ _BINDING_SHARE = 1e-6
 class Amounts:
     """What the elements of a schedule add to the sum of any limit."""
 
-    def __init__(
-        self, case: Case, schedule: Schedule, worked: tuple[Flags, Floats, Floats, Floats]
-    ) -> None:
-        """`worked` is the starts, fuel, CO₂ and flows on lines."""
-        starts, fuel, co2_t, flow_mw = worked
+    def __init__(self, case: Case, schedule: Schedule, ledger: Ledger) -> None:
+        starts, fuel, co2_t, flow_mw = ledger.starts, ledger.fuel, ledger.co2_t, ledger.flow_mw
+        self._second = {"fuel": ledger.second_fuel, "co2_t": ledger.second_fuel_co2_t}
         net_mw = schedule.discharge_mw - schedule.charge_mw
-        power_mw = np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+        power_mw = np.vstack([equivalent_output_mw(case, schedule), schedule.resource_mw, net_mw])
         self._case, self._hours = case, case.counted_h
         self._amounts: dict[str, Floats] = {
             "fuel": fuel,
@@ -45,14 +44,16 @@ class Amounts:
             "flow_mw": np.vstack([flow_mw, schedule.link_mw]),
         }
 
-    @classmethod
-    def in_ledger(cls, case: Case, schedule: Schedule, ledger: Ledger) -> "Amounts":
-        return cls(case, schedule, (ledger.starts, ledger.fuel, ledger.co2_t, ledger.flow_mw))
-
     def of(self, limit: Limit) -> tuple[Integers, Floats]:
         """Its members among the elements that have its quantity, and what each adds by period."""
         weights = self._case.weights_of(limit)
         members = np.flatnonzero(weights)
+        if (second := self._second.get(limit.quantity)) is not None and second.any():
+            own = self._case.second_fuel_weights_of(limit)
+            each = weights[:, np.newaxis] * self._amounts[limit.quantity]
+            each[: len(own)] += (own - weights[: len(own)])[:, np.newaxis] * second
+            members = np.union1d(members, np.flatnonzero(own))
+            return members, each[members]
         each = (
             weights[members, np.newaxis] * (self._amounts | self._levels)[limit.quantity][members]
         )

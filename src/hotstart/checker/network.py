@@ -8,26 +8,26 @@ from hotstart.checker.resources import table
 from hotstart.model import Case, Floats, Integers, Rule, Schedule
 
 
-def check_network(case: Case, schedule: Schedule, findings: Findings) -> tuple[Floats, Floats]:
-    """Returns each line's flow, and the least room that it has to its limits."""
-    position = {bus.name: index for index, bus in enumerate(case.buses)}
+def check_network(
+    case: Case, schedule: Schedule, power_mw: Floats, findings: Findings
+) -> tuple[Floats, Floats]:
+    """`power_mw` is by plant. Returns each line's flow, and the least room that it has."""
+    position = {bus.name: index for index, bus in enumerate(case.power_buses)}
     injection_mw = schedule.unserved_mw - case.bus_demand_mw
-    for elements, power_mw in (
-        (case.units, schedule.output_mw),
-        (case.resources, schedule.resource_mw),
-        (case.storage, schedule.discharge_mw - schedule.charge_mw),
-    ):
-        buses = np.array([position[element.bus or ""] for element in elements], dtype=int)
-        np.add.at(injection_mw, buses, power_mw)
+    np.add.at(injection_mw, [position.get(each.bus or "", 0) for each in case.plants], power_mw)
     for link, flow_mw in zip(case.links, schedule.link_mw):
         for bus, sent_mw in ((link.from_bus, flow_mw), (link.to_bus, -flow_mw)):
-            injection_mw[position[bus]] -= np.where(sent_mw > 0, sent_mw, link.efficiency * sent_mw)
+            if bus in position:
+                taken_mw = np.where(sent_mw > 0, sent_mw, link.efficiency * sent_mw)
+                injection_mw[position[bus]] -= taken_mw
 
     circuit, limit_mw, emergency_mw = _circuit_and_limits(case)
     surplus_mw = np.zeros((len(circuit.references), case.period_count))
     np.add.at(surplus_mw, circuit.island, injection_mw)
     # An island goes by the name of its first bus.
-    names = [case.buses[bus].name if len(surplus_mw) > 1 else None for bus in circuit.references]
+    names = [
+        case.power_buses[bus].name if len(surplus_mw) > 1 else None for bus in circuit.references
+    ]
     findings.add(Rule.BALANCE, names, surplus_mw, "over")
     findings.add(Rule.BALANCE, names, -surplus_mw, "short")
     if not case.lines:
@@ -52,7 +52,7 @@ def outages_behind(case: Case, flow_mw: Floats, within_mw: float) -> dict[int, I
 
 
 def _circuit_and_limits(case: Case) -> tuple[Circuit, Floats, Floats]:
-    position = {bus.name: index for index, bus in enumerate(case.buses)}
+    position = {bus.name: index for index, bus in enumerate(case.power_buses)}
     limit_mw = table(case, case.lines, "limit_mw", np.inf)
     emergency_mw = table(case, case.lines, "emergency_limit_mw", np.nan)
     emergency_mw = np.where(np.isnan(emergency_mw), limit_mw, emergency_mw)

@@ -55,7 +55,7 @@ def market_of(case: Case, schedule: Schedule, units: UnitAudit, level_mwh: Float
     worth = table(case, reserves, "price") + table(case, reserves, "shortfall_price")
     worth = np.where(is_hard, _HARD_FACTOR * (worth.clip(0).sum(axis=0) + 1e-9), worth)
     net_mw = schedule.discharge_mw - schedule.charge_mw
-    power_mw = np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+    power_mw = np.vstack([units.output_mw, schedule.resource_mw, net_mw])
     providers, needs = np.arange(len(power_mw)), []
     for row, (reserve, counts) in enumerate(zip(reserves, counts_of(reserves)[..., np.newaxis])):
         wanted_mw = _wanted_mw(case, reserve, units, room_mw) * (worth[row] >= 0)

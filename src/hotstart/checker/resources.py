@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hotstart.checker.findings import Findings
-from hotstart.model import Case, Floats, Record, Rule, Schedule
+from hotstart.model import Case, Flags, Floats, Record, Rule, Schedule
 from hotstart.model.record import series_table
+
+_WORKING_MW = 1e-4
 
 
 def table(case: Case, elements: Sequence[Record], field: str, missing: float = 0.0) -> Floats:
@@ -65,6 +67,29 @@ def check_storage(
         findings.add(rule, names, np.where(applies, under_mwh, 0.0), "too low")
         findings.add(rule, names, np.where(applies, over_mwh, 0.0), "too high")
     return cost, level_mwh, spill_mwh.clip(0.0) / case.counted_h
+
+
+def store_modes(case: Case, schedule: Schedule) -> Flags:
+    """By way (charge, discharge), store, and then before period 1 and in each: whether its pump or
+    turbine runs. With no least power, one runs on through idle periods until the other is used."""
+    modes = np.zeros((2, len(case.storage), case.period_count + 1), dtype=bool)
+    works = np.array([schedule.charge_mw, schedule.discharge_mw]) > _WORKING_MW
+    for side, way in enumerate(("charge", "discharge")):
+        modes[side, :, 0] = [store.initial_mode in (way, "both") for store in case.storage]
+        may_idle = table(case, case.storage, f"{way}_min_mw") == 0
+        may_idle &= ~works[1 - side] | (table(case, case.storage, "simultaneous") > 0)
+        for now in range(case.period_count):
+            modes[side, :, now + 1] = works[side, :, now] | modes[side, :, now] & may_idle[:, now]
+    return modes
+
+
+def store_start_cost(case: Case, schedule: Schedule) -> Floats:
+    """By store and period."""
+    if not any(store.has_start_costs for store in case.storage):
+        return np.zeros(schedule.charge_mw.shape)
+    modes = store_modes(case, schedule)
+    costs = [table(case, case.storage, f"{way}_start_cost") for way in ("charge", "discharge")]
+    return np.sum((modes[..., 1:] & ~modes[..., :-1]) * costs, axis=0)
 
 
 def _levels_and_spill_mwh(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:

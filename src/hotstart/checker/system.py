@@ -5,10 +5,20 @@ import math
 
 import numpy as np
 
+from hotstart.checker.burning import check_burning
+from hotstart.checker.configurations import check_configurations
 from hotstart.checker.findings import Findings
+from hotstart.checker.heat import check_heat, power_and_heat_mw
 from hotstart.checker.limits import Amounts, check_limits
 from hotstart.checker.reserves import check_reserves
-from hotstart.checker.resources import check_links, check_resources, check_storage, table
+from hotstart.checker.resources import (
+    check_links,
+    check_resources,
+    check_storage,
+    store_start_cost,
+    table,
+)
+from hotstart.checker.rivers import check_rivers
 from hotstart.checker.scenarios import join_verdicts
 from hotstart.checker.units import UnitAudit
 from hotstart.model import (
@@ -22,7 +32,6 @@ from hotstart.model import (
     Verdict,
     by_period,
 )
-from hotstart.model.burning import fuel_co2_t, fuel_prices
 
 TOLERANCE_MW = 1e-4
 # Beside a billion MW no solver is as exact as that, so this share of the peak is always allowed.
@@ -53,20 +62,19 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
     link_cost = check_links(case, schedule, findings)
     storage_cost, level_mwh, spill_mw = check_storage(case, schedule, findings)
 
-    loss_mw = _loss_mw(case, schedule.output_mw)
+    move_cost = check_configurations(units, findings)
+    power_mw, heat_mw = power_and_heat_mw(case, schedule)
+    check_heat(case, schedule, heat_mw, findings)
+    volume_hm3, release_m3s, water_worth = check_rivers(case, schedule, units.output_mw, findings)
+    loss_mw, heated = _loss_mw(case, schedule.output_mw), [bus.name for bus in case.heat_buses]
     for link, flow_mw in zip(case.links, schedule.link_mw):
-        loss_mw += (1 - link.efficiency) * np.abs(flow_mw)
-    delivered_mw = (
-        schedule.output_mw.sum(axis=0)
-        + schedule.resource_mw.sum(axis=0)
-        + (schedule.discharge_mw - schedule.charge_mw).sum(axis=0)
-        - loss_mw
-    )
+        loss_mw += (1 - link.efficiency) * np.abs(flow_mw) * (link.to_bus not in heated)
+    delivered_mw = power_mw.sum(axis=0) - loss_mw
     flow_mw = headroom_mw = np.zeros((0, case.period_count))
-    if len(case.buses) > 1:
+    if len(case.power_buses) > 1:
         from hotstart.checker.network import check_network  # SciPy is slow to import.
 
-        flow_mw, headroom_mw = check_network(case, schedule, findings)
+        flow_mw, headroom_mw = check_network(case, schedule, power_mw, findings)
         unserved_mw = _check_unserved(case, schedule, findings)
     else:
         unserved_mw = _check_balance(case, delivered_mw, findings)
@@ -76,18 +84,8 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
     shortfall_mw = reserves.short_mw.sum(axis=0)
     if not case.reserves:
         shortfall_mw = _check_reserve(case, unit_reserve_mw.sum(axis=0), findings)
-    running_fuel, start_fuel = units.fuel()
-    fuel, fuel_price = running_fuel + start_fuel, fuel_prices(case)
-    co2_t = _co2_t(case, schedule, fuel)
-    burns = np.array([unit.burns_fuel for unit in case.units], dtype=bool)[:, np.newaxis]
-    other_cost = units.running_cost()
-    amounts = Amounts(case, schedule, (units.starts, fuel, co2_t, flow_mw))
-    at_minimum = units.on & (units.output_mw <= units.lower_mw + TOLERANCE_MW)
-    uses, limit_cost = check_limits(case, amounts, units.on, at_minimum, findings)
     ledger = Ledger(
-        fuel_cost=np.where(burns, running_fuel * fuel_price, other_cost),
-        startup_cost=units.startup_cost() + start_fuel * fuel_price,
-        shutdown_cost=units.shutdown_cost(),
+        **check_burning(units, schedule, move_cost, findings),
         unit_reserve_mw=unit_reserve_mw,
         level_mwh=level_mwh,
         flow_mw=flow_mw,
@@ -97,25 +95,30 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         delivered_mw=delivered_mw,
         unserved_mw=unserved_mw,
         reserve_shortfall_mw=shortfall_mw,
-        fuel=fuel,
-        upkeep_cost=other_cost * burns,
-        co2_t=co2_t,
-        carbon_cost=co2_t * by_period(case.co2_price, case.period_count),
         spill_mw=spill_mw,
         **reserves._asdict(),
-        limits=uses,
+        limits=(),
         starts=units.starts,
         cost_parts=np.zeros(0),
+        power_mw=power_mw,
+        heat_mw=heat_mw,
+        store_start_cost=store_start_cost(case, schedule),
+        volume_hm3=volume_hm3,
+        release_m3s=release_m3s,
     )
+    at_minimum = units.on & (units.output_mw <= units.lower_mw + TOLERANCE_MW)
+    amounts = Amounts(case, schedule, ledger)
+    uses, limit_cost = check_limits(case, amounts, units.on, at_minimum, findings)
     parts = _bill(
         case,
         ledger,
+        water_worth,
         resources=resource_cost,
-        storage=storage_cost,
+        storage=storage_cost + ledger.store_start_cost.sum(axis=0),
         links=link_cost,
         limits=limit_cost,
     )
-    ledger = dataclasses.replace(ledger, cost_parts=parts)
+    ledger = dataclasses.replace(ledger, limits=uses, cost_parts=parts)
     costs = Costs(*(parts.sum(axis=1) + 0.0).tolist())
     objective = costs.revenue - costs.total if case.objective == "profit" else costs.total
     violations = sorted(findings.violations, key=lambda violation: violation.period)
@@ -127,14 +130,6 @@ def _peak_mw(case: Case, schedule: Schedule) -> float:
         return float(np.abs(case.bus_demand_mw).sum(axis=0).max())
     tables = schedule.output_mw, schedule.resource_mw, schedule.charge_mw, schedule.discharge_mw
     return float(np.abs(np.vstack(tables)).sum(axis=0).max())
-
-
-def _co2_t(case: Case, schedule: Schedule, fuel: Floats) -> Floats:
-    """By unit, and then by resource."""
-    energy_mwh = np.vstack([schedule.output_mw, schedule.resource_mw]) * case.counted_h
-    co2_t = case.co2_t_per_mwh[:, np.newaxis] * energy_mwh
-    co2_t[: len(fuel)] += fuel_co2_t(case)[:, np.newaxis] * fuel
-    return co2_t
 
 
 def _loss_mw(case: Case, output_mw: Floats) -> Floats:
@@ -176,7 +171,7 @@ def _check_reserve(case: Case, held_mw: Floats, findings: Findings) -> Floats:
     return np.zeros(case.period_count)
 
 
-def _bill(case: Case, ledger: Ledger, **known: Floats) -> Floats:
+def _bill(case: Case, ledger: Ledger, water_worth: float, **known: Floats) -> Floats:
     """By field of `Costs` and period."""
     count, hours = case.period_count, case.counted_h
 
@@ -191,6 +186,7 @@ def _bill(case: Case, ledger: Ledger, **known: Floats) -> Floats:
         shortfall = worth(ledger.reserve_shortfall_mw, case.reserve_shortfall_price)
     sales = worth(ledger.delivered_mw, case.price) if case.objective == "profit" else 0.0
     stored_value = np.zeros(count)
+    stored_value[-1] -= water_worth
     for store, left_mwh in zip(case.storage, ledger.level_mwh[:, -1]):
         stored_value[-1] -= store.final_value_per_mwh * (left_mwh - store.final_reference_mwh)
     overloads = ledger.overload_mw * table(case, case.lines, "overload_price") * hours

@@ -5,19 +5,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from hotstart.checker.findings import Findings
+from hotstart.checker.profiles import ProfileAudit
 from hotstart.model import Case, Flags, Floats, Rule, Schedule, Unit, by_period
 
 _TOLERANCE_H = 1e-9
 
 
+def equivalent_output_mw(case: Case, schedule: Schedule) -> Floats:
+    if schedule.heat_mw is None:
+        return schedule.output_mw
+    loss = np.array([[unit.power_loss or 0.0] for unit in case.units])
+    return schedule.output_mw + loss * schedule.heat_mw
+
+
 class UnitAudit:
-    """Every table has a row per unit and a column per period."""
+    """Every table has a row per unit and a column per period.
+
+    For an extraction unit, `output_mw` is the power that it would give with no heat taken off.
+    """
 
     def __init__(self, case: Case, schedule: Schedule) -> None:
         self.case = case
         self.names = schedule.unit_names
         self.on = on = schedule.on
-        self.output_mw = schedule.output_mw
+        self.output_mw = equivalent_output_mw(case, schedule)
         self.was_on = np.hstack([self._column("initially_on").astype(bool), on[:, :-1]])
         # Such a unit is taken to have long been as it is in period 1.
         self.was_on[case.starts_free, 0] = on[case.starts_free, 0]
@@ -27,6 +38,7 @@ class UnitAudit:
         self.previous_mw = np.hstack([self._column("initial_mw", np.nan), self.output_mw[:, :-1]])
         self.held_h = self._hours_in_previous_state()
         self._apply_availability()
+        self.profiles = ProfileAudit(self)
 
     def _column(self, field: str, missing: float = 0.0) -> Floats:
         values = [getattr(unit, field) for unit in self.case.units]
@@ -47,10 +59,11 @@ class UnitAudit:
 
     def _apply_availability(self) -> None:
         self.lower_mw = self._column("p_min_mw") + np.zeros(self.on.shape)
-        self.upper_mw = self._column("p_max_mw") + np.zeros(self.on.shape)
+        self.upper_mw = self._column("most_mw") + np.zeros(self.on.shape)
         self.out = np.zeros(self.on.shape, dtype=bool)
         self.wanted_on = self._column("must_run").astype(bool) | self.out
         self.is_sudden = np.zeros(self.on.shape, dtype=bool)
+        stopped = np.zeros(self.on.shape, dtype=bool)
         for row, unit in enumerate(self.case.units):
             for entry in unit.availability:
                 cells = (row, entry.periods)
@@ -58,16 +71,38 @@ class UnitAudit:
                     self.lower_mw[cells] = np.maximum(self.lower_mw[cells], entry.p_min_mw)
                 if entry.p_max_mw is not None:
                     self.upper_mw[cells] = np.minimum(self.upper_mw[cells], entry.p_max_mw)
-                self.out[cells] |= entry.is_outage
+                (stopped if entry.status == "stopped" else self.out)[cells] |= entry.is_outage
                 self.is_sudden[row, entry.first_period - 1] |= entry.status == "forced"
                 self.wanted_on[cells] |= entry.status == "on"
         self.out |= self.upper_mw < self.lower_mw
         self.trips = self.is_sudden & self.out
+        # Where it can give nothing. Where it is only held stopped, it may still run up or down.
+        self.unable, self.out = self.out, self.out | stopped
+        for row, unit in enumerate(self.case.units):
+            if unit.must_run and unit.has_profiles:
+                self.wanted_on[row] = ~self._on_its_way(unit, self.unable[row])
+                for entry in unit.availability:
+                    self.wanted_on[row, entry.periods] |= entry.status == "on"
         # A unit that has tripped cannot be made to run before its minimum time off has passed.
         elapsed_h = np.arange(self.on.shape[1]) * self.case.period_h
         for row, period in np.argwhere(self.trips).tolist():
             is_rested = elapsed_h >= self.case.units[row].min_down_h - _TOLERANCE_H
             self.wanted_on[row, period:] &= is_rested[: len(elapsed_h) - period]
+
+    def _on_its_way(self, unit: Unit, unable: Flags) -> Flags:
+        """Where a must-run unit is excused, since it needs the time to get into an outage or out of
+        it, or to get going."""
+        period_h, down_h = self.case.period_h, unit.run_down.minutes / 60
+        up_h = max((each.minutes / 60 for each in unit.run_ups), default=0.0)
+        begins_h = np.arange(len(unable)) * period_h + _TOLERANCE_H
+        excused = (begins_h < unit.notice_h + down_h + up_h) & (not unit.initially_on)
+        for period in np.flatnonzero(unable).tolist():
+            since_h = begins_h - (period + 1) * period_h
+            excused |= (since_h < down_h + up_h) & (
+                since_h > -2 * period_h - down_h + 2 * _TOLERANCE_H
+            )
+            excused |= (since_h > 0) & (begins_h < unit.notice_h + up_h)
+        return excused
 
     @property
     def chosen_stops(self) -> Flags:
@@ -84,6 +119,7 @@ class UnitAudit:
             (Rule.MAX_UP, self._too_long_h(), "too long a run"),
         ):
             findings.add(rule, self.names, excess_h, detail, _TOLERANCE_H)
+        self.profiles.check(findings)
 
     def _too_soon_h(self, field: str) -> Floats:
         return np.maximum(self._column(field) - self.held_h, 0.0)
@@ -100,12 +136,14 @@ class UnitAudit:
         output_mw, running = self.output_mw, self.on & ~self.out
         rise_mw = output_mw - self.previous_mw
         stays_on = self.on & self.was_on
+        passes, astray_mw = self.profiles.output_mw > 0, np.abs(output_mw - self.profiles.output_mw)
         ramp_up_mw = self._column("ramp_up_mw_per_h", np.inf) * self.case.period_h
         ramp_down_mw = self._column("ramp_down_mw_per_h", np.inf) * self.case.period_h
         over_startup_mw = output_mw - self._startup_limit_mw()
         over_shutdown_mw = self.previous_mw - self._column("shutdown_limit_mw", np.inf)
         for rule, applies, excess_mw, detail in (
-            (Rule.OUTPUT_WHILE_OFF, ~self.on, np.abs(output_mw), "from a unit that is off"),
+            (Rule.OUTPUT_WHILE_OFF, ~self.on & ~passes, astray_mw, "from a unit that is off"),
+            (Rule.OUTPUT_WHILE_OFF, ~self.on & passes, astray_mw, "from its run-up or run-down"),
             (Rule.P_MIN, running, self.lower_mw - output_mw, "below the minimum"),
             (Rule.P_MAX, running, output_mw - self.upper_mw, "above the maximum"),
             (Rule.RAMP_UP, stays_on, rise_mw - ramp_up_mw, "too steep a rise"),
@@ -141,7 +179,7 @@ class UnitAudit:
                 (self.was_on, self.previous_mw + ramp_mw),
             ):
                 reach_mw = np.where(applies, np.fmin(reach_mw, limit_mw), reach_mw)
-        gives = self.on & self._column("gives_reserve").astype(bool)
+        gives = self.on & self._column("holds_reserve").astype(bool)
         return np.maximum(reach_mw - self.output_mw, 0.0) * gives
 
     def footroom_mw(self) -> Floats:

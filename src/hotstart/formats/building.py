@@ -16,6 +16,7 @@ from hotstart.model import (
     Link,
     Record,
     Reserve,
+    Reservoir,
     Resource,
     Storage,
     Unit,
@@ -34,6 +35,7 @@ ELEMENTS: dict[str, type[Record]] = {
     "fuels": Fuel,
     "reserves": Reserve,
     "limits": Limit,
+    "reservoirs": Reservoir,
 }
 # Harmless figures for a faulty element, which let the case around it be checked.
 _STAND_INS: dict[str, Fields] = {
@@ -46,8 +48,9 @@ _STAND_INS: dict[str, Fields] = {
     "fuels": {"price": 1},
     "reserves": {"requirement_mw": 0},
     "limits": {"quantity": "energy_mwh", "max": 0},
+    "reservoirs": {"volume_max_hm3": 0},
 }
-_REFERENCES = ("name", "bus", "from_bus", "to_bus", "demand_share", "group")
+_REFERENCES = ("name", "bus", "from_bus", "to_bus", "demand_share", "group", "carrier", "plant")
 
 
 def check_version(version: Any) -> None:

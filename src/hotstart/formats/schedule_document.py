@@ -70,7 +70,7 @@ def schedule_from_document(document: Document, case: Case) -> Schedule:
         "storage": case.storage,
         "links": case.links,
         # Buses hold only what is unserved, which most schedules have no need to say.
-        "buses": case.buses if document.get("buses") else (),
+        "buses": case.power_buses if document.get("buses") else (),
     }
     names = {section: [element.name for element in held] for section, held in elements.items()}
     problems = [

@@ -40,7 +40,9 @@ _HAIR = (
 def closest_reason(case: Case, run: Run) -> str:
     free = without_costs(case)
     islands = _islands(case)
-    first_buses = [case.buses[buses[0]].name if case.buses else None for buses in islands]
+    first_buses = [
+        case.power_buses[buses[0]].name if case.power_buses else None for buses in islands
+    ]
     eased = with_penalties(free, first_buses, Penalties())
     closest = attempt(eased, run, 0.7 * run.remaining_seconds)
     is_quick = closest.seconds < _QUICK_SECONDS
@@ -125,8 +127,8 @@ class _Findings:
         case, schedule = self.case, self.schedule
         place = wording.island_place(case, buses)
         # The checker names an island by its first bus, if there are several.
-        island = case.buses[buses[0]].name if place else None
-        bus_names = {case.buses[bus].name for bus in buses} if case.buses else {None}
+        island = case.power_buses[buses[0]].name if place else None
+        bus_names = {case.power_buses[bus].name for bus in buses} if case.power_buses else {None}
         elements: list[Unit | Storage] = [*case.units, *case.storage]
         local = {each.name for each in elements if each.bus in bus_names}
         for way in ("short", "over"):

@@ -74,7 +74,7 @@ def with_penalties(case: Case, buses: list[str | None], penalties: Penalties) ->
     system = system_of(case)
     ample_mw = 2 * (
         np.abs(system.demand_mw)
-        + (np.abs(case.bus_demand_mw).sum(axis=0) if len(case.buses) > 1 else 0.0)
+        + (np.abs(case.bus_demand_mw).sum(axis=0) if len(case.power_buses) > 1 else 0.0)
         + np.maximum(system.resource_max_mw, -system.resource_min_mw).sum(axis=0)
         + sum(unit.p_max_mw for unit in case.units)
         + sum(

@@ -81,7 +81,7 @@ class SupplyRange:
         """The buses whose own lines are too weak, even all at their limits."""
         if self.network is None or not self.case.lines:
             return
-        position = {bus.name: index for index, bus in enumerate(self.case.buses)}
+        position = {bus.name: index for index, bus in enumerate(self.case.power_buses)}
         ends = np.array([(position[x.from_bus], position[x.to_bus]) for x in self.case.lines])
         either_way_mw = np.maximum(self.network.flow_max_mw, -self.network.flow_min_mw)
         limit_mw = np.where(np.isinf(self.network.overload_price), either_way_mw, np.inf)
@@ -93,7 +93,7 @@ class SupplyRange:
         for bus in np.flatnonzero((needed_mw > transfer_mw + TOLERANCE_MW).any(axis=1)):
             buses, lines = np.array([bus]), np.flatnonzero((ends == bus).any(axis=1))
             supply, demand = self.total.summed(buses), self.demand.summed(buses)
-            place = f" at bus {self.case.buses[bus].name}"
+            place = f" at bus {self.case.power_buses[bus].name}"
             yield Region(place, buses, supply, demand, lines, transfer_mw[bus])
 
     def _less_losses(self, supply: Range) -> Range:

@@ -106,7 +106,7 @@ def by_cause(parts: Iterable[Part]) -> list[str]:
 
 def island_place(case: Case, buses: Sequence[int] | np.ndarray) -> str:
     """Where a finding lies, or nothing if that is everywhere."""
-    if len(buses) >= len(case.buses):
+    if len(buses) >= len(case.power_buses):
         return ""
-    names = listed([case.buses[bus].name for bus in buses])
+    names = listed([case.power_buses[bus].name for bus in buses])
     return f" in the island of {'buses' if len(buses) > 1 else 'bus'} {names}"

@@ -9,12 +9,15 @@ from hotstart.model.fuel import Fuel
 from hotstart.model.limit import Limit
 from hotstart.model.members import Member
 from hotstart.model.network import Bus, Line, Link, Losses
+from hotstart.model.profile import RunDownStep, RunUpStep
 from hotstart.model.record import Flags, Floats, Integers, Record, by_period
 from hotstart.model.reserve import Reserve
+from hotstart.model.reservoir import Reservoir
 from hotstart.model.resource import Resource, Storage
 from hotstart.model.result import BareResult, Progress, Stage
 from hotstart.model.scenario import Scenario
 from hotstart.model.schedule import Schedule
+from hotstart.model.transition import Transition
 from hotstart.model.unit import Availability, CurvePoint, FuelPoint, FuelStep, StartStep, Unit, Zone
 from hotstart.model.verdict import Costs, Ledger, LimitUse, Rule, Verdict, Violation
 
@@ -47,13 +50,17 @@ __all__ = [
     "Progress",
     "Record",
     "Reserve",
+    "Reservoir",
     "Resource",
     "Rule",
+    "RunDownStep",
+    "RunUpStep",
     "Scenario",
     "Schedule",
     "Stage",
     "StartStep",
     "Storage",
+    "Transition",
     "Unit",
     "Verdict",
     "Violation",

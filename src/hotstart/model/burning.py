@@ -32,6 +32,16 @@ def fuel_co2_t(case: Case) -> Floats:
     return np.array([rates.get(unit.fuel or "", 0.0) for unit in case.units], dtype=float)
 
 
+def second_fuels(case: Case) -> tuple[Floats, Floats]:
+    """By unit: the price of its second fuel in each period, and the tonnes of CO₂ in one unit of it.
+    Both are 0 if it has none."""
+    prices, rates = np.zeros((len(case.units), case.period_count)), np.zeros(len(case.units))
+    for fuel in case.fuels:
+        if rows := [row for row, unit in enumerate(case.units) if unit.second_fuel == fuel.name]:
+            prices[rows], rates[rows] = by_period(fuel.price, case.period_count), fuel.co2_t
+    return prices, rates
+
+
 def bent_fuel_curves(case: Case) -> Flags:
     """The units whose incremental heat rate falls somewhere as output rises."""
     bent = [len(u.fuel_curve) > 2 and not is_convex(fuel_within_limits(u)) for u in case.units]
@@ -55,7 +65,11 @@ def may_gain_by_burning(case: Case) -> Flags:
         helps = rewards > 0
         most_reward[helps] += rewards[helps] * (np.inf if limit.price is None else limit.price)
     is_rewarded = (most_reward > 0) & (most_reward >= least_fuel_costs(case))
-    return stepped & (is_rewarded | (fuel_prices(case) < 0).any(axis=1))
+    second_price, second_rate = second_fuels(case)
+    for limit in (each for each in case.limits if each.quantity in ("fuel", "co2_t")):
+        weights = case.second_fuel_weights_of(limit) * (limit.quantity == "fuel" or second_rate)
+        is_rewarded |= (weights > 0) * (limit.min is not None) | (weights < 0)
+    return stepped & (is_rewarded | (np.minimum(fuel_prices(case), second_price) < 0).any(axis=1))
 
 
 def least_fuel_costs(case: Case) -> Floats:

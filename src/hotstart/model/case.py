@@ -32,9 +32,11 @@ from hotstart.model.record import (
     series_table,
 )
 from hotstart.model.reserve import PROVIDER_TABLES, Reserve
+from hotstart.model.reservoir import Reservoir
 from hotstart.model.resource import Resource, Storage
 from hotstart.model.scenario import Scenario
 from hotstart.model.timing import timing_of
+from hotstart.model.transition import Transition
 from hotstart.model.unit import Unit
 
 _OWN_LIMITS: dict[str, dict[str, Any]] = {
@@ -61,6 +63,7 @@ class Case(Record):
         "reserve_shortfall_price",
         "co2_price",
         "min_inertia_mws",
+        "heat_demand_mw",
     )
 
     name: str = Field("", description="What to call the case in reports")
@@ -116,6 +119,9 @@ class Case(Record):
         None, description="The least inertia_mws of all the units that are on"
     )
 
+    heat_demand_mw: AmountSeries | None = Field(
+        None, description="Heat to be met exactly, in a profit case too"
+    )
     units: tuple[Unit, ...] = ()
     resources: tuple[Resource, ...] = ()
     storage: tuple[Storage, ...] = ()
@@ -127,6 +133,8 @@ class Case(Record):
     reserves: tuple[Reserve, ...] = ()
     limits: tuple[Limit, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
+    reservoirs: tuple[Reservoir, ...] = ()
+    transitions: tuple[Transition, ...] = ()
 
     def __init__(self, /, **fields: Any) -> None:
         timing, doubts = timing_of(fields)
@@ -223,21 +231,60 @@ class Case(Record):
 
     @property
     def bus_demand_mw(self) -> Floats:
-        """Load by bus and period. A case with no buses has one row; no cap on sales is infinity."""
+        """Load by power bus and period. A case with no buses has one row; no cap on sales is infinity."""
         count = self.period_count
         shared = by_period(self.demand_mw, count, np.inf if self.objective == "profit" else 0.0)
-        if not self.buses:
+        if not self.power_buses:
             return shared[np.newaxis]
-        shares = np.array([bus.demand_share for bus in self.buses])
-        return series_table(self.buses, "demand_mw", count) + np.outer(shares, shared)
+        shares = np.array([bus.demand_share for bus in self.power_buses])
+        return series_table(self.power_buses, "demand_mw", count) + np.outer(shares, shared)
+
+    @cached_property
+    def power_buses(self) -> tuple[Bus, ...]:
+        return tuple(bus for bus in self.buses if bus.carrier == "power")
+
+    @cached_property
+    def heat_buses(self) -> tuple[Bus, ...]:
+        return tuple(bus for bus in self.buses if bus.carrier == "heat")
+
+    @cached_property
+    def heat_networks(self) -> tuple[str, ...]:
+        """The names of the heat buses; or the one, "heat", in a case that has heat but no such bus."""
+        has_heat = self.heat_demand_mw is not None or any(each.gives_heat for each in self.plants)
+        return tuple(bus.name for bus in self.heat_buses) or ("heat",) * has_heat
+
+    @property
+    def network_heat_demand_mw(self) -> Floats:
+        """By heat network and period."""
+        count, buses = self.period_count, self.heat_buses
+        shares = [bus.demand_share for bus in buses] if buses[1:] else [1] * len(self.heat_networks)
+        own_mw = series_table(buses, "demand_mw", count) if buses else 0.0
+        return own_mw + np.outer(shares, by_period(self.heat_demand_mw, count))
+
+    def heat_network_of(self, plant: Unit | Resource | Storage) -> int:
+        name = getattr(plant, "heat_bus", None) or plant.bus
+        return self.heat_networks.index(name) if name in self.heat_networks else 0
+
+    @cached_property
+    def configurations(self) -> dict[str, list[int]]:
+        """By the name of each plant that has some: their rows among the units."""
+        rows: dict[str, list[int]] = {}
+        for row, unit in enumerate(self.units):
+            if unit.plant is not None:
+                rows.setdefault(unit.plant, []).append(row)
+        return rows
 
     @property
     def starts_free(self) -> Flags:
         """The units that may have been on or off before period 1, as suits."""
-        is_free = self.initial_state == "free"
-        return np.array(
-            [is_free and u.initial_h is None and not u.must_run for u in self.units], bool
-        )
+        is_free = np.full(len(self.units), self.initial_state == "free")
+        if is_free.any():
+            is_free &= [
+                u.initial_h is None and not u.must_run and u.starts_in_h is None for u in self.units
+            ]
+            for rows in self.configurations.values():
+                is_free[rows] = is_free[rows].all()
+        return is_free
 
     @cached_property
     def all_limits(self) -> tuple[Limit, ...]:
@@ -290,24 +337,45 @@ class Case(Record):
         return {}
 
     def weights_of(self, limit: Limit) -> Floats:
-        """By element of the tables that have its quantity. A cap on all CO₂ takes in resources."""
+        """By element of the tables that have its quantity. A cap on all CO₂ takes in resources, and
+        one on all energy leaves out heat units."""
         weights = self.roster(TABLES_WITH[limit.quantity]).weights(limit.of)
+        if not limit.of and limit.quantity in ("energy_mwh", "output_mw"):
+            weights *= self.has_power
         return np.ones_like(weights) if limit.quantity == "co2_t" and not limit.of else weights
+
+    def second_fuel_weights_of(self, limit: Limit) -> Floats:
+        """By unit, for a limit on fuel or CO₂. A fuel's name stands for that fuel alone, whether it
+        is a unit's first or its second."""
+        roster, count = self.roster(TABLES_WITH[limit.quantity]), len(self.units)
+        weights = np.full(count, float(not limit.of))
+        for member in limit.of:
+            if roster.is_a_fuel(member.name):
+                weights += [member.weight * (u.second_fuel == member.name) for u in self.units]
+            else:
+                weights += roster.weights([member])[:count]
+        return weights * [unit.second_fuel is not None for unit in self.units]
+
+    @cached_property
+    def has_power(self) -> Flags:
+        """By unit, resource and store: whether its MW are power, and not heat."""
+        return np.array([each.carrier == "power" for each in self.plants], dtype=bool)
 
     def providers_of(self, reserve: Reserve) -> Flags:
         """By unit, resource and store."""
-        named = self.roster(PROVIDER_TABLES).weights(reserve.of) > 0
+        named = (self.roster(PROVIDER_TABLES).weights(reserve.of) > 0) & self.has_power
         named[: len(self.units)] &= np.array([unit.gives_reserve for unit in self.units], bool)
         return named
 
     def covered_by(self, reserve: Reserve) -> Flags:
         """By unit: those whose capacity it must cover, whether or not they give reserve."""
         named = self.roster(PROVIDER_TABLES).weights(reserve.of)[: len(self.units)] > 0
-        return named & reserve.covers_largest_unit
+        return named & reserve.covers_largest_unit & self.has_power[: len(named)]
 
     def losses_covered_by(self, reserve: Reserve) -> Flags:
         """By unit, resource and store: those whose output the others must be able to make up."""
-        return (self.roster(PROVIDER_TABLES).weights(reserve.covers) > 0) & bool(reserve.covers)
+        named = self.roster(PROVIDER_TABLES).weights(reserve.covers) > 0
+        return named & bool(reserve.covers) & self.has_power
 
     def __repr__(self) -> str:
         more = f", {len(self.scenarios)} scenarios" * bool(self.scenarios)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hotstart.model import references
+from hotstart.model import kinds, references
 from hotstart.model.calendar import moments_of
 from hotstart.model.clocks import nearest_zone, zone_named
 from hotstart.model.errors import Fault, FieldPath
@@ -24,7 +24,18 @@ MOST_PERIODS = 600_000  # A year of minutes.
 MOST_ELEMENT_PERIODS = 200_000_000
 MOST_VALVE_POINTS = 10_000
 
-TABLES = ("units", "resources", "storage", "buses", "lines", "fuels", "links", "reserves", "limits")
+TABLES = (
+    "units",
+    "resources",
+    "storage",
+    "buses",
+    "lines",
+    "fuels",
+    "links",
+    "reserves",
+    "limits",
+    "reservoirs",
+)
 
 # Real grids lose under a tenth of their output; B per unit on a 100 MVA base is 100 times too big.
 _MOST_LOSS_SHARE = 0.5
@@ -59,6 +70,7 @@ def problems(case: Case) -> Iterator[Fault]:
     yield from _bus_problems(case)
     yield from _loss_problems(case)
     yield from references.problems(case)
+    yield from kinds.problems(case)
 
 
 def doubts(case: Case) -> Iterator[Fault]:
@@ -68,12 +80,14 @@ def doubts(case: Case) -> Iterator[Fault]:
         for unit in case.units
         if not (unit.cost_constant or unit.cost_linear or unit.cost_quadratic or unit.cost_curve)
         and not (np.any(unit.extra_cost_per_mwh) or unit.heat_rate or unit.fuel_curve)
+        and not (unit.reservoir or unit.cop)
     ]
     if free:
         names = references.some_of(free)
         yield Fault(f"no running cost is given for {names}; add cost_linear unless it is free")
     yield from _switching_doubts(case)
     yield from references.doubts(case)
+    yield from kinds.doubts(case)
     if case.objective == "cost" and case.price is not None:
         yield Fault("a cost case has no use for its price; set objective to profit")
     if case.calendar is None and "period_minutes" not in case.model_fields_set:
@@ -104,6 +118,7 @@ def _switching_doubts(case: Case) -> Iterator[Fault]:
             unit.name
             for unit in case.units
             if getattr(unit, field) is None
+            and not (way == "up" and unit.run_ups)
             and (ramp := getattr(unit, f"ramp_{way}_mw_per_h")) is not None
             and ramp * hours < unit.p_max_mw - unit.p_min_mw
             and not (unit.must_run and unit.initially_on and not unit.availability)
@@ -140,7 +155,7 @@ def _name_problems(case: Case) -> Iterator[Fault]:
     # Units, resources and storage share the columns of a schedule, and so their names.
     for tables in (
         *(("units", "resources", "storage"), ("lines", "links")),
-        *(("buses",), ("fuels",), ("reserves",), ("limits",)),
+        *(("buses",), ("fuels",), ("reserves",), ("limits",), ("reservoirs",)),
     ):
         seen = set()
         for path, subject, element in elements(case, *tables):
@@ -169,13 +184,13 @@ def _objective_problems(case: Case) -> Iterator[Fault]:
         if case.unserved_price is not None:
             message = "has no meaning in a profit case, where demand need not be met; remove it"
             yield Fault(message, ("unserved_price",))
-        if case.buses:
+        if case.power_buses:
             yield Fault(
                 "a profit case has one market and no network; use a cost case, with a resource "
                 "for the market at each bus",
                 ("objective",),
             )
-    elif case.demand_mw is None and not case.buses:
+    elif case.demand_mw is None and not case.power_buses:
         yield Fault("a cost case needs a demand for each period", ("demand_mw",))
     demands = case.demand_mw if isinstance(case.demand_mw, tuple) else (case.demand_mw or 0.0,)
     for index, demand_mw in enumerate(demands):
@@ -218,15 +233,16 @@ def _bus_problems(case: Case) -> Iterator[Fault]:
     for path, subject, element in elements(case, "units", "resources", "storage", "lines", "links"):
         for field in ("from_bus", "to_bus") if path[0] in ("lines", "links") else ("bus",):
             bus = getattr(element, field)
-            if bus is None and names:
+            is_heat = getattr(element, "carrier", "") == "heat"
+            if bus is None and case.power_buses and not is_heat:
                 yield Fault("is required in a case with buses", (*path, field), subject)
             elif bus is not None and bus not in names:
                 # Each suggestion goes through every name.
                 nearest = next(suggestions, False) and difflib.get_close_matches(bus, names, n=1)
                 cure = f"did you mean {nearest[0]}?" if nearest else "add it to the buses"
                 yield Fault(f"there is no bus {bus}; {cure}", (*path, field), subject)
-    shares = sum(bus.demand_share for bus in case.buses)
-    if case.buses and np.any(np.array(case.demand_mw or 0.0)) and abs(shares - 1) > 1e-6:
+    shares = sum(bus.demand_share for bus in case.power_buses)
+    if case.power_buses and np.any(np.array(case.demand_mw or 0.0)) and abs(shares - 1) > 1e-6:
         yield Fault(
             f"the buses' shares add up to {shares:g}; make that 1, or leave the periods' "
             "demand_mw empty and give each bus its own",
@@ -243,7 +259,7 @@ def _bus_problems(case: Case) -> Iterator[Fault]:
 
 
 def _loss_problems(case: Case) -> Iterator[Fault]:
-    if case.buses and (case.losses or case.loss_constant_mw):
+    if case.power_buses and (case.losses or case.loss_constant_mw):
         yield Fault(
             "a loss formula stands for the whole network; remove it or the buses", ("losses",)
         )

@@ -27,6 +27,12 @@ class Feature(StrEnum):
     NONCONVEX_FUEL = "incremental heat rates that fall"
     FUEL_REWARD = "a minimum or a negative price on fuel that is burnt along a curve"
     SCENARIOS = "scenarios"
+    PROFILES = "run-up, run-down or notice"
+    CONFIGURATIONS = "plants with configurations"
+    SECOND_FUEL = "a second fuel"
+    HEAT = "heat"
+    RIVERS = "reservoirs"
+    STORE_STARTS = "start costs of storage"
 
 
 def features_of(case: Case) -> frozenset[Feature]:
@@ -45,7 +51,7 @@ def features_of(case: Case) -> frozenset[Feature]:
         Feature.LOSSES: case.losses is not None
         and bool(np.any(case.losses.matrix) or np.any(case.losses.linear)),
         Feature.STORAGE: bool(case.storage),
-        Feature.NETWORK: len(case.buses) > 1,
+        Feature.NETWORK: len(case.power_buses) > 1,
         Feature.LINKS: bool(case.links),
         Feature.RESERVES: bool(case.reserves),
         Feature.LIMITS: bool(case.all_limits),
@@ -53,5 +59,11 @@ def features_of(case: Case) -> frozenset[Feature]:
         Feature.FREE_START: case.initial_state == "free" and case.starts_free.any(),
         Feature.NONCONVEX_FUEL: bent_fuel_curves(case).any(),
         Feature.FUEL_REWARD: may_gain_by_burning(case).any(),
+        Feature.PROFILES: any(unit.has_profiles for unit in case.units),
+        Feature.CONFIGURATIONS: bool(case.configurations),
+        Feature.SECOND_FUEL: any(unit.second_fuel for unit in case.units),
+        Feature.HEAT: bool(case.heat_networks),
+        Feature.RIVERS: bool(case.reservoirs),
+        Feature.STORE_STARTS: any(store.has_start_costs for store in case.storage),
     }
     return frozenset(feature for feature, found in present.items() if found)

@@ -1,6 +1,7 @@
 """A case in which some statuses are already decided."""
 
 from itertools import groupby
+from typing import Any
 
 from hotstart.model.case import Case
 from hotstart.model.record import Flags
@@ -12,11 +13,12 @@ def with_statuses(case: Case, on: Flags, binds: Flags) -> Case:
 
     def held(unit: Unit, row: int) -> Unit:
         entries, first = list(unit.availability), 1
+        off: Any = "stopped" if unit.has_profiles else "off"
         for (is_bound, is_on), run in groupby(zip(binds[row].tolist(), on[row].tolist())):
             last = first + len(list(run)) - 1
             if is_bound:
                 span = {"first_period": first, "last_period": last}
-                entries.append(Availability(status="on" if is_on else "off", **span))
+                entries.append(Availability(status="on" if is_on else off, **span))
             first = last + 1
         return unit.replace(availability=entries)
 

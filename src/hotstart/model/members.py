@@ -58,6 +58,7 @@ class Roster:
 
     A name is first an element's own, then a group's, a fuel's, and last a bus's or a group of
     buses'. The last three stand for units alone, except that a group holds whatever is put in it.
+    A plant is a group of its configurations.
     """
 
     def __init__(self, case: Case, tables: Sequence[str]) -> None:
@@ -68,7 +69,8 @@ class Roster:
         own, groups, fuels, buses = self._meanings
         for index, element in enumerate(self.elements):
             own[element.name].append(index)
-            for group in dict.fromkeys(parts_of(element.group)):
+            plant = getattr(element, "plant", None)
+            for group in dict.fromkeys([*parts_of(element.group), *[plant] * bool(plant)]):
                 groups[group].append(index)
         for index, unit in enumerate(case.units[: self._unit_count]):
             # A case is first validated with one row for all the units of a count.
@@ -90,6 +92,9 @@ class Roster:
     def meanings(self, name: str) -> list[list[int]]:
         """All that the name could stand for. The first counts."""
         return [meanings[name] for meanings in self._meanings if name in meanings]
+
+    def is_a_fuel(self, name: str) -> bool:
+        return [name in meanings for meanings in self._meanings[:3]] == [False, False, True]
 
     def weights(self, members: Sequence[Member]) -> Floats:
         """By element. With no members, every unit counts once."""

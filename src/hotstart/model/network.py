@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from hotstart.model.errors import Fault
-from hotstart.model.record import AmountSeries, Name, Number, Record, Row, Series
+from hotstart.model.record import AmountSeries, Carrier, Name, Number, Record, Row, Series
 from hotstart.model.resource import order_problems
 
 MOST_EFFICIENCY = 10  # A heat pump gives several MW of heat for one of power.
@@ -23,6 +23,9 @@ class Bus(Record):
     demand_mw: Series = Field(0.0, description="Load at this bus, on top of its share")
     demand_share: Number = Field(0.0, description="Its share of the periods' demand_mw")
     group: Name | None = Field(None, description="Its zone, for limits and reserves of its units")
+    carrier: Carrier = Field(
+        "power", description="heat for a heat network, whose share is of heat_demand_mw"
+    )
 
 
 class Line(Record):

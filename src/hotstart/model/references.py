@@ -101,7 +101,10 @@ def _rules(case: Case) -> Iterator[tuple[FieldPath, Limit | Reserve, tuple[str, 
 def _emitters(case: Case) -> list[bool]:
     """Of the units, and then the resources."""
     dirty = {fuel.name for fuel in case.fuels if fuel.co2_t}
-    units = [bool(u.co2_t_per_mwh) or (u.burns_fuel and u.fuel in dirty) for u in case.units]
+    units = [
+        bool(u.co2_t_per_mwh or (u.burns_fuel and dirty & {u.fuel, u.second_fuel}))
+        for u in case.units
+    ]
     return units + [bool(resource.co2_t_per_mwh) for resource in case.resources]
 
 
@@ -183,6 +186,7 @@ def _limit_doubts(case: Case, limit: Limit) -> Iterator[Fault]:
         counted &= (
             _emitters(case) if limit.quantity == "co2_t" else [u.burns_fuel for u in case.units]
         )
+        counted[: len(case.units)] |= case.second_fuel_weights_of(limit) != 0
     if not counted.any():
         yield Fault(f"limit {limit.name} holds nothing that has any {limit.quantity}")
     elif limit.quantity not in ("flow_mw", "co2_t") and _is_always_met(case, limit):

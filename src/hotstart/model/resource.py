@@ -1,13 +1,22 @@
 """What feeds or draws power without being committed: renewables, trade, flexible load, storage."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from hotstart.model.errors import Fault
-from hotstart.model.record import Amount, AmountSeries, FlagSeries, Name, Number, Record, Series
+from hotstart.model.record import (
+    Amount,
+    AmountSeries,
+    Carrier,
+    FlagSeries,
+    Name,
+    Number,
+    Record,
+    Series,
+)
 
 
 def order_problems(record: Record, low_field: str, high_field: str) -> Iterator[Fault]:
@@ -37,6 +46,11 @@ class Resource(Record):
     bus: Name | None = Field(None, description="Where it feeds in, in a case with buses")
     co2_t_per_mwh: Number = Field(0.0, description="Tonnes of CO₂ per MWh of output")
     group: Name | None = Field(None, description="For limits and reserves; several with ; between")
+    carrier: Carrier = Field("power", description="heat if its MW are heat, as waste heat is")
+
+    @property
+    def gives_heat(self) -> bool:
+        return self.carrier == "heat"
 
     def _contradictions(self) -> Iterator[Fault]:
         yield from order_problems(self, "p_min_mw", "p_max_mw")
@@ -97,6 +111,20 @@ class Storage(Record):
         60.0, description="How long its level must be able to keep up the reserve that it holds"
     )
     group: Name | None = Field(None, description="For limits and reserves; several with ; between")
+    carrier: Carrier = Field("power", description="heat for a heat store: its MW and MWh are heat")
+    charge_start_cost: Amount = Field(0.0, description="Cost per start of its pump")
+    discharge_start_cost: Amount = Field(0.0, description="Cost per start of its turbine")
+    initial_mode: Literal["idle", "charge", "discharge", "both"] = Field(
+        "idle", description="What it does before period 1, which then needs no start"
+    )
+
+    @property
+    def gives_heat(self) -> bool:
+        return self.carrier == "heat"
+
+    @property
+    def has_start_costs(self) -> bool:
+        return bool(self.charge_start_cost or self.discharge_start_cost)
 
     @property
     def chooses_level(self) -> bool:

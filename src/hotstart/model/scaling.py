@@ -17,7 +17,7 @@ def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: floa
     for field, factor in zip(SCALED_SERIES, (demand, reserve, price)):
         if factor == 1:
             continue
-        at_buses = field == "demand_mw" and bool(case.buses)
+        at_buses = field == "demand_mw" and bool(case.power_buses)
         in_table = field == "reserve_mw" and bool(case.reserves)
         if not (getattr(case, field) or at_buses or in_table):
             name = field.removesuffix("_mw")
@@ -25,7 +25,8 @@ def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: floa
         changes[field] = changed(getattr(case, field), factor)
         if at_buses:
             changes["buses"] = [
-                b.replace(demand_mw=changed(b.demand_mw, factor)) for b in case.buses
+                b.replace(demand_mw=changed(b.demand_mw, factor)) if b.carrier == "power" else b
+                for b in case.buses
             ]
         if in_table:
             changes["reserves"] = [

@@ -16,7 +16,7 @@ from hotstart.model.references import some_of
 
 _TABLES = (
     *("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw"),
-    *("unserved_mw", "link_mw", "level_mwh"),
+    *("unserved_mw", "link_mw", "level_mwh", "heat_mw", "second_fuel", "spill_m3s"),
 )
 
 
@@ -27,6 +27,11 @@ class Schedule:
     `unserved_mw` has a row per bus. A case without buses has none: there the checker works out
     what is unserved from the balance. `level_mwh`, at the end of each period, is needed only for
     stores that are cyclic or have an inflow. Without it, they spill as little as they can.
+
+    `output_mw` is power, or heat for a heat unit. A unit that is not `on` has the output of its
+    run-up or run-down. `heat_mw` is by unit, and counts only for extraction units. `second_fuel` is
+    what each unit burns of it in the period, and `spill_m3s` is by reservoir. Each of these three
+    is None in a case that has no use for it.
 
     With `scenarios`, the arrays are the expected values, and a unit is `on` if it is in any.
     """
@@ -46,6 +51,10 @@ class Schedule:
     level_mwh: Floats | None = None
     scenarios: Mapping[str, Schedule] = field(default_factory=dict)
     _on_share: Floats | None = None
+    heat_mw: Floats | None = None
+    second_fuel: Floats | None = None
+    reservoir_names: tuple[str, ...] = ()
+    spill_m3s: Floats | None = None
 
     @classmethod
     def of(
@@ -60,6 +69,9 @@ class Schedule:
         unserved_mw: ArrayLike | None = None,
         link_mw: ArrayLike | None = None,
         level_mwh: ArrayLike | None = None,
+        heat_mw: ArrayLike | None = None,
+        second_fuel: ArrayLike | None = None,
+        spill_m3s: ArrayLike | None = None,
     ) -> Schedule:
         """A schedule from arrays in the order of the case. Those left out are zero."""
         count = case.period_count
@@ -85,6 +97,15 @@ class Schedule:
             array.flags.writeable = False
             return array
 
+        optional = {
+            name: table(name, values, len(elements))
+            for name, values, elements, has_use in (
+                ("heat_mw", heat_mw, case.units, any(u.is_extraction for u in case.units)),
+                ("second_fuel", second_fuel, case.units, any(u.second_fuel for u in case.units)),
+                ("spill_m3s", spill_m3s, case.reservoirs, case.reservoirs),
+            )
+            if has_use
+        }
         return cls(
             _names(case.units),
             table("on", on, len(case.units), bool),
@@ -94,11 +115,13 @@ class Schedule:
             _names(case.storage),
             table("charge_mw", charge_mw, len(case.storage)),
             table("discharge_mw", discharge_mw, len(case.storage)),
-            _names(case.buses),
-            table("unserved_mw", unserved_mw, len(case.buses)),
+            _names(case.power_buses),
+            table("unserved_mw", unserved_mw, len(case.power_buses)),
             _names(case.links),
             table("link_mw", link_mw, len(case.links)),
             table("level_mwh", level_mwh, len(case.storage)) if has_levels else None,
+            reservoir_names=_names(case.reservoirs),
+            **optional,
         )
 
     @classmethod
@@ -158,8 +181,10 @@ class Schedule:
         resources = rows("resource", self.resource_names, _names(case.resources))
         storage = rows("storage", self.storage_names, _names(case.storage))
         links = rows("link", self.link_names, _names(case.links))
+        spills = self.spill_m3s is not None
+        dams = rows("reservoir", self.reservoir_names, _names(case.reservoirs)) if spills else []
         sheds = self.unserved_mw.any()
-        buses = rows("bus", self.bus_names, _names(case.buses)) if sheds else []
+        buses = rows("bus", self.bus_names, _names(case.power_buses)) if sheds else []
         if problems:
             raise InputError(problems)
         return Schedule.of(
@@ -172,6 +197,9 @@ class Schedule:
             unserved_mw=self.unserved_mw[buses] if sheds else None,
             link_mw=self.link_mw[links],
             level_mwh=None if self.level_mwh is None else self.level_mwh[storage],
+            heat_mw=None if self.heat_mw is None else self.heat_mw[units],
+            second_fuel=None if self.second_fuel is None else self.second_fuel[units],
+            spill_m3s=None if self.spill_m3s is None else self.spill_m3s[dams],
         )
 
     def _for_scenarios_of(self, case: Case) -> list[Schedule]:

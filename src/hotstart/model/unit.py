@@ -4,10 +4,29 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import ClassVar, Literal, NamedTuple
 
+import numpy as np
 from pydantic import Field
 
 from hotstart.model.errors import Fault
-from hotstart.model.record import Amount, AmountSeries, Name, Number, Positive, Record, Series
+from hotstart.model.profile import (
+    LONGEST_MINUTES,
+    MOST_RUN_UPS,
+    Profile,
+    RunDownStep,
+    RunUpStep,
+    falling_at,
+    run_ups_of,
+)
+from hotstart.model.record import (
+    Amount,
+    AmountSeries,
+    Carrier,
+    Name,
+    Number,
+    Positive,
+    Record,
+    Series,
+)
 
 # Published curves miss their unit's limits by rounding; the end segments are extended that far.
 _CURVE_SLACK_MW = 1e-4
@@ -60,9 +79,10 @@ class Availability(Record):
     last_period: int | None = Field(
         default=None, ge=1, description="Last period affected; else the first"
     )
-    status: Literal["on", "off", "forced"] | None = Field(
+    status: Literal["on", "off", "forced", "stopped"] | None = Field(
         default=None,
-        description="off for a planned outage, forced for a trip or a sudden derating, or on",
+        description="off for a planned outage, forced for a trip or a sudden derating, or on; "
+        "stopped is not on, but free to run up or down",
     )
     p_min_mw: Amount | None = Field(default=None, description="A higher minimum output")
     p_max_mw: Amount | None = Field(
@@ -76,7 +96,7 @@ class Availability(Record):
     @property
     def is_outage(self) -> bool:
         is_trip = self.status == "forced" and self.p_max_mw is None
-        return is_trip or self.status == "off" or self.p_max_mw == 0
+        return is_trip or self.status in ("off", "stopped") or self.p_max_mw == 0
 
     def _contradictions(self) -> Iterator[Fault]:
         if self.last_period is not None and self.last_period < self.first_period:
@@ -99,7 +119,12 @@ class Unit(Record):
     carbon. Its fuel per hour is the sum of no-load fuel, the heat rate's and the curve's."""
 
     noun: ClassVar[str] = "unit"
-    series_fields: ClassVar[tuple[str, ...]] = ("extra_cost_per_mwh", "fuel_price", "start_cost")
+    series_fields: ClassVar[tuple[str, ...]] = (
+        "extra_cost_per_mwh",
+        "fuel_price",
+        "start_cost",
+        "cop",
+    )
 
     name: Name = Field(description="A name of its own")
     p_min_mw: Amount = Field(0.0, description="Least output while on")
@@ -153,12 +178,86 @@ class Unit(Record):
     max_energy_mwh: Amount | None = Field(None, description="Most energy over the horizon")
     quick_start: bool = Field(False, description="Provides upward reserves even while it is off")
     inertia_mws: Amount = Field(0.0, description="Its kinetic energy while it is on, in MW·s")
+    notice_h: Amount = Field(0.0, description="No start or run-up begins sooner into the case")
+    run_up_mw_per_min: Positive | None = Field(
+        None, description="In place of a start profile: a steady rise from 0 to p_min_mw"
+    )
+    run_down_mw_per_min: Positive | None = Field(
+        None, description="In place of a stop profile: a steady fall from p_min_mw to 0"
+    )
+    starts_in_h: Amount | None = Field(
+        None, description="If it is running up before period 1: the hours until it is on"
+    )
+    running_down: bool = Field(False, description="It is on its stop profile before period 1")
+    second_fuel: Name | None = Field(None, description="Burnt in any blend, at the same heat rate")
+    plant: Name | None = Field(
+        None, description="Units of one plant are its configurations, of which at most one is on"
+    )
+    carrier: Carrier = Field(
+        "power", description="heat for a boiler or a heat pump: its MW are heat"
+    )
+    cop: AmountSeries | None = Field(
+        None, description="Of a heat unit that draws power: MW of heat for each MW of that"
+    )
+    power_to_heat: Amount | None = Field(
+        None, description="Power for each MW of heat; with power_loss, the least power"
+    )
+    power_loss: Amount | None = Field(
+        None, description="Of an extraction unit: the power that each MW of heat takes the place of"
+    )
+    heat_max_mw: Amount | None = Field(None, description="Most heat from a heat-and-power unit")
+    heat_bus: Name | None = Field(None, description="Where its heat goes, if not to its bus")
+    reservoir: Name | None = Field(None, description="Of a turbine: where its water comes from")
+    mw_per_m3s: Positive | None = Field(None, description="Of a turbine: its output for 1 m³/s")
     cost_curve: tuple[CurvePoint, ...] = Field((), description="Piecewise-linear cost")
     start_steps: tuple[StartStep, ...] = Field((), description="Start costs by time off")
     fuel_curve: tuple[FuelPoint, ...] = Field((), description="Piecewise-linear fuel")
     start_fuel_steps: tuple[FuelStep, ...] = Field((), description="Start fuel by time off")
     zones: tuple[Zone, ...] = Field((), description="Prohibited ranges of output")
     availability: tuple[Availability, ...] = Field((), description="Outages and deratings")
+    start_profile: tuple[RunUpStep, ...] = Field(
+        (), description="Output before the first period on"
+    )
+    stop_profile: tuple[RunDownStep, ...] = Field((), description="Output after the last period on")
+
+    @property
+    def run_ups(self) -> tuple[Profile, ...]:
+        """From the hottest to the coldest."""
+        if self.run_up_mw_per_min:
+            return (Profile(falling_at(self.run_up_mw_per_min, self.p_min_mw)[::-1]),)
+        return run_ups_of(self.start_profile)
+
+    @property
+    def run_down(self) -> Profile:
+        if self.run_down_mw_per_min:
+            return Profile(falling_at(self.run_down_mw_per_min, self.p_min_mw))
+        return Profile(self.stop_profile)
+
+    @property
+    def has_profiles(self) -> bool:
+        """Or any other rule on the time around its starts."""
+        rates = self.run_up_mw_per_min or self.run_down_mw_per_min
+        is_tied = self.notice_h or self.starts_in_h is not None
+        return bool(self.start_profile or self.stop_profile or rates or is_tied)
+
+    @property
+    def is_extraction(self) -> bool:
+        return self.power_loss is not None
+
+    @property
+    def gives_heat(self) -> bool:
+        return self.carrier == "heat" or self.power_to_heat is not None or self.is_extraction
+
+    @property
+    def holds_reserve(self) -> bool:
+        return self.gives_reserve and self.carrier == "power"
+
+    @property
+    def most_mw(self) -> float:
+        """`p_max_mw`, or less for a back-pressure unit whose heat is limited."""
+        if self.heat_max_mw is None or self.is_extraction:
+            return self.p_max_mw
+        return min(self.p_max_mw, self.heat_max_mw * (self.power_to_heat or 0.0))
 
     @property
     def initially_on(self) -> bool:
@@ -188,6 +287,8 @@ class Unit(Record):
         yield from self._limit_problems()
         yield from self._initial_state_problems()
         yield from self._start_cost_problems()
+        yield from self._profile_problems()
+        yield from self._kind_problems()
         yield from self._curve_problems("cost_curve")
         yield from self._curve_problems("fuel_curve")
         if self.max_up_h is not None and self.max_up_h < self.min_up_h:
@@ -253,8 +354,85 @@ class Unit(Record):
                 ("initial_mw",),
             )
 
+    def _profile_problems(self) -> Iterator[Fault]:
+        for field, rate in (
+            ("start_profile", "run_up_mw_per_min"),
+            ("stop_profile", "run_down_mw_per_min"),
+        ):
+            steps, mw_per_min = getattr(self, field), getattr(self, rate)
+            if steps and mw_per_min:
+                yield Fault(f"is given beside a {field.replace('_', ' ')}; keep one", (rate,))
+            elif mw_per_min and not 0 < self.p_min_mw <= mw_per_min * LONGEST_MINUTES:
+                yield Fault("must reach a p_min_mw above 0 within a week; mend one", (rate,))
+            for index, step in enumerate(steps):
+                if step.output_mw > self.p_max_mw:
+                    message = f"is above p_max_mw ({self.p_max_mw:g}); lower it"
+                    yield Fault(message, (field, index, "output_mw"))
+                if step.minutes > LONGEST_MINUTES:
+                    yield Fault("is over a week; give it in minutes", (field, index, "minutes"))
+        if len({step.off_h for step in self.start_profile}) > MOST_RUN_UPS:
+            message = f"gives over {MOST_RUN_UPS} run-ups; all steps of one have the same off_h"
+            yield Fault(message, ("start_profile", 0, "off_h"))
+        if self.starts_in_h is not None and self.initially_on:
+            yield Fault("is for a unit that is not yet on; leave it empty", ("starts_in_h",))
+        if self.running_down and (self.initial_h or 0) >= 0:
+            yield Fault(
+                "needs the hours since the stop, as a negative initial_h", ("running_down",)
+            )
+
+    def _kind_problems(self) -> Iterator[Fault]:
+        is_heat, cop = self.carrier == "heat", np.asarray(1.0 if self.cop is None else self.cop)
+        is_combined = self.power_to_heat is not None or self.is_extraction
+        for is_wrong, field, message in (
+            (
+                self.cop is not None and not is_heat,
+                "cop",
+                "is for a heat unit; set carrier to heat",
+            ),
+            (np.any(cop <= 0), "cop", "must be above 0; 1 is an electric boiler"),
+            (is_heat and is_combined, "carrier", "is power for a heat-and-power unit; clear it"),
+            (
+                self.heat_max_mw is not None and not is_combined,
+                "heat_max_mw",
+                "is for a unit with power_to_heat; a heat unit's most is its p_max_mw",
+            ),
+            (
+                self.heat_bus is not None and not self.gives_heat,
+                "heat_bus",
+                "is for a unit that gives heat; give power_to_heat, or set carrier to heat",
+            ),
+            (
+                is_combined and not (self.power_to_heat or self.power_loss),
+                "power_to_heat",
+                "must be above 0; a unit that gives only heat has the carrier heat",
+            ),
+            (
+                is_combined and self.most_mw < self.p_min_mw,
+                "heat_max_mw",
+                "is less than the heat at p_min_mw, so the unit could never run; raise it",
+            ),
+            (
+                self.second_fuel and not self.burns_fuel,
+                "second_fuel",
+                "needs a heat rate; give one",
+            ),
+            (
+                self.second_fuel and self.second_fuel == self.fuel,
+                "second_fuel",
+                "is the same as fuel; leave it empty",
+            ),
+            (self.plant and self.count > 1, "count", "must be 1 with a plant; give each its rows"),
+            (self.plant and self.name == "off", "name", "means that the plant is off; rename it"),
+        ):
+            if is_wrong:
+                yield Fault(message, (field,))
+
     def _start_cost_problems(self) -> Iterator[Fault]:
-        for pair in (("cold_start_cost", "cold_after_h"), ("cooling_cost", "cooling_h")):
+        for pair in (
+            ("cold_start_cost", "cold_after_h"),
+            ("cooling_cost", "cooling_h"),
+            ("reservoir", "mw_per_m3s"),
+        ):
             for given, partner in (pair, pair[::-1]):
                 if getattr(self, given) is not None and getattr(self, partner) is None:
                     yield Fault(f"is needed with {given}; give both or neither", (partner,))

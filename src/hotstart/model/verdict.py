@@ -35,6 +35,15 @@ class Rule(StrEnum):
     LIMIT = "limit"
     SHARED_STATUS = "shared_status"
     OFFER_CURVE = "offer_curve"
+    PROFILE = "profile"
+    NOTICE = "notice"
+    CONFIGURATION = "configuration"
+    TRANSITION = "transition"
+    SECOND_FUEL = "second_fuel"
+    HEAT_BALANCE = "heat_balance"
+    HEAT_LIMIT = "heat_limit"
+    VOLUME = "volume"
+    RELEASE = "release"
 
 
 _MEASURES = {
@@ -45,6 +54,13 @@ _MEASURES = {
     Rule.MUST_RUN: "h",
     Rule.OUTAGE: "h",
     Rule.SHARED_STATUS: "h",
+    Rule.PROFILE: "h",
+    Rule.NOTICE: "h",
+    Rule.CONFIGURATION: "h",
+    Rule.TRANSITION: "",
+    Rule.SECOND_FUEL: "",
+    Rule.VOLUME: "hm³",
+    Rule.RELEASE: "m³/s",
     Rule.STORAGE_LEVEL: "MWh",
     Rule.STORAGE_FINAL_LEVEL: "MWh",
 }
@@ -95,7 +111,7 @@ class Costs:
     carbon: float = 0.0
     links: float = 0.0
     limits: float = 0.0  # For passing those that have a price.
-    stored_value: float = 0.0  # Minus the worth of what is left in storage.
+    stored_value: float = 0.0  # Minus the worth of what is left in storage and in rivers.
 
     @property
     def total(self) -> float:
@@ -152,6 +168,17 @@ class Ledger:
     starts: Flags  # By unit and period.
     # By field of `Costs`. A limit, or stored energy, is paid for when its day or the like ends.
     cost_parts: Floats
+    # By unit, resource and store: the power and the heat that it gives, less what it draws.
+    power_mw: Floats
+    heat_mw: Floats
+    # By unit: the part of `fuel` that is its second, what that costs, and the CO₂ of it.
+    second_fuel: Floats
+    second_fuel_cost: Floats
+    second_fuel_co2_t: Floats
+    store_start_cost: Floats
+    # By reservoir: at the end of each period, and what is turbined and spilled together.
+    volume_hm3: Floats
+    release_m3s: Floats
 
     def costs_over(self, shares: Floats) -> Costs:
         """Of some periods, each counted by its share."""

@@ -89,7 +89,7 @@ def prices_within(case: Case, schedule: Schedule, kind: Kind, time_limit: float 
 
         duals, uplift, converged = hull_prices(books, time_limit or DEFAULT_TIME_LIMIT)
         accounts = books.accounts(duals).assign(uplift=uplift)
-    energy = period_frame(case, duals.energy, [bus.name for bus in case.buses] or ["system"])
+    energy = period_frame(case, duals.energy, [bus.name for bus in case.power_buses] or ["system"])
     reserve = period_frame(case, duals.reserve[np.newaxis], ["reserve"])["reserve"]
     reserves = period_frame(case, duals.reserves, [each.name for each in case.all_reserves])
     limits = limit_frame(case, books.ledger)

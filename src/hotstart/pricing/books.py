@@ -64,7 +64,7 @@ class Books:
         return pd.DataFrame(columns, pd.Index([each.name for each in self.elements], name="name"))
 
     def energy_revenue(self, energy: Floats) -> Floats:
-        position = {bus.name: index for index, bus in enumerate(self.case.buses)}
+        position = {bus.name: index for index, bus in enumerate(self.case.power_buses)}
         buses = [position.get(element.bus or "", 0) for element in self.elements]
         paid_mw = self.power_mw.copy()
         paid_mw[: len(self.case.units)] *= self._delivered_share()

@@ -5,15 +5,17 @@ from typing import Any
 import numpy as np
 
 from hotstart.model import Case, Feature, Unit, features_of
+from hotstart.problem.axes import scaled
+from hotstart.problem.blocks import blocks_of
+from hotstart.problem.blocks.block import BlockRows
 from hotstart.problem.fleet import fleet_of
 from hotstart.problem.limits import add_limits
 from hotstart.problem.network import network_of
 from hotstart.problem.reserves import add_reserves
 from hotstart.problem.rules import RuleBook
 from hotstart.problem.scale import Scale, scale_of
-from hotstart.problem.scaling import scaled
 from hotstart.problem.storage import Stores, stores_of
-from hotstart.problem.system import System, system_of
+from hotstart.problem.system import System, link_rows, system_of
 from hotstart.problem.whole import LossFormula, Problem
 
 # A limit is trimmed once it is this many times what could be of use.
@@ -27,10 +29,11 @@ def problem_of(case: Case, *, trims: bool = True, scale: Scale | None = None) ->
         matrix = np.array(case.losses.matrix)
         linear = np.array(case.losses.linear or np.zeros(len(matrix)))
         losses = scaled(LossFormula((matrix + matrix.T) / 2, linear), scale)
-    system, stores, network = system_of(case), stores_of(case), network_of(case)
+    blocks = blocks_of(case)
+    system, stores, network = system_of(case, blocks), stores_of(case), network_of(case)
     stores = _trimmed_stores(stores) if trims else stores
-    # Room that is held in reserve is of use too.
-    trims &= not case.reserves
+    # Room that is held in reserve is of use too, and so is heat.
+    trims &= not (case.reserves or case.heat_networks)
     fleet = fleet_of(case, _trimmed_units(case, system, stores) if trims else None)
     problem = Problem(
         scaled(fleet, scale),
@@ -39,6 +42,7 @@ def problem_of(case: Case, *, trims: bool = True, scale: Scale | None = None) ->
         network and scaled(network, scale),
         losses,
         scale,
+        blocks=blocks,
     )
     return problem._replace(rules=rule_book(case, problem).rules())
 
@@ -47,6 +51,17 @@ def rule_book(case: Case, problem: Problem) -> RuleBook:
     book = RuleBook(len(problem.element_bus), problem.bus_count, case.period_count)
     if case.reserves:
         add_reserves(book, case, problem)
+    if problem.blocks:
+        count, elements = len(case.units) + len(case.resources), range(book.element_count)
+        plants = [*elements[:count], *elements[len(elements) - len(case.storage) :]]
+        places = [
+            *plants,
+            *(len(case.units) + link_rows(case).ravel()),
+            *problem.variables.values(),
+        ]
+        rows = BlockRows(book, problem.blocks, places, problem.scale.power_mw)
+        for block in problem.blocks:
+            block.add_rows(rows)
     add_limits(book, case, problem)
     return book
 
@@ -60,7 +75,7 @@ def _trimmed_units(case: Case, system: System, stores: Stores) -> list[Unit]:
     def trimmed(unit: Unit) -> Unit:
         floors_mw = [unit.initial_mw, unit.p_min_mw, *(each.p_min_mw for each in unit.availability)]
         most_mw = 2 * (useful_mw + max(filter(None, floors_mw), default=0.0))
-        is_vast = unit.p_max_mw > _VAST * most_mw > 0
+        is_vast = unit.p_max_mw > _VAST * most_mw > 0 and not (unit.has_profiles or unit.plant)
         return unit.model_copy(update={"p_max_mw": most_mw}) if is_vast else unit
 
     return [trimmed(unit) if unit.p_max_mw > useful_mw else unit for unit in case.units]

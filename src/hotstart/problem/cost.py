@@ -10,6 +10,7 @@ from hotstart.problem.fleet import Fleet
 from hotstart.problem.modes import links_run_both_ways
 from hotstart.problem.network import loading_of
 from hotstart.problem.rows import FOOTROOM, OUTPUT, RESERVE, Supplies
+from hotstart.problem.storage import start_costs_of
 from hotstart.problem.supply import Doings, store_rooms_mw, unit_supply
 from hotstart.problem.whole import NOISE_MW, Problem, Solution
 
@@ -28,7 +29,7 @@ def bent_curves(fleet: Fleet) -> Flags:
 def cost_of(problem: Problem, solution: Solution) -> float:
     """The true cost, whatever its `cost` says. Infinity if it passes a hard limit or rule."""
     fleet, system, stores = problem.fleet, problem.system, problem.storage
-    if links_run_both_ways(problem, solution):
+    if links_run_both_ways(problem, solution) or not _keeps_profiles(fleet, solution.on):
         return math.inf
     short_mw = system.reserve_mw - reserve_of(fleet, solution.on, solution.output_mw).sum(axis=0)
     price = system.reserve_shortfall_price
@@ -49,7 +50,16 @@ def cost_of(problem: Problem, solution: Solution) -> float:
         overload_price = np.where(hard, 0.0, problem.network.overload_price)
         per_h += (overload_price * np.maximum(excess_mw, 0.0)).sum(axis=0)
     once = _switching(fleet, solution.on)[0].sum() - stores.final_value @ solution.level_mwh[:, -1]
+    once += start_costs_of(stores, solution.charge_mw, solution.discharge_mw)
     return float(per_h @ fleet.hours + once) + _cost_of_rules(problem, solution)
+
+
+def _keeps_profiles(fleet: Fleet, on: Flags) -> bool:
+    if not (profiles := fleet.profiles).applies.any():
+        return True
+    stops = shifted(on, 1, fleet.initially_on[:, np.newaxis]) & ~on
+    fit = profiles.starts(on, fleet.initially_on, np.arange(len(on)))[3]
+    return bool(fit.all() and np.isfinite(profiles.run_down_periods[stops]).all())
 
 
 def cost_by_unit(fleet: Fleet, on: Flags, output_mw: Floats) -> Floats:
@@ -62,6 +72,7 @@ def _cost_of_rules(problem: Problem, solution: Solution) -> float:
     rows = problem.rules.rows
     short_mw = rows.need_mw - rows.sums(supplies_of(problem, solution))
     hard = np.isinf(rows.shortfall_cost)
+    short_mw = np.where(rows.is_exact, np.abs(short_mw), short_mw)
     if np.any((short_mw > 10 * NOISE_MW + 1e-10 * np.abs(rows.need_mw)) & hard):
         return math.inf
     return float(rows.shortfall_cost[~hard] @ short_mw[~hard].clip(0.0))
@@ -123,7 +134,7 @@ def injection_mw(problem: Problem, element_mw: Floats) -> Floats:
     """What each bus of the network feeds in, before its demand."""
     assert problem.network is not None
     total_mw = np.zeros_like(problem.network.demand_mw)
-    np.add.at(total_mw, problem.element_bus, element_mw)
+    np.add.at(total_mw, problem.element_bus, element_mw * problem.feeds_power[:, np.newaxis])
     system = problem.system
     for row in np.flatnonzero(~system.is_supply):
         own_mw, source = (

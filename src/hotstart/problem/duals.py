@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.model import Case, Floats, by_period
+from hotstart.problem.blocks.heat import Heat
+from hotstart.problem.blocks.rivers import Rivers
 from hotstart.problem.rows import Rows
 from hotstart.problem.system import slack_rows
 from hotstart.problem.whole import Problem
@@ -15,6 +17,8 @@ class Duals(NamedTuple):
     reserve: Floats  # Per MW and hour, by period: that of `reserve_mw`.
     reserves: Floats  # Likewise, by each of the case's `all_reserves` and period.
     limits: Floats  # By use in the ledger: what easing the limit by one unit saves.
+    heat: Floats = np.zeros((0, 0))  # Per MWh, by heat network and period.
+    water: Floats = np.zeros((0, 0))  # Per hm³, by reservoir and period.
 
 
 def duals_of(
@@ -38,4 +42,11 @@ def duals_of(
         own = np.flatnonzero(rules.use >= 0)
         limits = np.bincount(rules.use[own], prices[first_rule + own] / rules.size[own])
     worths = (rows.bus_prices(prices) * per_mwh, reserve, reserves, limits * problem.scale.money)
-    return Duals._make(table + 0.0 for table in worths)
+    heat = water = np.zeros((0, count))
+    for block in problem.blocks:
+        if isinstance(block, Heat) and rules:
+            heat = prices[first_rule + rules.rows_of("heat_balance")] * per_mwh
+        elif isinstance(block, Rivers) and rules:
+            water = prices[first_rule + rules.rows_of("water_balance")] * problem.scale.price
+            water = water * block.mw_per_hm3
+    return Duals._make(table + 0.0 for table in (*worths, heat, water))

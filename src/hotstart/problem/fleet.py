@@ -1,7 +1,7 @@
 """The units as arrays, with every rule turned from hours into periods. No Numba is needed."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -16,74 +16,86 @@ from hotstart.model.curves import (
     lower_hull,
 )
 from hotstart.model.record import series_table
-from hotstart.problem.arrays import shifted
+from hotstart.problem.arrays import ranges, shifted
+from hotstart.problem.axes import MONEY, MW, PRICE, By, taken
+from hotstart.problem.profiles import (
+    Obstacles,
+    Profiles,
+    excused_periods,
+    profiles_of,
+    promised_start,
+)
 
 _ROUNDING_H = 1e-9
-_BY_PERIOD = (
-    *("hours", "lower_mw", "upper_mw", "must_be_on", "must_be_off", "cost_linear", "fuel_cost"),
-    *("first_start_cost", "first_start_fuel", "start_extra_cost", "standby_mw"),
-    *("is_sudden", "trips"),
-)
 
 
 class Fleet(NamedTuple):
-    """Arrays by unit, or by unit and period. Running costs are per hour: multiply by `hours`."""
+    """Running costs are per hour: multiply by `hours`."""
 
-    hours: Floats  # By period: its length times its weight.
-    deliverable: bool
-    p_min_mw: Floats
-    p_max_mw: Floats
-    # By unit and period, after deratings. Where the unit is out they are its own limits.
-    lower_mw: Floats
-    upper_mw: Floats
-    # By unit and period: must-run, outages, and what the state before period 1 still demands.
+    hours: Annotated[Floats, By("period")]  # Its length times its weight.
+    deliverable: Annotated[bool, By()]
+    p_min_mw: Annotated[Floats, By("unit", MW)]
+    p_max_mw: Annotated[Floats, By("unit", MW)]
+    # After deratings. Where the unit is out they are its own limits.
+    lower_mw: Annotated[Floats, By("unit period", MW)]
+    upper_mw: Annotated[Floats, By("unit period", MW)]
+    # Must-run, outages, and what the state before period 1 still demands.
     # Both at once means that the case is infeasible.
-    must_be_on: Flags
-    must_be_off: Flags
-    cost_constant: Floats
-    cost_linear: Floats  # By unit and period.
-    cost_quadratic: Floats
-    valve_amplitude: Floats
-    valve_frequency: Floats
+    must_be_on: Annotated[Flags, By("unit period")]
+    must_be_off: Annotated[Flags, By("unit period")]
+    cost_constant: Annotated[Floats, By("unit", MONEY)]
+    cost_linear: Annotated[Floats, By("unit period", PRICE)]
+    cost_quadratic: Annotated[Floats, By("unit", (-2, 1))]
+    valve_amplitude: Annotated[Floats, By("unit", MONEY)]
+    valve_frequency: Annotated[Floats, By("unit", (-1, 0))]
     # Unit u has points curve_first[u] to curve_first[u + 1] - 1, from its minimum to its maximum.
-    curve_first: Integers
-    curve_mw: Floats
-    curve_cost: Floats
-    curve_fuel: Floats  # Per hour.
-    fuel_cost: Floats  # By unit and period: of a unit of fuel, with its carbon.
+    curve_first: Annotated[Integers, By()]
+    curve_mw: Annotated[Floats, By("point", MW)]
+    curve_cost: Annotated[Floats, By("point", MONEY)]
+    curve_fuel: Annotated[Floats, By("point")]  # Per hour.
+    fuel_cost: Annotated[Floats, By("unit period", MONEY)]  # Of a unit of fuel, with its carbon.
     # Whether a model must be made to fill the segments of its curve in order, and to match each
     # start to its true stop. Any other gains nothing by doing otherwise.
-    burns_in_order: Flags
-    zone_first: Integers
-    zone_low_mw: Floats
-    zone_high_mw: Floats
-    min_up_periods: Integers  # From 1 to the length of the horizon.
-    min_down_periods: Integers
-    max_up_periods: Integers  # The length of the horizon stands for no limit.
-    first_max_up_periods: Integers  # What is left of it for the run that began before period 1.
+    burns_in_order: Annotated[Flags, By("unit")]
+    zone_first: Annotated[Integers, By()]
+    zone_low_mw: Annotated[Floats, By("zone", MW)]
+    zone_high_mw: Annotated[Floats, By("zone", MW)]
+    min_up_periods: Annotated[Integers, By("unit")]  # From 1 to the length of the horizon.
+    min_down_periods: Annotated[Integers, By("unit")]
+    # The length of the horizon stands for no limit.
+    max_up_periods: Annotated[Integers, By("unit")]
+    # What is left of it for the run that began before period 1.
+    first_max_up_periods: Annotated[Integers, By("unit")]
     # A start costs the first of these for its time off, its fuel, and the extra of its period.
-    start_cost: Floats  # By unit and periods off since a stop inside the horizon (0 to all).
-    first_start_cost: Floats  # By unit and period, for a unit that has been off all along.
-    start_fuel: Floats
-    first_start_fuel: Floats
-    start_extra_cost: Floats
-    shutdown_cost: Floats
-    ramp_up_mw: Floats  # Per period. No limit is given as p_max_mw, which cannot bind.
-    ramp_down_mw: Floats
-    ramp_up_mw_per_h: Floats  # For reserve. No limit is infinity.
-    ramp_down_mw_per_h: Floats
-    startup_limit_mw: Floats  # At most p_max_mw.
-    first_startup_limit_mw: Floats  # For a start in period 1; never the lower of the two.
-    shutdown_limit_mw: Floats
-    initially_on: Flags
+    # By periods off since a stop inside the horizon (0 to all).
+    start_cost: Annotated[Floats, By("unit off", MONEY)]
+    # For a unit that has been off all along.
+    first_start_cost: Annotated[Floats, By("unit period", MONEY)]
+    start_fuel: Annotated[Floats, By("unit off")]
+    first_start_fuel: Annotated[Floats, By("unit period")]
+    start_extra_cost: Annotated[Floats, By("unit period", MONEY)]
+    shutdown_cost: Annotated[Floats, By("unit", MONEY)]
+    # Per period. No limit is given as p_max_mw, which cannot bind.
+    ramp_up_mw: Annotated[Floats, By("unit", MW)]
+    ramp_down_mw: Annotated[Floats, By("unit", MW)]
+    ramp_up_mw_per_h: Annotated[Floats, By("unit", MW)]  # For reserve. No limit is infinity.
+    ramp_down_mw_per_h: Annotated[Floats, By("unit", MW)]
+    startup_limit_mw: Annotated[Floats, By("unit", MW)]  # At most p_max_mw.
+    # For a start in period 1; never the lower of the two.
+    first_startup_limit_mw: Annotated[Floats, By("unit", MW)]
+    shutdown_limit_mw: Annotated[Floats, By("unit", MW)]
+    initially_on: Annotated[Flags, By("unit")]
     # These count as off before period 1, but a start there is none: it is free of costs and rules.
-    starts_free: Flags
-    initial_mw: Floats  # NaN where unknown, or off.
-    gives_reserve: Flags
-    standby_mw: Floats  # By unit and period: the reserve that it can give while it is off.
-    # By unit and period: where a forced outage or derating begins, and where that is an outage.
-    is_sudden: Flags
-    trips: Flags
+    starts_free: Annotated[Flags, By("unit")]
+    initial_mw: Annotated[Floats, By("unit", MW)]  # NaN where unknown, or off.
+    gives_reserve: Annotated[Flags, By("unit")]
+    # The reserve that it can give while it is off.
+    standby_mw: Annotated[Floats, By("unit period", MW)]
+    # Where a forced outage or derating begins, and where that is an outage.
+    is_sudden: Annotated[Flags, By("unit period")]
+    trips: Annotated[Flags, By("unit period")]
+    feeds_power: Annotated[Flags, By("unit")]  # A heat unit does not.
+    profiles: Annotated[Profiles, By()]
 
     @property
     def startup_limits_mw(self) -> Floats:
@@ -114,12 +126,13 @@ class Fleet(NamedTuple):
 
     def during(self, span: slice) -> "Fleet":
         """These periods, from the same state before the first of them."""
-        length = span.stop - span.start
-        return self._replace(
-            start_cost=self.start_cost[:, : length + 1],
-            start_fuel=self.start_fuel[:, : length + 1],
-            **{name: getattr(self, name)[..., span].copy() for name in _BY_PERIOD},
-        )
+        return taken(taken(self, "period", span), "off", slice(span.stop - span.start + 1))
+
+    def profile_mw(self, on: Flags, units: Integers | slice = slice(None)) -> Floats | float:
+        """What these statuses of these units give on their way up and down."""
+        if not self.profiles.applies.any():
+            return 0.0
+        return self.profiles.output_mw(on, self.initially_on[units], units)
 
     def by_point(self, by_unit: np.ndarray) -> np.ndarray:
         return np.repeat(by_unit, np.diff(self.curve_first), axis=0)
@@ -162,6 +175,13 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
     lower_mw, upper_mw, must_be_on, out = availability_of(units, count)
     is_sudden = _sudden_entries(units, count)
     trips, min_down_periods = is_sudden & out, periods(column("min_down_h"), 1)
+    obstacles = obstacles_of(units, count)
+    for row, unit in enumerate(units):
+        if unit.must_run and unit.has_profiles:
+            excused = excused_periods(case, unit, obstacles.most_mw[row] < 0)
+            for entry in unit.availability:
+                excused[entry.periods] &= entry.status != "on"
+            must_be_on[row] &= ~excused
     for row, period in np.argwhere(trips).tolist():
         must_be_on[row, period : period + min_down_periods[row]] = False
     owed_h = np.where(initially_on, column("min_up_h"), column("min_down_h")) - initial_h
@@ -169,6 +189,10 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
     must_be_on |= still_held & initially_on[:, np.newaxis] & (trips.cumsum(axis=1) == 0)
     must_be_off = out | still_held & ~initially_on[:, np.newaxis]
     must_be_on[:, 0] |= (initial_mw > shutdown_limit_mw + 1e-6) & ~trips[:, 0]
+    for row, unit in enumerate(units):
+        if unit.starts_in_h is not None:
+            end, starts = promised_start(case, unit, obstacles.most_mw[row])
+            must_be_off[row, :end], must_be_on[row, end : end + starts] = True, True
 
     cost_linear = np.repeat(column("cost_linear")[:, np.newaxis], count, axis=1)
     for row, unit in enumerate(units):
@@ -237,28 +261,37 @@ def fleet_of(case: Case, units: Sequence[Unit] | None = None) -> Fleet:
         initially_on=initially_on,
         starts_free=starts_free,
         initial_mw=initial_mw,
-        gives_reserve=column("gives_reserve").astype(bool),
+        gives_reserve=column("holds_reserve").astype(bool),
         standby_mw=np.minimum(upper_mw.T, startup_limit_mw * column("quick_start")).T * ~out,
         is_sudden=is_sudden,
         trips=trips,
+        feeds_power=case.has_power[: len(units)],
+        profiles=profiles_of(case, units, obstacles, whole=False),
     )
 
 
 def select_units(fleet: Fleet, units: Integers) -> Fleet:
     """The fleet of these units alone, in this order."""
-    fields = fleet._asdict()
-    for first, *tables in (
-        ("curve_first", "curve_mw", "curve_cost", "curve_fuel"),
-        ("zone_first", "zone_low_mw", "zone_high_mw"),
-    ):
-        sizes = np.diff(fields[first])[units]
-        offsets = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
-        entries = np.repeat(fields[first][units] - offsets[:-1], sizes) + np.arange(offsets[-1])
-        fields.update({first: offsets}, **{table: fields[table][entries] for table in tables})
-    for name, values in fleet._asdict().items():
-        if name not in ("hours", "deliverable") and not name.startswith(("curve_", "zone_")):
-            fields[name] = values[units]
-    return Fleet(**fields)
+    for axis, field in (("point", "curve_first"), ("zone", "zone_first")):
+        first = getattr(fleet, field)
+        sizes = np.diff(first)[units]
+        fleet = taken(fleet, axis, ranges(first[units], sizes)[1])
+        fleet = fleet._replace(**{field: np.cumsum([0, *sizes], dtype=np.int64)})
+    return taken(fleet, "unit", units)
+
+
+def obstacles_of(units: Sequence[Unit], count: int) -> Obstacles:
+    """To profiles. A unit that is only held stopped may still run up or down."""
+    able = [
+        unit.model_copy(
+            update={"availability": [e for e in unit.availability if e.status != "stopped"]}
+        )
+        if unit.has_profiles
+        else unit
+        for unit in units
+    ]
+    _, upper_mw, _, out = availability_of(able, count)
+    return Obstacles(np.where(out, -1.0, upper_mw), _sudden_entries(units, count) & out)
 
 
 def availability_of(units: Sequence[Unit], count: int) -> tuple[Floats, Floats, Flags, Flags]:
@@ -267,7 +300,7 @@ def availability_of(units: Sequence[Unit], count: int) -> tuple[Floats, Floats, 
     lower_mw, upper_mw = np.empty(shape), np.empty(shape)
     held_on, out = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
     for row, unit in enumerate(units):
-        lower_mw[row], upper_mw[row], held_on[row] = unit.p_min_mw, unit.p_max_mw, unit.must_run
+        lower_mw[row], upper_mw[row], held_on[row] = unit.p_min_mw, unit.most_mw, unit.must_run
         if not unit.availability:
             continue
         for entry in unit.availability:

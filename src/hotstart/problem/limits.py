@@ -1,12 +1,14 @@
 """The user's own limits as coupling rows."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.model import Case, Floats, Limit, by_period
-from hotstart.model.burning import fuel_co2_t
+from hotstart.model.burning import fuel_co2_t, second_fuels
+from hotstart.problem.blocks.second_fuel import SecondFuel
 from hotstart.problem.grid import INTACT
 from hotstart.problem.rows import FUEL, ON, OUTPUT, START
 from hotstart.problem.rules import RuleBook
@@ -66,22 +68,44 @@ def _parts(case: Case, problem: Problem, limit: Limit) -> tuple[list[_Part], Flo
         case "starts":
             return [_Part(START, weights, 1.0)], fixed
         case "fuel":
-            return [_Part(FUEL, weights, 1.0)], fixed
+            return [
+                _Part(FUEL, weights, 1.0),
+                *_second_fuel(case, problem, limit, (1.0, 1.0)),
+            ], fixed
         case "units_on":
             return [_Part(ON, weights, hours)], fixed
         case "co2_t":
             burnt = _Part(FUEL, weights[: len(case.units)] * fuel_co2_t(case), 1.0)
-            return [_Part(OUTPUT, weights * case.co2_t_per_mwh * power_mw, hours), burnt], fixed
+            rates = np.pad(weights * case.co2_t_per_mwh, (0, len(case.storage)))
+            second = _second_fuel(case, problem, limit, (fuel_co2_t(case), second_fuels(case)[1]))
+            own = _Part(OUTPUT, problem.by_element(case, rates) * power_mw, hours)
+            return [own, burnt, *second], fixed
         case "flow_mw":
             by_element, by_bus, fixed_mw = _flow(case, problem, weights * power_mw)
             return [_Part(OUTPUT, by_element, hours, by_bus)], fixed_mw * hours
     return [_Part(OUTPUT, problem.by_element(case, weights) * power_mw, hours)], fixed
 
 
+def _second_fuel(
+    case: Case, problem: Problem, limit: Limit, rates: tuple[Floats | float, Floats | float]
+) -> Iterator[_Part]:
+    """What changes where a second fuel takes the place of the first, each at its rate."""
+    for block in (each for each in problem.blocks if isinstance(each, SecondFuel)):
+        first = case.weights_of(limit)[: len(case.units)] * rates[0]
+        change = case.second_fuel_weights_of(limit) * rates[1] - first
+        weights = np.zeros(len(problem.element_bus))
+        for row, size in block.fuel_per_mwh.items():
+            weights[problem.variables["second fuel", row]] = change[row] * size
+        yield _Part(OUTPUT, weights * problem.scale.power_mw, case.counted_h)
+
+
 def _flow(case: Case, problem: Problem, weights: Floats) -> tuple[Floats, Floats, Floats]:
     """A sum of flows on lines and links: by element, by bus, and with nothing fed in."""
     network, (on_lines, on_links) = problem.network, np.split(weights, [len(case.lines)])
-    assert network is not None
+    if network is None:  # Its links carry heat.
+        by_element = np.zeros(len(problem.element_bus))
+        by_element[len(case.units) + link_rows(case)] += [on_links, -on_links]
+        return by_element, np.zeros(1), np.zeros(case.period_count)
     lines, by_bus = np.flatnonzero(on_lines), np.zeros(problem.bus_count)
     if lines.size:
         by_bus = on_lines[lines] @ network.grid.shift_factors(lines, np.full(len(lines), INTACT))

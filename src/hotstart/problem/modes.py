@@ -23,7 +23,9 @@ def links_run_both_ways(problem: Problem, solution: Solution) -> bool:
 
 
 def stores_keep_modes(stores: Stores, solution: Solution) -> bool:
-    """One way at a time, and zero or the minimum."""
+    """One way at a time, and zero or the minimum. An LP cannot be trusted with start costs."""
+    if stores.start_cost.any():
+        return False
     charge_mw, discharge_mw = solution.charge_mw, solution.discharge_mw
     both_mw = np.minimum(charge_mw, discharge_mw) * ~stores.simultaneous
     low_charge_mw = np.minimum(charge_mw, stores.charge_min_mw - charge_mw)

@@ -1,23 +1,26 @@
 """A network's loads and limits as arrays, and how near a solution comes to them."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers
 from hotstart.model.record import series_table
+from hotstart.problem.axes import MW, PRICE, By, taken
 from hotstart.problem.grid import INTACT, Grid, grid_of
 
 
 class Network(NamedTuple):
-    grid: Grid
-    unit_bus: Integers
-    demand_mw: Floats  # By bus and period.
-    flow_min_mw: Floats  # By line and period, with no line lost; infinite where there is no limit.
-    flow_max_mw: Floats
-    idle_flow_mw: Floats
-    emergency_limit_mw: Floats
-    overload_price: Floats  # Per MWh; infinity where the limits are hard.
+    grid: Annotated[Grid, By()]
+    unit_bus: Annotated[Integers, By("unit")]
+    demand_mw: Annotated[Floats, By("bus period", MW)]
+    # With no line lost; infinite where there is no limit.
+    flow_min_mw: Annotated[Floats, By("line period", MW)]
+    flow_max_mw: Annotated[Floats, By("line period", MW)]
+    idle_flow_mw: Annotated[Floats, By("line period", MW)]
+    emergency_limit_mw: Annotated[Floats, By("line period", MW)]
+    # Per MWh; infinity where the limits are hard.
+    overload_price: Annotated[Floats, By("line period", PRICE)]
 
     @property
     def island(self) -> Integers:
@@ -25,7 +28,7 @@ class Network(NamedTuple):
         return self.grid.island
 
     def during(self, span: slice) -> "Network":
-        return Network(self.grid, self.unit_bus, *(table[:, span] for table in self[2:]))
+        return taken(self, "period", span)
 
 
 class Loading(NamedTuple):
@@ -38,13 +41,13 @@ class Loading(NamedTuple):
 
 def network_of(case: Case) -> Network | None:
     """None for a single bus, which then needs no SciPy."""
-    if len(case.buses) < 2:
+    if len(case.power_buses) < 2:
         return None
 
     def table(field: str, missing: float) -> Floats:
         return series_table(case.lines, field, case.period_count, missing)
 
-    position = {bus.name: index for index, bus in enumerate(case.buses)}
+    position = {bus.name: index for index, bus in enumerate(case.power_buses)}
     limit_mw, emergency_mw = table("limit_mw", np.inf), table("emergency_limit_mw", np.nan)
     emergency_mw = np.where(np.isnan(emergency_mw), limit_mw, emergency_mw)
     grid = grid_of(
@@ -56,7 +59,7 @@ def network_of(case: Case) -> Network | None:
     )
     return Network(
         grid=grid,
-        unit_bus=np.array([position[unit.bus or ""] for unit in case.units], dtype=np.int64),
+        unit_bus=np.array([position.get(u.bus or "", 0) for u in case.units], dtype=np.int64),
         demand_mw=case.bus_demand_mw,
         flow_min_mw=np.maximum(-limit_mw, table("flow_min_mw", -np.inf)),
         flow_max_mw=np.minimum(limit_mw, table("flow_max_mw", np.inf)),

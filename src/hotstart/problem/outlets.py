@@ -109,9 +109,11 @@ def _sole_users(problem: Problem, network: Network) -> tuple[Integers, Floats, F
     user, load_mw = np.full(count, _NOBODY), network.demand_mw.copy()
     user[network.unit_bus] = np.arange(len(network.unit_bus))
     user[np.bincount(network.unit_bus, minlength=count) > 1] = _SEVERAL
+    # Their own problems would put the line's limit on heat, and not on the output of a profile.
+    user[network.unit_bus[~problem.fleet.feeds_power | problem.fleet.profiles.applies]] = _SEVERAL
     works = (system.resource_min_mw != 0) | (system.resource_max_mw != 0)
     user[
-        system.resource_bus[works.any(axis=1) & ~system.is_shedding & (system.resource_gain > 0)]
+        system.resource_bus[works.any(axis=1) & ~system.is_shedding & (system.resource_gain != 0)]
     ] = _SEVERAL
     user[system.resource_source_bus[system.resource_source_bus >= 0]] = _SEVERAL
     user[problem.storage.bus] = _SEVERAL

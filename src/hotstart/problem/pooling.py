@@ -3,6 +3,7 @@
 import numpy as np
 
 from hotstart.model import Floats
+from hotstart.problem.axes import row_for_each
 from hotstart.problem.whole import Problem
 
 
@@ -13,8 +14,10 @@ class ResourcePools:
         system = self._members = whole.system
         works = (system.resource_min_mw != 0) | (system.resource_max_mw != 0)
         rules = whole.weights_in_rules[len(whole.fleet.p_max_mw) :][: len(works)]
+        none = system.resource_price[:, :0]
+        kind = system._replace(resource_min_mw=none, resource_max_mw=none, resource_price=none)
         # Those that can do nothing all go into one pool, unless a price is to be read from them.
-        kinds = np.column_stack([*system[6:], rules, system.resource_price])
+        kinds = np.column_stack([row_for_each(kind, "resource"), rules, system.resource_price])
         kinds *= (works.any(axis=1) | ~system.is_supply)[:, np.newaxis]
         # NumPy's own search for unique rows is slow where they are long.
         rows = list(map(tuple, kinds.tolist()))

@@ -25,7 +25,16 @@ class Rules(NamedTuple):
     tiers: tuple[Tier, ...]
     use: Integers  # By row: its place among the ledger's uses of limits, or -1.
     size: Floats  # By row: how much of the limit's own quantity one of its MW stands for.
-    is_by_period: bool  # Whether the rows come in blocks, of one for each period.
+    is_by_period: (
+        bool  # Whether the rows come in blocks, of one for each period, that look no further.
+    )
+    names: tuple[tuple[str, str, int], ...] = ()  # As in `RuleBook`.
+
+    def rows_of(self, word: str) -> Integers:
+        """Those of one kind of rule, by name and period."""
+        firsts = np.cumsum([0, *(count for _, _, count in self.names)])
+        own = [first for first, (each, _, _) in zip(firsts, self.names) if each == word]
+        return np.add.outer(np.array(own, dtype=np.int64), np.arange(self.rows.period_count))
 
     def for_elements(self, elements: Integers) -> "Rules":
         patterns = self.rows.patterns
@@ -87,6 +96,7 @@ class RuleBook:
         row_of_period: Integers | None = None,
         use: Integers | int = -1,
         size: Floats | float = 1.0,
+        is_exact: bool = False,
     ) -> None:
         """A row for each period; or else `row_of_period` says which of them each period counts in,
         with -1 for none. A row that does not apply may fall short for nothing."""
@@ -96,7 +106,7 @@ class RuleBook:
         self._row_count += len(need_mw)
         self.names.append((*self.subject, len(need_mw)))
         cost = np.where(applies, shortfall_cost, 0.0)
-        self._by_row.append(tuple(np.broadcast_arrays(need_mw, cost, use, size)))
+        self._by_row.append(tuple(np.broadcast_arrays(need_mw, cost, use, size, is_exact)))
 
     def add_terms(
         self,
@@ -104,8 +114,10 @@ class RuleBook:
         weights: Floats,
         factor: Floats | float = 1.0,
         by_bus: Floats | None = None,
+        lag: int = 0,
     ) -> None:
-        """`weights` are by element, from the first on, and `factor` is by period."""
+        """`weights` are by element, from the first on, and `factor` is by period. Each term weighs
+        the period that lies `lag` before its own, if there is one."""
         if not np.any(weights) and by_bus is None:
             return
         pattern = np.zeros(self.element_count + self._bus_count)
@@ -115,8 +127,12 @@ class RuleBook:
         )
         number = self._patterns.setdefault(pattern.tobytes(), len(self._patterns))
         period = np.flatnonzero(self._row_of_period >= 0)
+        if lag:
+            self._is_by_period = False
+            is_inside = (period >= lag) & (period < self._count + lag)
+            period = period[is_inside & (np.broadcast_to(factor, self._count)[period] != 0)]
         factors = np.broadcast_to(factor, self._count)[period].astype(float)
-        slot = quantity * self._count + period
+        slot = quantity * self._count + period - lag
         self._terms.append(
             (self._row_of_period[period], slot, np.full(len(period), number), factors)
         )
@@ -124,7 +140,7 @@ class RuleBook:
     def rules(self) -> Rules | None:
         if not self._row_count:
             return None
-        need_mw, cost, use, size = map(np.concatenate, zip(*self._by_row))
+        need_mw, cost, use, size, is_exact = map(np.concatenate, zip(*self._by_row))
         none = np.zeros(0, dtype=np.int64)
         terms = Terms._make(map(np.concatenate, zip((none, none, none, np.zeros(0)), *self._terms)))
         table = np.frombuffer(b"".join(self._patterns)).reshape(
@@ -133,7 +149,5 @@ class RuleBook:
         by_element, by_bus = (part.copy() for part in np.hsplit(table, [self.element_count]))
         patterns = Patterns(_FIRST_KEY - np.arange(len(table)), by_element, by_bus)
         keys = _FIRST_KEY - np.arange(len(cost))
-        rows = Rows(
-            need_mw, np.zeros(len(cost), dtype=bool), cost, keys, terms, patterns, self._count
-        )
-        return Rules(rows, tuple(self._tiers), use, size, self._is_by_period)
+        rows = Rows(need_mw, is_exact, cost, keys, terms, patterns, self._count)
+        return Rules(rows, tuple(self._tiers), use, size, self._is_by_period, tuple(self.names))

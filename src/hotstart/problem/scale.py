@@ -34,7 +34,7 @@ def scale_of(case: Case) -> Scale:
     """By medians, so that one vast or costly plant of last resort does not set the scale."""
     units = case.units[:: -(-len(case.units) // _MOST_SAMPLED) or 1]
     others = case.resources[:_MOST_SAMPLED]
-    loads_mw = [case.demand_mw, *(bus.demand_mw for bus in case.buses)]
+    loads_mw = [case.demand_mw, *(bus.demand_mw for bus in case.power_buses)]
     peak_mw = sum(map(_largest, loads_mw)) if case.objective == "cost" else 0.0
     sizes_mw = [
         *(unit.p_max_mw for unit in units),

@@ -10,13 +10,15 @@ from hotstart.problem.whole import Problem, Solution
 
 def others_still(problem: Problem, solution: Solution, part: Fleet, units: Integers) -> Problem:
     """What the other units supply comes off the demand and the rules. No new bus sheds load."""
-    system, network, still_mw = problem.system, problem.network, solution.output_mw * solution.on
+    system, network = problem.system, problem.network
+    still_mw = np.where(solution.on, solution.output_mw, problem.fleet.profile_mw(solution.on))
     is_still = ~np.isin(np.arange(len(still_mw)), units)[:, np.newaxis]
     held_mw = (reserve_of(problem.fleet, solution.on, still_mw) * is_still).sum(axis=0)
     if problem.rules is not None:
         given = unit_supplies(problem, solution.on, still_mw)
         rules = problem.rules.less((0, quantity, table * is_still) for _, quantity, table in given)
         problem = problem._replace(rules=rules)
+    still_mw = still_mw * problem.fleet.feeds_power[:, np.newaxis]
     kept = np.flatnonzero(~system.is_shedding | solution.resource_mw.any(axis=1))
     system = system.with_resources(kept)._replace(
         demand_mw=system.demand_mw - (still_mw * is_still).sum(axis=0),

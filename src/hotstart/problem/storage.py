@@ -1,51 +1,59 @@
 """Storage as arrays. No Numba is needed."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers, by_period
+from hotstart.problem.axes import MONEY, MW, PRICE, By, taken
+
+_WAYS = ("charge", "discharge")
+_WORKING_MW = 1e-4
 
 
 class Stores(NamedTuple):
-    """Arrays by store and period. Costs are per MWh: multiply by the fleet's `hours`.
+    """Costs are per MWh: multiply by the fleet's `hours`.
 
     level = `kept_share` × level before + `stored_mwh` × charge − `drawn_mwh` × discharge
     + `inflow_mwh` − spill
     """
 
-    level_min_mwh: Floats  # The limits on the final level are in the last period's.
-    level_max_mwh: Floats
-    charge_min_mw: Floats
-    charge_max_mw: Floats
-    discharge_min_mw: Floats
-    discharge_max_mw: Floats
-    kept_share: Floats
-    stored_mwh: Floats  # For each MW of charge.
-    drawn_mwh: Floats  # For each MW of discharge.
-    charge_cost: Floats
-    discharge_cost: Floats
-    simultaneous: Flags
-    inflow_mwh: Floats
+    # The limits on the final level are in the last period's.
+    level_min_mwh: Annotated[Floats, By("store period", MW)]
+    level_max_mwh: Annotated[Floats, By("store period", MW)]
+    charge_min_mw: Annotated[Floats, By("store period", MW)]
+    charge_max_mw: Annotated[Floats, By("store period", MW)]
+    discharge_min_mw: Annotated[Floats, By("store period", MW)]
+    discharge_max_mw: Annotated[Floats, By("store period", MW)]
+    kept_share: Annotated[Floats, By("store period")]
+    stored_mwh: Annotated[Floats, By("store period")]  # For each MW of charge.
+    drawn_mwh: Annotated[Floats, By("store period")]  # For each MW of discharge.
+    charge_cost: Annotated[Floats, By("store period", PRICE)]
+    discharge_cost: Annotated[Floats, By("store period", PRICE)]
+    simultaneous: Annotated[Flags, By("store period")]
+    inflow_mwh: Annotated[Floats, By("store period", MW)]
     # Its reserve is backed by the level between these, with so many MWh for each MW.
-    energy_min_mwh: Floats
-    energy_max_mwh: Floats
-    up_backing_h: Floats
-    down_backing_h: Floats
-    # By store.
-    initial_mwh: Floats
-    cyclic: Flags
-    final_value: Floats
-    holds_reserve: Flags
-    bus: Integers
+    energy_min_mwh: Annotated[Floats, By("store period", MW)]
+    energy_max_mwh: Annotated[Floats, By("store period", MW)]
+    up_backing_h: Annotated[Floats, By("store period")]
+    down_backing_h: Annotated[Floats, By("store period")]
+    initial_mwh: Annotated[Floats, By("store", MW)]
+    cyclic: Annotated[Flags, By("store")]
+    final_value: Annotated[Floats, By("store", PRICE)]
+    holds_reserve: Annotated[Flags, By("store")]
+    bus: Annotated[Integers, By("store")]
+    feeds_power: Annotated[Flags, By("store")]  # A heat store does not.
+    # By way: of its pump, and of its turbine.
+    start_cost: Annotated[Floats, By("store way", MONEY)]
+    was_running: Annotated[Flags, By("store way")]
 
     def during(self, span: slice) -> "Stores":
-        return Stores._make(table[:, span] if table.ndim == 2 else table for table in self)
+        return taken(self, "period", span)
 
 
 def stores_of(case: Case) -> Stores:
     count, hours = case.period_count, case.counted_h
-    position = {bus.name: index for index, bus in enumerate(case.buses)}
+    position = {bus.name: index for index, bus in enumerate(case.power_buses)}
 
     def table(field: str, missing: float = 0.0) -> Floats:
         rows = [by_period(getattr(store, field), count, missing) for store in case.storage]
@@ -80,7 +88,31 @@ def stores_of(case: Case) -> Stores:
         holds_reserve=holds_reserve,
         initial_mwh=np.array([store.initial_mwh for store in case.storage], dtype=float),
         bus=np.array([position.get(store.bus or "", 0) for store in case.storage], dtype=np.int64),
+        feeds_power=case.has_power[len(case.units) + len(case.resources) :],
+        start_cost=np.column_stack([table(f"{way}_start_cost")[:, 0] for way in _WAYS]),
+        was_running=np.array(
+            [[store.initial_mode in (way, "both") for way in _WAYS] for store in case.storage], bool
+        ).reshape(-1, 2),
     )
+
+
+def running_of(stores: Stores, charge_mw: Floats, discharge_mw: Floats) -> Flags:
+    """By way, store and period: where a pump or a turbine with a start cost counts as running. One
+    with no least power may idle, and need not stop until the other is used."""
+    works = np.array([charge_mw, discharge_mw]) > _WORKING_MW
+    needs_power = np.array([stores.charge_min_mw, stores.discharge_min_mw]) > 0
+    is_settled = works | needs_power | (works[::-1] & ~stores.simultaneous)
+    last = np.maximum.accumulate(np.where(is_settled, np.arange(works.shape[2]), -1), axis=2)
+    as_last = np.take_along_axis(works, last, axis=2)
+    return np.where(last < 0, stores.was_running.T[..., np.newaxis], as_last)
+
+
+def start_costs_of(stores: Stores, charge_mw: Floats, discharge_mw: Floats) -> float:
+    if not stores.start_cost.any():
+        return 0.0
+    running = running_of(stores, charge_mw, discharge_mw)
+    before = np.dstack([stores.was_running.T, running[..., :-1]])
+    return float(np.sum(stores.start_cost.T * (running & ~before).sum(axis=2)))
 
 
 def modes_of(stores: Stores, charge_mw: Floats, discharge_mw: Floats) -> tuple[Flags, Flags]:
@@ -88,4 +120,7 @@ def modes_of(stores: Stores, charge_mw: Floats, discharge_mw: Floats) -> tuple[F
     discharges = discharge_mw > np.maximum(stores.discharge_min_mw / 2, 1e-6)
     discharges &= stores.simultaneous | (discharge_mw >= charge_mw)
     charges = (charge_mw >= stores.charge_min_mw / 2) & (stores.simultaneous | ~discharges)
-    return charges, discharges | ((stores.discharge_min_mw == 0) & (stores.simultaneous | ~charges))
+    discharges |= (stores.discharge_min_mw == 0) & (stores.simultaneous | ~charges)
+    if (costly := stores.start_cost.any(axis=1)).any():
+        charges[costly], discharges[costly] = running_of(stores, charge_mw, discharge_mw)[:, costly]
+    return charges, discharges

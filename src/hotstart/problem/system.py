@@ -1,13 +1,15 @@
 """What the fleet must meet, as arrays. Every case becomes one of least cost with exact balance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers, Schedule, by_period
 from hotstart.model.record import series_table
+from hotstart.problem.axes import MW, PRICE, By, taken
+from hotstart.problem.blocks import Block, blocks_of
 
 
 class System(NamedTuple):
@@ -20,20 +22,25 @@ class System(NamedTuple):
     Then come the links, each as two resources that take at one bus and give at another; and last
     the *slacks*, which feed no bus. Each reserve has two. One is its shortfall, or minus what is
     sold. The other is minus what the plants that it covers add to its requirement. After those
-    come the `named_holdings`, and a fixed one that pays for each store's `final_reference_mwh`.
+    come the `named_holdings`, and a fixed one that pays for each store's `final_reference_mwh`. The variables of the blocks end the list.
     """
 
-    demand_mw: Floats  # With the constant loss, which is all that it holds in a profit case.
-    reserve_mw: Floats
-    reserve_shortfall_price: Floats  # Infinity where reserve must be held.
-    resource_min_mw: Floats  # By resource and period; always finite.
-    resource_max_mw: Floats
-    resource_price: Floats
-    resource_bus: Integers
-    is_shedding: Flags
-    resource_gain: Floats  # What its bus gets of each MW.
-    resource_source_bus: Integers  # Where a link takes it from; -1 for any other resource.
-    resource_pair: Integers  # The same for the two ways of a link that may not use both; else -1.
+    # With the constant loss, which is all that it holds in a profit case.
+    demand_mw: Annotated[Floats, By("period", MW)]
+    reserve_mw: Annotated[Floats, By("period", MW)]
+    # Infinity where reserve must be held.
+    reserve_shortfall_price: Annotated[Floats, By("period", PRICE)]
+    # Always finite.
+    resource_min_mw: Annotated[Floats, By("resource period", MW)]
+    resource_max_mw: Annotated[Floats, By("resource period", MW)]
+    resource_price: Annotated[Floats, By("resource period", PRICE)]
+    resource_bus: Annotated[Integers, By("resource")]
+    is_shedding: Annotated[Flags, By("resource")]
+    resource_gain: Annotated[Floats, By("resource")]  # What its bus gets of each MW.
+    # Where a link takes it from; -1 for any other resource.
+    resource_source_bus: Annotated[Integers, By("resource")]
+    # The same for the two ways of a link that may not use both; else -1.
+    resource_pair: Annotated[Integers, By("resource")]
 
     @property
     def is_supply(self) -> Flags:
@@ -47,10 +54,10 @@ class System(NamedTuple):
         return order[self.resource_pair[order] >= 0].reshape(-1, 2).T
 
     def during(self, span: slice) -> "System":
-        return System._make([*(table[..., span] for table in self[:6]), *self[6:]])
+        return taken(self, "period", span)
 
     def with_resources(self, kept: Flags | Integers) -> "System":
-        return System._make([*self[:3], *(table[kept] for table in self[3:])])
+        return taken(self, "resource", kept)
 
 
 class _Row(NamedTuple):
@@ -64,15 +71,16 @@ class _Row(NamedTuple):
     pair: int = -1
 
 
-def system_of(case: Case) -> System:
+def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
     count, co2_price = case.period_count, by_period(case.co2_price, case.period_count)
-    position = {bus.name: index for index, bus in enumerate(case.buses)}
+    position = {bus.name: index for index, bus in enumerate(case.power_buses)}
     rows = [
         _Row(
             by_period(resource.p_min_mw, count),
             by_period(resource.p_max_mw, count),
             by_period(resource.price, count) + co2_price * resource.co2_t_per_mwh,
             position.get(resource.bus or "", 0),
+            gain=float(resource.carrier == "power"),
         )
         for resource in case.resources
     ]
@@ -90,6 +98,10 @@ def system_of(case: Case) -> System:
             for bus, load_mw in enumerate(bus_demand_mw)
         )
     rows += [*_links(case, position), *_slacks(case), *_references(case)]
+    for each in (variable for block in blocks for variable in block.variables.values()):
+        series = (np.broadcast_to(x, count) for x in (each.least_mw, each.most_mw, each.price))
+        low_mw, high_mw, price = series
+        rows.append(_Row(low_mw, high_mw, price, position.get(each.bus or "", 0), gain=each.gain))
     low_mw, high_mw, prices = (
         np.array([row[part] for row in rows]).reshape(len(rows), count) for part in range(3)
     )
@@ -114,7 +126,7 @@ def resource_names(case: Case) -> list[str]:
     if case.objective == "profit":
         names.append("bought")
     elif case.unserved_price is not None:
-        names += [f"unserved {bus.name}" for bus in case.buses] or ["unserved"]
+        names += [f"unserved {bus.name}" for bus in case.power_buses] or ["unserved"]
     names += [f"{link.name} {way}" for way in ("forwards", "back") for link in case.links]
     if case.reserves:
         reserves = case.all_reserves
@@ -122,13 +134,14 @@ def resource_names(case: Case) -> list[str]:
         names += [f"{each.name} less cover" for each in reserves]
         holdings = np.argwhere(named_holdings(case))
         names += [f"{reserves[row].name} at {case.plants[plant].name}" for row, plant in holdings]
-    return names + [f"{each.name} reference" for each in case.storage if each.final_reference_mwh]
+    names += [f"{each.name} reference" for each in case.storage if each.final_reference_mwh]
+    return names + [each.name for block in blocks_of(case) for each in block.variables.values()]
 
 
 def _supply_count(case: Case) -> int:
     if case.objective == "profit":
         return len(case.resources) + 1
-    return len(case.resources) + (case.unserved_price is not None) * max(len(case.buses), 1)
+    return len(case.resources) + (case.unserved_price is not None) * max(len(case.power_buses), 1)
 
 
 def link_rows(case: Case) -> Integers:
@@ -166,10 +179,11 @@ def _links(case: Case, position: dict[str, int]) -> Iterator[_Row]:
                 (low_mw < 0) & (high_mw > 0)
             ).any()
             low_mw, high_mw = np.maximum(sign * np.array([low_mw, high_mw])[::sign], 0.0)
-            source, bus = (position[link.from_bus], position[link.to_bus])[::sign]
-            yield _Row(
-                low_mw, high_mw, price, bus, False, link.efficiency, source, index if gains else -1
-            )
+            row = _Row(low_mw, high_mw, price, gain=0.0, pair=index if gains else -1)
+            if link.to_bus in position:  # Else it carries heat.
+                source, bus = (position[link.from_bus], position[link.to_bus])[::sign]
+                row = row._replace(bus=bus, gain=link.efficiency, source_bus=source)
+            yield row
 
 
 def _slacks(case: Case) -> list[_Row]:
@@ -212,13 +226,15 @@ def _plant_ranges_mw(case: Case) -> tuple[Floats, Floats]:
         -table(case.storage, "charge_max_mw"),
     )
     most = capacity_mw, table(case.resources, "p_max_mw"), table(case.storage, "discharge_max_mw")
-    return np.vstack(least), np.vstack(most)
+    has_power = case.has_power[:, np.newaxis]
+    return np.vstack(least) * has_power, np.vstack(most) * has_power
 
 
 def _delivery_range_mw(case: Case) -> tuple[Floats, Floats]:
     """Limits that no schedule can pass, to keep the market finite."""
     capacity_mw = np.array([unit.p_max_mw for unit in case.units])
     least_mw, most_mw = (mw.sum(axis=0) - case.loss_constant_mw for mw in _plant_ranges_mw(case))
+    least_mw -= sum(unit.p_max_mw / np.min(unit.cop) for unit in case.units if unit.cop)
     if case.losses and case.units:
         swing_mw = capacity_mw @ np.abs(case.losses.matrix) @ capacity_mw
         swing_mw += np.abs(case.losses.linear) @ capacity_mw if case.losses.linear else 0.0
@@ -234,15 +250,22 @@ def schedule_of(
     charge_mw: Floats | None = None,
     discharge_mw: Floats | None = None,
     level_mwh: Floats | None = None,
+    *,
+    profile_mw: Floats | float = 0.0,
+    blocks: Sequence[Block] = (),
 ) -> Schedule:
     """The schedule of a solution whose `resource_mw` has a row per resource of the `System`."""
+    tables: dict[str, Any] = {"on": on, "output_mw": np.where(on, output_mw, profile_mw)}
+    keys = [key for block in blocks for key in block.variables]
+    values = dict(zip(keys, resource_mw[len(resource_mw) - len(keys) :]))
+    for block in blocks:
+        block.fill_in(values, tables)
     own = len(case.resources)
     forwards_mw, back_mw = resource_mw[link_rows(case)]
-    sheds_by_bus = bool(case.buses) and case.unserved_price is not None
+    sheds_by_bus = bool(case.power_buses) and case.unserved_price is not None
     return Schedule.of(
         case,
-        on,
-        np.where(on, output_mw, 0.0),
+        **tables,
         resource_mw=resource_mw[:own],
         charge_mw=charge_mw,
         discharge_mw=discharge_mw,

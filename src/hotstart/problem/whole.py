@@ -1,11 +1,14 @@
 """A whole case as arrays, and a solution of it."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Hashable
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers, Schedule
+from hotstart.problem.axes import By
+from hotstart.problem.blocks import Block
 from hotstart.problem.fleet import Fleet
 from hotstart.problem.network import Network
 from hotstart.problem.rules import Rules, Tier
@@ -20,8 +23,8 @@ NOISE_MW = 1e-6
 class LossFormula(NamedTuple):
     """Loss is p'Bp + linear'p. The constant is in the system's demand."""
 
-    matrix: Floats  # Symmetric.
-    linear: Floats
+    matrix: Annotated[Floats, By("unit unit", (-1, 0))]  # Symmetric.
+    linear: Annotated[Floats, By("unit")]
 
 
 class Problem(NamedTuple):
@@ -34,6 +37,7 @@ class Problem(NamedTuple):
     losses: LossFormula | None = None
     scale: Scale = Scale()
     rules: Rules | None = None
+    blocks: tuple[Block, ...] = ()
 
     @property
     def element_bus(self) -> Integers:
@@ -41,6 +45,19 @@ class Problem(NamedTuple):
         one_bus = np.zeros(len(self.fleet.p_max_mw), dtype=np.int64)
         unit_bus = one_bus if self.network is None else self.network.unit_bus
         return np.concatenate([unit_bus, self.system.resource_bus, self.storage.bus])
+
+    @property
+    def feeds_power(self) -> Flags:
+        """By element. A resource that gives heat is marked by its gain instead."""
+        resources = np.ones(len(self.system.resource_bus), dtype=bool)
+        return np.concatenate([self.fleet.feeds_power, resources, self.storage.feeds_power])
+
+    @property
+    def variables(self) -> dict[Hashable, int]:
+        """The element of each of the blocks' variables, unless resources were pooled or chosen."""
+        keys = [key for block in self.blocks for key in block.variables]
+        end = len(self.fleet.p_max_mw) + len(self.system.resource_bus)
+        return dict(zip(keys, range(end - len(keys), end)))
 
     @property
     def bus_count(self) -> int:
@@ -66,7 +83,7 @@ class Problem(NamedTuple):
     def at_elements(self, by_bus: Floats) -> Floats:
         """Rows of weights on what buses feed in, as weights on the elements' output."""
         system, first = self.system, len(self.fleet.p_max_mw)
-        by_element = by_bus[:, self.element_bus]
+        by_element = by_bus[:, self.element_bus] * self.feeds_power
         odd = np.flatnonzero(~system.is_supply)
         source = system.resource_source_bus[odd]
         by_element[:, first + odd] *= system.resource_gain[odd]
@@ -74,10 +91,15 @@ class Problem(NamedTuple):
         return by_element
 
     def by_element(self, case: Case, by_plant: Floats | Flags) -> Floats:
-        """Weights on the case's units, resources and stores, with none on resources of our own."""
+        """Weights on the case's units, resources and stores, for their output. Of our own resources,
+        only those that are a part of a unit's output get any."""
         added = np.zeros(len(self.system.resource_price) - len(case.resources))
         own, stores = np.split(by_plant, [len(case.units) + len(case.resources)])
-        return np.concatenate([own, added, stores])
+        weights = np.concatenate([own, added, stores])
+        for key, variable in (pair for block in self.blocks for pair in block.variables.items()):
+            if variable.output_of is not None:
+                weights[self.variables[key]] = weights[variable.output_of]
+        return weights
 
     def during(self, span: slice) -> "Problem":
         """These periods, from the same state before the first of them."""
@@ -105,22 +127,27 @@ class Problem(NamedTuple):
 
     def schedule(self, solution: "Solution", case: Case) -> Schedule:
         power_mw = (self.scale.power_mw * table for table in solution[2:])
-        return schedule_of(case, solution.on, *power_mw)
+        profile_mw = self.scale.power_mw * self.fleet.profile_mw(solution.on)
+        return schedule_of(case, solution.on, *power_mw, profile_mw=profile_mw, blocks=self.blocks)
 
     def point_of(self, schedule: Schedule, case: Case) -> "Solution":
         """Enough of a solution to start from: it lacks sales, shortfalls and levels."""
         resource_mw = np.zeros_like(self.system.resource_price)
         resource_mw[: len(case.resources)] = schedule.resource_mw
-        if self.system.is_shedding.any() and case.buses:
+        if self.system.is_shedding.any() and case.power_buses:
             resource_mw[self.system.is_shedding] = schedule.unserved_mw
         resource_mw[link_rows(case)] = np.maximum([schedule.link_mw, -schedule.link_mw], 0.0)
         stored = schedule.charge_mw, schedule.discharge_mw, np.zeros_like(schedule.charge_mw)
-        tables = schedule.output_mw, resource_mw, *stored
+        output_mw = schedule.output_mw
+        if schedule.heat_mw is not None:
+            output_mw = output_mw + schedule.heat_mw * [[u.power_loss or 0.0] for u in case.units]
+        tables = output_mw, resource_mw, *stored
         return Solution(math.inf, schedule.on, *(table / self.scale.power_mw for table in tables))
 
 
 class Solution(NamedTuple):
-    """`resource_mw` has a row for each resource of the System."""
+    """`resource_mw` has a row for each resource of the System. A unit that is not on has the output
+    of its profile."""
 
     cost: float  # On the true curves.
     on: Flags

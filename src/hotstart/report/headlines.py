@@ -68,7 +68,7 @@ def size_text(case: Case) -> str:
         ("unit", "units"): len(case.units),
         ("resource", "resources"): len(case.resources),
         ("store", "stores"): len(case.storage),
-        ("bus", "buses"): len(case.buses),
+        ("bus", "buses"): len(case.power_buses),
         ("scenario", "scenarios"): len(case.scenarios),
         ("period", "periods"): case.period_count,
     }

@@ -87,7 +87,7 @@ class Outputs:
     @property
     def _data_prices(self) -> Prices | None:
         case = self._result.case
-        return self.prices if case.buses or case.reserves or case.all_limits else self._given
+        return self.prices if case.power_buses or case.reserves or case.all_limits else self._given
 
     @cached_property
     def prices(self) -> Prices | None:
@@ -156,7 +156,7 @@ class Outputs:
         for name, table in (("fuel_burnt", ledger.fuel), ("co2_t", ledger.co2_t)):
             columns |= {name: table.sum(axis=0).tolist()} if table.any() else {}
         if prices is not None:
-            if len(case.buses) <= 1:
+            if len(case.power_buses) <= 1:
                 columns["energy_price"] = prices.energy.iloc[:, 0].tolist()
             columns["reserve_price"] = prices.reserve.tolist()
         return columns

@@ -55,7 +55,7 @@ class Reasons:
             return np.tile(by_period(case.price, case.period_count), (len(case.units), 1))
         if review.prices is None:
             return None
-        position = {bus.name: index for index, bus in enumerate(case.buses)}
+        position = {bus.name: index for index, bus in enumerate(case.power_buses)}
         return review.prices.energy.to_numpy().T[[position.get(u.bus or "", 0) for u in case.units]]
 
     @cached_property
@@ -124,7 +124,7 @@ class Reasons:
     @cached_property
     def _sums(self) -> list[_Sums]:
         case, ledger, found = self.case, self.review.ledger, []
-        amounts, uses = Amounts.in_ledger(case, self.review.schedule, ledger), iter(ledger.limits)
+        amounts, uses = Amounts(case, self.review.schedule, ledger), iter(ledger.limits)
         for limit in case.all_limits:
             span_of, room = np.full(case.period_count, -1), []
             for number, (span, use) in enumerate(zip(limit.spans(case), uses)):

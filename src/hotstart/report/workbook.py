@@ -75,7 +75,7 @@ def result_sheets(review: Review) -> dict[str, list[list[Cell]]]:
     if case.lines:
         sheets["flows"] = period_rows(case, [line.name for line in case.lines], ledger.flow_mw)
     if prices is not None:
-        if len(case.buses) > 1:
+        if len(case.power_buses) > 1:
             sheets["bus prices"] = period_rows(case, prices.energy, prices.energy.to_numpy().T)
         accounts = prices.accounts.reset_index()
         sheets["accounts"] = [list(accounts), *accounts.to_numpy().tolist()]

@@ -114,7 +114,7 @@ def _output_mw(unit: Unit, output_mw: float) -> float:
 
 
 def _used(case: Case, schedule: Schedule, ledger: Ledger, elapsed: float) -> dict[str, float]:
-    amounts, used = Amounts.in_ledger(case, schedule, ledger), {}
+    amounts, used = Amounts(case, schedule, ledger), {}
     shares: Floats = (elapsed - np.arange(case.period_count)).clip(0.0, 1.0)
     for limit in (limit for limit in case.all_limits if limit.per != "period"):
         used[limit.name] = (limit.used or 0.0) * (elapsed < limit.first_period)

@@ -57,7 +57,7 @@ def what_if(
         step = _step("demand", demand)
         if step.added or not str(demand).strip().endswith("%"):
             raise InputError(f"demand changes by a share; write +5% or -5%, not {demand}")
-        _require(case.demand_mw is not None or case.buses, "demand")
+        _require(case.demand_mw is not None or case.power_buses, "demand")
         case = scaled(case, demand=step.factor)
     if price is not None:
         _require(case.price is not None, "market price")

@@ -58,7 +58,7 @@ def _eased(case: Case, keeps_ramps: bool) -> Case:
     penalty = min(_PENALTY_FACTOR * max(prices), 1e12)
     return with_penalties(
         case.replace(units=[_free(unit, keeps_ramps) for unit in case.units]),
-        [bus.name for bus in case.buses] or [None],
+        [bus.name for bus in case.power_buses] or [None],
         Penalties(penalty, penalty / 4, penalty / 2, penalty / 50),
     )
 

@@ -30,7 +30,16 @@ def carry_over(start: BareResult | Schedule, case: Case) -> Schedule:
         padded = np.vstack([*table, np.zeros(earlier.period_count)])
         return padded[[position.get(element.name, -1) for element in elements]][:, periods]
 
-    levels = earlier.level_mwh
+    optional = {
+        name: matched(table, names, elements)
+        for name, names, elements in (
+            ("level_mwh", earlier.storage_names, case.storage),
+            ("heat_mw", earlier.unit_names, case.units),
+            ("second_fuel", earlier.unit_names, case.units),
+            ("spill_m3s", earlier.reservoir_names, case.reservoirs),
+        )
+        if (table := getattr(earlier, name)) is not None
+    }
     return Schedule.of(
         case,
         matched(earlier.on, earlier.unit_names, case.units),
@@ -38,9 +47,7 @@ def carry_over(start: BareResult | Schedule, case: Case) -> Schedule:
         resource_mw=matched(earlier.resource_mw, earlier.resource_names, case.resources),
         charge_mw=matched(earlier.charge_mw, earlier.storage_names, case.storage),
         discharge_mw=matched(earlier.discharge_mw, earlier.storage_names, case.storage),
-        unserved_mw=matched(earlier.unserved_mw, earlier.bus_names, case.buses),
+        unserved_mw=matched(earlier.unserved_mw, earlier.bus_names, case.power_buses),
         link_mw=matched(earlier.link_mw, earlier.link_names, case.links),
-        level_mwh=levels
-        if levels is None
-        else matched(levels, earlier.storage_names, case.storage),
+        **optional,
     )

@@ -5,11 +5,12 @@ from collections.abc import Collection
 from hotstart.formats.tables.draft import Draft, Origin
 from hotstart.formats.tables.guessing import settle_measure
 from hotstart.formats.tables.headers import Match, Names, nearest
-from hotstart.formats.tables.layout import LOSSES, Column, Layout, loss_header
+from hotstart.formats.tables.layout import LOSSES, TRANSITIONS, Column, Layout, loss_header
 from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.values import OfSize
+from hotstart.model.transition import OFF
 
-# Points and steps have one possible order, so their rows may come in any.
+# Points and steps have one possible order, so their rows may come in any. Those of a profile do not.
 _SORTED_BY = ("output_mw", "off_h")
 _COEFFICIENT = Column("loss", "An entry of the B matrix", default=0.0)
 _MOST_SUGGESTIONS = 20
@@ -19,26 +20,55 @@ def add_details(draft: Draft, field: str, layout: Layout) -> None:
     choice, positions = draft.open(layout), draft.positions("units")
     if choice is None:
         return
+    is_profile, plants = field.endswith("_profile"), _configurations(draft)
+    required = [key for key, column in layout.columns.items() if column.required]
     table = choice.settle(
-        [[key, *(layout.shorthands if key == "fuel_per_h" else ())] for key in layout.columns],
-        positions,
+        [[key, *(layout.shorthands if key == "fuel_per_h" else ())] for key in required], positions
     )
     for key in table.matches:
         settle_measure(table, key, fuel=draft.stated_fuel_measure)
     records = table.records("name")
     rows: dict[int, list[int]] = {}
-    for index, name in enumerate(owners(draft, table, positions)):
-        if name is not None:
-            rows.setdefault(positions[name], []).append(index)
+    # A plant's profile is that of each of its configurations.
+    named = (plants if is_profile else {}) | {name: [place] for name, place in positions.items()}
+    for index, name in enumerate(owners(draft, table, named)):
+        for position in named[name] if name is not None else ():
+            rows.setdefault(position, []).append(index)
+    for record in records if "off_h" in layout.columns.keys() - table.matches else ():
+        record["off_h"] = 0.0
     for position, indices in rows.items():
         unit = draft.fields["units"][position]
-        for record in (records[index] for index in indices):
-            record |= {
-                key: x * unit.get("p_max_mw", 0) for key, x in record.items() if type(x) is OfSize
+        size_mw = unit.get("p_max_mw", 0)
+        own = {
+            index: {
+                key: x * size_mw if type(x) is OfSize else x for key, x in records[index].items()
             }
-        indices.sort(key=lambda index: [records[index].get(key, 0.0) for key in _SORTED_BY])
-        unit[field] = [records[index] for index in indices]
+            for index in indices
+        }
+        if not is_profile:
+            indices.sort(key=lambda index: [own[index].get(key, 0.0) for key in _SORTED_BY])
+        unit[field] = [own[index] for index in indices]
         draft.origins["units", position, field] = Origin(table, indices)
+
+
+def _configurations(draft: Draft) -> dict[str, list[int]]:
+    """By plant, the positions of its units."""
+    plants: dict[str, list[int]] = {}
+    for position, unit in enumerate(draft.fields["units"]):
+        if isinstance(plant := unit.get("plant"), str):
+            plants.setdefault(plant, []).append(position)
+    return plants
+
+
+def add_transitions(draft: Draft) -> None:
+    if (choice := draft.open(TRANSITIONS)) is None:
+        return
+    table = choice.settle([["plant"], ["from"], ["to"]] * bool(choice.table))
+    plants, states = Names(_configurations(draft)), Names([*draft.positions("units"), OFF])
+    draft.fields["transitions"] = records = table.records()
+    for record in records:
+        for key, names in (("plant", plants), ("from", states), ("to", states)):
+            record |= {key: names.find(record[key]) or record[key]} if key in record else {}
 
 
 def owners(

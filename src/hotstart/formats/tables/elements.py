@@ -19,7 +19,7 @@ from hotstart.model import quoted, warn
 from hotstart.model.members import members_in, parts_of
 from hotstart.model.unit import MOST_UNITS, numbered
 
-_BUS_KEYS = ("bus", "from_bus", "to_bus")
+_BUS_KEYS = ("bus", "from_bus", "to_bus", "heat_bus")
 # Those that may be given by period instead are left to the model.
 _REQUIRED = {
     "units": ["name", "p_max_mw|total_capacity_mw"],
@@ -88,7 +88,9 @@ def _prepare(choice: Choice, has_buses: bool) -> None:
 
 
 def add_fields(draft: Draft) -> None:
-    buses = Names(draft.positions("buses"))
+    known = dict.fromkeys(_BUS_KEYS, Names(draft.positions("buses")))
+    known |= dict.fromkeys(("reservoir", "downstream"), Names(draft.positions("reservoirs")))
+    known["second_fuel"] = Names(draft.positions("fuels"))
     for name in (name for name in ELEMENT_LAYOUTS if name in draft.tables):
         table, elements = draft.tables[name], draft.fields[name]
         table.period_h = draft.period_h
@@ -98,8 +100,8 @@ def add_fields(draft: Draft) -> None:
             settle_measure(table, key, fuel=draft.stated_fuel_measure)
         for element, record in zip(elements, table.records("name", *later)):
             element |= record
-            for key in record.keys() & _BUS_KEYS:
-                element[key] = buses.find(record[key]) or record[key]
+            for key in record.keys() & known:
+                element[key] = known[key].find(record[key]) or record[key]
             if "duration_h" in element:
                 _apply_duration(table, element, element.pop("duration_h"))
             if "total_capacity_mw" in element:
@@ -185,6 +187,7 @@ def respell_members(draft: Draft) -> None:
             each.get("name"),
             *own_names(each),
             each.get("fuel"),
+            each.get("plant"),
             *parts_of(each.get("group")),
         )
         if name

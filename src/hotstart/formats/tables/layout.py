@@ -15,8 +15,10 @@ from hotstart.model import (
     FuelStep,
     Limit,
     Record,
+    RunDownStep,
     Scenario,
     StartStep,
+    Transition,
     Zone,
 )
 
@@ -171,6 +173,7 @@ _PURPOSES = {
     "fuels": "A row for each fuel that units name",
     "reserves": "A row for each reserve that is required or sold",
     "limits": "A row for each budget, cap, contract or rule of your own",
+    "reservoirs": "A row for each reservoir of a river, which its turbines name in units",
 }
 
 FURTHER_SERIES = "periods_"
@@ -225,6 +228,19 @@ DETAIL_LAYOUTS = {
         _UNIT,
         *_pair(FuelStep, "Applies after at least this many hours off", "Fuel for such a start"),
     ),
+    "start_profile": _layout(
+        "start_profiles",
+        "A row for each step of a run-up, in order of time, before the first period on",
+        _UNIT,
+        Column("off_h", "For a start after at least this many hours off", default=0.0),
+        *_pair(RunDownStep, "How long the step lasts", "Output during it"),
+    ),
+    "stop_profile": _layout(
+        "stop_profiles",
+        "A row for each step of a run-down, in order of time, after the last period on",
+        _UNIT,
+        *_pair(RunDownStep, "How long the step lasts", "Output during it"),
+    ),
     "zones": _layout(
         "zones",
         "A row for each prohibited range of output",
@@ -245,6 +261,11 @@ LOSSES = _layout(
     Column("linear", "Loss per MW of this unit's output", default=0.0),
 )
 
+TRANSITIONS = _layout(
+    "transitions",
+    "A row for each move between a plant's configurations. If it has any, no other is allowed",
+    *_columns(Transition),
+)
 SCENARIOS = _layout(
     "scenarios",
     "A row for each way the day may turn out. periods then has a column scenario",
@@ -270,6 +291,7 @@ LAYOUTS = {
         *DETAIL_LAYOUTS.values(),
         LOSSES,
         *ELEMENT_LAYOUTS.values(),
+        TRANSITIONS,
         SCENARIOS,
     )
 }

@@ -73,6 +73,7 @@ def _finished(draft: Draft) -> Case:
         fuels.settle_fuel(draft)
         elements.respell_members(draft)
         details.add_losses(draft)
+        details.add_transitions(draft)
         outages.add_outages(draft)
         limit_times.add_limit_times(draft)
         if not draft.problems():

@@ -61,7 +61,7 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
         resource_mw=np.nan_to_num(table(case.resources, "output_mw")),
         charge_mw=np.nan_to_num(table(case.storage, "charge_mw")) + np.maximum(-net_mw, 0),
         discharge_mw=np.nan_to_num(table(case.storage, "discharge_mw")) + np.maximum(net_mw, 0),
-        unserved_mw=np.nan_to_num(table(case.buses, "unserved_mw")),
+        unserved_mw=np.nan_to_num(table(case.power_buses, "unserved_mw")),
         link_mw=np.nan_to_num(table(case.links, "flow_mw")),
         level_mwh=None if np.isnan(level_mwh).any() else level_mwh,
     )

@@ -16,6 +16,7 @@ from hotstart.formats.tables.layout import (
     MEMBER_LISTS,
     SCENARIOS,
     SETTINGS,
+    TRANSITIONS,
     Layout,
     loss_header,
 )
@@ -42,6 +43,7 @@ def tables_of(case: Case) -> dict[str, TableRows]:
     if case.scenarios:
         return _with_scenarios(case)
     tables = {"periods": _periods(case), LOSSES.name: _losses(case)}
+    tables[TRANSITIONS.name] = _elements(case.transitions, TRANSITIONS)
     for name, layout in ELEMENT_LAYOUTS.items():
         tables[name] = _elements(getattr(case, name), layout)
     for field, layout in DETAIL_LAYOUTS.items():

@@ -51,8 +51,9 @@ def bound_ahead(unit: Records, segments: Records, periods: Records) -> None:
         period.sum_ahead = following.sum_ahead + (value if value < inf else 0.0)
         period.next_waiver = now if now and periods[now - 1].trips_after else following.next_waiver
         if_off = inf if period.must_be_on else if_off
-        period.least_ahead = min(value + following.least_ahead, unit.shutdown_cost + if_off)
+        period.least_ahead = min(value + following.least_ahead, period.stop_cost + if_off)
         fuel = min(period.fuel_cost * least_fuel, period.fuel_cost * most_fuel)
         started = start_cost + fuel + period.start_extra_cost + period.start_value
+        started += period.least_run_up_value
         if not period.must_be_off:
             if_off = min(if_off, started + least_ahead(unit, periods, now, now + 1))

@@ -7,6 +7,7 @@ from hotstart.kernels.unit_programme.tables import Records
 
 # Stands for the start of a run that began before period 1, and for the stop before a first start.
 BEFORE_HORIZON = -1
+_ROUNDING_PERIODS = 1e-7
 
 
 @kernel
@@ -15,7 +16,7 @@ def value_entry(unit: Records, periods: Records, now: int) -> None:
     period = periods[now]
     earliest, settled_stop = 0, BEFORE_HORIZON
     if now == 0:
-        period.stopped = unit.shutdown_cost if unit.initially_on else inf
+        period.stopped = period.stop_cost if unit.initially_on else inf
     elif periods[now - 1].must_be_on:
         earliest = now
     else:
@@ -35,16 +36,20 @@ def value_entry(unit: Records, periods: Records, now: int) -> None:
     if settled_stop >= 0:
         off = periods[now - settled_stop]
         value = periods[settled_stop].stopped + off.start_cost + fuel_cost * off.start_fuel
+        value += period.run_up_value[off.run_up_kind]
         if value < best:
             best, best_stop = value, settled_stop
     period.least_stopped = min(period.stopped, periods[now - 1].least_stopped if now else inf)
     for recent in range(now - unit.min_down_periods, max(earliest, stop + 1) - 1, -1):
         # No earlier stop could win even if its start were free. So a cost that takes weeks to
         # settle is no slower than one that takes hours.
-        if periods[recent].least_stopped > best and fuel_cost >= 0:
+        if periods[recent].least_stopped + period.least_run_up_value > best and fuel_cost >= 0:
             break
         off = periods[now - recent]
+        if periods[recent].run_down_periods + off.run_up_periods > now - recent + _ROUNDING_PERIODS:
+            continue
         value = periods[recent].stopped + off.start_cost + fuel_cost * off.start_fuel
+        value += period.run_up_value[off.run_up_kind]
         if value < best or (value == best and best_stop > recent):
             best, best_stop = value, recent
     period.entry, period.entry_from = best + period.start_extra_cost, best_stop

@@ -88,7 +88,17 @@ def _example_for(kernel: Any) -> tuple[Any, ...]:
         return kernel.example
     table, periods = np.zeros((1, 1)), np.zeros((1, 1), UNIT_PERIOD)
     tables = Tables(np.array([A_UNIT]), SOME_SEGMENTS, periods, table[0], table)
-    offers = Offers(table, table, table, table, table, table[np.newaxis], table > 0, table > 0)
+    offers = Offers(
+        table,
+        table,
+        table,
+        table,
+        table,
+        table[np.newaxis],
+        table[np.newaxis],
+        table > 0,
+        table > 0,
+    )
     rest = (empty_responses(1, 1),) if kernel is respond else (0.0, table[np.newaxis])
     return tables, offers, np.zeros(1, dtype=np.int64), A_WORKSPACE, *rest
 

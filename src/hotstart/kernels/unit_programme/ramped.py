@@ -180,7 +180,7 @@ def step_run(
         _step(unit, work, run, now, True, ending)
     _step(unit, work, run, now, False, run.slot)
     stopped = minimum(work.pieces[ending], work.sizes[ending], limit_mw)[0] if ends else inf
-    stopped += 0.0 if is_last else unit.shutdown_cost
+    stopped += 0.0 if is_last else work.periods[now + 1].stop_cost
     return minimum(work.pieces[run.slot], work.sizes[run.slot], inf)[0], stopped
 
 
@@ -319,7 +319,9 @@ def _trace_output(unit: Records, segments: Records, work: Workspace) -> float:
             value, period.output_mw, _ = minimum(
                 work.pieces[run.slot], work.sizes[run.slot], limit_mw
             )
-            added += value + (unit.shutdown_cost if stops else 0.0) - periods[now + 1].stopped
+            added += (
+                value + (periods[now + 1].stop_cost if stops else 0.0) - periods[now + 1].stopped
+            )
             for later in range(now, max(run.start, 0), -1):
                 periods[later - 1].output_mw = _output_before_mw(unit, periods[later])
     return added

@@ -130,7 +130,7 @@ def solve_relaxed(unit: Records, segments: Records, periods: Records) -> float:
         best, best_start = mature + running_sum + period.stop_value, mature_start
         if min_up_periods == 1 and period.entry + period.single_value < best:
             best, best_start = period.entry + period.single_value, now
-        following.stopped, following.stopped_from = best + unit.shutdown_cost, best_start
+        following.stopped, following.stopped_from = best + following.stop_cost, best_start
         running_sum += period.run_value
     # The end of the horizon cuts the minimum time off, and is no stop.
     for start in range(max(earliest_start, count - unit.min_up_periods), count):

@@ -49,6 +49,18 @@ def load(tables: Tables, offers: Offers, index: int, periods: Records) -> None:
         period.start_extra_cost = given.start_extra_cost
         if len(offers.start) and (now > 0 or not unit.starts_free):
             period.start_extra_cost -= offers.start[index, now]
+        period.stop_cost, period.least_run_up_value = unit.shutdown_cost, 0.0
+        period.run_up_kind, period.run_up_value[0] = given.run_up_kind, 0.0
+        period.run_up_periods, period.run_down_periods = (
+            given.run_up_periods,
+            given.run_down_periods,
+        )
+        if len(offers.profiles):
+            period.stop_cost += offers.profiles[0, index, now]
+            period.first_start_cost += offers.profiles[1, index, now]
+        for kind in range(len(offers.profiles) - 2):
+            period.run_up_value[kind] = offers.profiles[2 + kind, index, now]
+            period.least_run_up_value = min(period.least_run_up_value, period.run_up_value[kind])
         period.floor_mw, period.tier_count, period.widest_tier_mw = given.floor_mw, 0, 0.0
         for tier in range(len(offers.tiers)):
             if offers.tiers[tier, index, now] > 0:

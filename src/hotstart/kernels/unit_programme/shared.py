@@ -45,6 +45,11 @@ def _add_to_plan(plan: Records, periods: Records, weight: float) -> None:
         mean.start_value += weight * own.start_value
         mean.stop_value += weight * own.stop_value
         mean.single_value += weight * own.single_value
+        mean.stop_cost += weight * own.stop_cost
+        mean.first_start_cost += weight * own.first_start_cost
+        mean.least_run_up_value += weight * own.least_run_up_value
+        for kind in range(len(own.run_up_value)):
+            mean.run_up_value[kind] += weight * own.run_up_value[kind]
         mean.fuel_cost += weight * own.fuel_cost
         mean.start_extra_cost += weight * own.start_extra_cost
 
@@ -63,6 +68,9 @@ def _load_all(tables: Tables, offers: Offers, sharing: Sharing, unit: int, work:
                 mean = plan[now]
                 mean.run_value = mean.start_value = mean.stop_value = mean.single_value = 0.0
                 mean.fuel_cost = mean.start_extra_cost = 0.0
+                mean.stop_cost = mean.first_start_cost = mean.least_run_up_value = 0.0
+                for kind in range(len(mean.run_up_value)):
+                    mean.run_up_value[kind] = 0.0
                 mean.tier_count = 0
             is_first = False
         load(own, offers, row, work.periods[scenario])

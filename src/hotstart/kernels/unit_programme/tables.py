@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotstart.model import Flags, Floats
+from hotstart.model.profile import MOST_RUN_UPS
 from hotstart.problem.fleet import Fleet
 from hotstart.problem.outlets import Outlet, curves_with
 
@@ -16,6 +17,7 @@ Records = Any
 
 SLACK_MW = 1e-9
 MOST_TIERS = 16
+_MOST_KINDS = MOST_RUN_UPS + 1
 
 
 def record_type(floats: str, integers: str = "", flags: str = "") -> np.dtype:
@@ -34,30 +36,34 @@ SEGMENT = record_type("start_mw end_mw cost slope fuel heat_rate")
 
 # `reach_mw` is what output plus reserve may come to, and room to fall ends at `floor_mw`. In row k,
 # `start_cost` and `start_fuel` are for k periods off. `ramp_down_mw` is into the period, and
-# `shutdown_limit_mw` is for a stop after it.
+# `shutdown_limit_mw` is for a stop after it. `run_up_kind` and `run_up_periods` are by periods off too,
+# and `run_down_periods` is for a stop into the period.
 _GIVEN = (
     "lower_mw upper_mw floor_mw reach_mw startup_limit_mw cost_linear fuel_cost first_start_cost"
     " first_start_fuel start_cost start_fuel start_extra_cost ramp_down_mw shutdown_limit_mw"
+    " run_up_periods run_down_periods"
 )
-UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment", "trips_after")
+UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment run_up_kind", "trips_after")
 
 # One unit's working, with a row for each period and one for the end of the horizon. Values are
 # costs less earnings. `entry` is the least value of the periods before a start here, and `stopped`
 # of those before a stop; `entry_from` and `stopped_from` lead back to the stop or start before.
-# The costs of fuel and of starts are here net of what rows pay for them.
+# The costs of fuel and of starts are here net of what rows pay for them. So is `stop_cost`, of
+# a stop into the period, and `run_up_value` is what a run-up of each kind earns, as a cost.
 _WORKING = record_type(
     f"{_GIVEN} hours net_price reserve_price on_price best_mw run_value start_value stop_value"
     " single_value value_before entry stopped least_stopped turning_mw output_mw reserve_mw"
-    " tiered_top_mw tiered_most_mw widest_tier_mw sum_ahead least_ahead",
+    " tiered_top_mw tiered_most_mw widest_tier_mw sum_ahead least_ahead stop_cost least_run_up_value",
     "first_segment end_segment entry_from stopped_from stopped_pass earliest_stop"
-    " best_settled_stop tier_count next_waiver",
+    " best_settled_stop tier_count next_waiver run_up_kind",
     "must_be_on must_be_off on first_on ramp_limits_tiers trips_after",
 )
 # The tiers that have a price in the period.
 _TIERS = [
     (name, np.float64, (MOST_TIERS,)) for name in ("tier_price", "tier_mw", "tier_turning_mw")
 ]
-PERIOD = np.dtype([*((name, _WORKING[name]) for name in _WORKING.names or ()), *_TIERS], align=True)
+_LISTS = [*_TIERS, ("run_up_value", np.float64, (_MOST_KINDS,))]
+PERIOD = np.dtype([*((name, _WORKING[name]) for name in _WORKING.names or ()), *_LISTS], align=True)
 
 # value + slope·d + curvature·d², at d MW above `start_mw`.
 PIECE = record_type("start_mw value slope curvature")
@@ -84,6 +90,9 @@ class Offers(NamedTuple):
     start: Floats
     fuel: Floats
     tiers: Floats  # By tier first.
+    # What the profiles earn, as a cost; infinity where they are barred. The layers are for a stop, a
+    # first start, and a restart of each kind. There are none if no unit has a profile.
+    profiles: Floats
     must_be_on: Flags
     must_be_off: Flags
 
@@ -117,6 +126,11 @@ def tables_of(
         units[name] = getattr(fleet, name)
     unsettled = fleet.start_cost != fleet.start_cost[:, -1:]
     unsettled |= fleet.start_fuel != fleet.start_fuel[:, -1:]
+    profiles = fleet.profiles
+    unsettled |= profiles.kind != profiles.kind[:, -1:]
+    longest = np.nan_to_num(profiles.run_down_periods, posinf=0.0).max(axis=1)
+    longest += profiles.run_up_periods.max(axis=1)
+    unsettled |= np.arange(unsettled.shape[1]) < longest[:, np.newaxis]
     last_unsettled = np.where(unsettled, np.arange(unsettled.shape[1]), 0).max(axis=1, initial=0)
     units["settled_periods"] = np.maximum(last_unsettled + 1, fleet.min_down_periods)
 
@@ -126,6 +140,9 @@ def tables_of(
         "shutdown_limit_mw": fleet.shutdown_limits_mw,
         "ramp_down_mw": fleet.ramps_down_mw,
         "trips_after": fleet.trips[:, 1:],
+        "run_up_kind": profiles.kind,
+        "run_up_periods": np.take_along_axis(profiles.run_up_periods, profiles.kind, axis=1),
+        "run_down_periods": profiles.run_down_periods,
     }
     for name in given.keys() & (UNIT_PERIOD.names or ()):
         table = given[name]

@@ -25,6 +25,8 @@ class Decomposition(BaseMethod):
     supports: ClassVar[frozenset[Feature]] = frozenset(
         {Feature.PROFIT, Feature.STORAGE, Feature.NETWORK, Feature.LINKS, Feature.RESERVES}
         | {Feature.LIMITS, Feature.LONGEST_RUN, Feature.FREE_START, Feature.SCENARIOS}
+        | {Feature.PROFILES, Feature.CONFIGURATIONS, Feature.SECOND_FUEL, Feature.HEAT}
+        | {Feature.RIVERS, Feature.STORE_STARTS}
     )
     exact: ClassVar[bool] = True
 

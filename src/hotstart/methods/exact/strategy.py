@@ -221,7 +221,8 @@ class Route:
         flips = stage("flip values", improve.flip_values, relaxation, settings, has_master)
         windows = WindowSearch(relaxation, flips, settings)
         beside = None if "windows" in settings.skip else windows
-        if has_master and not by_milp:
+        # The leaves of that tree would be closed without the start costs of stores.
+        if has_master and not by_milp and not relaxation.problem.storage.start_cost.any():
             task = improve.branch_and_price(relaxation)
             stage("branch and price", improve.beside, relaxation, beside, task)
         elif by_milp or self.case.period_h > settings.longest_ramp_bound_h:
@@ -265,7 +266,7 @@ class Route:
         if searches and relaxation.incumbent.best is not None:
             size = self.size * len(self.case.scenarios)
             may_stall = size <= self.settings.largest_whole_in_scenarios
-            if is_small:
+            if is_small and not relaxation.problem.storage.start_cost.any():
                 stage("count tree", corridors.branch, shares, may_stall)
             windows = WindowSearch(relaxation, None, self.settings, corridors.known)
             stage("windows", windows.search, 2 if may_stall else np.inf)

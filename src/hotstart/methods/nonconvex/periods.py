@@ -31,6 +31,8 @@ def _periods_are_tied(problem: Problem) -> bool:
     fleet, limits = problem.fleet, limits_of(problem.fleet)
     if len(problem.storage.bus) or not (problem.rules is None or problem.rules.is_by_period):
         return True
+    if fleet.profiles.applies.any():
+        return True
     if problem.rules is not None and {START, FUEL} & set(problem.rules.rows.quantities):
         return True
     fixed = (fleet.must_be_on | fleet.must_be_off).all(axis=1)

@@ -5,6 +5,7 @@ import numpy as np
 from hotstart.methods.exact.formulation.model import Formulation
 from hotstart.methods.nonconvex.ranges import nonconvex_units
 from hotstart.model import Integers
+from hotstart.problem.axes import having, row_for_each
 from hotstart.problem.fleet import select_units
 from hotstart.problem.whole import Problem
 
@@ -18,13 +19,16 @@ def twin_pairs(problem: Problem) -> Integers:
     fleet, network = problem.fleet, problem.network
     fixed = (fleet.must_be_on | fleet.must_be_off).all(axis=1)
     sortable = nonconvex_units(problem) & (fixed | (len(fleet.hours) == 1))
+    sortable &= ~fleet.profiles.applies
     # A unit with a fixed status pays its constant whatever it gives.
     fleet = fleet._replace(cost_constant=fleet.cost_constant * ~fixed)
     latest: dict[bytes, int] = {}
     pairs = []
     for unit in np.flatnonzero(sortable & (problem.losses is None)).tolist():
         bus = 0 if network is None else network.unit_bus[unit]
-        parts = (bus, problem.weights_in_rules[unit], *select_units(fleet, np.array([unit])))
+        alone = select_units(fleet, np.array([unit]))
+        ragged = (table for axis in ("point", "zone") for _, _, table in having(alone, axis))
+        parts = (bus, problem.weights_in_rules[unit], row_for_each(alone, "unit"), *ragged)
         key = b"".join(np.asarray(part).tobytes() for part in parts)
         if key in latest:
             pairs.append((latest[key], unit))

@@ -29,10 +29,10 @@ class Covers:
         gain = (system.resource_gain - (system.resource_source_bus >= 0)).clip(0.0)
         other_mw = (
             gain * ~system.is_shedding
-        ) @ system.resource_max_mw + problem.storage.discharge_max_mw.sum(axis=0)
+        ) @ system.resource_max_mw + problem.storage.feeds_power @ problem.storage.discharge_max_mw
         needed_mw = system.demand_mw + system.reserve_mw - other_mw
         self._rows: dict[int, list[Cut]] = {
-            period: [(fleet.upper_mw[:, period], needed_mw[period], 1.0)]
+            period: [(fleet.upper_mw[:, period] * fleet.feeds_power, needed_mw[period], 1.0)]
             for period in np.flatnonzero(needed_mw > 0).tolist()
             if problem.losses is None  # A loss formula may be negative.
         }
@@ -60,10 +60,11 @@ class Covers:
 
 
 def _unmet(model: Formulation) -> Integers:
-    """Columns by period: of demand that is shed, and of reserve that falls short."""
+    """Columns by period: of demand that is shed or met by profiles, and of reserve that is short."""
     count, last = model.on.shape[1], model.problem.standing_count
     shedding = model.resources[model.problem.system.is_shedding]
-    return np.vstack([shedding, model.coupling.shortfall_columns[last - count : last]])
+    passing = model.profile[model.problem.fleet.profiles.applies]
+    return np.vstack([shedding, passing, model.coupling.shortfall_columns[last - count : last]])
 
 
 def _add_cuts(model: Formulation, cuts: list[tuple[int, Cut]]) -> None:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.lp.program import Program
+from hotstart.lp.program import ABSENT, Program
 from hotstart.lp.solver import Solver
 from hotstart.methods.exact.formulation.model import Formulation
 from hotstart.methods.exact.formulation.output import limits_of
 from hotstart.methods.run import Run
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import shifted
+from hotstart.problem.axes import row_for_each
 from hotstart.problem.fleet import Fleet, select_units
 from hotstart.problem.whole import Problem, Solution
 
@@ -30,7 +31,7 @@ class Groups(NamedTuple):
 
     def output_each_mw(self, solution: Solution) -> Floats:
         """By group, the mean output of the units that are on."""
-        return self.total(solution.output_mw) / np.maximum(self.total(solution.on), 1)
+        return self.total(solution.output_mw * solution.on) / np.maximum(self.total(solution.on), 1)
 
     def start_values(self, model: Formulation, on: Flags) -> tuple[Integers, Floats]:
         """The integer columns of the merged model, and their values in this commitment."""
@@ -48,7 +49,8 @@ class Groups(NamedTuple):
             fleet = select_units(self.merged.fleet, np.array([group]))
             on[members] = _split(fleet, len(members), starts[group], stops[group], run)
         each_mw = point.output_mw / np.maximum(count, 1)
-        return point._replace(on=on, output_mw=each_mw[self.group_of_unit] * on)
+        has_output = on | (model.profile != ABSENT)[self.group_of_unit]
+        return point._replace(on=on, output_mw=each_mw[self.group_of_unit] * has_output)
 
 
 def groups_of(problem: Problem, merge: Flags | bool = True, *, exactly: bool = True) -> Groups:
@@ -62,14 +64,11 @@ def groups_of(problem: Problem, merge: Flags | bool = True, *, exactly: bool = T
     tied |= (fleet.first_start_fuel[:, 1:] != fleet.start_fuel[:, :1]).any(axis=1)
     leader = np.arange(len(fleet.p_min_mw))
     bus = np.zeros(len(fleet.p_min_mw)) if network is None else network.unit_bus
-    by_unit = [
-        values
-        for name, values in fleet._asdict().items()
-        if name not in ("hours", "deliverable") and not name.startswith(("curve_", "zone_"))
-    ]
-    table = np.column_stack([bus, *by_unit, problem.weights_in_rules[: len(bus)]])
+    table = np.column_stack(
+        [bus, row_for_each(fleet, "unit"), problem.weights_in_rules[: len(bus)]]
+    )
     seen: dict[bytes, int] = {}
-    for unit in np.flatnonzero(~(tied & exactly) & merge).tolist():
+    for unit in np.flatnonzero(~(tied & exactly) & ~fleet.profiles.applies & merge).tolist():
         curve = slice(*fleet.curve_first[unit : unit + 2])
         parts = (
             table[unit],

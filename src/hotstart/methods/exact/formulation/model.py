@@ -10,6 +10,7 @@ from hotstart.methods.exact.formulation.commitment import Commitment, add_commit
 from hotstart.methods.exact.formulation.costs import Order, Segments, add_running_costs
 from hotstart.methods.exact.formulation.coupling import Coupling, supply
 from hotstart.methods.exact.formulation.output import add_output
+from hotstart.methods.exact.formulation.profiles import add_profiles
 from hotstart.methods.exact.formulation.rooms import add_rooms
 from hotstart.methods.exact.formulation.startup import Matches, add_matches, add_start_costs
 from hotstart.methods.exact.formulation.storage import StorageColumns, add_storage
@@ -37,7 +38,8 @@ class SharedCommitment(NamedTuple):
 
 
 class Formulation(NamedTuple):
-    """Every linear rule but the lazy ones. A unit's output is p_min × `on` + `above_min`."""
+    """Every linear rule but the lazy ones. A unit's output is p_min × `on` + `above_min` +
+    `profile`."""
 
     problem: Problem
     program: Program
@@ -51,6 +53,7 @@ class Formulation(NamedTuple):
     segments: Segments
     order: Order
     forwards: Integers  # By link that may work only one way at a time, and period.
+    profile: Integers
 
     @property
     def on(self) -> Integers:
@@ -76,7 +79,7 @@ class Formulation(NamedTuple):
         return Solution(
             cost=math.inf,
             on=values[self.on] > 0.5,
-            output_mw=least_mw * values[self.on] + values[self.above_min],
+            output_mw=least_mw * values[self.on] + values[self.above_min] + values[self.profile],
             resource_mw=values[self.resources],
             charge_mw=values[self.storage.charge],
             discharge_mw=values[self.storage.discharge],
@@ -109,6 +112,7 @@ def formulate(
     above_min, reserve_terms = add_output(program, fleet, commitment, wants_reserve)
     running_fuel, segments, order = add_running_costs(program, fleet, commitment, above_min)
     burnt += running_fuel
+    profile = add_profiles(program, fleet, commitment)
     for _, unit, period, columns, amount in burnt if fleet.fuel_cost.any() else ():
         program.add_cost(columns, np.multiply(amount, fleet.fuel_cost[unit, period]))
     resources = program.add_columns(
@@ -127,6 +131,7 @@ def formulate(
     supplies = [
         supply(0, OUTPUT, commitment.on, fleet.p_min_mw[:, np.newaxis]),
         supply(0, OUTPUT, above_min),
+        supply(0, OUTPUT, profile),
         *(supply(0, RESERVE, *term) for term in reserve_terms),
         supply(0, ON, commitment.on),
         supply(0, START, true_starts(fleet, commitment)),
@@ -143,7 +148,7 @@ def formulate(
     rows.shortfall_cost[: 0 if balances else problem.standing_count] = 0.0
     coupling = Coupling(program, supplies, rows)
     program.add_entries(coupling.numbers[: len(loss)], loss, -1.0)
-    parts = above_min, resources, storage, loss, coupling, segments, order, forwards
+    parts = above_min, resources, storage, loss, coupling, segments, order, forwards, profile
     return Formulation(problem, program, commitment, matches, *parts)
 
 

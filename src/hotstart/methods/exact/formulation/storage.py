@@ -28,7 +28,7 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
     level = program.add_columns(
         every, lower=stores.level_min_mwh, upper=stores.level_max_mwh, name=Label("level", "store")
     )
-    columns = []
+    columns, is_costly = [], stores.start_cost.any(axis=1, keepdims=True)
     for way, least_mw, most_mw, cost in (
         ("charge", stores.charge_min_mw, stores.charge_max_mw, stores.charge_cost),
         ("discharge", stores.discharge_min_mw, stores.discharge_max_mw, stores.discharge_cost),
@@ -37,7 +37,7 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
             every, upper=most_mw, cost=cost * hours, name=Label(way, "store")
         )
         mode = program.add_columns(
-            ~stores.simultaneous | (least_mw > 0),
+            ~stores.simultaneous | (least_mw > 0) | is_costly,
             upper=1,
             integer=True,
             name=Label(f"may_{way}", "store"),
@@ -56,8 +56,19 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
         )
         columns.append((power, mode))
     (charge, charging), (discharge, discharging) = columns
+    for way, mode, cost, was_running in zip(
+        ("charge", "discharge"), (charging, discharging), stores.start_cost.T, stores.was_running.T
+    ):
+        pays = every & (cost > 0)[:, np.newaxis]
+        name = Label(f"{way}_start", "store")
+        start = program.add_columns(pays, upper=1, cost=cost[:, np.newaxis], name=name)
+        first = shifted(np.zeros(every.shape), 1, was_running[:, np.newaxis])
+        program.add_rows(
+            pays, [(start, 1), (mode, -1), (shifted(mode, 1), 1)], lower=-first, name=name
+        )
+
     # With no minimum, idling is a mode at zero power, so one binary decides both.
-    needs_idle = (stores.charge_min_mw > 0) & (stores.discharge_min_mw > 0)
+    needs_idle = (stores.charge_min_mw > 0) & (stores.discharge_min_mw > 0) | is_costly
     modes = [(charging, 1), (discharging, 1)]
     program.add_rows(
         ~stores.simultaneous,

@@ -23,6 +23,7 @@ def greatest_cost(problem: Problem, rows: Rows) -> float:
     switching = len(fleet.hours) * (start_cost + fleet.shutdown_cost).sum()
     switching += (start_fuel @ np.abs(fleet.fuel_cost)).sum() + fleet.start_extra_cost.sum()
     switching += np.abs(stores.final_value) @ stores.level_max_mwh[:, -1]
+    switching += len(fleet.hours) * stores.start_cost.sum()
     resource_mw = np.maximum(-system.resource_min_mw, system.resource_max_mw)
     most_mw = np.vstack(
         [fleet.upper_mw, resource_mw, stores.charge_max_mw + stores.discharge_max_mw]

@@ -125,7 +125,8 @@ class _Part:
         is_near = centre.rates.energy[dual.resources] >= _NEAR_SHEDDING * dual.resource_cost
         is_near |= problem.network is None or (near is not None and near.resource_mw > 0)
         resource_mw = dual.system.resource_max_mw * is_near
-        self._still = Solution(math.inf, may_be_on, low_mw, resource_mw, *stored)
+        still_mw = np.where(may_be_on, low_mw, problem.fleet.profile_mw(may_be_on))
+        self._still = Solution(math.inf, may_be_on, still_mw, resource_mw, *stored)
         self._kept = ~dual.system.is_shedding | resource_mw.any(axis=1)
         self._model = model = form.add(others_still(problem, self._still, part, units), every)
         model.hold_output(low_mw[units], corridor.high_mw[units])

@@ -15,6 +15,7 @@ from hotstart.kernels.store_programme import (
 )
 from hotstart.methods.exact.relaxation.storage import StorageResponse, store_supplies
 from hotstart.model import Floats, Integers
+from hotstart.problem.axes import taken
 from hotstart.problem.rows import Rates
 from hotstart.problem.storage import Stores
 
@@ -33,7 +34,7 @@ class LoneStores:
 
     def __init__(self, stores: Stores, hours: Floats) -> None:
         count = len(stores.initial_mwh)
-        self._each = [Stores._make(table[[row]] for table in stores) for row in range(count)]
+        self._each = [taken(stores, "store", [row]) for row in range(count)]
         self._hours, self._lps = hours, dict[int, StorageResponse]()
         self._last: dict[int, tuple[Floats, Plan]] = {}
         self.tables = np.zeros((5, count, len(hours)))

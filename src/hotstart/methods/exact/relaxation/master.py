@@ -102,7 +102,8 @@ class Master:
             dual.screen(
                 np.vstack([supply_mw[:, 0], mix.resource_mw, mix.stored[1] - mix.stored[0]])
             )
-        broken = self._left_mw(supply_mw, mix.resource_mw, mix.stored) > _BROKEN_MW
+        left_mw = self._left_mw(supply_mw, mix.resource_mw, mix.stored)
+        broken = np.where(dual.rows.is_exact, np.abs(left_mw), left_mw) > _BROKEN_MW
         broken &= ~self.rows.held & (dual.rows.shortfall_cost > 0)
         if broken.any():
             self.take_in(broken)

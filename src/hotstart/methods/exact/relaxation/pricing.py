@@ -78,10 +78,16 @@ class Pricer:
             return self._run(respond, offers, units[rows], workspace, part)
 
         self._share(work, len(units), len(units) * self._period_count)
-        doings = Doings(units, out.on, out.output_mw, out.reserve_mw, out.fuel)
+        output_mw = out.output_mw + self._fleet.profile_mw(out.on, units)
+        doings = Doings(units, out.on, output_mw, out.reserve_mw, out.fuel)
         supplies = {q: unit_supply(self._fleet, self._tiers, doings, q) for q in self._quantities}
         standing_by = sum(earned[units].sum(axis=1) for earned in self._standby_earnings(rates))
-        return Schedules(out.on, supplies, out.cost, out.value - standing_by)
+        carried = (
+            (rates.energy[units] * self._fleet.profiles.carried_mw[units]).sum(axis=1)
+            if len(offers.profiles)
+            else 0.0
+        )
+        return Schedules(out.on, supplies, out.cost, out.value - standing_by - carried)
 
     def flip_values(
         self, rates: Rates, held: tuple[Flags, Flags], units: Integers, enough: float
@@ -128,6 +134,7 @@ class Pricer:
         energy, reserve, start, fuel = (
             rates.get(q, none)[:count] for q in (OUTPUT, RESERVE, START, FUEL)
         )
+        profiles = self._fleet.profiles.values_at(energy)
         on = [-earned for earned in self._standby_earnings(rates)]
         if ON in rates:
             on.append(rates[ON][:count])
@@ -138,7 +145,7 @@ class Pricer:
             [rates[q][:count] for q in self._running], (len(self._running), *energy.shape)
         )
         return Offers(
-            energy, reserve, np.sum(on, axis=0) if on else none, start, fuel, tiers, *held
+            energy, reserve, np.sum(on, axis=0) if on else none, start, fuel, tiers, profiles, *held
         )
 
     def _workspace(self, size: int) -> Workspace:

@@ -45,7 +45,11 @@ class StorageBlock:
     """The stores in a HiGHS model. Values are by kind of column, store and period."""
 
     def __init__(self, highs: Any, stores: Stores, hours: Floats) -> None:
-        self._highs, self._stores = highs, stores
+        # Start costs are left out, which can only lower a bound.
+        self._highs, self._stores = (
+            highs,
+            (stores := stores._replace(start_cost=0 * stores.start_cost)),
+        )
         program, first_column = Program(), highs.getNumCol()
         columns = np.array(add_storage(program, stores, hours)[: len(_SIGNS)])
         load(highs, program, program.take(), first_column)

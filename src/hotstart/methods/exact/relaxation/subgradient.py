@@ -64,7 +64,9 @@ def merit_order_prices(dual: Dual) -> Floats:
     fleet, system = dual.fleet, dual.system
     prices = np.vstack([_full_load_prices(dual), dual.resource_cost])
     spare_mw = (system.resource_max_mw - system.resource_min_mw) * system.is_supply[:, np.newaxis]
-    sizes_mw = np.vstack([fleet.upper_mw * ~fleet.must_be_off, spare_mw])
+    sizes_mw = np.vstack(
+        [fleet.upper_mw * ~fleet.must_be_off * fleet.feeds_power[:, np.newaxis], spare_mw]
+    )
     order = np.argsort(prices, axis=0)
     stacked_mw = np.take_along_axis(sizes_mw, order, axis=0).cumsum(axis=0)
     wanted_mw = system.demand_mw - system.is_supply @ system.resource_min_mw

@@ -15,6 +15,7 @@ from hotstart.methods.run import DEFAULT_TIME_LIMIT, THREAD_NAME
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.cost import running_cost_per_h
 from hotstart.problem.fleet import Fleet
+from hotstart.problem.profiles import BARRED
 from hotstart.problem.rows import FUEL, ON, OUTPUT, START
 from hotstart.problem.storage import Stores
 from hotstart.problem.whole import NOISE_MW, Problem, Solution
@@ -74,7 +75,7 @@ def _wanted(problem: Problem) -> Flags:
     """In each island and period, the cheapest units that cover demand and reserve. Those that a
     hard limit caps are left out, since the list cannot ration them."""
     fleet, system, count = problem.fleet, problem.system, len(problem.fleet.p_max_mw)
-    is_usable = ~fleet.must_be_off & ~_are_capped(problem)[:, np.newaxis]
+    is_usable = ~fleet.must_be_off & (fleet.feeds_power & ~_are_capped(problem))[:, np.newaxis]
     spare_mw = (system.resource_max_mw - system.resource_min_mw) * system.is_supply[:, np.newaxis]
     # At the beginning, a unit can give only as much as it has had time to ramp up to.
     first_mw = np.where(
@@ -117,6 +118,11 @@ def _within_rules(fleet: Fleet, wanted: Flags) -> Flags:
     until_out = _periods_until(fleet.must_be_off)
     count, on = len(fleet.hours), np.zeros_like(wanted)
     lead = np.ceil((fleet.p_max_mw - fleet.startup_limit_mw) / fleet.ramp_up_mw.clip(1e-9))
+    profiles = fleet.profiles
+    up = np.ceil(profiles.run_up_periods.max(axis=1))
+    down = np.ceil(np.nan_to_num(profiles.run_down_periods, posinf=0.0).max(axis=1))
+    rest = np.maximum(fleet.min_down_periods, up + down)
+    may_start = profiles.may_start.all(axis=1) & (profiles.first_kind != BARRED)
     # The output before the first period may be too high to stop from at once.
     excess_mw = np.nan_to_num(fleet.initial_mw - fleet.shutdown_limit_mw).clip(0.0)
     owed = np.ceil(excess_mw / fleet.ramp_down_mw.clip(1e-9))
@@ -124,14 +130,13 @@ def _within_rules(fleet: Fleet, wanted: Flags) -> Flags:
     for period, startup_mw in enumerate(fleet.startup_limits_mw.T):
         starts = (until_wanted[:, period] <= lead.clip(max=count)) & (owed <= 0)
         starts &= until_out[:, period] >= fleet.min_up_periods
-        starts &= startup_mw >= fleet.lower_mw[:, period]
-        stays = (until_wanted[:, period] < fleet.min_down_periods + lead.clip(max=count)) | (
-            owed > 0
-        )
+        starts &= (startup_mw >= fleet.lower_mw[:, period]) & may_start[:, period]
+        stays = (until_wanted[:, period] < rest + lead.clip(max=count)) | (owed > 0)
         stays |= fleet.shutdown_limit_mw < fleet.lower_mw[:, period - 1]
+        stays |= np.isinf(profiles.run_down_periods[:, period])
         now = np.where(was_on, stays & (left > 0), starts) & ~fleet.must_be_off[:, period]
         on[:, period] = now = now | fleet.must_be_on[:, period]
-        least = np.where(now, fleet.min_up_periods, fleet.min_down_periods)
+        least = np.where(now, fleet.min_up_periods, rest)
         owed = np.where(now != was_on, least, owed) - 1
         was_on, left = now, np.where(now & ~was_on, fleet.max_up_periods, left) - 1
     return on
@@ -140,8 +145,9 @@ def _within_rules(fleet: Fleet, wanted: Flags) -> Flags:
 def _dispatched(problem: Problem, on: Flags) -> Solution | None:
     """Each period in turn, cheapest first. None if some period cannot balance."""
     fleet, system, count = problem.fleet, problem.system, len(on)
-    low_mw = np.vstack([fleet.lower_mw * on, system.resource_min_mw])
-    high_mw = np.vstack([_ceilings_mw(fleet, on), system.resource_max_mw])
+    passing_mw = fleet.profile_mw(on)
+    low_mw = np.vstack([fleet.lower_mw * on + passing_mw, system.resource_min_mw])
+    high_mw = np.vstack([_ceilings_mw(fleet, on) + passing_mw, system.resource_max_mw])
     high_mw[count:][~system.is_supply] = low_mw[count:][~system.is_supply]
     order = np.argsort(np.vstack([_full_load_prices(fleet), system.resource_price]), 0, "stable")
     charge_mw, level_mwh = _least_charge(problem.storage)

@@ -13,9 +13,9 @@ from hotstart.methods.exact.formulation.tangents import Tangents
 from hotstart.methods.exact.relaxation.dantzig_wolfe import ColumnGeneration
 from hotstart.methods.exact.relaxation.dual import Dual, Holds
 from hotstart.model import Flags, Integers
+from hotstart.problem.axes import taken
 from hotstart.problem.fleet import select_units
 from hotstart.problem.rows import Rates
-from hotstart.problem.storage import Stores
 from hotstart.problem.whole import Problem
 
 _NODES = 50
@@ -51,10 +51,11 @@ def _best_commitment(
         is_own[dual.standing_count : dual.first_line_row], rules.rows.need_mw, -np.inf
     )
     patterns = rules.rows.patterns._replace(by_bus=rules.rows.patterns.by_bus[:, :1])
-    rows = rules.rows._replace(need_mw=need_mw, patterns=patterns)
+    is_exact = rules.rows.is_exact & np.isfinite(need_mw)
+    rows = rules.rows._replace(need_mw=need_mw, is_exact=is_exact, patterns=patterns)
     rules = rules._replace(rows=rows).for_elements(alone)
     system = problem.system.with_resources(alone[:0])
-    stores = Stores._make(table[:0] for table in problem.storage)
+    stores = taken(problem.storage, "store", alone[:0])
     model = formulate(Problem(fleet, system, stores, rules=rules), balances=False)
     model.coupling.pay({quantity: table[alone] for quantity, table in rates.items()})
     Tangents(fleet).add_to(model)

@@ -41,6 +41,8 @@ def markets_of(problem: Problem) -> Markets | None:
     system, fleet, stores = problem.system, problem.fleet, problem.storage
     if problem.network is not None or not system.is_supply.any() or not can_price(problem):
         return None
+    if problem.rules is not None and problem.rules.rows.is_exact.any():
+        return None
     least_mw, most_mw = system.resource_min_mw, system.resource_max_mw
     periods, room_mw = np.arange(len(fleet.hours)), most_mw - least_mw
     widest = (room_mw * system.is_supply[:, np.newaxis]).argmax(axis=0), periods

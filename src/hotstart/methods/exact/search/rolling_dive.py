@@ -33,6 +33,9 @@ def window_periods(relaxation: Relaxation, most_lines: int = _LINES_PER_WINDOW) 
     """None if the horizon is short enough to take whole, or if a rule spans it."""
     case, dual = relaxation.case, relaxation.dual
     rules = dual.problem.rules
+    # A window cannot take over a profile that is under way, or the modes of a store.
+    if dual.fleet.profiles.applies.any() or dual.problem.storage.start_cost.any():
+        return None
     if dual.problem.storage.cyclic.any() or not (rules is None or rules.is_by_period):
         return None
     length = max(_LEAST_PERIODS, math.ceil(_LEAST_HOURS / case.period_h))

@@ -190,7 +190,9 @@ class WindowSearch:
 
     def _solve(self, best: list[Solution], rooms: Sequence[Corridor], window: _Window) -> _Change:
         shared, root, (span, free, reach) = self._shared, self._relaxation.root, window
-        margin = self._in_periods(_MARGIN_H)
+        profiles = self._relaxation.problem.fleet.profiles
+        longest = max(profiles.run_up_mw.shape[2], profiles.run_down_mw.shape[1])
+        margin = max(self._in_periods(_MARGIN_H), longest)
         is_near = (self._periods >= span.start - margin) & (self._periods < span.stop + margin)
         # Of the other units, those with the most room may move.
         room_mw = sum(np.where(r.may_be_on, r.high_mw - r.low_mw, 0.0) @ is_near for r in rooms)
