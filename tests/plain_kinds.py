@@ -71,7 +71,9 @@ class PlainKinds(PlainModel):
             fuels, second = {each.name: each for each in self.case.fuels}, self.var()
             first, other = fuels[unit.fuel], fuels[unit.second_fuel]
             self.at_most(second, burnt)
-            self.cost += second * (at(other.price, now) - at(unit.fuel_price, now, at(first.price, now)))
+            self.cost += second * (
+                at(other.price, now) - at(unit.fuel_price, now, at(first.price, now))
+            )
             self.emits(unit, now, second * (other.co2_t - first.co2_t))
             self.amount["fuel", first.name, now] -= second
             self.amount["fuel", other.name, now] += second
@@ -119,7 +121,9 @@ class PlainKinds(PlainModel):
         def passes(unit, flag, first_minute, minutes_mw):
             most = events_of(unit)[2]
             for now in self.periods:
-                own = minutes_mw[max(now * length - first_minute, 0) : max((now + 1) * length - first_minute, 0)]
+                own = minutes_mw[
+                    max(now * length - first_minute, 0) : max((now + 1) * length - first_minute, 0)
+                ]
                 given[unit.name, now] += flag * sum(own) / length
                 is_blocked = most.get(now) == 0 or sum(own) / length > most.get(now, BIG) + 1e-9
                 self.at_most(flag * bool(own and is_blocked), 0)
@@ -136,10 +140,14 @@ class PlainKinds(PlainModel):
             passes(unit, flag, stop * length, run_down(unit, stop))
         before_h = min(abs(unit.initial_h or math.inf) for unit in units)
         for unit, start in product(units, self.periods):
-            self.at_most(self.statuses[unit.name][1][start] * (start * self.hours < unit.notice_h), 0)
+            self.at_most(
+                self.statuses[unit.name][1][start] * (start * self.hours < unit.notice_h), 0
+            )
             for last, stop in [(None, -1), *(each for each in stops if each[1] < start)]:
                 ran = [on[last.name][stop - 1]] if last else []
-                flag = self.all_of(*ran, *(off[t] for t in range(stop, start)), on[unit.name][start])
+                flag = self.all_of(
+                    *ran, *(off[t] for t in range(stop, start)), on[unit.name][start]
+                )
                 off_h = (start - stop) * self.hours if last else before_h + start * self.hours
                 kind = max((s.off_h for s in unit.start_profile if s.off_h <= off_h), default=None)
                 rise = minutes_of(step[1:] for step in unit.start_profile if step.off_h == kind)
@@ -161,11 +169,18 @@ class PlainKinds(PlainModel):
             release[dam.name, now] = turbined + self.var()
             self.at_most(at(dam.min_release_m3s, now), release[dam.name, now])
         for dam in case.reservoirs:
-            volume, above = dam.initial_hm3, [x for x in case.reservoirs if x.downstream == dam.name]
+            volume, above = (
+                dam.initial_hm3,
+                [x for x in case.reservoirs if x.downstream == dam.name],
+            )
             for now in range(len(self.periods) + 20):
                 for each, minute in product(above, range(round(60 * self.hours))):
-                    then = math.floor((now * 60 * self.hours + minute - 60 * each.travel_h) / 60 / self.hours)
-                    flow = each.initial_release_m3s if then < 0 else release.get((each.name, then), 0)
+                    then = math.floor(
+                        (now * 60 * self.hours + minute - 60 * each.travel_h) / 60 / self.hours
+                    )
+                    flow = (
+                        each.initial_release_m3s if then < 0 else release.get((each.name, then), 0)
+                    )
                     volume = volume + flow * 60 / 1e6
                 if now in self.periods:
                     volume = volume + (at(dam.inflow_m3s, now) - release[dam.name, now]) * hm3

@@ -47,7 +47,9 @@ def add_configurations(dice, fields):
 def add_second_fuels(dice, fields):
     fields["fuels"].append({"name": "oil", "price": dice.series(2, 9), "co2_t": 0.07})
     for unit in fields["units"]:
-        unit |= dice.maybe(0.6, second_fuel=dice.pick("oil", {"gas": "coal", "coal": "gas"}[unit["fuel"]]))
+        unit |= dice.maybe(
+            0.6, second_fuel=dice.pick("oil", {"gas": "coal", "coal": "gas"}[unit["fuel"]])
+        )
     limit = {"name": "pipe", "quantity": "fuel", "of": dice.pick("gas", "coal", "oil")}
     fields["limits"].append(limit | {"per": "period", "max": dice.pick(100, 300)})
 
@@ -59,7 +61,9 @@ def add_heat(dice, fields):
         if name is None:
             fields["heat_demand_mw"] = dice.series(10, 70, 1)
         else:
-            fields["buses"].append({"name": name, "carrier": "heat", "demand_mw": dice.series(5, 50)})
+            fields["buses"].append(
+                {"name": name, "carrier": "heat", "demand_mw": dice.series(5, 50)}
+            )
         boiler = {"name": f"Boiler {name}", "carrier": "heat", "bus": name, "fuel": "gas"}
         boiler |= {"p_max_mw": 80, "heat_rate": 8, "p_min_mw": dice.pick(0, 5), "start_cost": 30}
         fields["units"].append(boiler)
@@ -85,7 +89,9 @@ def add_river(dice, fields):
         most = dice.pick(0, 0.5, 2)
         dam = {"name": name, "volume_max_hm3": most, "initial_hm3": most * dice.pick(0.3, 1)}
         dam |= {"inflow_m3s": dice.series(5, 60), "volume_min_hm3": most * dice.pick(0, 0.1)}
-        dam |= dice.maybe(0.3, min_release_m3s=dice.series(0, 8)) | dice.maybe(0.3, final_min_hm3=most / 3)
+        dam |= dice.maybe(0.3, min_release_m3s=dice.series(0, 8)) | dice.maybe(
+            0.3, final_min_hm3=most / 3
+        )
         dam |= dice.maybe(0.5, final_value_per_hm3=dice.pick(2000, 9000), final_reference_hm3=0.2)
         if name != "Low":
             dam |= {"downstream": "Low", "travel_h": dice.pick(0, 1, 1.5, 7)}

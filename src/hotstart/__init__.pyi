@@ -27,10 +27,12 @@ from .model import Line as Line
 from .model import Link as Link
 from .model import Losses as Losses
 from .model import Reserve as Reserve
+from .model import Reservoir as Reservoir
 from .model import Resource as Resource
 from .model import Scenario as Scenario
 from .model import Schedule as Schedule
 from .model import Storage as Storage
+from .model import Transition as Transition
 from .model import Unit as Unit
 from .model.joining import with_scenarios as with_scenarios
 from .pricing import prices as prices

@@ -28,6 +28,7 @@ class Passage(NamedTuple):
     is_up: bool
     begins_minutes: float
     ends_minutes: float
+    profile: Profile
 
 
 class ProfileAudit:
@@ -66,7 +67,7 @@ class ProfileAudit:
             elif units.starts[row, period] and (row, period) not in promised:
                 profile = Profile() if was_on[period] else self._run_up_for(row, now - stopped)
                 begins, notice = now - profile.minutes, 60 * own[place].notice_h
-                self._pass(Passage(row, period, True, begins, now), profile, is_chosen=True)
+                self._pass(Passage(row, period, True, begins, now, profile), is_chosen=True)
                 detail = "too early a start for its run-up to fit"
                 self._faults.append((Rule.PROFILE, row, period, free - begins, detail))
                 lack = (notice - begins) * (notice > 0)
@@ -85,8 +86,8 @@ class ProfileAudit:
         period = int(np.ceil((60 * hours - _ROUNDING_MINUTES) / self._minutes))
         now, outages = period * self._minutes, np.flatnonzero(units.unable[row, : period + 1])
         profile, ends = self._run_up_for(row, now - stopped), min([period, *outages])
-        passage = Passage(row, period, True, now - profile.minutes, ends * self._minutes)
-        self._pass(passage, profile, is_chosen=False)
+        passage = Passage(row, period, True, now - profile.minutes, ends * self._minutes, profile)
+        self._pass(passage, is_chosen=False)
         wrong = np.flatnonzero(units.on[row, :ends]).tolist()
         wrong += [period] * (
             not outages.size and period < self._count and not units.on[row, period]
@@ -101,11 +102,11 @@ class ProfileAudit:
         period = int(np.floor((stopped + _ROUNDING_MINUTES) / self._minutes))
         cuts = np.flatnonzero(units.unable[row] if period < 0 else units.trips[row])
         ends = min([stopped + profile.minutes, *cuts[cuts >= period] * self._minutes])
-        self._pass(Passage(row, period, False, stopped, ends), profile, is_chosen=period >= 0)
+        self._pass(Passage(row, period, False, stopped, ends, profile), is_chosen=period >= 0)
         return ends
 
-    def _pass(self, passage: Passage, profile: Profile, *, is_chosen: bool) -> None:
-        row, period, is_up, begins, ends = passage
+    def _pass(self, passage: Passage, *, is_chosen: bool) -> None:
+        row, period, is_up, begins, ends, profile = passage
         if not profile.steps or ends <= begins:
             return
         self.passages.append(passage)

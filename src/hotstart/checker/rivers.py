@@ -11,9 +11,9 @@ from hotstart.model.reservoir import HM3_PER_M3S_H
 _HM3_PER_MW, _SHARE_PER_MW = 0.01, 1e-5
 
 
-def arrived_hm3(case: Case, release_m3s: Floats, hours: Floats) -> Floats:
+def arrived_hm3(case: Case, release_m3s: Floats, hours: Floats, until_h: float = np.inf) -> Floats:
     """By reservoir: all that has reached it from upstream by each of these times. That counts what
-    was released before period 1, and nothing that is released after the last."""
+    was released before period 1, and nothing that is released after `until_h`."""
     names, edges_h = [each.name for each in case.reservoirs], np.arange(case.period_count + 1.0)
     edges_h *= case.period_h
 
@@ -26,7 +26,7 @@ def arrived_hm3(case: Case, release_m3s: Floats, hours: Floats) -> Floats:
         if each.downstream is not None:
             earlier = HM3_PER_M3S_H * each.initial_release_m3s * np.minimum(hours, each.travel_h)
             totals[names.index(each.downstream)] += earlier + passed_hm3(
-                own_m3s, hours - each.travel_h
+                own_m3s, np.minimum(hours - each.travel_h, until_h)
             )
     return totals
 

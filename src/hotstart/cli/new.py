@@ -7,7 +7,9 @@ from hotstart.cli.terminal import say
 
 def new(
     file: Annotated[str, Argument(metavar="FILE", help="A workbook (.xlsx), or a folder for CSV.")],
-    kind: Annotated[str, Option(metavar="NAME", help="planner, trader or grid.")] = "planner",
+    kind: Annotated[
+        str, Option(metavar="NAME", help="planner, trader, grid, heat or hydro.")
+    ] = "planner",
     first_day: Annotated[
         str | None, Option("--date", metavar="DATE", help="Its first day; else tomorrow.")
     ] = None,

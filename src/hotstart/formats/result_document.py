@@ -106,6 +106,13 @@ def _add_verdict(document: Document, case: Case, schedule: Schedule, verdict: Ve
 def _add_working(document: Document, case: Case, schedule: Schedule, ledger: Ledger) -> None:
     for storage, level_mwh in zip(case.storage, ledger.level_mwh):
         document["storage"][storage.name]["level_mwh"] = plain(level_mwh)
+    for plant, heat_mw in zip(case.units, ledger.heat_mw):
+        if plant.gives_heat:
+            document["units"][plant.name]["heat_mw"] = plain(heat_mw)
+    for dam, volume_hm3, release_m3s in zip(case.reservoirs, ledger.volume_hm3, ledger.release_m3s):
+        document["reservoirs"][dam.name] |= plain(
+            {"volume_hm3": volume_hm3, "release_m3s": release_m3s}
+        )
     if case.lines:
         document["lines"] = {
             line.name: plain({"flow_mw": flow_mw, "overload_mw": overload_mw})

@@ -13,6 +13,9 @@ def running_by_output(case: Case, output_mw: Floats, stated: Floats) -> Flags:
     on = np.where(np.isnan(stated), output_mw > _DUST_MW, stated > 0.5)
     doubtful = []
     for row, unit in enumerate(case.units):
+        if unit.has_profiles:
+            # Below its minimum it is on its way up or down.
+            on[row] &= (stated[row] > 0.5) | (output_mw[row] > unit.p_min_mw - _DUST_MW)
         if unit.p_min_mw > 0:
             continue
         # Such a unit can run at no output, and is taken to do so only where it has to run.

@@ -22,14 +22,19 @@ _PLACES = {
     "unserved_mw": ("buses", "unserved_mw"),
     "link_mw": ("links", "flow_mw"),
     "level_mwh": ("storage", "level_mwh"),
+    "heat_mw": ("units", "heat_mw"),
+    "second_fuel": ("units", "second_fuel"),
+    "spill_m3s": ("reservoirs", "spill_m3s"),
 }
-_OPTIONAL = ("on", "level_mwh")
+_NONE_IF_ABSENT = ("heat_mw", "second_fuel")
+_OPTIONAL = ("on", "level_mwh", *_NONE_IF_ABSENT)
 _NOUNS = {
     "units": "unit",
     "renewables": "resource",
     "storage": "storage",
     "buses": "bus",
     "links": "link",
+    "reservoirs": "reservoir",
 }
 
 
@@ -43,6 +48,7 @@ def schedule_to_document(schedule: Schedule | None) -> Document:
         "storage": schedule.storage_names,
         "buses": schedule.bus_names,
         "links": schedule.link_names,
+        "reservoirs": schedule.reservoir_names,
     }
     for array, (section, key) in sorted(_PLACES.items()):
         table = schedule.on.astype(int) if array == "on" else getattr(schedule, array)
@@ -69,6 +75,7 @@ def schedule_from_document(document: Document, case: Case) -> Schedule:
         "renewables": case.resources,
         "storage": case.storage,
         "links": case.links,
+        "reservoirs": case.reservoirs if document.get("reservoirs") else (),
         # Buses hold only what is unserved, which most schedules have no need to say.
         "buses": case.power_buses if document.get("buses") else (),
     }
@@ -82,7 +89,7 @@ def schedule_from_document(document: Document, case: Case) -> Schedule:
         raise InputError(problems)
 
     def table(section: str, key: str) -> Floats:
-        unknown = [np.nan] * case.period_count
+        unknown = [0.0 if key in _NONE_IF_ABSENT else np.nan] * case.period_count
         rows = [document[section][name].get(key, unknown) for name in names[section]]
         return np.array(rows, dtype=float).reshape(len(rows), case.period_count)
 
@@ -113,7 +120,7 @@ def _section_problems(held: Any, section: str, wanted: list[str], case: Case) ->
     noun = _NOUNS[section]
     keys = [key for place, key in _PLACES.values() if place == section]
     if not isinstance(held, dict) or not all(isinstance(entry, dict) for entry in held.values()):
-        shape = ", ".join(f'"{key}": [...]' for key in keys if key != "level_mwh")
+        shape = ", ".join(f'"{key}": [...]' for key in keys if key not in _OPTIONAL[1:])
         yield Fault(f'must hold each {noun} by name, as {{"NAME": {{{shape}}}}}', (section,))
         return
     missing = [name for name in wanted if name not in held]

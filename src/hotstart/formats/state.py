@@ -15,7 +15,7 @@ from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.layout import STATE
 from hotstart.formats.tables.settings import Settings
 from hotstart.formats.tables.values import OfSize
-from hotstart.model import Case, Fault, InputError, Storage, Unit, by_period
+from hotstart.model import Case, Fault, InputError, by_period
 
 
 class Measured(NamedTuple):
@@ -26,6 +26,7 @@ class Measured(NamedTuple):
     hours: float | None = None
     mw: float | None = None
     level_mwh: float | None = None
+    volume_hm3: float | None = None
 
 
 def read_state(source: Any, case: Case) -> dict[str, Measured]:
@@ -36,27 +37,27 @@ def read_state(source: Any, case: Case) -> dict[str, Measured]:
         grid = grid_of(STATE.name, source, STATE.key)
     else:
         grid = grid_from_file(as_path(source))
-    plants: dict[str, Unit | Storage] = {unit.name: unit for unit in case.units}
-    plants |= {store.name: store for store in case.storage}
+    sizes = {each.name: each.volume_max_hm3 for each in case.reservoirs}
+    sizes |= {unit.name: unit.p_max_mw for unit in case.units}
+    sizes |= {store.name: by_period(store.energy_max_mwh, 1)[0] for store in case.storage}
+    holders = {"level_mwh": ("store", case.storage), "volume_hm3": ("reservoir", case.reservoirs)}
     draft = Draft({STATE.name: grid}, grid.file, Settings(grid.file), Instructions(), {})
     if (choice := draft.open(STATE)) is None or not choice.table:
         empty = Fault("has no rows; give one to each unit or store", file=grid.file)
         raise InputError(draft.problems() or empty)
-    table = choice.settle([["name"], list(STATE.columns)[1:]], plants)
+    table = choice.settle([["name"], list(STATE.columns)[1:]], sizes)
     for key in table.matches:
         settle_measure(table, key)
-    names, found = owners(draft, table, plants), {}
+    names, found = owners(draft, table, sizes), {}
     for index, (name, record) in enumerate(zip(names, table.records("name"))):
         if name is None:
             continue
         if name in found:
             table.refuse("is a duplicate; give each one row", index, "name")
-        plant = plants[name]
-        is_unit = isinstance(plant, Unit)
-        size = plant.p_max_mw if isinstance(plant, Unit) else by_period(plant.energy_max_mwh, 1)[0]
-        if is_unit and "level_mwh" in record:
-            table.refuse("is for a store, and this is a unit; clear it", index, "level_mwh")
-        record = {key: x * size if type(x) is OfSize else x for key, x in record.items()}
+        for key, (noun, own) in holders.items():
+            if key in record and all(each.name != name for each in own):
+                table.refuse(f"is for a {noun}, and this is none; clear it", index, key)
+        record = {key: x * sizes[name] if type(x) is OfSize else x for key, x in record.items()}
         fault = partial(lambda row, message, key: table.problem(message, row, key), index)
         found[name] = Measured(fault, **record)
     table.tell_of_guesses()

@@ -11,13 +11,13 @@ from hotstart.formats.atomic import PathLike, write_atomically
 from hotstart.formats.source import as_path
 from hotstart.formats.tables.grid import Cell, Grid
 from hotstart.formats.tables.instructions import Instructions
-from hotstart.formats.tables.layout import LAYOUTS, SETTINGS
+from hotstart.formats.tables.layout import LAYOUTS, SETTINGS, SPECIALIST
 from hotstart.formats.tables.reader import case_from_grids
 from hotstart.formats.tables.saving import workbook_of
 from hotstart.formats.writing import write
 from hotstart.model import Fault, InputError
 
-KINDS = ("planner", "trader", "grid")
+KINDS = ("planner", "trader", "grid", "heat", "hydro")
 
 _HOURS = np.arange(48)
 _UNIT_COLUMNS = (
@@ -55,7 +55,8 @@ class _Example(NamedTuple):
 def new(path: PathLike, kind: str = "planner", *, first_day: date | str | None = None) -> None:
     """Write a template with two days in it, from `first_day` or else tomorrow. It never overwrites.
 
-    `kind` is planner (least cost), trader (most profit) or grid (least cost on a network).
+    `kind` is planner (least cost), trader (most profit), grid (least cost on a network), heat (a
+    city's heat and power, in the market) or hydro (a river, in the market).
     """
     target = as_path(path)
     if kind not in KINDS:
@@ -63,8 +64,10 @@ def new(path: PathLike, kind: str = "planner", *, first_day: date | str | None =
     if os.path.lexists(target):
         raise InputError(Fault("exists already; choose another name", file=str(target)))
     example = _planner(datetime.combine(_day(first_day), time()))
-    if kind != "planner":
-        (_sell_at_a_price if kind == "trader" else _put_on_a_grid)(example)
+    if kind in ("trader", "heat", "hydro"):
+        _sell_at_a_price(example)
+    if change := {"grid": _put_on_a_grid, "heat": _heat_a_city, "hydro": _run_a_river}.get(kind):
+        change(example)
     tables = {name: _rows(name, records) for name, records in example.tables.items()}
     if target.suffix.casefold() == ".xlsx":
         write_atomically(target, workbook_of(tables, example.settings))
@@ -87,7 +90,9 @@ def _rows(table: str, records: Sequence[dict[str, Cell]]) -> list[list[Cell]]:
     """The columns that the example uses come first. Times stand in for periods' numbers."""
     header = [key for record in records for key in record]
     if table not in ("periods", "availability"):
-        header += [_BY_TIME.get(key, key) for key in LAYOUTS[table].columns]
+        header += [
+            _BY_TIME.get(key, key) for key in LAYOUTS[table].columns if key not in SPECIALIST
+        ]
     header = list(dict.fromkeys(header))
     return [header, *([record.get(key, "") for key in header] for record in records)]
 
@@ -136,6 +141,60 @@ def _sell_at_a_price(example: _Example) -> None:
         net_mw = row.pop("demand_mw") - row[f"{_WIND}.p_max_mw"]
         row["price"] = round(0.2 * net_mw - 42, 1)
         del row["reserve_mw"]
+
+
+def _only_the_market(example: _Example) -> None:
+    for row in example.tables["periods"]:
+        del row[f"{_WIND}.p_max_mw"]
+    example.tables.update(resources=[], storage=[], availability=[])
+
+
+def _heat_a_city(example: _Example) -> None:
+    _only_the_market(example)
+    tables, cold = example.tables, (1 + np.cos((_HOURS - 4) * np.pi / 12)) / 2
+    heat_mw = (150 + 50 * cold + 70 * _hump(7, 2) + 45 * _hump(19, 2.5)).round().astype(int)
+    for row, demand_mw, cop in zip(tables["periods"], heat_mw.tolist(), 3.3 - 0.5 * cold):
+        row |= {"heat_demand_mw": demand_mw, "Harbour heat pump.cop": round(float(cop), 2)}
+    tables["units"] = _records(
+        (
+            *("name", "carrier", "fuel", "p_min_mw", "p_max_mw", "heat_rate", "cost_linear"),
+            *("power_to_heat", "power_loss", "heat_max_mw", "start_cost", "min_up_h", "initial_h"),
+        ),
+        ("Quay CHP", "power", "gas", 70, 180, 6.6, 3, 0.9, 0.15, 150, 9000, 4, 12),
+        ("Mill CHP", "power", "wood", 12, 35, 13.5, 5, 0.42, "", "", 3000, 8, 100),
+        ("Harbour heat pump", "heat", "", 8, 40, "", 2, "", "", "", 100, "", -5),
+        ("Town boiler", "heat", "gas", 0, 160, 3.9, 1, "", "", "", "", "", 5),
+    )
+    tables["fuels"] = _records(("name", "price", "co2_t"), ("gas", 9.5, 0.056), ("wood", 7, 0))
+    tank = {"name": "Hot water tank", "carrier": "heat", "energy_max_mwh": 600}
+    tank |= {"charge_max_mw": 100, "discharge_max_mw": 100, "standing_loss_per_h": 0.001}
+    tables["storage"] = [tank | {"initial_mwh": 250, "final_min_mwh": 250}]  # type: ignore[list-item]
+
+
+def _run_a_river(example: _Example) -> None:
+    _only_the_market(example)
+    tables = example.tables
+    del tables["fuels"], example.settings["co2_price"]
+    for row, inflow_m3s in zip(tables["periods"], (42 + 9 * _hump(16, 4)).round().tolist()):
+        row["Tarn.inflow_m3s"] = inflow_m3s
+    tables["units"] = _records(
+        ("name", "reservoir", "mw_per_m3s", "p_min_mw", "p_max_mw", "start_cost"),
+        ("Tarn 1", "Tarn", 1.6, 30, 90, 400),
+        ("Tarn 2", "Tarn", 1.55, 30, 90, 400),
+        ("Gorge", "Gorge pond", 0.7, 20, 80, 250),
+        ("Weir", "Weir", 0.12, 1, 14, 20),
+    )
+    tables["reservoirs"] = _records(
+        (
+            *("name", "volume_min_hm3", "volume_max_hm3", "initial_hm3", "final_value_per_hm3"),
+            *("inflow_m3s", "min_release_m3s", "downstream", "travel_h", "initial_release_m3s"),
+        ),
+        ("Tarn", 5, 40, 22, 62_000, "", "", "Gorge pond", 2, 30),
+        ("Gorge pond", 0.3, 1.8, 1, 21_000, 6, 12, "Weir", 1.5, 35),
+        ("Weir", "", 0, "", "", 2, "", "", "", ""),
+    )
+    for row in tables["reservoirs"]:
+        row["final_reference_hm3"] = row["initial_hm3"]
 
 
 def _put_on_a_grid(example: _Example) -> None:

@@ -31,6 +31,14 @@ _NO_TIME = (
     "Cure: allow more time, or set unserved_price and reserve_shortfall_price to see where the "
     "case falls short."
 )
+_HEAT_SHORTAGE_CURE = (
+    "Cure: lower the heat demand, or add a boiler. To schedule anyway, add a resource with the "
+    "carrier heat and a high price."
+)
+_HEAT_SURPLUS_CURE = (
+    "Cure: add a heat store, or a cooler: a resource with the carrier heat and a negative p_min_mw."
+)
+_TIED_PLANTS = "No schedule keeps the rules that tie configurations or reservoirs together, whatever the demand."
 _HAIR = (
     "No schedule meets every rule, but one misses by under 0.000001 MW.\n"
     "Cure: look for a demand or a limit that was rounded the wrong way."
@@ -48,7 +56,10 @@ def closest_reason(case: Case, run: Run) -> str:
     is_quick = closest.seconds < _QUICK_SECONDS
     if (nearest := closest.found_best) is None:
         lone = _contradictions(free, run) if closest.infeasible else ()
-        return wording.paragraphs(lone) or _NO_TIME
+        if (reason := wording.paragraphs(lone)) or not closest.infeasible:
+            return reason or _NO_TIME
+        cures = _cure_lines(tested_cures(free, run)) or ["Cure: ease their limits."]
+        return "\n".join([_TIED_PLANTS, *cures])
     findings = _Findings(free, without_imbalance(free, nearest), islands)
     if not (found := wording.paragraphs(findings)):
         return _HAIR
@@ -77,7 +88,7 @@ def _contradictions(case: Case, run: Run) -> Iterator[str]:
         if run.remaining_seconds < 1 or run.should_stop():
             return
         tables: dict[str, list[Unit | Storage]] = {table: [] for table in TABLES}
-        tables["units" if isinstance(element, Unit) else "storage"] = [element.replace(bus=None)]
+        tables["units" if isinstance(element, Unit) else "storage"] = [_by_itself(element)]
         alone = case.replace(
             objective="profit",
             price=0.0,
@@ -86,6 +97,8 @@ def _contradictions(case: Case, run: Run) -> Iterator[str]:
             unserved_price=None,
             losses=None,
             min_inertia_mws=None,
+            heat_demand_mw=None,
+            transitions=(),
             **tables,
         )
         if attempt(alone, run, _QUICK_SECONDS).infeasible:
@@ -93,6 +106,13 @@ def _contradictions(case: Case, run: Run) -> Iterator[str]:
             fault = "cannot keep its own rules, whatever the demand."
             yield "\n".join([f"{element.noun.capitalize()} {element.name} {fault}", *cures])
             return
+
+
+def _by_itself(element: Unit | Storage) -> Unit | Storage:
+    fields = type(element).model_fields
+    ties = ("bus", "carrier", "heat_bus", "heat_max_mw", "cop", "power_to_heat", "power_loss")
+    ties += ("plant", "reservoir", "mw_per_m3s", "second_fuel")  # type: ignore[assignment]
+    return element.replace(**{each: fields[each].default for each in ties if each in fields})
 
 
 class _Findings:
@@ -107,6 +127,7 @@ class _Findings:
     def __iter__(self) -> Iterator[str]:
         for buses in self.islands:
             yield from self._balance(buses)
+        yield from self._heat()
         yield from self._reserve()
         yield from self._lines()
         yield from self._limits()
@@ -130,7 +151,9 @@ class _Findings:
         island = case.power_buses[buses[0]].name if place else None
         bus_names = {case.power_buses[bus].name for bus in buses} if case.power_buses else {None}
         elements: list[Unit | Storage] = [*case.units, *case.storage]
-        local = {each.name for each in elements if each.bus in bus_names}
+        local = {
+            each.name for each in elements if each.carrier == "power" and each.bus in bus_names
+        }
         for way in ("short", "over"):
             key = (Rule.BALANCE, island, way)
             amounts_mw = self._amounts_mw(
@@ -148,6 +171,25 @@ class _Findings:
                 parts = [*obstacles.held_up(case, schedule, period)]
                 parts += obstacles.idle_storage(case, schedule, period, "charge")
             yield self._paragraph(fault, amounts_mw, [p for p in parts if p.name in local], cure)
+
+    def _heat(self) -> Iterator[str]:
+        case = self.case
+        broken = [found for found in self.violations if found.rule == Rule.HEAT_BALANCE]
+        for name, way in dict.fromkeys((found.unit, found.detail) for found in broken):
+            amounts_mw = self._amounts_mw(x for x in broken if (x.unit, x.detail) == (name, way))
+            network, period = case.heat_networks.index(name or "heat"), int(amounts_mw.argmax())
+            heat_mw = check(case, self.schedule).ledger.heat_mw[:, period]
+            demand = wording.mw(case.network_heat_demand_mw[network, period])
+            parts = [
+                Part(f"heat given, towards a demand of {demand}", plant.name, given_mw)
+                for plant, given_mw in zip(case.plants, heat_mw)
+                if plant.gives_heat and case.heat_network_of(plant) == network
+            ]
+            place = f" in {name}" * bool(name)
+            fault, cure = f"Heat falls short of its demand{place}", _HEAT_SHORTAGE_CURE
+            if way == "over":
+                fault, cure = f"There is too much heat{place}", _HEAT_SURPLUS_CURE
+            yield self._paragraph(fault, amounts_mw, parts, cure)
 
     def _reserve(self) -> Iterator[str]:
         case, short = self.case, [found for found in self.violations if found.rule == Rule.RESERVE]

@@ -25,9 +25,12 @@ _LIMITS = {
         *("max_energy_mwh", "max_starts", "max_up_h"),
         *("min_up_h", "min_down_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h", "must_run"),
         *("startup_limit_mw", "shutdown_limit_mw", "availability", "zones", "p_min_mw"),
+        *("notice_h", "start_profile", "stop_profile", "run_up_mw_per_min", "run_down_mw_per_min"),
+        *("starts_in_h", "heat_max_mw"),
     ),
     "resources": ("p_min_mw",),
     "links": ("p_min_mw",),
+    "reservoirs": ("min_release_m3s", "final_min_hm3", "volume_min_hm3"),
 }
 _MOST_SECONDS = 8.0
 
@@ -41,6 +44,10 @@ def tested_cures(case: Case, run: Run) -> list[str]:
         cures.append("reserve_mw")
     if case.min_inertia_mws and _has_schedule(case.replace(min_inertia_mws=None), trials):
         cures.append("min_inertia_mws")
+    for plant in dict.fromkeys(each.plant for each in case.transitions):
+        others = [each for each in case.transitions if each.plant != plant]
+        if _has_schedule(case.replace(transitions=others), trials):
+            cures.append(f"the transitions of {plant}")
     for table, field, rows in _limits_in_use(case):
         suffices = partial(_dropping_suffices, case, table, field, trials)
         if suffices(rows):

@@ -44,6 +44,8 @@ def held_up(case: Case, schedule: Schedule, period: int) -> Iterator[Part]:
         unit = case.units[row]
         if above[row]:
             cause = f"held up by {causes.get(unit.name) or _other_cause(unit, output_mw[row])}"
+        elif not schedule.on[row, period]:
+            cause = "on its run-up or run-down"
         elif unit.name in causes:
             cause = f"held on by {causes[unit.name]}"
         else:
@@ -92,7 +94,7 @@ def _first_broken(
         unit.name: words
         for rule, words in reversed(RULE_WORDS.items())
         for unit in case.units
-        if (rule, unit.name) in broken
+        if (rule, unit.name) in broken or (unit.plant and (rule, unit.plant) in broken)
     }
 
 

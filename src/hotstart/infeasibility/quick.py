@@ -7,6 +7,7 @@ import numpy as np
 
 from hotstart.checker import TOLERANCE_MW
 from hotstart.infeasibility import wording
+from hotstart.infeasibility.rivers import dry_rivers
 from hotstart.infeasibility.supply import Region, SupplyRange
 from hotstart.infeasibility.wording import Part, by_cause, listed, mw, period_name
 from hotstart.model import Case, Floats
@@ -19,13 +20,21 @@ def quick_reason(case: Case) -> str | None:
         return next((f"In scenario {each.name}:\n{text}" for each, text in reasons if text), None)
     supply = SupplyRange(case)
     # Each stage relies on those before it finding nothing.
-    for stage in (
-        chain(supply.units.contradictions(), supply.storage.contradictions()),
-        _imbalances(supply, supply.islands()),
-        _imbalances(supply, supply.cut_off_buses()),
-        _reserve_shortage(supply),
-        _steep_steps(supply),
-    ):
+    stages = [
+        chain(supply.units.contradictions(), supply.storage.contradictions(), dry_rivers(case))
+    ]
+    # The other tests take all output for power, and an idle unit's for none.
+    if not (case.heat_networks or any(unit.has_profiles for unit in case.units)):
+        stages += map(
+            chain,
+            (
+                _imbalances(supply, supply.islands()),
+                _imbalances(supply, supply.cut_off_buses()),
+                _reserve_shortage(supply),
+                _steep_steps(supply),
+            ),
+        )
+    for stage in stages:
         if reason := wording.paragraphs(stage):
             return reason
     return None

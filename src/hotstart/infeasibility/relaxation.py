@@ -6,7 +6,7 @@ import numpy as np
 
 from hotstart.methods import registry
 from hotstart.methods.run import Run
-from hotstart.model import Case, Resource, Schedule, Unit
+from hotstart.model import Case, Resource, Schedule, Storage, Unit
 from hotstart.model.joining import in_each_scenario
 from hotstart.problem.system import system_of
 
@@ -17,6 +17,8 @@ _COST_FIELDS = {field for field in Unit.model_fields if "cost" in field or "valv
     *("cold_after_h", "cooling_h", "start_steps", "fuel_price")
 }
 _FUEL_FIELDS = {"heat_rate", "no_load_fuel_per_h", "start_fuel", "fuel_curve", "start_fuel_steps"}
+_FUEL_FIELDS |= {"second_fuel"}
+_STORE_COSTS = [field for field in Storage.model_fields if "cost" in field or "value" in field]
 
 
 class Penalties(NamedTuple):
@@ -47,7 +49,10 @@ def without_costs(case: Case) -> Case:
         **free(case, "price", "unserved_price", "reserve_shortfall_price", "co2_price"),
         units=[_rules_of(*each, counts_fuel) for each in zip(case.units, case.starts_free)],
         resources=freed("resources", "price"),
-        storage=freed("storage", "charge_cost", "discharge_cost", "final_value_per_mwh"),
+        storage=freed("storage", *_STORE_COSTS),
+        fuels=freed("fuels", "price"),
+        reservoirs=freed("reservoirs", "final_value_per_hm3"),
+        transitions=freed("transitions", "cost"),
         lines=freed("lines", "overload_price"),
         links=freed("links", "price"),
         reserves=freed("reserves", "price", "shortfall_price"),
@@ -67,7 +72,7 @@ def _rules_of(unit: Unit, starts_free: bool, counts_fuel: bool) -> Unit:
 
 
 def with_penalties(case: Case, buses: list[str | None], penalties: Penalties) -> Case:
-    """Balance (at these buses), reserves, lines and limits give way at a price, if they have none.
+    """Balance (at these buses, and of heat), reserves, lines and limits give way at a price, if they have none.
 
     The resources that stand for the imbalance come after the case's own.
     """
@@ -76,17 +81,20 @@ def with_penalties(case: Case, buses: list[str | None], penalties: Penalties) ->
         np.abs(system.demand_mw)
         + (np.abs(case.bus_demand_mw).sum(axis=0) if len(case.power_buses) > 1 else 0.0)
         + np.maximum(system.resource_max_mw, -system.resource_min_mw).sum(axis=0)
-        + sum(unit.p_max_mw for unit in case.units)
+        + sum(unit.p_max_mw / min(unit.power_to_heat or 1.0, 1.0) for unit in case.units)
+        + case.network_heat_demand_mw.sum(axis=0)
         + sum(
             np.max(store.charge_max_mw) + np.max(store.discharge_max_mw) for store in case.storage
         )
     ).max(initial=1.0)
     ways = [{"p_max_mw": ample_mw, "price": penalties.imbalance}]
     ways += [{"p_min_mw": -ample_mw, "p_max_mw": 0, "price": -penalties.imbalance}]
+    heated = case.heat_networks if case.heat_buses else [None] * len(case.heat_networks)
+    places = [*((bus, "power") for bus in buses), *((bus, "heat") for bus in heated)]
     imbalances = [
         # No name from a spreadsheet holds a null character.
-        Resource(name=f"\0{index} {way['price']}", bus=bus, **way)
-        for index, bus in enumerate(buses)
+        Resource(name=f"\0{index} {way['price']}", bus=bus, carrier=carrier, **way)
+        for index, (bus, carrier) in enumerate(places)
         for way in ways
     ]
 

@@ -8,7 +8,7 @@ import numpy as np
 from hotstart.model.case import Case
 from hotstart.model.errors import InputError
 from hotstart.model.limit import calendar_numbers
-from hotstart.model.record import Floats, Integers
+from hotstart.model.record import Floats, Integers, by_period
 from hotstart.model.schedule import Schedule
 from hotstart.model.verdict import Ledger
 
@@ -21,10 +21,12 @@ _LEDGER_TABLES = (
 
 def unit_tables(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, np.ndarray]:
     """By column, unit and period. `cost` is the sum of the other costs."""
+    heat_mwh = ledger.heat_mw[: len(case.units)] * case.counted_h
     return {
         "hours_on": schedule.on_share * case.period_h,
         "starts": ledger.starts * 1,
-        "energy_mwh": schedule.output_mw * case.counted_h,
+        "energy_mwh": ledger.power_mw[: len(case.units)] * case.counted_h,
+        **({"heat_mwh": heat_mwh} if case.heat_networks else {}),
         **{name: getattr(ledger, name)[: len(case.units)] for name in _LEDGER_TABLES},
         "cost": ledger.unit_cost,
     }
@@ -35,17 +37,32 @@ def unit_totals(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, Flo
 
 
 def fuel_names(case: Case) -> list[str]:
-    """By unit. There are none if no unit names or burns any."""
+    """By unit, and then the second fuels. There are none if no unit names or burns any."""
     has_fuels = any(unit.fuel or unit.burns_fuel for unit in case.units)
-    return [unit.fuel or _NO_NAME for unit in case.units] * has_fuels
+    seconds = [unit.second_fuel for unit in case.units if unit.second_fuel]
+    return [*(unit.fuel or _NO_NAME for unit in case.units), *seconds] * has_fuels
 
 
 def fuel_tables(case: Case, schedule: Schedule, ledger: Ledger) -> dict[str, np.ndarray]:
     """By column, then by each of the `fuel_names`, and then by period."""
     names = fuel_names(case)
     burns = np.array([[own == name for own in names] for name in dict.fromkeys(names)], dtype=int)
-    burns = burns.reshape(len(burns), len(case.units))
-    return {key: burns @ table for key, table in unit_tables(case, schedule, ledger).items()}
+    burns, tables = (
+        burns.reshape(len(burns), len(names) or len(case.units)),
+        unit_tables(case, schedule, ledger),
+    )
+    if dual := [row for row, unit in enumerate(case.units) if unit.second_fuel]:
+        # A second fuel takes its own amounts, and its share of the unit's energy.
+        share = ledger.second_fuel / ledger.fuel.clip(1e-12)
+        carbon_cost = ledger.second_fuel_co2_t * by_period(case.co2_price, case.period_count)
+        moved = {"fuel": ledger.second_fuel, "co2_t": ledger.second_fuel_co2_t}
+        moved |= {"fuel_cost": ledger.second_fuel_cost, "carbon_cost": carbon_cost}
+        moved |= {"cost": ledger.second_fuel_cost + carbon_cost}
+        moved |= {key: share * tables[key] for key in tables if key.endswith("_mwh")}
+        for key, table in tables.items():
+            own = moved.get(key, 0 * table)
+            tables[key] = np.vstack([table - own, own[dual]])
+    return {key: burns @ table for key, table in tables.items()}
 
 
 def fuel_totals(case: Case, schedule: Schedule, ledger: Ledger) -> list[dict[str, Any]]:

@@ -31,6 +31,7 @@ class Prices:
     """`energy` is per MWh, with a row per period and a column per bus (or the one, "system").
     `reserve` is per MW and hour, and so is each column of `reserves`. `accounts` has a row per
     unit, resource and store. `limits` is the result's, with the `worth` of easing each by one unit.
+    `heat` is per MWh, with a column per heat network, and `water` per hm³, with one per reservoir.
 
     `converged` is False if the search for convex-hull prices ran out of time.
     """
@@ -42,6 +43,8 @@ class Prices:
     converged: bool = True
     reserves: pd.DataFrame = field(default_factory=_no_rows)
     limits: pd.DataFrame = field(default_factory=_no_rows)
+    heat: pd.DataFrame = field(default_factory=_no_rows)
+    water: pd.DataFrame = field(default_factory=_no_rows)
 
     def __repr__(self) -> str:
         energy, uplift = self.energy.to_numpy(), self.accounts["uplift"].sum()
@@ -94,4 +97,6 @@ def prices_within(case: Case, schedule: Schedule, kind: Kind, time_limit: float 
     reserves = period_frame(case, duals.reserves, [each.name for each in case.all_reserves])
     limits = limit_frame(case, books.ledger)
     limits["worth"] = duals.limits * (limits["binds"] | (kind != "marginal")) + 0.0
-    return Prices(kind, energy, reserve, accounts, converged, reserves, limits)
+    heat = period_frame(case, duals.heat, case.heat_networks)
+    water = period_frame(case, duals.water, [each.name for each in case.reservoirs])
+    return Prices(kind, energy, reserve, accounts, converged, reserves, limits, heat, water)

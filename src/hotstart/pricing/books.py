@@ -28,8 +28,7 @@ class Books:
         if not verdict.ok:
             raise InputError(f"the schedule breaks a rule ({verdict.violations[0]}); solve again")
         self.ledger = ledger = verdict.ledger
-        net_mw = schedule.discharge_mw - schedule.charge_mw
-        self.power_mw = np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+        self.power_mw = ledger.power_mw
         stores, resource_price = stores_of(case), system_of(case).resource_price
         per_h = (
             resource_price[: len(case.resources)] * schedule.resource_mw,
@@ -40,6 +39,7 @@ class Books:
         )
         left_mwh = ledger.level_mwh[:, -1] - [store.final_reference_mwh for store in case.storage]
         self.cost[len(self.cost) - len(left_mwh) :] -= stores.final_value * left_mwh
+        self.cost[len(self.cost) - len(left_mwh) :] += ledger.store_start_cost.sum(axis=1)
 
     def accounts(self, rates: Duals | None = None) -> pd.DataFrame:
         """A profit case needs no `rates`."""
@@ -53,6 +53,9 @@ class Books:
             rates = Duals(market[np.newaxis], 0 * market, sold, np.zeros(0))
         reserve_revenue = self.reserve_revenue(rates)
         revenue = self.energy_revenue(rates.energy) + reserve_revenue
+        if len(rates.heat):
+            heat = rates.heat[[case.heat_network_of(each) for each in self.elements]]
+            revenue += (heat * self.ledger.heat_mw) @ case.counted_h
         columns = {
             "type": [element.noun for element in self.elements],
             "energy_mwh": self.power_mw @ case.counted_h,

@@ -7,7 +7,7 @@ import numpy as np
 from hotstart.methods.exact.decomposition import Decomposition, convex_hull_prices
 from hotstart.methods.exact.milp import Milp
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
-from hotstart.model import Case, Floats, InputError, features_of, warn
+from hotstart.model import Case, Feature, Floats, InputError, features_of, warn
 from hotstart.pricing.books import Books
 from hotstart.problem.building import problem_of
 from hotstart.problem.duals import Duals
@@ -16,11 +16,15 @@ from hotstart.problem.storage import stores_of
 from hotstart.problem.supply import Doings, store_rooms_mw, unit_supply
 from hotstart.problem.system import system_of
 
+# No uplift is defined for a part of a plant, a heat network or a river that schedules itself.
+_TIED_BY_BLOCKS = {Feature.CONFIGURATIONS, Feature.SECOND_FUEL, Feature.HEAT, Feature.RIVERS}
+_TIED_BY_BLOCKS |= {Feature.STORE_STARTS}
+
 
 def hull_prices(books: Books, time_limit: float) -> tuple[Duals, Floats, bool]:
     """The prices, the uplift of each unit, resource and store, and whether they converged."""
     case = books.case
-    if beyond := features_of(case) - Decomposition.supports:
+    if beyond := features_of(case) - (Decomposition.supports - _TIED_BY_BLOCKS):
         raise InputError(
             f"convex-hull prices cannot handle {' or '.join(sorted(beyond))}; use marginal prices"
         )

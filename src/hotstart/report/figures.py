@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from hotstart.model import by_period
+from hotstart.report.kinds import heat_figures, river_figures
 from hotstart.report.proof import proof_figure
 from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.scenarios import scenario_figures
@@ -17,6 +18,7 @@ _MOST_CELLS = 200_000
 _MOST_NAMED_ROWS = 40
 _MOST_BARS = 20
 _MOST_BUSES = 6
+_PASSING = 0.35  # The shade of a unit on its profile, between off at 0 and on at 1.
 _OUT, _OFF, _ON = "#f3b4ae", "#f3f5f7", "#8db8e2"
 
 
@@ -34,6 +36,7 @@ def figures_of(review: Review) -> dict[str, Figure]:
         "reserve": _reserve,
     }
     found = {name: make(review, time) for name, make in makers.items()}
+    found |= heat_figures(review, time) | river_figures(review, time)
     found |= scenario_figures(review, time) if review.scenarios else {}
     found |= {"costs": _costs(review), "proof": proof_figure(review.result)}
     return {name: figure for name, figure in found.items() if figure and figure.traces}
@@ -85,14 +88,15 @@ def _position(review: Review, time: TimeAxis) -> Figure | None:
 
 
 def _commitment(review: Review, time: TimeAxis) -> Figure | None:
-    on, out, names = review.schedule.on, review.units.out, review.schedule.unit_names
+    on, out, names = review.schedule.on, review.units.unable, review.schedule.unit_names
     is_small = len(on) <= MOST_NAMED
     shown = np.flatnonzero(on.any(axis=1) | out.any(axis=1) | is_small)
     if not (on.any() or out.any()):
         return None
     if len(shown) > _MOST_NAMED_ROWS:
         shown = shown[np.argsort(-on[shown].sum(axis=1), kind="stable")]
-    state = time.mean(review.schedule.on_share[shown] - out[shown])
+    passes = (review.schedule.output_mw > NOISE_MW) & ~on
+    state = time.mean(np.where(passes, _PASSING, review.schedule.on_share - out)[shown])
     rows, is_named = [label(names[unit]) for unit in shown], len(shown) <= _MOST_NAMED_ROWS
     if state.size > _MOST_CELLS:
         groups = np.array_split(np.arange(len(shown)), _MOST_CELLS // state.shape[1])
@@ -111,6 +115,7 @@ def _commitment(review: Review, time: TimeAxis) -> Figure | None:
         "hovertemplate": "%{y}<br>%{x}<extra></extra>",
     }
     caption = "Blue is on, and grey off." + " Red is an outage." * bool(out.any())
+    caption += " Pale blue is running up or down." * bool(passes.any())
     caption += " Paler blue is on in some scenarios." * bool(
         (review.schedule.on_share[on] < 0.999).any()
     )

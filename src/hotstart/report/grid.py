@@ -23,7 +23,8 @@ def binding_lines(review: Review) -> Sheet:
         line, spread = elements[row], BLANK
         ends = [line.from_bus, line.to_bus][:: 1 if flow_mw[row, is_full].mean() >= 0 else -1]
         if review.prices is not None:
-            sent, received = review.prices.energy[ends].to_numpy()[is_full].T
+            by_bus = review.prices.heat if ends[0] in review.prices.heat else review.prices.energy
+            sent, received = by_bus[ends].to_numpy()[is_full].T
             spread = money((received - sent).mean())
         is_line = row < len(case.lines)
         rows.append(

@@ -59,6 +59,8 @@ def tiles(review: Review) -> list[tuple[str, str]]:
         ("Net sales" if review.is_trade else "Energy served", f"{whole(served_mwh)} MWh"),
         ("Peak", f"{whole(load_mw.max())} MW"),
     ]
+    heat_mwh = float(review.mwh(case.network_heat_demand_mw.sum(axis=0)))
+    found += [("Heat served", f"{whole(heat_mwh)} MWh")] * bool(case.heat_networks)
     found += [("Starts", whole(ledger.starts.sum()))] * bool(case.units)
     return found + [("Carbon", f"{whole(ledger.co2_t.sum())} t CO₂")] * bool(ledger.co2_t.any())
 
@@ -68,6 +70,8 @@ def size_text(case: Case) -> str:
         ("unit", "units"): len(case.units),
         ("resource", "resources"): len(case.resources),
         ("store", "stores"): len(case.storage),
+        ("reservoir", "reservoirs"): len(case.reservoirs),
+        ("heat network", "heat networks"): len(case.heat_networks),
         ("bus", "buses"): len(case.power_buses),
         ("scenario", "scenarios"): len(case.scenarios),
         ("period", "periods"): case.period_count,

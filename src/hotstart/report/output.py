@@ -14,6 +14,7 @@ from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.scenarios import stacked
 from hotstart.model import BareResult, Fault, InputError, by_period, warn
 from hotstart.model.errors import SolverFailure
+from hotstart.report.kinds import kind_series
 from hotstart.report.review import Review
 
 if TYPE_CHECKING:
@@ -45,12 +46,17 @@ def prices_document(prices: Prices) -> dict[str, Any]:
         "accounts": prices.accounts.to_dict("index"),
         "reserves": {name: column.tolist() for name, column in prices.reserves.items()},
         "limits": prices.limits[["name", "first_period", "worth"]].to_dict("records"),
+        **{
+            key: {name: column.tolist() for name, column in table.items()}
+            for key, table in (("heat", prices.heat), ("water", prices.water))
+            if len(table.columns)
+        },
     }
 
 
 class Outputs:
     """Pages and workbooks hold prices. JSON and CSV hold them if given, or if there are buses,
-    reserves or limits."""
+    reserves, limits, heat or rivers."""
 
     def __init__(
         self, result: BareResult, prices: Prices | None = None, find_prices: bool = True
@@ -87,7 +93,8 @@ class Outputs:
     @property
     def _data_prices(self) -> Prices | None:
         case = self._result.case
-        return self.prices if case.power_buses or case.reserves or case.all_limits else self._given
+        has_rules = case.reserves or case.all_limits or case.heat_networks or case.reservoirs
+        return self.prices if case.power_buses or has_rules else self._given
 
     @cached_property
     def prices(self) -> Prices | None:
@@ -155,6 +162,7 @@ class Outputs:
             columns |= {f"{store.name}.spill_mw": spill_mw.tolist()} if spill_mw.any() else {}
         for name, table in (("fuel_burnt", ledger.fuel), ("co2_t", ledger.co2_t)):
             columns |= {name: table.sum(axis=0).tolist()} if table.any() else {}
+        columns |= {name: row.tolist() for name, row in kind_series(review, prices).items()}
         if prices is not None:
             if len(case.power_buses) <= 1:
                 columns["energy_price"] = prices.energy.iloc[:, 0].tolist()

@@ -7,6 +7,7 @@ from hotstart.model import BareResult
 from hotstart.report import headlines, totals
 from hotstart.report.figures import figures_of
 from hotstart.report.grid import binding_lines
+from hotstart.report.kinds import river_table
 from hotstart.report.plants import plant_tables
 from hotstart.report.proof import proof_sentence
 from hotstart.report.reading import reading_sheets
@@ -58,7 +59,8 @@ def _parts(review: Review, charts: dict[str, Figure]) -> list[Figure | Sheet]:
     case, switches = review.case, switch_table(review)
     if not switches.rows:
         switches = switches._replace(caption="No unit starts or stops.")
-    first = [charts.pop(name) for name in ("dispatch", "position") if name in charts]
+    heat = [name for name in charts if name.startswith("heat")]
+    first = [charts.pop(name) for name in ("dispatch", "position", *heat) if name in charts]
     bands = [charts.pop(name) for name in list(charts) if name.endswith(("spread", "_bands"))]
     # Those that have no rows are left out, but for the two that then say so. A long horizon opens
     # with its months, and its lists come last.
@@ -76,7 +78,7 @@ def _parts(review: Review, charts: dict[str, Figure]) -> list[Figure | Sheet]:
         *([binding_lines(review)] if case.lines or case.links else []),
         *charts.values(),
         *plant_tables(review),
-        *_filled(totals.by_unit(review), totals.by_resource(review)),
+        *_filled(river_table(review), totals.by_unit(review), totals.by_resource(review)),
         *([*_filled(loss_table(review)), *lists] if is_long else []),
     ]
     return [shortened(part) if isinstance(part, Sheet) else part for part in parts]

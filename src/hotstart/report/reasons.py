@@ -3,6 +3,7 @@
 A rule needs a unit if the schedule would break it without that unit, with the same others on.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -14,9 +15,11 @@ from hotstart.checker import check
 from hotstart.checker.limits import Amounts
 from hotstart.checker.reserves import market_of
 from hotstart.checker.sharing import Market
-from hotstart.model import Flags, Floats, Integers, Limit, by_period
+from hotstart.model import Flags, Floats, Integers, Limit, Unit, by_period
 from hotstart.model.record import series_table
 from hotstart.model.references import some_of
+from hotstart.model.reservoir import HM3_PER_M3S_H
+from hotstart.model.transition import OFF
 from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.sheet import Sheet
 from hotstart.report.text import time_text, whole
@@ -42,6 +45,17 @@ class _Sums(NamedTuple):
     room: Floats
 
 
+def _with_heat(unit: Unit, energy: Floats, heat: Floats) -> Floats:
+    if unit.carrier == "heat":
+        return heat - (0.0 if unit.cop is None else energy / by_period(unit.cop, len(energy)))
+    loss, least = unit.power_loss or 0.0, unit.power_to_heat or 0.0
+    gain = (heat - loss * energy) / (least + loss)
+    if not unit.is_extraction:
+        return energy + gain
+    most_mw = np.inf if unit.heat_max_mw is None else unit.heat_max_mw * (least + loss)
+    return energy + gain.clip(0.0) * min(most_mw / (unit.p_max_mw or 1.0), 1.0)
+
+
 class Reasons:
     def __init__(self, review: Review) -> None:
         self.review, self.case, self.units = review, review.case, review.units
@@ -49,7 +63,25 @@ class Reasons:
 
     @cached_property
     def price(self) -> Floats | None:
-        """By unit and period: the market's, or the marginal one at its bus."""
+        """By unit and period: the market's, or the marginal one at its bus. For a unit that gives
+        heat or takes water, it is what a MW of its output earns with those."""
+        if (energy := self._energy_price) is None:
+            return None
+        case, prices, price = self.case, self.review.prices, energy.copy()
+        for row, unit in enumerate(case.units):
+            if (unit.gives_heat or unit.reservoir) and prices is None:
+                return None
+            if unit.gives_heat and prices is not None:
+                heat = prices.heat.iloc[:, case.heat_network_of(unit)].to_numpy()
+                price[row] = _with_heat(unit, energy[row], heat)
+            if unit.reservoir and prices is not None:
+                below = next(x.downstream for x in case.reservoirs if x.name == unit.reservoir)
+                lost = prices.water[unit.reservoir] - (prices.water[below] if below else 0.0)
+                price[row] -= lost.to_numpy() * HM3_PER_M3S_H / (unit.mw_per_m3s or 1.0)
+        return price
+
+    @property
+    def _energy_price(self) -> Floats | None:
         review, case = self.review, self.case
         if review.is_trade:
             return np.tile(by_period(case.price, case.period_count), (len(case.units), 1))
@@ -76,8 +108,16 @@ class Reasons:
         return Spell(unit, slice(int(changes[after - 1]), int(changes[after])))
 
     def margin_of(self, run: Spell) -> float:
-        """With the cost of the stop after it."""
-        return float(self.margin[run.unit, run.span.start : run.span.stop + 1].sum())
+        """With the cost of the stop after it, and what its run-up and run-down earn."""
+        first, end, minutes = run.span.start, run.span.stop + 1, self.case.period_minutes
+        for each in self.units.profiles.passages:
+            if (each.unit, each.period) == (
+                run.unit,
+                run.span.start if each.is_up else run.span.stop,
+            ):
+                first = min(first, max(math.floor(each.begins_minutes / minutes), 0))
+                end = max(end, math.ceil(each.ends_minutes / minutes))
+        return float(self.margin[run.unit, first:end].sum())
 
     @cached_property
     def losses(self) -> list[Spell]:
@@ -143,6 +183,14 @@ class Reasons:
         units, (row, span), own = self.units, part, self.case.units[part.unit]
         if units.wanted_on[row, span].any():
             yield "must_run" if own.must_run else "a fixed status"
+        if (
+            own.starts_in_h is not None
+            and units.starts[row, span.start]
+            and not units.on[row, : span.start].any()
+        ):
+            yield "the run-up that was under way"
+        if own.plant and (others := self._other_configurations(part)):
+            yield f"the way of its plant to or from {others}"
         if not units.was_on[row, span.start]:
             return
         if units.held_h[row, span.start] < own.min_up_h - 1e-9:
@@ -151,17 +199,49 @@ class Reasons:
         if not span.start and limit_mw is not None and (own.initial_mw or 0) > limit_mw + NOISE_MW:
             yield f"it cannot stop at once from {whole(own.initial_mw)} MW"
 
+    def _other_configurations(self, part: Spell) -> str:
+        """Those next to these periods that the plant cannot start into, or stop from."""
+        case, (row, span), names = self.case, part, []
+        ends = {each.ends for each in case.transitions if each.plant == case.units[row].plant}
+        for other in case.configurations[case.units[row].plant or ""] if ends else ():
+            name, comes = (
+                case.units[other].name,
+                self.units.starts[other, span.stop : span.stop + 1],
+            )
+            is_needed = comes.any() and (OFF, name) not in ends
+            names += [name] * bool(
+                is_needed or (self.units.stops[other, span.start] and (name, OFF) not in ends)
+            )
+        return some_of(names)
+
+    def _heat_needing(self, part: Spell) -> Iterator[str]:
+        """If the other running plants of its network are too small."""
+        case, (row, span), heat_mw = self.case, part, self.review.ledger.heat_mw
+        network, most_mw = case.heat_network_of(case.units[row]), np.zeros(heat_mw.shape)
+        for other, unit in enumerate(case.units):
+            ratio = (unit.power_to_heat or 0.0) + (unit.power_loss or 0.0) or 1.0
+            top_mw = np.minimum(self.units.upper_mw[other] / ratio, unit.heat_max_mw or np.inf)
+            most_mw[other] = top_mw * self.units.on[other] * unit.gives_heat * (other != row)
+        most_mw[len(case.units) :] = heat_mw[len(case.units) :]
+        is_here = [case.heat_network_of(each) == network for each in case.plants]
+        missing_mw = (heat_mw - most_mw)[is_here][:, span].sum(axis=0)
+        if missing_mw.max() > NOISE_MW:
+            yield f"heat demand at {time_text(case, span.start + int(missing_mw.argmax()))}"
+
     @cached_property
     def _spare_mw(self) -> Floats:
         """By unit and resource, and then period."""
         units, review = self.units, self.review
         running_mw = (units.upper_mw - units.output_mw) * units.on
-        return np.vstack([running_mw, review.available_mw - review.schedule.resource_mw]).clip(0.0)
+        spare_mw = np.vstack([running_mw, review.available_mw - review.schedule.resource_mw])
+        return spare_mw.clip(0.0) * self.case.has_power[: len(spare_mw), np.newaxis]
 
     def _supply(self, part: Spell) -> Iterator[str]:
         """Demand, if the other running plants are too small; and else any reserve."""
         case, (row, span) = self.case, part
-        output_mw = self.units.output_mw[row, span] * (not self.review.is_trade)
+        if case.units[row].gives_heat:
+            yield from self._heat_needing(part)
+        output_mw = self.review.power_mw[row, span].clip(0.0) * (not self.review.is_trade)
         missing_mw = output_mw + self._spare_mw[row, span] - self._spare_mw[:, span].sum(axis=0)
         if missing_mw.max() > NOISE_MW:
             yield f"demand at {time_text(case, span.start + int(missing_mw.argmax()))}"

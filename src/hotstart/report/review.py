@@ -76,12 +76,10 @@ class Review:
         """Demand; or in a profit case what is sold, less what is bought."""
         return self.ledger.delivered_mw if self.is_trade else self.case.bus_demand_mw.sum(axis=0)
 
-    @cached_property
+    @property
     def power_mw(self) -> Floats:
         """By unit, resource and store."""
-        schedule = self.schedule
-        net_mw = schedule.discharge_mw - schedule.charge_mw
-        return np.vstack([schedule.output_mw, schedule.resource_mw, net_mw])
+        return self.ledger.power_mw
 
     @property
     def levels_mwh(self) -> Floats:
@@ -101,7 +99,9 @@ class Review:
         """By resource: it only gives power, and that is free or follows a forecast."""
         return np.array(
             [
-                np.min(each.p_min_mw) >= 0 and (np.max(each.price) <= 0 or len(np.unique(mw)) > 3)
+                each.carrier == "power"
+                and np.min(each.p_min_mw) >= 0
+                and (np.max(each.price) <= 0 or len(np.unique(mw)) > 3)
                 for each, mw in zip(self.case.resources, self.available_mw)
             ],
             dtype=bool,

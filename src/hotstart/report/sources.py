@@ -54,8 +54,8 @@ def colours_of(names: Iterable[str]) -> dict[str, str]:
 def source_names(review: Review) -> list[str]:
     """By unit, resource and store: its own name, or in a large fleet that of its group."""
     case = review.case
-    own = [each.name for each in case.plants]
-    if len(own) <= MOST_NAMED:
+    own = [getattr(each, "plant", None) or each.name for each in case.plants]
+    if len(set(own)) <= MOST_NAMED:
         return own
     names = _unit_groups(case, review.schedule.output_mw)
     for noun, elements in (("Resources", case.resources), ("Storage", case.storage)):
@@ -74,7 +74,7 @@ def sources(review: Review) -> list[Source]:
 
     def place(source: Source) -> float:
         is_unit = rows[source.name][0] < len(review.case.units)
-        return -source.power_mw.mean() / source.power_mw.max() if is_unit else 0.0
+        return -source.power_mw.mean() / np.abs(source.power_mw).max() if is_unit else 0.0
 
     return sorted((each for each in found if np.abs(each.power_mw).max() > NOISE_MW), key=place)
 

@@ -156,6 +156,9 @@ def print_prices(console: Console, prices: Prices) -> None:
     reserves = (
         prices.reserves if len(prices.reserves.columns) else prices.reserve.to_frame("Reserve")
     )
+    for word, table in (("Heat", prices.heat), ("Water per hm³", prices.water)):
+        for name, column in table.items():
+            reserves = reserves.assign(**{word + f", {name}" * (name != "heat"): column})
     rows = [
         [_label(label), *(f"{price:z,.4f}" for price in (*row, *reserve))]
         for label, row, reserve in zip(energy.index, energy.to_numpy(), reserves.to_numpy())

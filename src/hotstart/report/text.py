@@ -7,9 +7,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from datetime import timedelta
+
     from rich.console import Console
 
-    from hotstart.model import Case
+from hotstart.model import Case
 
 BLANK = "-"
 
@@ -46,6 +48,21 @@ def time_text(case: Case, period: int) -> str:
     clocks = [each.replace(tzinfo=None) for each in calendar.starts[max(period - 60, 0) : period]]
     again = " (second time)" * (start.replace(tzinfo=None) in clocks)
     return f"{start:%a} {start.day} {start:%b} {start:%H:%M}{again}"
+
+
+def moment_text(case: Case, minutes: float) -> str:
+    """The time so many minutes into the case, which may lie outside it."""
+    period, after = divmod(round(minutes, 6), case.period_minutes)
+    is_inside = 0 <= period < case.period_count
+    if case.calendar and case.calendar.has_dates and (after or not is_inside):
+        nearest = int(min(max(period, 0), case.period_count - 1))
+        at = case.calendar.starts[nearest] + timedelta(
+            minutes=minutes - nearest * case.period_minutes
+        )
+        return f"{at:%a} {at.day} {at:%b} {at:%H:%M}"
+    if not is_inside:
+        return "before the first period" if period < 0 else "after the last period"
+    return time_text(case, int(period)) + f" + {after:g} min" * bool(after)
 
 
 def percent(share: float | None) -> str:

@@ -34,13 +34,16 @@ def profit_by_asset(review: Review) -> Sheet:
         [review.verdict.objective, costs.revenue, costs.total, review.mwh(review.load_mw)]
     )
     if np.abs(rest := total - figures.to_numpy().sum(axis=0)).max() >= 0.005:
-        lines.append(("Losses and penalties", rest))
+        lines.append(
+            ("Losses and penalties" + ", and water left" * bool(review.case.reservoirs), rest)
+        )
     rows = [
         [name, *map(money, row[:3]), f"{row[3]:z,.1f}"] for name, row in [*lines, ("Total", total)]
     ]
     caption = (
         "At the market price, with reserve that is sold. A store's figures are net of charging."
     )
+    caption += " Heat earns nothing here, since it must be met." * bool(review.case.heat_networks)
     return Sheet("Profit by asset", headers, rows, 1, caption)
 
 
@@ -52,8 +55,14 @@ def by_unit(review: Review) -> Sheet:
         "Hours on": [f"{round(hours, 2):,g}" for hours in totals["hours_on"]],
         "Starts": [f"{round(count, 2):,g}" for count in totals["starts"]],
     }
-    for header, key in (("MWh", "energy_mwh"), ("Fuel burnt", "fuel"), ("CO₂, t", "co2_t")):
-        if key == "energy_mwh" or totals[key].any():
+    headers = {
+        "energy_mwh": "MWh",
+        "heat_mwh": "Heat, MWh",
+        "fuel": "Fuel burnt",
+        "co2_t": "CO₂, t",
+    }
+    for key, header in headers.items():
+        if key == "energy_mwh" or np.any(totals.get(key)):
             columns[header] = [f"{amount:,.1f}" for amount in totals[key]]
     columns["Cost"] = list(map(money, cost))
     caption = ""
@@ -74,7 +83,8 @@ def by_resource(review: Review) -> Sheet:
     given_mw = np.vstack([schedule.resource_mw.clip(min=0.0), schedule.discharge_mw])
     drawn_mw = np.vstack([-schedule.resource_mw.clip(max=0.0), schedule.charge_mw])
     curtailed_mwh = [*review.mwh(review.curtailed_mw), *[0.0] * len(schedule.storage_names)]
-    names = schedule.resource_names + schedule.storage_names
+    others = review.case.plants[len(review.case.units) :]
+    names = [each.name + " (heat)" * each.gives_heat for each in others]
     for name, *mwh in zip(names, review.mwh(given_mw), review.mwh(drawn_mw), curtailed_mwh):
         if max(mwh) > NOISE_MW:
             share = f"{mwh[2] / (mwh[0] + mwh[2]):.1%}" if mwh[2] else BLANK

@@ -1,5 +1,6 @@
 """The sheets of a result's workbook, beyond its schedule."""
 
+from datetime import datetime, timedelta
 from itertools import product
 from typing import Any
 
@@ -22,7 +23,7 @@ from hotstart.report.reasons import loss_rows
 from hotstart.report.review import Review
 from hotstart.report.scenarios import scenario_rows
 from hotstart.report.sources import sources
-from hotstart.report.switches import Switch, horizon_notes, switches
+from hotstart.report.switches import grid_time, horizon_notes, switch_fields, switches
 from hotstart.report.web import INK
 
 _CHARTED = "by source"
@@ -50,8 +51,14 @@ def summary_facts(review: Review) -> list[list[Cell]]:
 
 
 def switch_rows(review: Review) -> list[list[Cell]]:
-    times = period_cells(review.case)
-    return [list(Switch._fields), *([times[each.period], *each[1:]] for each in switches(review))]
+    case, fields, rows = review.case, switch_fields(review.case), []
+    times, more = period_cells(case), ["on_or_off_the_grid"] * ("grid_minutes" in fields)
+    for each in switches(review):
+        at = times[each.period]
+        is_dated = isinstance(at, datetime) and each.grid_minutes is not None
+        on_grid = at + timedelta(minutes=each.grid_minutes) if is_dated else grid_time(case, each)  # type: ignore[operator, arg-type]
+        rows.append([at, *each[1 : len(fields)], *[on_grid] * len(more)])
+    return [[*fields, *more], *rows]
 
 
 def result_sheets(review: Review) -> dict[str, list[list[Cell]]]:

@@ -45,7 +45,10 @@ class Coarse:
             table: [self._averaged(each) for each in getattr(case, table)]
             for table in set(TABLES) - {"limits", "units"}
         }
-        plain = {"availability": (), "max_up_h": None, "initial_mw": None}
+        plain: dict[str, Any] = {"availability": (), "max_up_h": None, "initial_mw": None}
+        plain |= dict.fromkeys(("run_up_mw_per_min", "run_down_mw_per_min", "starts_in_h"))
+        plain |= {"start_profile": (), "stop_profile": (), "notice_h": 0.0, "running_down": False}
+        tables["reservoirs"] = [each.replace(travel_h=0.0) for each in tables["reservoirs"]]
         self.case = self._averaged(
             case,
             periods=range(1, len(edges)),

@@ -7,6 +7,7 @@ import numpy as np
 from hotstart.model import Case, Floats, Storage
 from hotstart.model.cutting import cut
 from hotstart.problem.storage import stores_of
+from hotstart.rolling import rivers
 from hotstart.rolling.budgets import Budgets
 from hotstart.rolling.outlook import Outlook
 
@@ -22,6 +23,7 @@ class Cutter:
     def __init__(self, case: Case, outlook: Outlook) -> None:
         self.case, self.outlook, self._budgets = case, outlook, Budgets(case, outlook.courses)
         self._least_mwh, self._most_mwh = _levels_that_lead_on(case)
+        self._least_hm3 = rivers.volumes_that_lead_on(case)
 
     def cut(self, span: slice) -> Case:
         """These periods under their own labels, with each budget whole."""
@@ -40,7 +42,13 @@ class Cutter:
             self._store(row, each, span, keeps_pace) for row, each in enumerate(window.storage)
         ]
         limits = list(self._budgets.limits_in(window, span, keeps_pace=keeps_pace))
-        return window.replace(storage=stores, limits=limits) if stores or window.limits else window
+        dams = [
+            rivers.steered(window, row, hm3, self.outlook.water_at(row, span.stop), keeps_pace)
+            for row, hm3 in enumerate(self._least_hm3[:, span.stop - 1].tolist())
+        ]
+        if not (stores or dams or window.limits):
+            return window
+        return window.replace(storage=stores, reservoirs=dams, limits=limits)
 
     def closing_cycles(self, level_mwh: Floats) -> "Cutter":
         """Each cyclic store begins at its level here, and the last window must end there."""
@@ -56,7 +64,8 @@ class Cutter:
     def _store(self, row: int, store: Storage, span: slice, keeps_pace: bool) -> Storage:
         ends = [span.stop - 1, -1] if store.cyclic else [span.stop - 1]
         most_mwh = max(float(self._most_mwh[row, ends].min()), 0.0)
-        least_mwh, (_, course_mwh, values) = float(self._least_mwh[row, ends].max()), self.outlook
+        least_mwh = float(self._least_mwh[row, ends].max())
+        course_mwh, values = self.outlook.level_mwh, self.outlook.value_per_mwh
         changes: dict[str, Any] = {}
         if course_mwh is not None and values is not None:
             target_mwh, band_mwh = (

@@ -21,8 +21,9 @@ def after(case: Case, earlier: BareResult) -> Case:
     """A copy of `case` that goes on from `earlier`, at the instant when `case` begins. With no
     dates to go by, that is at its end.
 
-    It takes over hours on and off, outputs, storage levels and budgets used, and keeps the reserve
-    of the period before. An outage at that instant that `earlier` did not know of is a trip.
+    It takes over hours on and off, outputs, profiles under way, storage levels, water and
+    budgets used, and keeps the reserve of the period before.
+    An outage at that instant that `earlier` did not know of is a trip.
     """
     if not (isinstance(case, Case) and isinstance(earlier, BareResult)):
         raise InputError("after takes a Case, and then a Result from solve or read_result")
@@ -32,7 +33,7 @@ def after(case: Case, earlier: BareResult) -> Case:
         state = state_at(past, schedule, check(past, schedule).ledger, elapsed)
         units = {name: own._replace(has_tripped=own.hours < 0) for name, own in state.units.items()}
         state = state._replace(units=units, used=_budgets_used(case, past, state, elapsed))
-        _tell_of_strangers(case, {*schedule.unit_names, *schedule.storage_names})
+        _tell_of_strangers(case, {*schedule.unit_names, *schedule.storage_names, *state.rivers})
         _tell_of_levels(case, state)
         audit = UnitAudit(past, schedule)
         _tell_of_forgotten_trips(case, audit, elapsed)
@@ -172,6 +173,7 @@ def _tell_of_levels(case: Case, state: State) -> None:
 
 def _tell_of_strangers(case: Case, known: set[str]) -> None:
     names = [name for own in _names(case) for name in own]
+    names += [each.name for each in case.reservoirs]
     strangers = [name for name in names if name not in known]
     if strangers and strangers == names:
         raise InputError("the earlier result has no unit or store of this case; use one that has")

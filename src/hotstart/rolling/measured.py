@@ -12,6 +12,7 @@ from hotstart.model.errors import recording_warnings
 from hotstart.model.joining import in_each_scenario
 from hotstart.model.record import LARGEST_NUMBER
 from hotstart.rolling import boundary
+from hotstart.rolling.rivers import RiverState
 from hotstart.rolling.state import State, UnitState, begun_in
 
 _JUST_NOW_H = 1 / 60
@@ -21,7 +22,7 @@ _METER_SHARE = 0.1
 
 def with_state(case: Case, state: Any) -> Case:
     """A copy of `case` that begins as `state` says: a file or a frame with the columns name, on,
-    hours, mw and level_mwh. What it leaves empty stays as it is."""
+    hours, mw, level_mwh and volume_hm3. What it leaves empty stays as it is."""
     if not isinstance(case, Case):
         raise InputError("with_state takes a Case, and then a path or a frame")
     with recording_warnings() as heard:
@@ -38,7 +39,10 @@ def with_state(case: Case, state: Any) -> Case:
     reserve = tuple(
         limit for limit in boundary.held_by(case) if not any(name in units for name, _ in limit.of)
     )
-    measured = State(units, levels, reserve=reserve)
+    volumes = {
+        n: RiverState(row.volume_hm3) for n, row in rows.items() if row.volume_hm3 is not None
+    }
+    measured = State(units, levels, reserve=reserve, rivers=volumes)
     changed = in_each_scenario(case, lambda each: begun_in(each, measured))
     remember_warnings(changed, [*case.warnings, *heard], case.decisions)
     return changed
@@ -47,12 +51,15 @@ def with_state(case: Case, state: Any) -> Case:
 def _faults(case: Case, rows: dict[str, Measured]) -> Iterator[Fault]:
     sizes = [(unit.name, "mw", unit.p_max_mw) for unit in case.units]
     sizes += [(s.name, "level_mwh", float(np.max(s.energy_max_mwh))) for s in case.storage]
+    sizes += [(each.name, "volume_hm3", each.volume_max_hm3) for each in case.reservoirs]
+    passing = {unit.name for unit in case.units if unit.run_ups or unit.run_down.steps}
     for name, key, size in (each for each in sizes if each[0] in rows):
         row = rows[name]
         if abs((getattr(row, key) or 0.0) - size / 2) > (0.5 + _METER_SHARE) * size:
             yield row.fault(f"must lie between 0 and {size:g}; check its measure", key)
         elif key == "mw" and row.on is False and (row.mw or 0.0) > _METER_SHARE * size:
-            yield row.fault("is output from a unit that is not on; mend one of the two", key)
+            if name not in passing:
+                yield row.fault("is output from a unit that is not on; mend one of the two", key)
         elif key == "mw" and (row.hours or 0.0) < 0 and (row.on or (row.on is None and row.mw)):
             yield row.fault("is negative, which means off, but the unit runs; mend one", "hours")
 
@@ -63,6 +70,7 @@ def _unit_state(unit: Unit, row: Measured, is_free: bool) -> UnitState | None:
         is_on = False
     elif is_on is None and row.mw is not None:
         is_on = row.mw > 0 or (unit.initially_on and not unit.p_min_mw)
+        is_on &= not (unit.has_profiles and row.mw < (1 - _METER_SHARE) * unit.p_min_mw)
     elif is_on is None and row.hours is None:
         return None
     elif is_on is None:
@@ -77,5 +85,12 @@ def _unit_state(unit: Unit, row: Measured, is_free: bool) -> UnitState | None:
         warn(row.fault(f"is empty, so the unit is taken to have only just {event}", "hours"))
     hours = min(max(hours, _JUST_NOW_H), LARGEST_NUMBER)
     if not is_on:
-        return UnitState(-hours, None, has_tripped=True)
+        is_passing = unit.starts_in_h is not None or unit.running_down
+        if is_passing and row.mw != 0:
+            return UnitState(-hours, None, True, unit.starts_in_h, unit.running_down)
+        is_falling = bool(row.mw) and 60 * hours < unit.run_down.minutes
+        if row.mw and unit.run_ups and not is_falling:
+            message = "was left out; if the unit is running up, give it starts_in_h in units"
+            warn(row.fault(message, "mw"))
+        return UnitState(-hours, None, has_tripped=True, running_down=is_falling)
     return UnitState(hours, unit.initial_mw if row.mw is None else max(row.mw, 0.0))

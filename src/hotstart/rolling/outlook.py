@@ -22,9 +22,11 @@ from hotstart.methods.exact.relaxation.ascent import Round
 from hotstart.methods.exact.relaxation.dual import Dual
 from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.methods.run import Run
-from hotstart.model import Case, Feature, Floats, Limit, features_of
+from hotstart.model import Case, Feature, Floats, Integers, Limit, features_of
 from hotstart.model.errors import SolverFailure
+from hotstart.problem.blocks.rivers import Rivers
 from hotstart.problem.building import problem_of
+from hotstart.problem.duals import duals_of
 from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.whole import Problem
 from hotstart.rolling.budgets import Course, sides_of
@@ -40,11 +42,18 @@ _NEGLIGIBLE_PRICE = 1e-4  # In the solver's units. An interior point leaves no p
 
 
 class Outlook(NamedTuple):
-    """The arrays are by store and count of periods. They are None if no LP was solved."""
+    """The arrays are by store or reservoir, and count of periods. They are None if no LP was solved."""
 
     courses: Mapping[tuple[str, str], Course] = {}
     level_mwh: Floats | None = None
     value_per_mwh: Floats | None = None
+    volume_hm3: Floats | None = None
+    value_per_hm3: Floats | None = None
+
+    def water_at(self, row: int, count: int) -> tuple[float, float] | None:
+        if self.volume_hm3 is None or self.value_per_hm3 is None:
+            return None
+        return float(self.volume_hm3[row, count]), float(self.value_per_hm3[row, count])
 
 
 def look_ahead(case: Case, windows: list[Window], run: Run, found: list[Outlook]) -> None:
@@ -58,7 +67,7 @@ def look_ahead(case: Case, windows: list[Window], run: Run, found: list[Outlook]
     # Where there is no stand-in for the bound, valve points and losses are left out of the LP.
     guide = convex or case.replace(losses=None)
     plan = None
-    if case.storage or any(limit.per != "period" for limit in case.limits):
+    if case.storage or case.reservoirs or any(limit.per != "period" for limit in case.limits):
         guide = guide.replace(limits=case.limits)
         if plan := _Plan.solved(guide, windows, run):
             found.append(plan.outlook())
@@ -130,7 +139,20 @@ class _Plan:
                 courses[name, side] = Course(
                     price * scale.money / size, coarse.edges, spent, surcharge
                 )
-        return Outlook(courses, np.reshape(level_mwh, values.shape) * scale.power_mw, values)
+        levels = np.reshape(level_mwh, values.shape) * scale.power_mw
+        return Outlook(courses, levels, values, *self._water(counts))
+
+    def _water(self, counts: Integers) -> tuple[Floats, Floats]:
+        """By reservoir and count of periods: its volume, and the value of its water."""
+        coarse, problem, volumes = self.coarse, self.coarse.problem, []
+        for block in (each for each in problem.blocks if isinstance(each, Rivers)):
+            for each in coarse.case.reservoirs:
+                row = problem.variables["volume", each.name] - len(coarse.case.units)
+                own_mw = self.values[self.model.resources[row]] * problem.scale.power_mw
+                own_hm3 = own_mw / block.mw_per_hm3 + block.origin_hm3(each)
+                volumes.append(np.interp(counts, coarse.edges, [each.initial_hm3, *own_hm3]))
+        values = duals_of(coarse.case, problem, self.model.coupling.rows, self.prices).water
+        return np.array(volumes), values[:, coarse.step_of(counts)]
 
     def _usual_start_cost(self, limit: Limit) -> float:
         """For one start of those that the limit counts; 0 if it is no limit on starts."""
@@ -169,6 +191,7 @@ def _sizes(problem: Problem) -> Floats:
     sizes = np.resize(hours, problem.standing_count + (len(rules.use) if rules else 0))
     if rules:
         sizes[problem.standing_count :][rules.use >= 0] = rules.size[rules.use >= 0]
+        sizes[problem.standing_count + rules.rows_of("water_balance")] = hours.mean()
     return sizes
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from hotstart.infeasibility import forced_cure, quick_reason
 from hotstart.infeasibility.wording import listed, period_name, span_name
 from hotstart.methods import registry
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
-from hotstart.model import Case, Progress, Schedule, warn
+from hotstart.model import Case, Progress, Rule, Schedule, warn
 from hotstart.model.case import remember_warnings
 from hotstart.model.cutting import cut
 from hotstart.model.result import Status
@@ -250,7 +250,11 @@ class Simulation:
         tables = {name: np.hstack([piece.tables[name] for piece in self.pieces]) for name in names}
         case, count = self.case, tables["on"].shape[1]
         if count < case.period_count:
-            case = self._first_part(count)
+            while count and (cut_off := self._first_cut_run_up(tables, count)) < count:
+                count = cut_off
+            if not count:
+                return replace(outcome, reason=reason)
+            case, tables = self._first_part(count), {n: x[:, :count] for n, x in tables.items()}
             reason = f"{reason}\nThe schedule covers only {span_name(case, 0, count - 1)}."
         if self.recommitted:
             doubt = (
@@ -279,6 +283,15 @@ class Simulation:
             costs=verdict.costs,
         )
 
+    def _first_cut_run_up(self, tables: dict[str, Any], count: int) -> int:
+        """A run-up is no schedule without its start. This is where the first such begins."""
+        if not any(unit.run_ups for unit in self.case.units):
+            return count
+        case = self._first_part(count)
+        broken = check(case, Schedule.of(case, **{n: x[:, :count] for n, x in tables.items()}))
+        periods = (x.period - 1 for x in broken.violations if x.rule == Rule.OUTPUT_WHILE_OFF)
+        return min(periods, default=count)
+
     def _first_part(self, count: int) -> Case:
         """It asks for nothing at its end that was meant for later."""
         span, whole = slice(0, count), as_budgets(self.case)
@@ -289,6 +302,7 @@ class Simulation:
         part = cut(whole.replace(storage=stores), span, periods=self.case.periods[:count])
         return part.replace(
             storage=[each.replace(final_min_mwh=None, final_max_mwh=None) for each in part.storage],
+            reservoirs=[each.replace(final_min_hm3=None) for each in part.reservoirs],
             limits=list(Budgets(whole, {}).limits_in(part, span, keeps_pace=False)),
         )
 

@@ -2,27 +2,33 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hotstart.checker import TOLERANCE_MW
 from hotstart.checker.limits import Amounts
+from hotstart.checker.resources import store_modes
 from hotstart.checker.units import UnitAudit
 from hotstart.model import Availability, Case, Floats, Ledger, Limit, Schedule, Storage, Unit
 from hotstart.model.record import LARGEST_NUMBER
 from hotstart.problem.storage import stores_of
 from hotstart.rolling import boundary
+from hotstart.rolling.rivers import RiverState, reservoir_in, river_states
 
 _ROUNDING = 1e-7
 
 
 class UnitState(NamedTuple):
-    """`hours` are negative if it is off. One that `has_tripped` may rest although it must run."""
+    """`hours` are negative if it is off. One that `has_tripped` may rest although it must run.
+    A start that the plan has already in hand needs no more than `notice_h`."""
 
     hours: float
     output_mw: float | None
     has_tripped: bool = False
+    starts_in_h: float | None = None
+    running_down: bool = False
+    notice_h: float = math.inf
 
 
 class State(NamedTuple):
@@ -33,6 +39,8 @@ class State(NamedTuple):
     cycle_mwh: Mapping[str, float] = {}  # Where a cyclic store began, and so must end.
     used: Mapping[str, float] = {}  # Of each limit, in the day or the like that had last begun.
     reserve: tuple[Limit, ...] = ()  # From `boundary`.
+    modes: Mapping[str, str] = {}  # Of the stores that pay for starts.
+    rivers: Mapping[str, RiverState] = {}
 
 
 AS_GIVEN = State()
@@ -59,6 +67,8 @@ def state_at(
         cycle_mwh={names[row]: float(levels_mwh[row, -1]) for row in np.flatnonzero(is_closed)},
         used=_used(case, schedule, ledger, elapsed),
         reserve=boundary.limits_at(case, schedule, ledger, elapsed),
+        modes=_modes(case, schedule, math.ceil(elapsed)),
+        rivers=river_states(case, ledger, elapsed, before.rivers),
     )
 
 
@@ -77,6 +87,7 @@ def begun_in(case: Case, state: State) -> Case:
     return case.replace(
         units=units,
         storage=[_store_in(store, state) for store in case.storage],
+        reservoirs=[reservoir_in(case, each, state.rivers) for each in case.reservoirs],
         limits=[*limits, *boundary.for_case(state.reserve, case)],
     )
 
@@ -102,8 +113,34 @@ def _unit_states(
         output_mw = _output_mw(unit, audit.output_mw[row, kept - 1]) if kept else unit.initial_mw
         if hours:
             signed = (hours, output_mw) if is_on else (-hours, None)
-            states[unit.name] = UnitState(*signed, has_tripped and not is_on)
+            passing = _on_its_way(audit, row, elapsed) if unit.has_profiles else {}
+            states[unit.name] = UnitState(*signed, has_tripped and not is_on, **passing)
     return states
+
+
+def _on_its_way(audit: UnitAudit, row: int, elapsed: float) -> dict[str, Any]:
+    """The fields of a unit's state that say what it is doing, or is about to do."""
+    minutes, found = audit.case.period_minutes, dict[str, Any]()
+    now = elapsed * minutes
+    begins = {period: period * minutes for period in np.flatnonzero(audit.starts[row]).tolist()}
+    for each in (passage for passage in audit.profiles.passages if passage.unit == row):
+        is_begun = each.begins_minutes < now - _ROUNDING
+        if not each.is_up:
+            found |= {"running_down": True} if is_begun and now < each.ends_minutes else {}
+        elif each.ends_minutes == each.period * minutes:  # Else an outage has called it off.
+            begins[each.period] = each.begins_minutes
+            if is_begun and elapsed <= each.period:
+                found["starts_in_h"] = (each.period - elapsed) * audit.case.period_h
+    ahead = [(each - now) / 60 for each in begins.values() if each >= now - _ROUNDING]
+    return found | {"notice_h": max(min(ahead, default=math.inf), 0.0)}
+
+
+def _modes(case: Case, schedule: Schedule, kept: int) -> dict[str, str]:
+    if not any(store.has_start_costs for store in case.storage):
+        return {}
+    charges, discharges = store_modes(case, schedule)[..., kept]
+    names = np.array(["idle", "charge", "discharge", "both"])[charges + 2 * discharges]
+    return {s.name: str(name) for s, name in zip(case.storage, names) if s.has_start_costs}
 
 
 def _output_mw(unit: Unit, output_mw: float) -> float:
@@ -145,13 +182,23 @@ def _unit_in(case: Case, unit: Unit, state: UnitState) -> Unit:
             if not (is_on := each.status == "on") or each.periods.stop > rest
         ]
         last = min(rest, case.period_count)
-        entries.append(Availability(first_period=1, last_period=last, status="off"))
-    return unit.replace(initial_h=state.hours, initial_mw=output_mw, availability=entries)
+        status: Any = "stopped" if unit.has_profiles else "off"
+        entries.append(Availability(first_period=1, last_period=last, status=status))
+    passing = {"starts_in_h": state.starts_in_h, "running_down": state.running_down}
+    passing |= {"notice_h": min(unit.notice_h, state.notice_h)}
+    return unit.replace(
+        initial_h=state.hours,
+        initial_mw=output_mw,
+        availability=entries,
+        **passing if unit.has_profiles else {},
+    )
 
 
 def _store_in(store: Storage, state: State) -> Storage:
     if store.name not in state.level_mwh:
         return store
+    if store.name in state.modes:
+        store = store.replace(initial_mode=state.modes[store.name])
     most_mwh = math.inf if isinstance(store.energy_max_mwh, tuple) else store.energy_max_mwh
     levels = {"initial_mwh": state.level_mwh[store.name]}
     if store.cyclic:

@@ -107,7 +107,9 @@ def _with_fuel_price(case: Case, name: str, step: _Step) -> Case:
     """No name means every fuel. A unit's own price for the fuel changes too."""
     _require(any(unit.burns_fuel for unit in case.units), "heat rates")
     if name:
-        burnt = dict.fromkeys(unit.fuel for unit in case.units if unit.burns_fuel)
+        burnt = dict.fromkeys(
+            fuel for u in case.units if u.burns_fuel for fuel in (u.fuel, u.second_fuel)
+        )
         _require(any(burnt), "named fuels")
         name = _found("fuel", name, [each for each in burnt if each])
     return case.replace(

@@ -8,7 +8,7 @@ import numpy as np
 
 from hotstart.formats.part import Time, period_at
 from hotstart.formats.tables.headers import Names
-from hotstart.model import BareResult, Case, InputError, Progress
+from hotstart.model import BareResult, Case, InputError, Progress, Unit
 from hotstart.model.holding import with_statuses
 from hotstart.model.joining import require_plain
 from hotstart.model.record import LARGEST_NUMBER
@@ -113,6 +113,8 @@ def _headline(review: Review, spell: Spell, period: int) -> str:
     name, output_mw = case.units[row].name, review.schedule.output_mw[row, period]
     is_on, hours = review.schedule.on[row, period], (span.stop - span.start) * case.period_h
     doing = f"runs at {round(output_mw, 1):,g} MW" if is_on else "is off"
+    if not is_on and output_mw > NOISE_MW:
+        doing = f"gives {round(output_mw, 1):,g} MW on its run-up or run-down"
     extent = f"for {hours:,g} h from {time_text(case, span.start)}"
     extent = "throughout" if span == slice(0, case.period_count) else extent
     return (
@@ -132,6 +134,7 @@ def _running(reasons: Reasons, run: Spell, period: int) -> tuple[float | None, l
     ledger, cell, margin = reasons.review.ledger, (run.unit, period), reasons.margin_of(run)
     hourly = (reasons.margin[cell] + ledger.startup_cost[cell]) / case.counted_h[period]
     price = f"{money(reasons.price[cell])} {reasons.review.per('MWh')}"
+    price += _worth_note(case.units[run.unit])
     start = ", with its start" * bool(ledger.startup_cost[run].any())
     lines.append(
         f"Its margin at the price of {price} is {amount(hourly, case)} an hour, and "
@@ -154,6 +157,12 @@ def _running(reasons: Reasons, run: Spell, period: int) -> tuple[float | None, l
     return margin, lines
 
 
+def _worth_note(unit: Unit) -> str:
+    return " (with the worth of heat)" * unit.gives_heat + " (less that of water)" * bool(
+        unit.reservoir
+    )
+
+
 def _standing(reasons: Reasons, spell: Spell, period: int) -> tuple[float | None, list[str]]:
     case, units, row, lines = reasons.case, reasons.units, spell.unit, []
     own, cell, review = case.units[row], (row, period), reasons.review
@@ -162,6 +171,13 @@ def _standing(reasons: Reasons, spell: Spell, period: int) -> tuple[float | None
     if not units.was_on[cell] and units.held_h[cell] < own.min_down_h - 1e-9:
         off = f"It has been off for only {round(units.held_h[cell], 2):g} h"
         lines.append(f"{off} of its minimum time off of {own.min_down_h:g} h.")
+    for other in case.configurations.get(own.plant or "", ()):
+        lines += [f"{own.plant} is in {units.names[other]} then."] * bool(units.on[other, period])
+    run_up_h = min((each.minutes for each in own.run_ups), default=0.0) / 60
+    if not units.was_on[cell] and period * case.period_h < own.notice_h + run_up_h - 1e-9:
+        needs = [f"{own.notice_h:g} h of notice"] * bool(own.notice_h)
+        needs += [f"{round(run_up_h, 2):g} h to run up"] * bool(run_up_h)
+        lines.append(f"It cannot be on so soon: it needs {' and '.join(needs)}.")
     lines += [f"The limit {name} leaves it no room." for name in reasons.limits_against(*cell)]
     if reasons.price is None:
         return None, lines
@@ -171,7 +187,7 @@ def _standing(reasons: Reasons, spell: Spell, period: int) -> tuple[float | None
     hourly, per = float((reasons.price[cell] * outputs_mw - costs).max()), review.per("MWh")
     lines.append(
         f"It costs {money(costs[-1] / max(outputs_mw[-1], 1e-9))} {per} at full output, and the "
-        f"price is {money(reasons.price[cell])}: a margin of at best "
+        f"price is {money(reasons.price[cell])}{_worth_note(own)}: a margin of at best "
         f"{amount(hourly, case)} an hour."
     )
     start = float(fleet.restart_cost(np.array([0]), np.array([1]), 0)[0])

@@ -9,7 +9,7 @@ import numpy as np
 
 from hotstart.checker import check
 from hotstart.model import BareResult, InputError, Ledger, Schedule
-from hotstart.model.frames import limit_frame, period_index
+from hotstart.model.frames import limit_frame, period_frame, period_index
 from hotstart.model.references import some_of
 from hotstart.model.totals import fuel_totals, held_reserves, spans_of, totals_by, unit_totals
 
@@ -79,17 +79,38 @@ class Result(BareResult):
         return limit_frame(self.case, self._working()[1])
 
     @property
+    def heat_mw(self) -> pd.DataFrame:
+        """A column for each plant that gives heat. A store's is net of charging."""
+        plants, heat_mw = self.case.plants, self._working()[1].heat_mw
+        rows = [row for row, each in enumerate(plants) if each.gives_heat]
+        return period_frame(self.case, heat_mw[rows], [plants[row].name for row in rows])
+
+    @property
+    def rivers(self) -> pd.DataFrame:
+        """By `volume_hm3`, `release_m3s` or `spill_m3s`, and then by reservoir."""
+        import pandas as pd
+
+        (schedule, ledger), case = self._working(), self.case
+        spill_m3s = ledger.release_m3s if schedule.spill_m3s is None else schedule.spill_m3s
+        tables = {"volume_hm3": ledger.volume_hm3, "release_m3s": ledger.release_m3s}
+        frames = {
+            key: period_frame(case, table, schedule.reservoir_names)
+            for key, table in (tables | {"spill_m3s": spill_m3s}).items()
+        }
+        return pd.concat(frames, axis=1)
+
+    @property
     def starts_and_stops(self) -> pd.DataFrame:
         """A row for each, in order of time: the unit, its output, hours before and cost. A
         store has one whenever it turns to charge, to discharge or to stand idle."""
         import pandas as pd
 
-        from hotstart.report.switches import Switch, switches
+        from hotstart.report.switches import Switch, switch_fields, switches
 
         rows = switches(self._review())
         frame = pd.DataFrame(rows, columns=Switch._fields).astype(
-            {"output_mw": float, "after_h": float}
-        )
+            {"output_mw": float, "after_h": float, "grid_minutes": float}
+        )[switch_fields(self.case)]
         return frame.set_axis(period_index(self.case)[frame.pop("period").tolist()])
 
     @property

@@ -23,6 +23,7 @@ from hotstart.model.result import Status
 from hotstart.solving.doubts import question
 from hotstart.solving.quiet import undisturbed
 from hotstart.solving.result import Result
+from hotstart.solving.spilling import with_least_spill
 from hotstart.solving.supervisor import supervise
 from hotstart.solving.warm_start import carry_over
 
@@ -175,7 +176,7 @@ class Solve:
             case=self.case,
             status=status,
             method=self.method.name,
-            schedule=run.best,
+            schedule=run.best and with_least_spill(self.case, run.best),
             objective=run.verdict.objective if run.verdict else None,
             bound=bound,
             costs=run.verdict.costs if run.verdict else None,

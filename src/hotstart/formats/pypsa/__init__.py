@@ -61,7 +61,8 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
         "lines": lines_of(network, unmodelled),
     }
     ample_mw, names = _ample_mw(network, fields["buses"], hours), set()
-    fields["links"] = list(links_of(network, fields["lines"], ample_mw, unmodelled))
+    ties: list[Fields] = []
+    fields["links"] = list(links_of(network, fields["lines"], ample_mw, unmodelled, ties))
     generators, limits = Component(network, "Generator", unmodelled), Limits(network, unmodelled)
     for name in generators:
         own = {
@@ -83,7 +84,7 @@ def _case_of(network: Any, unmodelled: Unmodelled) -> Case:
     fields["limits"] = limits.all()
     if fields["limits"] and not np.array_equal(hours, network.snapshot_weightings["generators"]):
         unmodelled.note("generator weightings that differ from the objective's")
-    return build_case(fields)
+    return build_case(fields | {"limits": [*fields["limits"], *ties]})
 
 
 def _buses(network: Any, unmodelled: Unmodelled) -> list[Fields]:

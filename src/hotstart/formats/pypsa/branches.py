@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -41,23 +42,28 @@ def lines_of(network: Any, unmodelled: Unmodelled) -> list[Fields]:
 
 
 def links_of(
-    network: Any, lines: list[Fields], ample_mw: float, unmodelled: Unmodelled
+    network: Any, lines: list[Fields], ample_mw: float, unmodelled: Unmodelled, ties: list[Fields]
 ) -> Iterator[Fields]:
+    """Adds to `ties` the limits that its links need."""
     taken = {line["name"] for line in lines}
     ports = [key for key in network.links if re.fullmatch(r"bus([2-9]|\d\d+)", key)]
     for name in (each := Component(network, "Link", unmodelled)):
         size_mw, efficiency = each.size("p_nom", ample_mw), each["efficiency"]
         low_mw, high_mw = size_mw * each.series("p_min_pu"), size_mw * each.series("p_max_pu")
         price, name = each.series("marginal_cost"), f"link {name}" if name in taken else name
+        used = [port for port in ports if isinstance(each[port], str) and each[port]]
         for port in ports:
-            for attribute in ("efficiency", "delay", "cyclic_delay"):
+            for attribute in ("cyclic_delay", *("efficiency", "delay") * (port not in used)):
                 each.overlook(port.replace("bus", attribute))
-            if isinstance(each[port], str) and each[port]:
-                each.note("links between more than two buses")
         if each["committable"]:
             each.note("committable links")
         for attribute in COMMITMENT:
             each.overlook(attribute)
+        if used:
+            shares = [(each[port], each[port.replace("bus", "efficiency")]) for port in used]
+            shares += [(each["bus0"], -1.0), (each["bus1"], efficiency)]
+            yield from _branches(each, name, shares, (low_mw, high_mw), price, ties)
+            continue
         if not 1 / MOST_EFFICIENCY <= efficiency <= MOST_EFFICIENCY:
             each.note("links with an efficiency below 0.1 or above 10")
             efficiency = 1.0
@@ -70,6 +76,35 @@ def links_of(
             yield _link(f"{name} (back)", ends[::-1], back_mw, 1 / efficiency, -price / efficiency)
             low_mw, high_mw = low_mw.clip(0.0), high_mw.clip(0.0)
         yield _link(name, ends, (low_mw, high_mw), efficiency, price)
+
+
+def _branches(
+    each: Component,
+    name: str,
+    shares: list[tuple[str, float]],
+    range_mw: tuple[Floats, Floats],
+    price: Floats,
+    ties: list[Fields],
+) -> Iterator[Fields]:
+    """A link to several buses, as one from each bus that it draws on to each that it feeds. Limits
+    hold their flows in proportion. `shares` are what each bus gets of a MW at the first."""
+    net = {bus: sum(share for own, share in shares if own == bus) for bus, _ in shares}
+    drawn, fed = ({bus: way * x for bus, x in net.items() if way * x > 0} for way in (-1, 1))
+    efficiency = sum(fed.values()) / (sum(drawn.values()) or np.inf)
+    if range_mw[0].min() < 0 or not 0 < efficiency <= MOST_EFFICIENCY:
+        each.note("links to several buses that run backwards, feed none, or gain over tenfold")
+        return
+    parts = {
+        (source, bus): taken * given / sum(fed.values())
+        for (source, taken), (bus, given) in product(drawn.items(), fed.items())
+    }
+    names = [f"{name} ({source} to {bus})" for source, bus in parts]
+    sizes = list(parts.values())
+    for own, ends, size in zip(names, parts, sizes):
+        yield _link(own, ends, size * np.array(range_mw), efficiency, price / sum(sizes))
+        if own != names[0]:
+            tie = {"name": f"share of {own}", "quantity": "flow_mw", "per": "period"}
+            ties.append(tie | {"of": {own: 1 / size, names[0]: -1 / sizes[0]}, "min": 0, "max": 0})
 
 
 def _link(name: str, ends: Any, range_mw: Any, efficiency: float, price: Floats) -> Fields:

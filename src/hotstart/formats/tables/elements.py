@@ -10,7 +10,7 @@ from hotstart.formats.tables.choosing import Choice
 from hotstart.formats.tables.draft import Draft
 from hotstart.formats.tables.grid import text_of
 from hotstart.formats.tables.guessing import RAMPS, SHARE_LIKE, settle_measure
-from hotstart.formats.tables.headers import Match, Names, Rank, words_of
+from hotstart.formats.tables.headers import Match, Names, Rank, match_header, words_of
 from hotstart.formats.tables.layout import ELEMENT_LAYOUTS, MEMBER_LISTS
 from hotstart.formats.tables.numbers import cell_readings
 from hotstart.formats.tables.table import Table
@@ -35,6 +35,7 @@ _BOTH_WAYS = {
 _COST_PARTS = ("fuel_cost_per_mwh", "upkeep_cost_per_mwh", "carbon_cost_per_mwh")
 _DAILY_LIMITS = {"max_starts_per_day": "starts", "max_energy_mwh_per_day": "energy_mwh"}
 _DOWNWARD = re.compile(r"\b(down\w*|dn|neg(ative)?|lower)\b")
+_CARRIERS = {"power", "heat", "electricity"}
 _LONG_H = 8760
 
 
@@ -51,6 +52,7 @@ def add_names(draft: Draft) -> None:
             with blaming(choice.table.file):
                 check_unit_count(len(choice.table))
             bands.require_pairs(choice)
+        _set_aside_lookalikes(choice, draft)
         _prepare(choice, has_buses="buses" in draft.grids)
         for key in ("from", "to") if name == "limits" else ():
             draft.time_columns[key] = choice.positions_of(key)
@@ -59,6 +61,31 @@ def add_names(draft: Draft) -> None:
         table = choice.settle(required, referred if name == "buses" else ())
         referred |= {text_of(cell) for key in _BUS_KEYS for cell in table.cells(key)}
         draft.fields[name] = [{"name": text_of(c)} if c != "" else {} for c in table.cells("name")]
+
+
+def _set_aside_lookalikes(choice: Choice, draft: Draft) -> None:
+    """Many tables have a column of these names that means something else: the station of several
+    units, a unit's fuel, or the size of a lake. Such a header is read as if we had no such field."""
+    table, keys = choice.table, [match.key for match in choice.found.values() if match]
+    for position, match in list(choice.found.items()):
+        header, texts = table.headers[position], set(map(text_of, table.columns[position])) - {""}
+        if match is None or match.rank is Rank.ORDERED:
+            continue
+        is_shared = len(texts) < sum(cell != "" for cell in table.columns[position])
+        is_ours = {
+            "plant": "name" in keys and (header == "plant" or "transitions" in draft.grids),
+            "carrier": {text.casefold() for text in texts} <= _CARRIERS or "heat" in texts,
+            "reservoir": header == "reservoir" or "reservoirs" in draft.grids,
+        }.get(match.key, True)
+        if not is_ours:
+            others = {key: each for key, each in table.layout.known.items() if key != match.key}
+            choice.found[position] = match_header(header, others, table.layout.name)
+        elif match.key == "plant" and is_shared and "transitions" not in draft.grids:
+            message = (
+                "makes the units of each plant its configurations, of which only one is on at a "
+                "time; if they can run together, call the column group"
+            )
+            warn(table.problem(message, None, position))
 
 
 def _prepare(choice: Choice, has_buses: bool) -> None:

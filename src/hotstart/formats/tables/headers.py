@@ -12,7 +12,7 @@ from hotstart.formats.tables import vocabulary
 from hotstart.formats.tables.layout import Column
 from hotstart.formats.tables.measures import conversion, is_measure, spelled
 
-_ENDING = re.compile(r"_(mw_per_h|per_mwh|per_h|mwh|mw|h|minutes)$")
+_ENDING = re.compile(r"_(mw_per_h|mw_per_min|per_mwh|per_h|per_hm3|hm3|m3s|mwh|mw|h|minutes)$")
 _LONGEST_HEADER = 400
 _BRACKETS = str.maketrans("（）［］【】{}％", "()[][]()%")
 _PREPOSITION = r"(at|as|of|on|for|from|to|with(out)?|after|before|(in|ex)cl\w*|net of)\b"

@@ -70,6 +70,30 @@ def _leaves(annotation: Any) -> Iterator[Any]:
 
 
 MEMBER_LISTS = ("of", "covers")
+# A table has these columns only if it uses them, so that they are in nobody else's way.
+SPECIALIST = frozenset(
+    [
+        "notice_h",
+        "run_up_mw_per_min",
+        "run_down_mw_per_min",
+        "starts_in_h",
+        "running_down",
+        "second_fuel",
+        "plant",
+        "carrier",
+        "cop",
+        "power_to_heat",
+        "power_loss",
+        "heat_max_mw",
+        "heat_bus",
+        "reservoir",
+        "mw_per_m3s",
+        "charge_start_cost",
+        "discharge_start_cost",
+        "initial_mode",
+        "arriving_m3s",
+    ]
+)
 _LIKE = {
     (Fuel, "price"): "fuel_price",
     (Fuel, "co2_t"): "fuel_co2_t",
@@ -275,11 +299,12 @@ SCENARIOS = _layout(
 STATE = _layout(
     "state",
     "A row for each unit or store, as it was measured when the plan begins",
-    Column("name", "The unit or store", str, required=True),
+    Column("name", "The unit, store or reservoir", str, required=True),
     Column("on", "Whether the unit runs", bool),
     Column("hours", "How long it has been on, or off", like="initial_h"),
     Column("mw", "Its output", like="initial_mw"),
     Column("level_mwh", "What the store holds"),
+    Column("volume_hm3", "What the reservoir holds"),
 )
 
 LAYOUTS = {

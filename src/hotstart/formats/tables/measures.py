@@ -100,7 +100,11 @@ def _parts() -> dict[str, Measure]:
     parts |= {f"{name}s": Measure(Fraction(watts[name]), kind="mws") for name in ("mw", "gw")}
     parts |= {"mvas": parts["mws"], "gvas": parts["gws"]}
     # MBtu is a thousand to some, and a million to others.
-    others = "mbtu deg ohm mva mvar kv year month mwth hp m3 hm3 cumecs cfs mcf bbl gcal"
+    others = "mbtu deg ohm mva mvar kv year month mwth hp mcf bbl gcal"
+    cubic_metres = {"m3": 1, "dam3": 10**3, "hm3": 10**6, "mm3": 10**6, "mcm": 10**6, "km3": 10**9}
+    parts |= {name: Measure(Fraction(size), kind="m3") for name, size in cubic_metres.items()}
+    parts |= dict.fromkeys(["cumecs", "m3s"], parts["m3"].per(parts["s"]))
+    parts["cfs"] = parts["cumecs"]._replace(scale=3600 * Fraction("0.028316846592"))
     return parts | {name: Measure(kind=name) for name in others.split()}
 
 
@@ -129,6 +133,7 @@ _SPELLINGS = {
     r"(?<=wh) ?(thermal|fuel|t)\b": "th",
     r"((?<=[kmg]w)|(?<=wh)) ?(el?|ac|dc|p)\b": "",
     r"\b(per|pro)\b": "/",
+    r"(?<=/) ?\(m[3³] ?/ ?s\)?": "cumecs",
     r"^in ": "",
     r"(?:rated|installed) (?=capacity)": "",
     r"(%|pu|share|fraction) ?(of )?(p ?max|max|capacity|p ?nom|demand|load)": r"\1",
@@ -192,6 +197,7 @@ def currency_in(text: str) -> str | None:
 # "=" marks what is right only if a period lasts an hour. F is the case's measure of fuel, and
 # "t" marks MWh that are of fuel. "d" is right only for a day, since a week's budget is not seven.
 _POWER, _PRICE, _SHARE = "MW, MWh/h, x pu, MWh", "$/MWh, $/MW, $", "pu"
+_HEAT = "MW, MWh/h, MWth, MWh"
 _HOURLY_COST = "$/h, $, x $/MWh, x $/MW"
 _BY_NAME = {
     "cost_constant": _HOURLY_COST,
@@ -214,11 +220,19 @@ _BY_NAME = {
     "co2_t_per_mwh": "t/MWh",
     "co2_price": "$/t, $",
     "limit_price": "$",
+    "minutes": "min",
+    "final_value_per_hm3": "$/hm3",
+    "mw_per_m3s": "MW/cumecs",
+    "heat_demand_mw": _HEAT,
+    "heat_max_mw": _HEAT,
 }
 _BY_ENDING = {
     "fuel_per_h": "F/h, F, t MW",
     "heat_rate": "F/MWh, t MWh/MWh",
     "_mw_per_h": "MW/h, x pu/h, = MW, =x pu",
+    "_mw_per_min": "MW/min",
+    "_hm3": "hm3",
+    "_m3s": "m3/s",
     "_per_mwh": _PRICE,
     "_mw": _POWER,
     "_mwh": "MWh, x pu",

@@ -26,11 +26,12 @@ SCHEDULED = ("units", "resources", "storage")
 ON = Column("on", "Whether the unit runs", bool)
 OUTPUT = Column("output_mw", "Output")
 _OWNED = {
-    "units": [OUTPUT, ON],
+    "units": [OUTPUT, ON, Column("heat_mw", ""), Column("second_fuel", "")],
     "resources": [OUTPUT],
     "storage": [Column(name, "") for name in ("charge_mw", "discharge_mw", "level_mwh")],
     "links": [Column("flow_mw", "What is sent")],
     "buses": [Column("unserved_mw", "Demand not met")],
+    "reservoirs": [Column("spill_m3s", "")],
 }
 _NUMBERED = re.compile(r"([^\W\d]*)[\s_#.-]*0*(\d{1,6})")
 _PERIOD_WORDS = ("h", "hr", "he", "hour", "t", "period", "time")

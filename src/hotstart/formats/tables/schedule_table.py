@@ -11,7 +11,7 @@ from hotstart.formats.running import running_by_output
 from hotstart.formats.tables.grid import Cell, Grid, cell_at, text_of
 from hotstart.formats.tables.headers import Match
 from hotstart.formats.tables.measures import conversion
-from hotstart.formats.tables.schedule_layout import ON, SCHEDULED, Finder
+from hotstart.formats.tables.schedule_layout import ON, OUTPUT, SCHEDULED, Finder
 from hotstart.formats.tables.schedule_times import lines_by_period
 from hotstart.formats.tables.values import NOTHING, OfSize, Unreadable, Values, flag, wrong_measure
 from hotstart.model import Case, Fault, Flags, Floats, InputError, Schedule, warn
@@ -21,7 +21,7 @@ from hotstart.model.record import LARGEST_NUMBER
 # What papers and our own results print beside the outputs. The checker works all of it out anew.
 _DERIVED = re.compile(
     r"total|sum|demand|load|cost|price|profit|revenue|reserve|loss|margin|unserved|short|deliver"
-    r"|flow|level|capacity|generation|hour|period|time|date|start|fuel|co2|spill",
+    r"|flow|level|capacity|generation|hour|period|time|date|start|fuel|co2|spill|drawn|volume|release",
     re.I,
 )
 
@@ -64,6 +64,9 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
         unserved_mw=np.nan_to_num(table(case.power_buses, "unserved_mw")),
         link_mw=np.nan_to_num(table(case.links, "flow_mw")),
         level_mwh=None if np.isnan(level_mwh).any() else level_mwh,
+        heat_mw=np.nan_to_num(table(case.units, "heat_mw")),
+        second_fuel=np.nan_to_num(table(case.units, "second_fuel")),
+        spill_m3s=np.nan_to_num(table(case.reservoirs, "spill_m3s")),
     )
 
 
@@ -75,6 +78,8 @@ def _refuse_stale_statuses(case: Case, output_mw: Floats, stated: Floats, file: 
     differs = np.where(
         stated == 1, needs_output & (output_mw == 0), (stated == 0) & (output_mw > _DUST_MW)
     )
+    may_pass = np.array([unit.has_profiles for unit in case.units], dtype=bool)[:, np.newaxis]
+    differs &= ~(may_pass & (stated == 0))
     if differs.any():
         row, period = np.argwhere(differs)[0]
         name, others = case.units[row].name, differs.sum() - 1
@@ -116,7 +121,7 @@ class _Reading:
         held = {
             p: m for p, m in self.placement.columns.items() if m.key.rpartition(".")[0] in names
         }
-        outputs = [position for position, match in held.items() if match.column is not ON]
+        outputs = [position for position, match in held.items() if match.column is OUTPUT]
         texts = {text_of(c).casefold() for p in outputs or held for c in self._cells(p)} - {
             "",
             *NOTHING,

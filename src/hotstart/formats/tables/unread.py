@@ -45,7 +45,7 @@ _COUNTS = re.compile(
     r"|\b(im|ex)ports?\b|\bwind|\bsolar|\bpv\b|\bhydro\b|\bc[012]\b|\bv?om\b"
     r"|heat ?rate|\bhr (avg|incr)"
 )
-_NO_FIELD = re.compile(r"\bramp\w* cost|\bcycl|notice|sync|\bstart\w* (up )?time")
+_NO_FIELD = re.compile(r"\bramp\w* cost|\bcycl|sync|\bstart\w* (up )?time")
 # These count even if they hold only text or dates.
 _CLOSURE = re.compile(r"retire|decommission|closure|(shut ?down|closed?) (year|date)")
 _OUTAGE = re.compile(r"outage|maintenance|unavailable")

@@ -230,6 +230,7 @@ CHOICES = {
     "output_mw": "output mw",
     "co2_t": "co2 carbon",
     "flow_mw": "flow",
+    "power": "electricity",
 }
 
 # A column of periods that is named so is the most that a renewable can give.

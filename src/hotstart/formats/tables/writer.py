@@ -16,6 +16,7 @@ from hotstart.formats.tables.layout import (
     MEMBER_LISTS,
     SCENARIOS,
     SETTINGS,
+    SPECIALIST,
     TRANSITIONS,
     Layout,
     loss_header,
@@ -70,7 +71,8 @@ def _elements(elements: Sequence[Any], layout: Layout) -> TableRows:
         values = [_members_text(each) if name in MEMBER_LISTS else each for each in values]
         values = [None if isinstance(value, tuple) else value for value in values]
         unused = all(value in (None, column.default) for value in values)
-        columns.append([name, *([None] * len(values) if unused else values)])
+        if not (unused and name in SPECIALIST):
+            columns.append([name, *([None] * len(values) if unused else values)])
     return _transposed(columns)
 
 

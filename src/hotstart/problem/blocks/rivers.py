@@ -14,6 +14,14 @@ from hotstart.problem.blocks.block import Block, BlockRows, Variable
 from hotstart.problem.rows import OUTPUT
 
 
+def lags_of(case: Case, reservoir: Reservoir) -> Iterator[tuple[int, float]]:
+    """How many periods later its water arrives, and what share of it does so."""
+    periods = round(reservoir.travel_h / case.period_h, 9)
+    yield math.floor(periods), 1 - periods % 1
+    if periods % 1:
+        yield math.ceil(periods), periods % 1
+
+
 class Rivers(Block):
     """Water is counted as the MW that it would give in a usual turbine, `mw_per_m3s`. A volume is
     counted as the flow that would fill it in a usual period, `mw_per_hm3`."""
@@ -38,7 +46,9 @@ class Rivers(Block):
                 (least_hm3 - self.origin_hm3(each)) * self.mw_per_hm3,
                 -each.final_value_per_hm3 / self.mw_per_hm3 * is_last / hours,
             )
-            late = sum(share * (np.arange(count) + lag >= count) for lag, share in self._lags(each))
+            late = sum(
+                share * (np.arange(count) + lag >= count) for lag, share in lags_of(case, each)
+            )
             below = self._by_name.get(each.downstream or "")
             worth_per_hm3 = below.final_value_per_hm3 * late if below else 0.0
             least_m3s = by_period(each.min_release_m3s, count)
@@ -67,7 +77,7 @@ class Rivers(Block):
             rows.variables({volume: 1.0}, lag=1)
             rows.variables({release: -1.0}, self._shares)
             for above in self._above(each):
-                for lag, share in self._lags(above):
+                for lag, share in lags_of(case, above):
                     factor = share * np.roll(self._shares, lag)
                     rows.variables({("release", above.name): 1.0}, factor, lag)
             rows.add("turbines", each.name)
@@ -90,13 +100,6 @@ class Rivers(Block):
 
     def _above(self, reservoir: Reservoir) -> list[Reservoir]:
         return [each for each in self.case.reservoirs if each.downstream == reservoir.name]
-
-    def _lags(self, reservoir: Reservoir) -> Iterator[tuple[int, float]]:
-        """How many periods later its water arrives, and what share of it does so."""
-        periods = round(reservoir.travel_h / self.case.period_h, 9)
-        yield math.floor(periods), 1 - periods % 1
-        if periods % 1:
-            yield math.ceil(periods), periods % 1
 
     def _given_hm3(self, reservoir: Reservoir) -> Floats:
         """By period: what reaches it, whatever is released within the horizon."""
