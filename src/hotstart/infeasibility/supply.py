@@ -56,7 +56,7 @@ class SupplyRange:
                 system.resource_min_mw[rows],
                 system.resource_max_mw[rows],
             )
-            for rows in (is_own, system.is_supply & ~is_own)
+            for rows in (is_own, (system.is_supply | system.is_part_of_unit) & ~is_own)
         )
         for row in np.flatnonzero(system.resource_source_bus >= 0):
             sent_mw = np.array([system.resource_min_mw[row], system.resource_max_mw[row]])

@@ -22,6 +22,8 @@ from hotstart.problem.arrays import ranges
 # RESERVE is the room to rise, and FOOTROOM to fall. FUEL is what is burnt in the whole period.
 OUTPUT, RESERVE, ON, START, FUEL, FOOTROOM, FIRST_TIER = range(7)
 
+_SPARSE = 6  # Sorting takes about so many times as long as looking at every pair.
+
 # Tables by element and period, each with its first element and its quantity.
 Supplies = Iterable[tuple[int, int, Floats]]
 
@@ -154,7 +156,18 @@ class Rows(_Arrays):
         order = np.argsort(terms.slot, kind="stable")
         order = order if chosen is None else order[chosen[terms.row[order]]]
         sizes = np.bincount(terms.slot[order], minlength=slot.max(initial=0) + 1)
-        which, position = ranges((np.cumsum(sizes) - sizes)[slot], sizes[slot])
+        firsts, sizes = (np.cumsum(sizes) - sizes)[slot], sizes[slot]
+        counts = np.count_nonzero(self.patterns.by_element, axis=1)
+        if _SPARSE * counts[terms.pattern[order]].sum() < sizes.sum():
+            # Most terms weigh few elements, so each element meets only its own.
+            pattern, member = terms.pattern[order], np.nonzero(self.patterns.by_element)[1]
+            own, place = ranges((np.cumsum(counts) - counts)[pattern], counts[pattern])
+            width = self.patterns.by_element.shape[1]
+            keys, wanted = terms.slot[order[own]] * width + member[place], slot * width + element
+            by_key = np.argsort(keys, kind="stable")
+            order, firsts = order[own[by_key]], np.searchsorted(keys[by_key], wanted)
+            sizes = np.searchsorted(keys[by_key], wanted, "right") - firsts
+        which, position = ranges(firsts, sizes)
         term = order[position]
         weight = terms.factor[term] * self.patterns.by_element[terms.pattern[term], element[which]]
         present = np.flatnonzero(weight)

@@ -22,7 +22,8 @@ class System(NamedTuple):
     Then come the links, each as two resources that take at one bus and give at another; and last
     the *slacks*, which feed no bus. Each reserve has two. One is its shortfall, or minus what is
     sold. The other is minus what the plants that it covers add to its requirement. After those
-    come the `named_holdings`, and a fixed one that pays for each store's `final_reference_mwh`. The variables of the blocks end the list.
+    come the `named_holdings`, and a fixed one that pays for each store's `final_reference_mwh`.
+    The variables of the blocks end the list.
     """
 
     # With the constant loss, which is all that it holds in a profit case.
@@ -36,6 +37,7 @@ class System(NamedTuple):
     resource_price: Annotated[Floats, By("resource period", PRICE)]
     resource_bus: Annotated[Integers, By("resource")]
     is_shedding: Annotated[Flags, By("resource")]
+    is_part_of_unit: Annotated[Flags, By("resource")]  # Of the output of one, so not free.
     resource_gain: Annotated[Floats, By("resource")]  # What its bus gets of each MW.
     # Where a link takes it from; -1 for any other resource.
     resource_source_bus: Annotated[Integers, By("resource")]
@@ -44,8 +46,8 @@ class System(NamedTuple):
 
     @property
     def is_supply(self) -> Flags:
-        """By resource: whether it is plain, and neither a link nor a slack."""
-        return (self.resource_gain == 1) & (self.resource_source_bus < 0)
+        """By resource: whether it is plain, and no link, slack or part of a unit."""
+        return (self.resource_gain == 1) & (self.resource_source_bus < 0) & ~self.is_part_of_unit
 
     @property
     def opposed_rows(self) -> Integers:
@@ -69,6 +71,7 @@ class _Row(NamedTuple):
     gain: float = 1.0
     source_bus: int = -1
     pair: int = -1
+    is_part_of_unit: bool = False
 
 
 def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
@@ -101,7 +104,8 @@ def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
     for each in (variable for block in blocks for variable in block.variables.values()):
         series = (np.broadcast_to(x, count) for x in (each.least_mw, each.most_mw, each.price))
         low_mw, high_mw, price = series
-        rows.append(_Row(low_mw, high_mw, price, position.get(each.bus or "", 0), gain=each.gain))
+        row = _Row(low_mw, high_mw, price, position.get(each.bus or "", 0), gain=each.gain)
+        rows.append(row._replace(is_part_of_unit=each.output_of is not None))
     low_mw, high_mw, prices = (
         np.array([row[part] for row in rows]).reshape(len(rows), count) for part in range(3)
     )
@@ -114,6 +118,7 @@ def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
         resource_price=prices,
         resource_bus=np.array([row.bus for row in rows], dtype=np.int64),
         is_shedding=np.array([row.is_shedding for row in rows], dtype=bool),
+        is_part_of_unit=np.array([row.is_part_of_unit for row in rows], dtype=bool),
         resource_gain=np.array([row.gain for row in rows], dtype=float),
         resource_source_bus=np.array([row.source_bus for row in rows], dtype=np.int64),
         resource_pair=np.array([row.pair for row in rows], dtype=np.int64),

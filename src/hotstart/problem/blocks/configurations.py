@@ -1,8 +1,8 @@
 """Plants that run in one configuration at a time, such as combined cycles.
 
-Each configuration is an ordinary unit. Where a plant has transitions or profiles, each move is a
-variable, and every start and stop is the sum of the moves that bring it about (the network form of
-Morales-España, Correa-Posada and Ramos, 2016). The moves are whole wherever the statuses are.
+Each configuration is an ordinary unit. Each move is a variable, and every start and stop is the sum
+of the moves that bring it about (the network form of Morales-España, Correa-Posada and Ramos,
+2016). The moves are whole wherever the statuses are.
 """
 
 import math
@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.model import Case, Flags, Floats
+from hotstart.model import Case, Flags, Floats, Integers
 from hotstart.model.transition import OFF
 from hotstart.problem.blocks.block import Block, BlockRows, Variable
 from hotstart.problem.fleet import obstacles_of
-from hotstart.problem.profiles import ROUNDING_PERIODS, profiles_of
+from hotstart.problem.profiles import BARRED, ROUNDING_PERIODS, profiles_of
 from hotstart.problem.rows import ON, START
 
+OWN_ROWS = ("one_configuration", "moves_in", "moves_out", "profile", "stopped_before", "run_down_fits")
 _NONE = -1  # The row of a plant that is off.
 
 
@@ -40,6 +41,21 @@ class Configurations(Block):
         self._is_first = np.arange(case.period_count) == 0
         self._moves = {plant: self._add_moves(plant) for plant in case.configurations}
 
+    @property
+    def profile_periods(self) -> tuple[Integers, Integers]:
+        """By unit: its longest run-up and run-down."""
+        tables = self._profiles.run_up_periods, self._profiles.run_down_periods
+        up, down = (np.ceil(np.nan_to_num(each, posinf=0.0).max(axis=1)) for each in tables)
+        return up.astype(np.int64), down.astype(np.int64)
+
+    @property
+    def may_surely_start(self) -> Flags:
+        """By unit and period: whether it may start from off, whichever run-up that takes."""
+        profiles = self._profiles
+        has_time = np.arange(self.case.period_count) >= self.profile_periods[0][:, np.newaxis]
+        is_free = profiles.may_start.all(axis=1) & has_time
+        return (profiles.first_kind != BARRED) & (is_free | profiles.is_given)
+
     def add_rows(self, rows: BlockRows) -> None:
         for plant, units in self.case.configurations.items():
             size_mw, moves = self._size_mw(units), self._moves[plant]
@@ -51,7 +67,7 @@ class Configurations(Block):
                 rows.variables(
                     {x: -1.0 for x in entries if lead <= self._periods_off(x)}, lag=-lead
                 )
-            for unit in units if moves else ():
+            for unit in units:
                 self._add_flows(rows, unit, moves, size_mw)
             if any(self._has_profile(unit) for unit in units):
                 self._add_profiles(rows, plant, units, size_mw)
@@ -67,8 +83,6 @@ class Configurations(Block):
         case, profiles, units = self.case, self._profiles, self.case.configurations[plant]
         names = {_NONE: OFF} | {unit: case.units[unit].name for unit in units}
         listed = {each.ends: each.cost for each in case.transitions if each.plant == plant}
-        if not (listed or any(map(self._has_profile, units))):
-            return []
         size_mw, moves = self._size_mw(units), []
         for source, target in ((one, other) for one in names for other in names if one != other):
             cost = listed.get((names[source], names[target]), None if listed else 0.0)
@@ -107,6 +121,9 @@ class Configurations(Block):
         is_used = np.isfinite(self._profiles.least_off_periods()[unit, kind])
         restarts = self._profiles.may_start[unit, kind] & (periods >= self._periods_off(move))
         restarts &= is_used & ~self._profiles.is_given[unit]
+        if not any(self.case.units[each].initially_on for each in units):
+            earliest = (self._profiles.first_kind[units] != BARRED).any(axis=0).argmax()
+            restarts &= periods > earliest + self._periods_off(move)
         return restarts & (self._profiles.kind[unit, 1:] == kind).any() | self._is_first_start(
             move, units
         )

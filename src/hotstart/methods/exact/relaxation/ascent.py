@@ -60,7 +60,7 @@ def warm_prices(
     """The best point of an ordinary case's dual that was found, and then the last few."""
     (dual,) = shared.duals
     prices = merit_order_prices(dual) if near is None else dual.padded(near)
-    points = [shared.evaluate([prices], shared.own_holds, np.ones(1))]
+    points = [shared.evaluate_freely([prices], np.ones(1))]
     rounds = [approach.first]
     if near is None and dual.problem.rules is not None:
         # The steps lean on the units at the margin, which after one round are other ones.
@@ -95,7 +95,7 @@ def ascend(
 def _follow(shared: SharedDual, start: Joint, plan: Round, goes_on: Listener) -> list[Joint]:
     scenarios, count = shared.scenarios, plan.step_count
     steps: list[Steps] = [
-        sign_steps(dual, point.prices, plan.first_share)
+        sign_steps(dual, point.prices, plan.first_share, shared.plants)
         if plan.kind == "signs"
         else momentum_steps(dual, point, count, plan.first_share, plan.kind)
         for dual, point in zip(shared.duals, start.points)
@@ -103,7 +103,7 @@ def _follow(shared: SharedDual, start: Joint, plan: Round, goes_on: Listener) ->
     prices, best, weights = [next(each) for each in steps], start, start.weights
     recent: deque[Joint] = deque(maxlen=plan.kept_count)
     for step in range(count):
-        joint = shared.evaluate(prices, shared.own_holds, weights)
+        joint = shared.evaluate_freely(prices, weights)
         recent.append(joint)
         best = max(best, joint, key=lambda each: each.bound)
         if not goes_on(joint):

@@ -160,7 +160,9 @@ class Dual:
     def evaluate(self, prices: Floats, holds: Holds) -> Point:
         prices = self.allowed(prices)
         rates = self.rates(prices)
-        responses = self.respond(rates, holds, self.all_units)
+        return self.point_of(prices, rates, self.respond(rates, holds, self.all_units), holds)
+
+    def point_of(self, prices: Floats, rates: Rates, responses: Schedules, holds: Holds) -> Point:
         margin = self.resource_cost - rates.energy[self.resources]
         resource_mw = np.where(margin < 0, self.system.resource_max_mw, self.system.resource_min_mw)
         bound = responses.value.sum() + (margin * resource_mw).sum() + prices @ self.rows.need_mw

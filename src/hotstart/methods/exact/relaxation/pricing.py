@@ -103,6 +103,14 @@ class Pricer:
         self._share(work, len(units), len(units) * self._period_count**2)
         return out
 
+    def state_values(self, rates: Rates, held: tuple[Flags, Flags], units: Integers) -> Floats:
+        """By unit and period: the value of running, and what a start and a stop add to it."""
+        from hotstart.kernels.unit_programme.plants import value_states
+
+        out = np.empty((3, len(units), self._period_count))
+        self._run(value_states, self.offers(rates, held), units, self._workspaces[0], out)
+        return out
+
     def capped_commitment(
         self, rates: Rates, held: tuple[Flags, Flags], unit: int, cap: Cap
     ) -> Flags | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,15 @@ from hotstart.methods.exact.relaxation.pricing import FIRST_WORKSPACE_SIZE
 from hotstart.methods.exact.relaxation.subgradient import price_scale
 from hotstart.methods.run import Run
 from hotstart.model import Floats
+from hotstart.problem.blocks.configurations import Configurations
 from hotstart.problem.cost import cost_of
 from hotstart.problem.line_limits import Watchlist
 from hotstart.problem.modes import keeps_modes
 from hotstart.problem.scenarios import Scenarios
 from hotstart.problem.whole import Solution
+
+if TYPE_CHECKING:
+    from hotstart.methods.exact.relaxation.plants import Plants
 
 # Handing work to a thread takes about as long as pricing this many unit-periods.
 _LEAST_SHARED_WORK = 10_000
@@ -54,6 +58,23 @@ class SharedDual:
         self._follows = scenarios.follows_plan
         self._team, self._size = Team(threads), self._follows.size * duals[0].period_count
         self._workspaces: dict[int, Workspace] = {}
+
+    @cached_property
+    def plants(self) -> "Plants | None":
+        """Those of an ordinary case that have configurations."""
+        blocks = self.duals[0].problem.blocks
+        block = next((each for each in blocks if isinstance(each, Configurations)), None)
+        if block is None or len(self.duals) > 1:
+            return None
+        from hotstart.methods.exact.relaxation.plants import Plants
+
+        return Plants(self.duals[0], block)
+
+    def evaluate_freely(self, prices: Sequence[Floats], weights: Floats) -> Joint:
+        """With no holds but the case's own. Prices that can be worked out replace those given."""
+        if self.plants is None:
+            return self.evaluate(prices, self.own_holds, weights)
+        return Joint([self.plants.evaluate(prices[0])], weights)
 
     def evaluate(self, prices: Sequence[Floats], holds: Sequence[Holds], weights: Floats) -> Joint:
         """Holds must be the same in the scenarios that share a unit's plan."""

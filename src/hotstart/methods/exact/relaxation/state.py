@@ -54,7 +54,7 @@ class Relaxation:
         shared = self.shared
         if rounds:
             prices = [merit_order_prices(dual) for dual in shared.duals]
-            self.root = shared.evaluate(prices, shared.own_holds, shared.scenarios.probability)
+            self.root = shared.evaluate_freely(prices, shared.scenarios.probability)
             self.ascend(rounds)
         else:
             near = self.run.prices and self.dual.prices_from(self.run.prices)

@@ -1,12 +1,16 @@
 """Kinds of subgradient step on the prices, and the merit order from which they start."""
 
 from collections.abc import Generator, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hotstart.methods.exact.relaxation.dual import Dual, Point
 from hotstart.model import Floats
 from hotstart.problem.rows import Terms
+
+if TYPE_CHECKING:
+    from hotstart.methods.exact.relaxation.plants import Plants
 
 # A line passes on only part of what a unit feeds in, so its price moves further to the same end.
 _LAZY_SCALE = 4
@@ -85,17 +89,19 @@ class _Tilt:
     itself would have to zigzag along that valley.
     """
 
-    def __init__(self, dual: Dual, prices: Floats) -> None:
+    def __init__(self, dual: Dual, prices: Floats, plants: "Plants | None") -> None:
         rows, count = dual.rows, dual.period_count
         self._balances, self._count = slice(dual.standing_count - count), count
         is_rule = (rows.terms.row >= dual.standing_count) & (rows.terms.row < dual.first_line_row)
+        if plants is not None:
+            is_rule[is_rule] = ~plants.is_own[rows.terms.row[is_rule]]
         self._row, slot, pattern, factor = Terms._make(part[is_rule] for part in rows.terms)
         quantity, self._period = np.divmod(slot, count)
         self._amount = np.zeros(len(slot))
         if not is_rule.any():
             return
         step = _MARGIN_SHARE * price_scale(dual, prices) * rows.is_exact
-        more, less = (dual.evaluate(prices + way * step, dual.own_holds) for way in (1, -1))
+        more, less = (plants.evaluate(each) if plants else dual.evaluate(each, dual.own_holds) for each in (prices + step, prices - step))
         weights = rows.patterns.by_element[:, dual.all_units]
         rise_mw = _steadied((more.responses.output_mw - less.responses.output_mw).sum(axis=0))
         for each, table in more.responses.supplies.items():
@@ -121,10 +127,10 @@ def _steadied(by_period: Floats) -> Floats:
     return by_period + _STEADYING * by_period.mean(axis=-1, keepdims=True)
 
 
-def sign_steps(dual: Dual, prices: Floats, first_share: float) -> Steps:
+def sign_steps(dual: Dual, prices: Floats, first_share: float, plants: "Plants | None" = None) -> Steps:
     """Rprop (Riedmiller and Braun, 1993): move each price towards its shortage, by a step that
     grows until its sign flips."""
-    steps, tilt = first_share * price_scale(dual, prices), _Tilt(dual, prices)
+    steps, tilt = first_share * price_scale(dual, prices), _Tilt(dual, prices, plants)
     last_signs = np.zeros(len(prices))
     while True:
         point = yield prices

@@ -8,6 +8,7 @@ import numpy as np
 from hotstart.methods.exact.dispatch import dispatch_convex
 from hotstart.methods.exact.relaxation.master import Mix
 from hotstart.methods.exact.relaxation.state import Relaxation
+from hotstart.methods.exact.relaxation.subgradient import price_scale
 from hotstart.methods.exact.relaxation.widening import Widening
 from hotstart.methods.exact.search.branch_and_cut import Search, search
 from hotstart.methods.exact.search.dive import CAREFUL, DivePlan, dispatch, dive
@@ -84,7 +85,11 @@ def _with_on(relaxation: Relaxation, wanted: Flags) -> Flags:
     dual, root = relaxation.dual, relaxation.root.points[0]
     holds = dual.own_holds._replace(on=dual.own_holds.on | (wanted & ~dual.own_holds.off))
     held = dual.respond(root.rates, holds, dual.all_units)
-    return np.where(np.isfinite(held.value)[:, np.newaxis], held.on, root.responses.on)
+    on = np.where(np.isfinite(held.value)[:, np.newaxis], held.on, root.responses.on)
+    if (plants := relaxation.shared.plants) is not None:
+        usual_price = price_scale(dual, root.prices)[: dual.period_count]
+        on[plants.units] = plants.commit(root.prices, wanted, usual_price)
+    return on
 
 
 def _dispatch_exactly(relaxation: Relaxation, on: Flags) -> bool:

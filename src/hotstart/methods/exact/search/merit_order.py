@@ -27,7 +27,10 @@ _SPARE = 0.1  # Of demand, for the reserves that the list knows nothing of.
 def offer(incumbent: Incumbent) -> None:
     """Offers the run a schedule. It is no incumbent, since reserves' shortfalls are left unsaid."""
     problems, run = incumbent.scenarios.problems, incumbent.run
-    for wanted in _wishes(problems):
+    # The list knows no moves, so a plant with configurations stays in the one that it is in.
+    is_kept = np.array([unit.plant is not None for unit in incumbent.case.units], dtype=bool)
+    for wanted in _wishes(problems, is_kept):
+        wanted[is_kept] = problems[0].fleet.initially_on[is_kept, np.newaxis]
         found = [_dispatched(each, _within_rules(each.fleet, wanted)) for each in problems]
         solutions = [each for each in found if each is not None]
         if (
@@ -52,9 +55,9 @@ def offered_if_late(incumbent: Incumbent) -> Iterator[None]:
         timer.cancel()
 
 
-def _wishes(problems: list[Problem]) -> Iterator[Flags]:
+def _wishes(problems: list[Problem], is_kept: Flags) -> Iterator[Flags]:
     """What any scenario wants on; and if that is too much, nothing."""
-    wanted = np.logical_or.reduce([_wanted(each) for each in problems])
+    wanted = np.logical_or.reduce([_wanted(each, is_kept) for each in problems])
     yield wanted
     yield np.zeros_like(wanted)
 
@@ -71,11 +74,12 @@ def _full_load_prices(fleet: Fleet) -> Floats:
     return running_cost_per_h(fleet, fleet.upper_mw) / fleet.upper_mw.clip(1e-9)
 
 
-def _wanted(problem: Problem) -> Flags:
+def _wanted(problem: Problem, is_kept: Flags) -> Flags:
     """In each island and period, the cheapest units that cover demand and reserve. Those that a
     hard limit caps are left out, since the list cannot ration them."""
     fleet, system, count = problem.fleet, problem.system, len(problem.fleet.p_max_mw)
-    is_usable = ~fleet.must_be_off & (fleet.feeds_power & ~_are_capped(problem))[:, np.newaxis]
+    may_run = fleet.feeds_power & ~_are_capped(problem) & (fleet.initially_on | ~is_kept)
+    is_usable = ~fleet.must_be_off & may_run[:, np.newaxis]
     spare_mw = (system.resource_max_mw - system.resource_min_mw) * system.is_supply[:, np.newaxis]
     # At the beginning, a unit can give only as much as it has had time to ramp up to.
     first_mw = np.where(

@@ -209,7 +209,9 @@ class WindowSearch:
             width = np.where(crosses, _BOX * price_scale(dual, prices), np.inf)
             widths.append(width[: dual.first_line_row])
         frozen = Frozen(best, ~is_near)
-        lp = CorridorLp(shared, self._run, corridors, root, widths, frozen=frozen, aim=Aim.MANY_LPS)
+        # Profiles tie the balances of many periods together, and a bare first solve then stalls.
+        aim = Aim.LEAN if profiles.applies.any() else Aim.MANY_LPS
+        lp = CorridorLp(shared, self._run, corridors, root, widths, frozen=frozen, aim=aim)
         if free.any() and lp.solve():
             lp.cut(_CUT_ROUNDS)
             # The LP counts costs in its own way, so it must price the incumbent too.
