@@ -250,3 +250,47 @@ NEWEST = SECOND | {
         limits=[*_GRID.limits, _QUOTA],
     )
 }
+
+_CYCLE = {"plant": "Mill", "p_min_mw": 20, "p_max_mw": 90, "bus": "town", "cost_linear": 50}
+_HEATER = {"carrier": "heat", "bus": "north", "p_max_mw": 40}
+NEWEST["kinds"] = Case(
+    name="kinds",
+    demand_mw=[90, 120, 100],
+    heat_demand_mw=[30, 45, 40],
+    buses=[
+        {"name": "town", "demand_share": 1},
+        {"name": "north", "carrier": "heat", "demand_share": 1},
+    ],
+    fuels=[{"name": "gas", "price": 4}, {"name": "oil", "price": 11}],
+    units=[
+        _CYCLE
+        | {"name": "1x1", "notice_h": 0.5, "starts_in_h": 1, "initial_h": -9}
+        | {"start_profile": [(0, 60, 8), (8, 90, 5)], "stop_profile": [(30, 10)]},
+        _CYCLE | {"name": "2x1", "fuel": "gas", "second_fuel": "oil", "heat_rate": 7},
+        {"name": "CHP", "bus": "town", "p_min_mw": 10, "p_max_mw": 150, "initial_h": -0.25}
+        | {"power_to_heat": 0.8, "power_loss": 0.15, "heat_max_mw": 60, "heat_bus": "north"}
+        | {"run_up_mw_per_min": 1, "run_down_mw_per_min": 0.5, "running_down": True}
+        | {"cost_linear": 45},
+        _HEATER | {"name": "Pump", "cop": [3, 2.5, 2.75]},
+        {"name": "Turbine", "bus": "town", "p_max_mw": 90, "reservoir": "Lake", "mw_per_m3s": 1.5},
+        {"name": "Wheel", "bus": "town", "p_max_mw": 9, "reservoir": "Weir", "mw_per_m3s": 0.2},
+    ],
+    transitions=[
+        {"plant": "Mill", "from": "off", "to": "1x1", "cost": 700},
+        {"plant": "Mill", "from": "1x1", "to": "2x1"},
+        {"plant": "Mill", "from": "2x1", "to": "off"},
+    ],
+    resources=[_HEATER | {"name": "Waste heat"}],
+    storage=[
+        {"name": "Tank", "carrier": "heat", "bus": "north", "energy_max_mwh": 50}
+        | {"charge_max_mw": 20, "discharge_max_mw": 20, "charge_min_mw": 2, "discharge_min_mw": 2}
+        | {"charge_start_cost": 5, "discharge_start_cost": 7, "initial_mode": "charge"}
+    ],
+    reservoirs=[
+        {"name": "Lake", "volume_min_hm3": 1, "volume_max_hm3": 9, "initial_hm3": 4}
+        | {"final_min_hm3": 2, "final_value_per_hm3": 900, "final_reference_hm3": 3}
+        | {"inflow_m3s": [5, 6, 7], "min_release_m3s": 2, "downstream": "Weir", "travel_h": 1.5}
+        | {"initial_release_m3s": 3},
+        {"name": "Weir", "volume_max_hm3": 0, "arriving_m3s": [1, 0, 0]},
+    ],
+)

@@ -42,8 +42,9 @@ def test_files_of_version_2_still_open(name, ending):
 
 
 @pytest.mark.parametrize("ending", [*ENDINGS, "-result.json"])
-def test_files_of_version_3_still_open(ending):
-    assert hotstart.read(FORMAT_3 / f"grid{ending}") == NEWEST["grid"]
+@pytest.mark.parametrize("name", ["grid", "kinds"])
+def test_files_of_version_3_still_open(name, ending):
+    assert hotstart.read(FORMAT_3 / f"{name}{ending}") == NEWEST[name]
 
 
 def test_the_samples_use_every_field():

@@ -199,11 +199,30 @@ def test_an_optimised_network_runs_with_its_chosen_capacities():
     assert result.objective == pytest.approx(network.objective - 90 * chosen_mw, rel=1e-6)
 
 
+@pytest.mark.parametrize("second_share", [0.5, -0.3])
+def test_a_link_to_three_buses_gives_pypsas_objective(second_share):
+    network = network_of(0)
+    network.add("Bus", ["fuel", "heat"])
+    network.add("Generator", "supply", bus="fuel", p_nom=300, marginal_cost=6)
+    network.add("Generator", "boiler", bus="heat", p_nom=90, marginal_cost=22)
+    network.add("Load", "warmth", bus="heat", p_set=np.linspace(10, 60, 8))
+    shares = {"efficiency": 0.7, "efficiency2": second_share, "marginal_cost": 1.5}
+    network.add("Link", "chp", bus0="fuel", bus1="b", bus2="heat", p_nom=80, **shares)
+    result = hotstart.solve(hotstart.from_pypsa(network), gap=0)
+    network.optimize(solver_options={"mip_rel_gap": 0}, include_objective_constant=False)
+    assert network.links_t.p0["chp"].max() > 1
+    assert result.objective == pytest.approx(network.objective, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("feature", "component", "attributes"),
     [
         ("extendable capacity", "Generator", {"bus": "a", "p_nom_extendable": True}),
-        ("links between more than two buses", "Link", {"bus0": "a", "bus1": "b", "bus2": "c"}),
+        (
+            "links to several buses",
+            "Link",
+            {"bus0": "a", "bus1": "b", "bus2": "c", "p_nom": 5, "p_min_pu": -1},
+        ),
         ("committable links", "Link", {"bus0": "a", "bus1": "b", "committable": True}),
         ("global constraints", "GlobalConstraint", {"type": "custom"}),
         ("spill_cost", "StorageUnit", {"bus": "a", "inflow": np.ones(8), "spill_cost": 2}),

@@ -1,4 +1,4 @@
-"""Profiles, configurations, second fuels, heat, rivers and starts of stores, against a plain model."""
+"""Profiles, configurations, second fuels, heat, rivers and stores' starts, by a plain model."""
 
 import numpy as np
 import pytest

@@ -223,9 +223,11 @@ def test_a_plants_profile_keeps_its_order_and_its_measures_are_converted(tmp_pat
     case = hotstart.read(
         write_tables(
             tmp_path,
-            units="name,plant,p_max_mw,cost_linear,reservoir,mw_per_m3s / A,Mill,90,5,, / T,,9,0,lake,2",
+            units="name,plant,p_max_mw,cost_linear,reservoir,mw_per_m3s / "
+            "A,Mill,90,5,, / T,,9,0,lake,2",
             start_profiles="Name,Minutes (h),Output (kW) / mill,0.5,40000 / mill,1,20000",
-            reservoirs="Name,Volume max (m3),Inflow (cfs),Travel (min),Downstream / Lake,2000000,100,90,Sea / Sea,0,,,",
+            reservoirs="Name,Volume max (m3),Inflow (cfs),Travel (min),Downstream / "
+            "Lake,2000000,100,90,Sea / Sea,0,,,",
             periods="demand_mw / 5",
         )
     )

@@ -11,7 +11,7 @@ from hotstart.model.transition import OFF
 
 
 def moves_of(units: UnitAudit) -> Iterator[tuple[str, int, int | None, int | None]]:
-    """The plant, the period, and the rows of the configurations from and to; None stands for off."""
+    """The plant, the period, and the rows of the configurations from and to; None is off."""
     for plant, rows in units.case.configurations.items():
         for period in np.flatnonzero((units.on != units.was_on)[rows].any(axis=0)).tolist():
             source, target = (

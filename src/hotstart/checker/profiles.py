@@ -53,7 +53,7 @@ class ProfileAudit:
     def _follow(self, rows: list[int]) -> None:
         """Through the starts and stops of one unit, or of one plant's configurations."""
         units, own = self._units, [self._case.units[row] for row in rows]
-        on, was_on = units.on[rows].any(axis=0), units.was_on[rows].any(axis=0)
+        on, was_on = units.on[rows].max(axis=0), units.was_on[rows].max(axis=0)
         # When the plant last went off, and when its run-down ended.
         stopped, free = -60 * min(abs(unit.initial_h or np.inf) for unit in own), 0.0
         for row, unit in zip(rows, own):

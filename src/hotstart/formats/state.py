@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from hotstart.formats.tables.instructions import Instructions
 from hotstart.formats.tables.layout import STATE
 from hotstart.formats.tables.settings import Settings
 from hotstart.formats.tables.values import OfSize
-from hotstart.model import Case, Fault, InputError, by_period
+from hotstart.model import Case, Fault, InputError, Reservoir, Storage, by_period
 
 
 class Measured(NamedTuple):
@@ -40,7 +40,10 @@ def read_state(source: Any, case: Case) -> dict[str, Measured]:
     sizes = {each.name: each.volume_max_hm3 for each in case.reservoirs}
     sizes |= {unit.name: unit.p_max_mw for unit in case.units}
     sizes |= {store.name: by_period(store.energy_max_mwh, 1)[0] for store in case.storage}
-    holders = {"level_mwh": ("store", case.storage), "volume_hm3": ("reservoir", case.reservoirs)}
+    holders: dict[str, tuple[str, Sequence[Storage | Reservoir]]] = {
+        "level_mwh": ("store", case.storage),
+        "volume_hm3": ("reservoir", case.reservoirs),
+    }
     draft = Draft({STATE.name: grid}, grid.file, Settings(grid.file), Instructions(), {})
     if (choice := draft.open(STATE)) is None or not choice.table:
         empty = Fault("has no rows; give one to each unit or store", file=grid.file)

@@ -168,7 +168,7 @@ def _heat_a_city(example: _Example) -> None:
     tables["fuels"] = _records(("name", "price", "co2_t"), ("gas", 9.5, 0.056), ("wood", 7, 0))
     tank = {"name": "Hot water tank", "carrier": "heat", "energy_max_mwh": 600}
     tank |= {"charge_max_mw": 100, "discharge_max_mw": 100, "standing_loss_per_h": 0.001}
-    tables["storage"] = [tank | {"initial_mwh": 250, "final_min_mwh": 250}]  # type: ignore[list-item]
+    tables["storage"] = [tank | {"initial_mwh": 250, "final_min_mwh": 250}]
 
 
 def _run_a_river(example: _Example) -> None:

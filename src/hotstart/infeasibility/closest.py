@@ -38,7 +38,10 @@ _HEAT_SHORTAGE_CURE = (
 _HEAT_SURPLUS_CURE = (
     "Cure: add a heat store, or a cooler: a resource with the carrier heat and a negative p_min_mw."
 )
-_TIED_PLANTS = "No schedule keeps the rules that tie configurations or reservoirs together, whatever the demand."
+_TIED_PLANTS = (
+    "No schedule keeps the rules that tie configurations or reservoirs together, "
+    "whatever the demand."
+)
 _HAIR = (
     "No schedule meets every rule, but one misses by under 0.000001 MW.\n"
     "Cure: look for a demand or a limit that was rounded the wrong way."

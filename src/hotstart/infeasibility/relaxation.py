@@ -8,6 +8,7 @@ from hotstart.methods import registry
 from hotstart.methods.run import Run
 from hotstart.model import Case, Resource, Schedule, Storage, Unit
 from hotstart.model.joining import in_each_scenario
+from hotstart.model.record import Carrier
 from hotstart.problem.system import system_of
 
 _GAP = 1e-3
@@ -72,7 +73,8 @@ def _rules_of(unit: Unit, starts_free: bool, counts_fuel: bool) -> Unit:
 
 
 def with_penalties(case: Case, buses: list[str | None], penalties: Penalties) -> Case:
-    """Balance (at these buses, and of heat), reserves, lines and limits give way at a price, if they have none.
+    """Balance (at these buses, and of heat), reserves, lines and limits give way, each at its own
+    price or else at one of ours.
 
     The resources that stand for the imbalance come after the case's own.
     """
@@ -90,7 +92,10 @@ def with_penalties(case: Case, buses: list[str | None], penalties: Penalties) ->
     ways = [{"p_max_mw": ample_mw, "price": penalties.imbalance}]
     ways += [{"p_min_mw": -ample_mw, "p_max_mw": 0, "price": -penalties.imbalance}]
     heated = case.heat_networks if case.heat_buses else [None] * len(case.heat_networks)
-    places = [*((bus, "power") for bus in buses), *((bus, "heat") for bus in heated)]
+    places: list[tuple[str | None, Carrier]] = [
+        *((bus, "power") for bus in buses),
+        *((bus, "heat") for bus in heated),
+    ]
     imbalances = [
         # No name from a spreadsheet holds a null character.
         Resource(name=f"\0{index} {way['price']}", bus=bus, carrier=carrier, **way)

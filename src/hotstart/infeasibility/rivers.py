@@ -24,8 +24,9 @@ def dry_rivers(case: Case) -> Iterator[str]:
             now = int(short[0])
             field = "final_min_hm3" if kept_hm3[now] > each.volume_min_hm3 else "volume_min_hm3"
             yield (
-                f"Reservoir {each.name} runs short of water by the end of {period_name(case, now)}. "
-                f"It can have had at most {had_hm3[now]:,.4g} hm³, but must have released "
+                f"Reservoir {each.name} runs short of water by the end of "
+                f"{period_name(case, now)}. It can have had at most {had_hm3[now]:,.4g} hm³, "
+                "but must have released "
                 f"{owed_hm3[now]:,.4g} (min_release_m3s) and kept {kept_hm3[now]:,.4g} ({field}).\n"
                 "Cure: lower one of the two, or correct initial_hm3 and inflow_m3s."
             )

@@ -33,8 +33,8 @@ def fuel_co2_t(case: Case) -> Floats:
 
 
 def second_fuels(case: Case) -> tuple[Floats, Floats]:
-    """By unit: the price of its second fuel in each period, and the tonnes of CO₂ in one unit of it.
-    Both are 0 if it has none."""
+    """By unit: the price of its second fuel in each period, and the tonnes of CO₂ in one unit
+    of it. Both are 0 if it has none."""
     prices, rates = np.zeros((len(case.units), case.period_count)), np.zeros(len(case.units))
     for fuel in case.fuels:
         if rows := [row for row, unit in enumerate(case.units) if unit.second_fuel == fuel.name]:

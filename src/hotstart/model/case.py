@@ -231,7 +231,7 @@ class Case(Record):
 
     @property
     def bus_demand_mw(self) -> Floats:
-        """Load by power bus and period. A case with no buses has one row; no cap on sales is infinity."""
+        """By power bus and period. With no buses there is one row; no cap on sales is infinity."""
         count = self.period_count
         shared = by_period(self.demand_mw, count, np.inf if self.objective == "profit" else 0.0)
         if not self.power_buses:
@@ -249,7 +249,7 @@ class Case(Record):
 
     @cached_property
     def heat_networks(self) -> tuple[str, ...]:
-        """The names of the heat buses; or the one, "heat", in a case that has heat but no such bus."""
+        """The names of the heat buses; or just "heat", in a case with heat but no such bus."""
         has_heat = self.heat_demand_mw is not None or any(each.gives_heat for each in self.plants)
         return tuple(bus.name for bus in self.heat_buses) or ("heat",) * has_heat
 

@@ -69,7 +69,7 @@ class Roster:
         own, groups, fuels, buses = self._meanings
         for index, element in enumerate(self.elements):
             own[element.name].append(index)
-            plant = getattr(element, "plant", None)
+            plant = getattr(element, "plant", None) or ""
             for group in dict.fromkeys([*parts_of(element.group), *[plant] * bool(plant)]):
                 groups[group].append(index)
         for index, unit in enumerate(case.units[: self._unit_count]):

@@ -39,7 +39,7 @@ def scaled(arrays: _Arrays, scale: Scale) -> _Arrays:
         return arrays
     changes = {
         name: getattr(record, name) / (scale.power_mw**power * scale.money**money)
-        for name, (_, (power, money)) in _declared(type(record)).items()
+        for name, (_, (power, money)) in _declared(record.__class__).items()
         if power or money
     }
     return record._replace(**changes, **{name: scaled(x, scale) for name, x in _inner(arrays)})

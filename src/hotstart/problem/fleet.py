@@ -1,7 +1,7 @@
 """The units as arrays, with every rule turned from hours into periods. No Numba is needed."""
 
 from collections.abc import Sequence
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -276,7 +276,8 @@ def select_units(fleet: Fleet, units: Integers) -> Fleet:
         first = getattr(fleet, field)
         sizes = np.diff(first)[units]
         fleet = taken(fleet, axis, ranges(first[units], sizes)[1])
-        fleet = fleet._replace(**{field: np.cumsum([0, *sizes], dtype=np.int64)})
+        firsts: dict[str, Any] = {field: np.cumsum([0, *sizes], dtype=np.int64)}
+        fleet = fleet._replace(**firsts)
     return taken(fleet, "unit", units)
 
 

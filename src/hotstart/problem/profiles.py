@@ -93,7 +93,7 @@ def _add_at(total_mw: Floats, row: Integers, first: Integers, way: int, parts_mw
 
 
 class Obstacles(NamedTuple):
-    """By unit and period: its most output, -1 where it is out; and where such an outage is a trip."""
+    """By unit and period: its most output, -1 where it is out; and where an outage is a trip."""
 
     most_mw: Floats
     trips: Flags
@@ -224,7 +224,7 @@ def _add_run_ups(
         for lead in range(min(math.ceil(length - ROUNDING_PERIODS), len(periods) - 1)):
             fits = found.run_up_mw[row, kind, lead] <= most_mw[: -1 - lead] + 1e-9
             found.may_start[row, kind, 1 + lead :] &= fits
-    found.kind[row] = kind_after(np.arange(len(periods) + 1) * period_h)
+    found.kind[row] = kind_after(np.arange(len(periods) + 1.0, dtype=np.float64) * period_h)
     first = kind_after(off_h + periods * period_h)
     fits = found.may_start[row, first, periods] & (begins[first, periods] >= left_h / period_h)
     if unit.starts_in_h is not None:

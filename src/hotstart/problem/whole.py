@@ -91,11 +91,13 @@ class Problem(NamedTuple):
         return by_element
 
     def by_element(self, case: Case, by_plant: Floats | Flags) -> Floats:
-        """Weights on the case's units, resources and stores, for their output. Of our own resources,
-        only those that are a part of a unit's output get any."""
+        """Weights on the case's units, resources and stores, for their output. Of our own
+        resources, only those that are a part of a unit's output get any."""
         added = np.zeros(len(self.system.resource_price) - len(case.resources))
-        own, stores = np.split(by_plant, [len(case.units) + len(case.resources)])
-        weights = np.concatenate([own, added, stores])
+        own, stores = np.split(
+            np.asarray(by_plant, dtype=np.float64), [len(case.units) + len(case.resources)]
+        )
+        weights: Floats = np.concatenate([own, added, stores])
         for key, variable in (pair for block in self.blocks for pair in block.variables.items()):
             if variable.output_of is not None:
                 weights[self.variables[key]] = weights[variable.output_of]

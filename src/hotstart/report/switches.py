@@ -27,8 +27,8 @@ class Switch(NamedTuple):
 
     A store's `event` is its new mode: charge, discharge or idle.
 
-    With a profile, `grid_minutes` is when the unit synchronises before its start, or leaves the grid
-    after its stop, in minutes from the beginning of `period`. It is at minimum load at 0.
+    With a profile, `grid_minutes` is when the unit synchronises before its start, or leaves the
+    grid after its stop, in minutes from the beginning of `period`. It is at minimum load at 0.
     """
 
     period: int

@@ -55,8 +55,9 @@ def switch_rows(review: Review) -> list[list[Cell]]:
     times, more = period_cells(case), ["on_or_off_the_grid"] * ("grid_minutes" in fields)
     for each in switches(review):
         at = times[each.period]
-        is_dated = isinstance(at, datetime) and each.grid_minutes is not None
-        on_grid = at + timedelta(minutes=each.grid_minutes) if is_dated else grid_time(case, each)  # type: ignore[operator, arg-type]
+        on_grid: datetime | str | None = grid_time(case, each)
+        if isinstance(at, datetime) and each.grid_minutes is not None:
+            on_grid = at + timedelta(minutes=each.grid_minutes)
         rows.append([at, *each[1 : len(fields)], *[on_grid] * len(more)])
     return [[*fields, *more], *rows]
 

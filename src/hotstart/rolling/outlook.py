@@ -42,7 +42,7 @@ _NEGLIGIBLE_PRICE = 1e-4  # In the solver's units. An interior point leaves no p
 
 
 class Outlook(NamedTuple):
-    """The arrays are by store or reservoir, and count of periods. They are None if no LP was solved."""
+    """Arrays are by store or reservoir, and count of periods; None if no LP was solved."""
 
     courses: Mapping[tuple[str, str], Course] = {}
     level_mwh: Floats | None = None

@@ -68,8 +68,8 @@ def reservoir_in(case: Case, reservoir: Reservoir, states: Mapping[str, RiverSta
 
 
 def volumes_that_lead_on(case: Case) -> Floats:
-    """By reservoir and period: the least volume from which its later limits can be kept, if all that
-    flows into the river above it is passed on."""
+    """By reservoir and period: the least volume from which its later limits can be kept, if all
+    that flows into the river above it is passed on."""
     count, names = case.period_count, [each.name for each in case.reservoirs]
     gain_m3s = np.reshape(
         [-by_period(x.min_release_m3s, count) for x in case.reservoirs], (-1, count)
@@ -93,8 +93,8 @@ def volumes_that_lead_on(case: Case) -> Floats:
 def steered(
     window: Case, row: int, least_hm3: float, course: tuple[float, float] | None, keeps_pace: bool
 ) -> Reservoir:
-    """With what it must leave at the window's end. `course` is the volume that the outlook has then,
-    and the value of water."""
+    """With what it must leave at the window's end. `course` is the volume that the outlook has
+    then, and the value of water."""
     reservoir = window.reservoirs[row]
     # Water that is stored further up could still make up for a shortage.
     is_sure = all(each.downstream != reservoir.name for each in window.reservoirs)

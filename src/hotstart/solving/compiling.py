@@ -13,7 +13,7 @@ from hotstart.model.errors import SolverFailure
 from hotstart.problem.building import problem_of
 from hotstart.solving.solve import solve, usable_cores
 
-_EXACT = ("units", "scenarios", "price taker", "valve points")
+_EXACT = ("units", "scenarios", "configurations", "price taker", "valve points")
 _HEURISTICS = (
     *("ga-sade", "erc-lshade", "memetic", "window-ga"),
     *("brkga", "bde", "annealing", "priority-list"),
@@ -57,6 +57,9 @@ def _compile_part(part: str) -> None:
     elif part == "scenarios":
         scenarios = [Scenario(name="low"), Scenario(name="high")]
         solve(case.replace(scenarios=scenarios), "decomposition", gap=0.5)
+    elif part == "configurations":
+        units = [*case.units[:-1], case.units[-1].replace(plant="plant")]
+        solve(case.replace(units=units), "decomposition", gap=0.5)
     elif part == "price taker":
         store = {"name": "store", "charge_max_mw": 1, "discharge_max_mw": 1, "energy_max_mwh": 2}
         cap = Limit(name="cap", quantity="starts", max=1)

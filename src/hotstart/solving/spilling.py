@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.checker import check
-from hotstart.lp.program import Program
+from hotstart.lp.program import Program, Term
 from hotstart.lp.solver import Solver
 from hotstart.methods.run import Run
 from hotstart.model import Case, Schedule
@@ -46,7 +46,7 @@ def with_least_spill(case: Case, schedule: Schedule) -> Schedule:
         lower=(least_hm3 - ledger.volume_hm3).clip(max=0.0) / HM3_PER_M3S_H,
         upper=(table("volume_max_hm3") - ledger.volume_hm3).clip(0.0) / HM3_PER_M3S_H,
     )
-    terms = [(volume, 1.0), (shifted(volume, 1), -1.0), (spill, hours)]
+    terms: list[Term] = [(volume, 1.0), (shifted(volume, 1), -1.0), (spill, hours)]
     balance = program.add_rows(every, terms, lower=0, upper=0)
     values = table("final_value_per_hm3")[:, 0]
     values /= np.abs(values).max() or 1.0

@@ -10,7 +10,7 @@ from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.values import OfSize
 from hotstart.model.transition import OFF
 
-# Points and steps have one possible order, so their rows may come in any. Those of a profile do not.
+# Points and steps have one possible order, so their rows may come in any. A profile's may not.
 _SORTED_BY = ("output_mw", "off_h")
 _COEFFICIENT = Column("loss", "An entry of the B matrix", default=0.0)
 _MOST_SUGGESTIONS = 20

@@ -65,7 +65,7 @@ def add_names(draft: Draft) -> None:
 
 def _set_aside_lookalikes(choice: Choice, draft: Draft) -> None:
     """Many tables have a column of these names that means something else: the station of several
-    units, a unit's fuel, or the size of a lake. Such a header is read as if we had no such field."""
+    units, a unit's fuel, or the size of a lake. Such a header is not read as our field."""
     table, keys = choice.table, [match.key for match in choice.found.values() if match]
     for position, match in list(choice.found.items()):
         header, texts = table.headers[position], set(map(text_of, table.columns[position])) - {""}

@@ -36,8 +36,8 @@ SEGMENT = record_type("start_mw end_mw cost slope fuel heat_rate")
 
 # `reach_mw` is what output plus reserve may come to, and room to fall ends at `floor_mw`. In row k,
 # `start_cost` and `start_fuel` are for k periods off. `ramp_down_mw` is into the period, and
-# `shutdown_limit_mw` is for a stop after it. `run_up_kind` and `run_up_periods` are by periods off too,
-# and `run_down_periods` is for a stop into the period.
+# `shutdown_limit_mw` is for a stop after it. `run_up_kind` and `run_up_periods` are by periods off
+# too, and `run_down_periods` is for a stop into the period.
 _GIVEN = (
     "lower_mw upper_mw floor_mw reach_mw startup_limit_mw cost_linear fuel_cost first_start_cost"
     " first_start_fuel start_cost start_fuel start_extra_cost ramp_down_mw shutdown_limit_mw"
@@ -53,7 +53,8 @@ UNIT_PERIOD = record_type(_GIVEN, "first_segment end_segment run_up_kind", "trip
 _WORKING = record_type(
     f"{_GIVEN} hours net_price reserve_price on_price best_mw run_value start_value stop_value"
     " single_value value_before entry stopped least_stopped turning_mw output_mw reserve_mw"
-    " tiered_top_mw tiered_most_mw widest_tier_mw sum_ahead least_ahead stop_cost least_run_up_value",
+    " tiered_top_mw tiered_most_mw widest_tier_mw sum_ahead least_ahead stop_cost"
+    " least_run_up_value",
     "first_segment end_segment entry_from stopped_from stopped_pass earliest_stop"
     " best_settled_stop tier_count next_waiver run_up_kind",
     "must_be_on must_be_off on first_on ramp_limits_tiers trips_after",
@@ -90,8 +91,8 @@ class Offers(NamedTuple):
     start: Floats
     fuel: Floats
     tiers: Floats  # By tier first.
-    # What the profiles earn, as a cost; infinity where they are barred. The layers are for a stop, a
-    # first start, and a restart of each kind. There are none if no unit has a profile.
+    # What the profiles earn, as a cost; infinity where they are barred. The layers are for a stop,
+    # a first start, and a restart of each kind. There are none if no unit has a profile.
     profiles: Floats
     must_be_on: Flags
     must_be_off: Flags

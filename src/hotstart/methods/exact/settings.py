@@ -62,6 +62,9 @@ class Settings:
     largest_near_root: int = 3_000
     # With so few statuses in dispute it does so sooner than it branches, and so goes first.
     most_to_round_first: int = 400
+    # So it does on any horizon with so few units. Each is then so large a part of the fleet that
+    # windows cannot make up for moving it.
+    few_units: int = 6
     # In periods this short, ramps bind so often that the gap lies in the bound, not the schedule.
     longest_ramp_bound_h: float = 1 / 6
     # Beyond these the whole MILP takes gigabytes, and minutes for its first LP.

@@ -39,6 +39,7 @@ class Route:
         self.case, self.run, self.settings = case, run, settings or Settings()
         self.size = len(case.units) * case.period_count
         self.is_small = self.size <= self.settings.largest_small_fleet
+        self.has_few_units = len(case.units) <= self.settings.few_units
         is_large = self.size > self.settings.largest_for_momentum
         self.is_large_in_short_steps = is_large and case.period_h < 1
 
@@ -241,8 +242,9 @@ class Route:
             stage("counts", improve.beside, relaxation, beside, proof.by_counts())
         stage("cuts", improve.beside, relaxation, beside, proof.by_cuts())
         is_poor = relaxation.best.cost - self.run.lower_bound > relaxation.money(1.5 * self.run.gap)
-        may_round = self.size <= settings.largest_near_root
-        if may_round and is_poor and proof.disputed_count() <= settings.most_to_round_first:
+        may_round = self.size <= settings.largest_near_root or self.has_few_units
+        is_quick = self.has_few_units or proof.disputed_count() <= settings.most_to_round_first
+        if may_round and is_poor and is_quick:
             stage("near root", improve.beside, relaxation, beside, proof.near_root(widely=False))
         stage("branch and cut", improve.beside, relaxation, beside, proof.by_branching(False))
         if may_round:

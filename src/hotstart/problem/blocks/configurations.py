@@ -17,7 +17,14 @@ from hotstart.problem.fleet import obstacles_of
 from hotstart.problem.profiles import BARRED, ROUNDING_PERIODS, profiles_of
 from hotstart.problem.rows import ON, START
 
-OWN_ROWS = ("one_configuration", "moves_in", "moves_out", "profile", "stopped_before", "run_down_fits")
+OWN_ROWS = (
+    "one_configuration",
+    "moves_in",
+    "moves_out",
+    "profile",
+    "stopped_before",
+    "run_down_fits",
+)
 _NONE = -1  # The row of a plant that is off.
 
 
@@ -156,10 +163,10 @@ class Configurations(Block):
             is_sure = self._is_first_start(move, units)
             if len(periods) in offs and any(self.case.units[unit].initially_on for unit in units):
                 continue  # After so long off it can be of no other kind.
-            rows.add("stopped_before", self.variables[move].name, -size_mw * is_sure)
+            rows.add("stopped_before", self.variables[move].name, np.where(is_sure, -size_mw, 0.0))
             rows.variables({move: -1.0})
             for off in offs.tolist():
-                rows.variables(dict.fromkeys(exits, 1.0), 1.0 * ~is_sure, off)
+                rows.variables(dict.fromkeys(exits, 1.0), np.where(is_sure, 0.0, 1.0), off)
         for move in (each for each in exits if self.case.units[each.source].run_down.steps):
             lengths = np.nan_to_num(profiles.run_down_periods[move.source], posinf=0.0)
             rows.add("run_down_fits", self.case.units[move.source].name, -size_mw)

@@ -1,5 +1,5 @@
-"""Reservoirs in cascade. Each has its volume and its release as variables, and its balance as a row,
-whose price is the value of water. Its turbines may take no more than it releases; the rest spills.
+"""Reservoirs in cascade. Each has its volume and its release as variables, and its balance as a
+row, whose price is the value of water. Its turbines take at most what it releases; the rest spills.
 """
 
 import math

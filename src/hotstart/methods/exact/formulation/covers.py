@@ -60,7 +60,7 @@ class Covers:
 
 
 def _unmet(model: Formulation) -> Integers:
-    """Columns by period: of demand that is shed or met by profiles, and of reserve that is short."""
+    """Columns by period: of demand that is shed or met by profiles, and of reserve short."""
     count, last = model.on.shape[1], model.problem.standing_count
     shedding = model.resources[model.problem.system.is_shedding]
     passing = model.profile[model.problem.fleet.profiles.applies]

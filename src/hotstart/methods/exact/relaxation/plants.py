@@ -83,7 +83,9 @@ class Plants:
         on = responses.on.copy()
         on[self.units] = graph.path()
         holds = dual.own_holds
-        held = dual.respond(rates, holds._replace(on=holds.on | on, off=holds.off | ~on), self.units)
+        held = dual.respond(
+            rates, holds._replace(on=holds.on | on, off=holds.off | ~on), self.units
+        )
         able = np.isfinite(held.value)
         pairs = [(responses.on, held.on), (responses.cost, held.cost)]
         for table, own in (*pairs, *zip(responses.supplies.values(), held.supplies.values())):

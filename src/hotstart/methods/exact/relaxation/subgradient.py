@@ -101,7 +101,10 @@ class _Tilt:
         if not is_rule.any():
             return
         step = _MARGIN_SHARE * price_scale(dual, prices) * rows.is_exact
-        more, less = (plants.evaluate(each) if plants else dual.evaluate(each, dual.own_holds) for each in (prices + step, prices - step))
+        more, less = (
+            plants.evaluate(each) if plants else dual.evaluate(each, dual.own_holds)
+            for each in (prices + step, prices - step)
+        )
         weights = rows.patterns.by_element[:, dual.all_units]
         rise_mw = _steadied((more.responses.output_mw - less.responses.output_mw).sum(axis=0))
         for each, table in more.responses.supplies.items():
@@ -127,7 +130,9 @@ def _steadied(by_period: Floats) -> Floats:
     return by_period + _STEADYING * by_period.mean(axis=-1, keepdims=True)
 
 
-def sign_steps(dual: Dual, prices: Floats, first_share: float, plants: "Plants | None" = None) -> Steps:
+def sign_steps(
+    dual: Dual, prices: Floats, first_share: float, plants: "Plants | None" = None
+) -> Steps:
     """Rprop (Riedmiller and Braun, 1993): move each price towards its shortage, by a step that
     grows until its sign flips."""
     steps, tilt = first_share * price_scale(dual, prices), _Tilt(dual, prices, plants)
