@@ -265,8 +265,47 @@ def test_a_rule_between_scenarios_is_named(outputs_mw, settings, violation):
     assert (found.rule, found.unit, found.period, found.amount) == violation
 
 
+def alone(*units, **fields):
+    return {"units": [{"p_max_mw": 90, "cost_linear": 9} | each for each in units]} | fields
+
+
+RISING = alone({"name": "U", "start_profile": [(0, 60, 40)]}, demand_mw=[50, 50])
+MILL = alone({"name": "A", "plant": "Mill"}, {"name": "B", "plant": "Mill"}, demand_mw=50)
+MILL["transitions"] = [{"plant": "Mill", "from": a, "to": b} for a, b in [("off", "A"), "AB", "BA"]]
+CHP = alone({"name": "U", "power_to_heat": 1, "power_loss": 0.2}, demand_mw=50, heat_demand_mw=60)
+RIVER = alone({"name": "U", "reservoir": "Lake", "mw_per_m3s": 1}, demand_mw=50)
+RIVER["reservoirs"] = [
+    {"name": "Lake", "volume_max_hm3": 1, "initial_hm3": 0.1, "min_release_m3s": 10}
+]
+BURNER = alone({"name": "U", "heat_rate": 10, "fuel_price": 3, "second_fuel": "oil"}, demand_mw=50)
+BURNER["fuels"] = [{"name": "oil", "price": 1}]
+OF_KINDS = [
+    (RISING, [[0, 1]], [[40, 50]], {}, None),
+    (RISING, [[0, 1]], [[0, 50]], {}, "output_while_off"),
+    (RISING, [[1, 1]], [[50, 50]], {}, "profile"),
+    (alone({"name": "U", "notice_h": 1}, demand_mw=50), [[1]], [[50]], {}, "notice"),
+    (MILL, [[1], [1]], [[25], [25]], {}, "configuration"),
+    (MILL, [[0], [1]], [[0], [50]], {}, "transition"),
+    (CHP, [[1]], [[50]], {"heat_mw": [[60]]}, "heat_limit"),
+    (CHP, [[1]], [[50]], {"heat_mw": [[40]]}, "heat_balance"),
+    (CHP, [[1]], [[80]], {"heat_mw": [[60]]}, "p_max"),
+    (RIVER, [[1]], [[50]], {}, "volume"),
+    (RIVER, [[1]], [[5]], {}, "release"),
+    (BURNER, [[1]], [[50]], {"second_fuel": [[600]]}, "second_fuel"),
+]
+
+
+@pytest.mark.filterwarnings("ignore::hotstart.InputWarning")
+@pytest.mark.parametrize(("fields", "on", "output_mw", "tables", "rule"), OF_KINDS)
+def test_a_rule_of_a_kind_of_plant_is_named(fields, on, output_mw, tables, rule):
+    case = Case(**fields)
+    verdict = check(case, Schedule.of(case, on, output_mw, **tables))
+    assert {each.rule for each in verdict.violations} - {"balance"} == {rule} - {None}
+
+
 def test_every_rule_is_broken_by_some_test_here():
     named = {violation[0] for *_, violation in TIGHTENED + CHANGED + OF_PLANTS + BETWEEN_SCENARIOS}
+    named |= {rule for *_, rule in OF_KINDS if rule}
     assert named | {violations[0][0] for _, violations in ON_A_GRID} == set(Rule)
 
 

@@ -219,7 +219,7 @@ def test_a_link_to_three_buses_gives_pypsas_objective(second_share):
     [
         ("extendable capacity", "Generator", {"bus": "a", "p_nom_extendable": True}),
         (
-            "links to several buses",
+            "links between more than two buses",
             "Link",
             {"bus0": "a", "bus1": "b", "bus2": "c", "p_nom": 5, "p_min_pu": -1},
         ),

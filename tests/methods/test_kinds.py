@@ -1,5 +1,7 @@
 """Profiles, configurations, second fuels, heat, rivers and stores' starts, by a plain model."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,8 @@ from hypothesis import strategies as st
 
 import hotstart
 from hotstart import Feature, InputError
+from hotstart.methods.exact.incumbent import Incumbent
+from hotstart.methods.exact.relaxation.state import Relaxation
 from hotstart.model import features_of
 from hotstart.problem.axes import scaled
 from hotstart.problem.building import problem_of
@@ -69,6 +73,33 @@ def test_prices_alone_find_the_best_plan_of_a_unit_with_profiles(seed):
     run, optimum = routed(case, gap=0, skip=["milp", "prices"]), plain_optimum(case, PlainKinds)
     if optimum is not None:
         assert run.best_cost == near(-optimum) and run.lower_bound == near(-optimum)
+
+
+@given(SEEDS)
+@settings(max_examples=10)
+def test_a_plants_path_is_its_best_plan_and_its_distances_prove_that(seed):
+    random = np.random.default_rng(seed)
+    units = [
+        {"name": name, "plant": "Mill", "p_min_mw": 40 * size, "p_max_mw": 90 * size}
+        | {"cost_linear": 55 - 4 * size, "min_up_h": int(random.integers(1, 4))}
+        | {"initial_h": 9 if size == seed % 4 else -9, "fuel": "gas", "heat_rate": 1}
+        for size, name in enumerate("ABC", start=1)
+    ]
+    ladder = list(pairwise(["off", *"ABC"]))
+    moves = [
+        {"plant": "Mill", "from": source, "to": target, "cost": int(random.integers(2000))}
+        for source, target in [*ladder, *(pair[::-1] for pair in ladder)]
+    ]
+    price = random.integers(0, 100, 12).tolist()
+    market = {"objective": "profit", "price": price, "fuels": [{"name": "gas", "price": 2}]}
+    case = hotstart.Case(units=units, transitions=moves, **market)
+    relaxation = Relaxation(Incumbent(case, hotstart.Run(case)))
+    scale, prices = relaxation.problem.scale, np.array(price, dtype=float)
+    point = relaxation.shared.plants.evaluate(prices / scale.price)
+    optimum = plain_optimum(case, PlainKinds)
+    assert -point.bound * scale.money == near(optimum)
+    schedule = hotstart.Schedule.of(case, point.responses.on, point.responses.output_mw)
+    assert hotstart.check(case, schedule).objective == near(optimum)
 
 
 @given(SEEDS, st.booleans())

@@ -62,7 +62,7 @@ REFUSED = [
     (Unit, {"zones": [(60, 50)]}, "zones.0.low_mw", "swap"),
     (Unit, {"zones": [(10, 110)]}, "zones.0.low_mw", "whole range"),
     (Unit, entry(), "availability.0.status", "changes nothing"),
-    (Unit, entry(status="out"), "availability.0.status", "'on', 'off' or 'forced'"),
+    (Unit, entry(status="out"), "availability.0.status", "'on', 'off', 'forced' or 'stopped'"),
     (Unit, entry(first_period=0, status="off"), "availability.0.first_period", "1"),
     (
         Unit,

@@ -68,8 +68,7 @@ def test_selecting_units_gives_the_fleet_of_those_units(seed, rows):
     case = random_case(seed, unit_count=5)
     case = case.replace(units=[*case.units[:4], unit("Zoned", zones=[(50, 60), (10, 20)])])
     expected = fleet_of(case.replace(units=[case.units[row] for row in rows]))
-    for found, wanted in zip(select_units(fleet_of(case), np.array(rows)), expected):
-        np.testing.assert_array_equal(found, wanted)
+    np.testing.assert_equal(select_units(fleet_of(case), np.array(rows)), expected)
 
 
 def test_a_market_is_a_resource_that_takes_what_is_sold():

@@ -122,40 +122,6 @@ def test_a_re_plan_keeps_a_start_that_has_had_its_notice_and_allows_no_earlier_o
     assert result.on["Coal"].tolist() == [False, False, True, True]
 
 
-def test_the_checker_names_what_a_schedule_breaks():
-    def broken(case, on, output_mw, **tables):
-        verdict = hotstart.check(case, hotstart.Schedule.of(case, on, output_mw, **tables))
-        return {str(each.rule) for each in verdict.violations} - {"balance"}
-
-    case = coal_and_gas([150] * 2, start_profile=[(0, 60, 40)])
-    assert broken(case, [[0, 1], [1, 1]], [[40, 150], [110, 0]]) == set()
-    assert broken(case, [[0, 1], [1, 1]], [[0, 150], [150, 0]]) == {"output_while_off"}
-    assert broken(case, [[1, 1], [1, 1]], [[150, 150], [0, 0]]) == {"profile"}
-    assert broken(coal_and_gas([150], notice_h=1), [[1], [0]], [[150], [0]]) == {"notice"}
-
-    small, large = (Unit(name=name, plant="Mill", p_max_mw=90, cost_linear=9) for name in "AB")
-    moves = [{"plant": "Mill", "from": "off", "to": "A"}]
-    case = Case(units=[small, large], demand_mw=50, transitions=moves)
-    assert broken(case, [[1], [1]], [[25], [25]]) == {"configuration"}
-    assert broken(case, [[0], [1]], [[0], [50]]) == {"transition"}
-
-    chp = Unit(name="CHP", p_max_mw=90, cost_linear=9, power_to_heat=1, power_loss=0.2)
-    case = Case(units=[chp], demand_mw=50, heat_demand_mw=60)
-    assert broken(case, [[1]], [[50]], heat_mw=[[60]]) == {"heat_limit"}
-    assert broken(case, [[1]], [[50]], heat_mw=[[40]]) == {"heat_balance"}
-    assert broken(case, [[1]], [[80]], heat_mw=[[60]]) == {"p_max"}
-
-    turbine = Unit(name="T", p_max_mw=90, reservoir="Lake", mw_per_m3s=1)
-    lake = {"name": "Lake", "volume_max_hm3": 1, "initial_hm3": 0.1, "min_release_m3s": 10}
-    case = Case(units=[turbine], reservoirs=[lake], demand_mw=50)
-    assert broken(case, [[1]], [[50]]) == {"volume"}
-    assert broken(case, [[1]], [[5]]) == {"release"}
-
-    burner = Unit(name="G", p_max_mw=90, heat_rate=10, fuel_price=3, second_fuel="oil")
-    case = Case(units=[burner], fuels=[{"name": "oil", "price": 1}], demand_mw=50)
-    assert broken(case, [[1]], [[50]], second_fuel=[[600]]) == {"second_fuel"}
-
-
 def test_heat_and_water_are_priced_at_what_one_more_costs(tmp_path):
     hotstart.new(tmp_path / "city", "heat")
     city = hotstart.read(tmp_path / "city")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from rich.console import Console
 
-from hotstart.model import Case
+    from hotstart.model import Case
 
 BLANK = "-"
 

@@ -92,7 +92,7 @@ def _branches(
     drawn, fed = ({bus: way * x for bus, x in net.items() if way * x > 0} for way in (-1, 1))
     efficiency = sum(fed.values()) / (sum(drawn.values()) or np.inf)
     if range_mw[0].min() < 0 or not 0 < efficiency <= MOST_EFFICIENCY:
-        each.note("links to several buses that run backwards, feed none, or gain over tenfold")
+        each.note("links between more than two buses")
         return
     parts = {
         (source, bus): taken * given / sum(fed.values())
