@@ -28,7 +28,8 @@ def solved(case, cap_seconds):
     began = time.perf_counter()
     result = hotstart.solve(case, gap=GAP, time_limit=cap_seconds)
     seconds = time.perf_counter() - began
-    text = f"{seconds:.1f}" if result.gap <= GAP else f"≥ {seconds:.0f} ({result.gap:.2%})"
+    reached = "no gap" if result.gap is None else f"{result.gap:.2%}"
+    text = f"{seconds:.1f}" if result.status == "optimal" else f"≥ {seconds:.0f} ({reached})"
     return text, seconds, result
 
 
@@ -47,7 +48,7 @@ def network_of(case):
     """The city as PyPSA's users model it: each plant with two products is a link from a bus of
     fuel. An extraction unit makes steam, which goes on to power alone or to both."""
     network, hours = pypsa.Network(snapshots=range(case.period_count)), case.period_h
-    network.snapshot_weightings.loc[:, :] = hours
+    network.snapshot_weightings = network.snapshot_weightings * hours
     network.add("Bus", ["power", "heat", "fuel", "steam"])
     network.add("Load", "town", bus="heat", p_set=np.array(case.heat_demand_mw))
     market = {"p_nom": 1e3, "p_min_pu": -1, "marginal_cost": np.array(case.price)}
