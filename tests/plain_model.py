@@ -215,6 +215,18 @@ class PlainModel:
             self.at_most(charge - discharge + down, most_charge)
             self.at_most(up * store.reserve_minutes / 60 / out_of, level[now] - floor[now])
             self.at_most(down * store.reserve_minutes / 60 * into, top[now] - level[now])
+            # As the period begins, to stop charging or discharging takes no energy.
+            earlier = (floor[now - 1], top[now - 1]) if now or store.cyclic else (before, before)
+            lowest, highest = min(floor[now], earlier[0]), max(top[now], earlier[1])
+            self.at_most((up - charge) * store.reserve_minutes / 60 / out_of, before - lowest)
+            self.at_most((down - discharge) * store.reserve_minutes / 60 * into, highest - before)
+            self.amount["charge_mwh", store.name, now] = charge * self.hours
+            self.amount["discharge_mwh", store.name, now] = discharge * self.hours
+        days = defaultdict(int)
+        for now in self.periods if store.max_cycles_per_day is not None else ():
+            days[now * self.hours // 24] += self.amount["discharge_mwh", store.name, now] / out_of
+        for drawn in days.values():
+            self.at_most(drawn, store.max_cycles_per_day * (top[0] - floor[0]))
         self.cost -= store.final_value_per_mwh * (level[-1] - store.final_reference_mwh)
 
     def add_balance(self, now):

@@ -30,6 +30,8 @@ WARNED = {
     "operating/derating-beyond-the-ramp",
     "operating/no-limit-on-a-start",
     "operating/largest-unit-of-none",
+    "trading/cap-on-net-energy",
+    "trading/load-in-a-profit-case",
 }
 
 

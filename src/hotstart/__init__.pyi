@@ -26,6 +26,7 @@ from .model import Limit as Limit
 from .model import Line as Line
 from .model import Link as Link
 from .model import Losses as Losses
+from .model import Market as Market
 from .model import Reserve as Reserve
 from .model import Reservoir as Reservoir
 from .model import Resource as Resource

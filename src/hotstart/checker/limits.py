@@ -38,6 +38,8 @@ class Amounts:
             "starts": starts.astype(float),
         }
         self._amounts["energy_mwh"] = power_mw * self._hours
+        self._amounts["charge_mwh"] = schedule.charge_mw * self._hours
+        self._amounts["discharge_mwh"] = schedule.discharge_mw * self._hours
         self._levels: dict[str, Floats] = {
             "output_mw": power_mw,
             "units_on": schedule.on.astype(float),
@@ -71,7 +73,7 @@ def check_limits(
         (members, each), spans = amounts.of(limit), limit.spans(case)
         net, gross = each.sum(axis=0), np.abs(each).sum(axis=0)
         net[spans[0].start] += limit.used or 0.0
-        units = members[(members < len(on)) & (limit.quantity != "flow_mw")]
+        units = members[(members < len(on)) & limit.counts_units]
         only_just_on = (on if limit.quantity in ("starts", "units_on") else at_minimum)[units]
         fall, rise = (
             _largest_spells(sign * each[: len(units)], only_just_on, spans) for sign in (1, -1)

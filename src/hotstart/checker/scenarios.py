@@ -18,9 +18,12 @@ def join_verdicts(
 ) -> Verdict:
     """`verdicts` are those of each scenario by itself."""
     findings, chances = Findings(tolerance_mw), case.probabilities
-    _check_statuses(case, schedule, findings)
+    if not case.foresight:
+        _check_statuses(case, schedule, findings)
     if case.bidding:
-        _check_offers(case, np.array([each.ledger.delivered_mw for each in verdicts]), findings)
+        _check_offers(
+            case, np.array([each.ledger.traded_mw.sum(axis=0) for each in verdicts]), findings
+        )
     violations = findings.violations + [
         dataclasses.replace(each, detail=f"{each.detail}, in scenario {scenario.name}")
         for scenario, verdict in zip(case.scenarios, verdicts)

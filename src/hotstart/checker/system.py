@@ -20,6 +20,7 @@ from hotstart.checker.resources import (
 )
 from hotstart.checker.rivers import check_rivers
 from hotstart.checker.scenarios import join_verdicts
+from hotstart.checker.trades import check_trades
 from hotstart.checker.units import UnitAudit
 from hotstart.model import (
     Case,
@@ -76,13 +77,17 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
 
         flow_mw, headroom_mw = check_network(case, schedule, power_mw, findings)
         unserved_mw = _check_unserved(case, schedule, findings)
+    elif case.objective == "profit":
+        unserved_mw = np.zeros(case.period_count)
     else:
         unserved_mw = _check_balance(case, delivered_mw, findings)
     is_priced = np.isfinite(table(case, case.lines, "overload_price", np.inf))
     unit_reserve_mw = units.reserve_mw()
-    reserves = check_reserves(case, schedule, units, level_mwh, findings)
+    reserves = check_reserves(case, schedule, units, level_mwh, delivered_mw, findings)
+    called_mw = np.dot([each.called_gain for each in case.all_reserves], reserves.sold_mw)
+    trades = check_trades(case, delivered_mw - called_mw, findings)
     shortfall_mw = reserves.short_mw.sum(axis=0)
-    if not case.reserves:
+    if not case.all_reserves:
         shortfall_mw = _check_reserve(case, unit_reserve_mw.sum(axis=0), findings)
     ledger = Ledger(
         **check_burning(units, schedule, move_cost, findings),
@@ -105,6 +110,8 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         store_start_cost=store_start_cost(case, schedule),
         volume_hm3=volume_hm3,
         release_m3s=release_m3s,
+        traded_mw=trades.traded_mw,
+        trade_revenue=trades.trade_revenue,
     )
     at_minimum = units.on & (units.output_mw <= units.lower_mw + TOLERANCE_MW)
     amounts = Amounts(case, schedule, ledger)
@@ -117,6 +124,7 @@ def check(case: Case, schedule: Schedule, tolerance: float = TOLERANCE_MW) -> Ve
         storage=storage_cost + ledger.store_start_cost.sum(axis=0),
         links=link_cost,
         limits=limit_cost,
+        fees=trades.fees,
     )
     ledger = dataclasses.replace(ledger, limits=uses, cost_parts=parts)
     costs = Costs(*(parts.sum(axis=1) + 0.0).tolist())
@@ -146,11 +154,10 @@ def _check_balance(case: Case, delivered_mw: Floats, findings: Findings) -> Floa
     demand_mw = case.bus_demand_mw[0]
     findings.add(Rule.BALANCE, [None], delivered_mw - demand_mw, "over")
     unserved_mw = np.zeros(case.period_count)
-    if case.objective == "cost":
-        short_mw = demand_mw - delivered_mw
-        if case.unserved_price is not None:
-            unserved_mw = np.minimum(short_mw, np.maximum(demand_mw, 0.0)) * (short_mw > _NOISE_MW)
-        findings.add(Rule.BALANCE, [None], short_mw - unserved_mw, "short")
+    short_mw = demand_mw - delivered_mw
+    if case.unserved_price is not None:
+        unserved_mw = np.minimum(short_mw, np.maximum(demand_mw, 0.0)) * (short_mw > _NOISE_MW)
+    findings.add(Rule.BALANCE, [None], short_mw - unserved_mw, "short")
     return unserved_mw
 
 
@@ -178,13 +185,11 @@ def _bill(case: Case, ledger: Ledger, water_worth: float, **known: Floats) -> Fl
     def worth(power_mw: Floats, price: float | tuple[float, ...] | None) -> Floats:
         return power_mw * by_period(price, count) * hours
 
-    def reserves_worth(power_mw: Floats, field: str) -> Floats:
-        return (power_mw * table(case, case.all_reserves, field) * hours).sum(axis=0)
-
-    shortfall = reserves_worth(ledger.short_mw, "shortfall_price")
-    if not case.reserves:
+    shortfall_prices = table(case, case.all_reserves, "shortfall_price")
+    shortfall = (ledger.short_mw * shortfall_prices * hours).sum(axis=0)
+    if not case.all_reserves:
         shortfall = worth(ledger.reserve_shortfall_mw, case.reserve_shortfall_price)
-    sales = worth(ledger.delivered_mw, case.price) if case.objective == "profit" else 0.0
+    earnings = ledger.trade_revenue, ledger.reserve_revenue, ledger.called_revenue
     stored_value = np.zeros(count)
     stored_value[-1] -= water_worth
     for store, left_mwh in zip(case.storage, ledger.level_mwh[:, -1]):
@@ -197,7 +202,7 @@ def _bill(case: Case, ledger: Ledger, water_worth: float, **known: Floats) -> Fl
         "unserved": worth(ledger.unserved_mw, case.unserved_price),
         "reserve_shortfall": shortfall,
         "overload": overloads.sum(axis=0),
-        "revenue": sales + reserves_worth(ledger.sold_mw, "price"),
+        "revenue": np.vstack(earnings).sum(axis=0),
         "upkeep": ledger.upkeep_cost.sum(axis=0),
         "carbon": ledger.carbon_cost.sum(axis=0),
         "stored_value": stored_value,

@@ -14,6 +14,7 @@ from hotstart.model import (
     Limit,
     Line,
     Link,
+    Market,
     Record,
     Reserve,
     Reservoir,
@@ -36,6 +37,7 @@ ELEMENTS: dict[str, type[Record]] = {
     "reserves": Reserve,
     "limits": Limit,
     "reservoirs": Reservoir,
+    "markets": Market,
 }
 # Harmless figures for a faulty element, which let the case around it be checked.
 _STAND_INS: dict[str, Fields] = {
@@ -49,6 +51,7 @@ _STAND_INS: dict[str, Fields] = {
     "reserves": {"requirement_mw": 0},
     "limits": {"quantity": "energy_mwh", "max": 0},
     "reservoirs": {"volume_max_hm3": 0},
+    "markets": {"side": "sell", "price": 0, "max_mw": 0},
 }
 _REFERENCES = ("name", "bus", "from_bus", "to_bus", "demand_share", "group", "carrier", "plant")
 

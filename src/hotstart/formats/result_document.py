@@ -32,6 +32,7 @@ from hotstart.model import (
 from hotstart.model.case import remember_warnings
 from hotstart.model.consistency import elements
 from hotstart.model.joining import mean_case
+from hotstart.model.market import trading_fields_of
 from hotstart.model.reserve import PROVIDER_TABLES
 from hotstart.model.result import Status
 from hotstart.model.totals import fuel_totals
@@ -139,6 +140,13 @@ def _fuel_and_rules(case: Case, schedule: Schedule, ledger: Ledger) -> Document:
                 },
             }
             for row, reserve in enumerate(case.all_reserves)
+        },
+        "markets": {
+            market.name: {"sold_mw": traded_mw, "revenue": revenue}
+            for market, traded_mw, revenue in zip(
+                case.all_markets, ledger.traded_mw, ledger.trade_revenue
+            )
+            if trading_fields_of(case)
         },
         "limits": [use._asdict() for use in ledger.limits],
     }

@@ -92,6 +92,8 @@ def _schedule_columns(schedule: Schedule, taken: set[str]) -> dict[str, Any]:
     others = dict(zip(named(schedule.storage_names, "charge_mw"), schedule.charge_mw))
     others |= zip(named(schedule.storage_names, "discharge_mw"), schedule.discharge_mw)
     others |= zip(named(schedule.link_names, "flow_mw"), schedule.link_mw)
+    if schedule.sold_mw is not None:
+        others |= zip(named(schedule.reserve_names, "sold_mw"), schedule.sold_mw)
     if schedule.unserved_mw.any():
         others |= zip(named(schedule.bus_names, "unserved_mw"), schedule.unserved_mw)
     names = schedule.unit_names + schedule.resource_names

@@ -25,6 +25,7 @@ _PLACES = {
     "heat_mw": ("units", "heat_mw"),
     "second_fuel": ("units", "second_fuel"),
     "spill_m3s": ("reservoirs", "spill_m3s"),
+    "sold_mw": ("reserves", "sold_mw"),
 }
 _NONE_IF_ABSENT = ("heat_mw", "second_fuel")
 _OPTIONAL = ("on", "level_mwh", *_NONE_IF_ABSENT)
@@ -35,6 +36,7 @@ _NOUNS = {
     "buses": "bus",
     "links": "link",
     "reservoirs": "reservoir",
+    "reserves": "reserve",
 }
 
 
@@ -49,6 +51,7 @@ def schedule_to_document(schedule: Schedule | None) -> Document:
         "buses": schedule.bus_names,
         "links": schedule.link_names,
         "reservoirs": schedule.reservoir_names,
+        "reserves": schedule.reserve_names,
     }
     for array, (section, key) in sorted(_PLACES.items()):
         table = schedule.on.astype(int) if array == "on" else getattr(schedule, array)
@@ -70,7 +73,12 @@ def schedule_from_document(document: Document, case: Case) -> Schedule:
         status = document.get("status")
         cause = f"its status is {status}" if status else 'it needs "units", by name'
         raise InputError(f"holds no schedule: {cause}")
+    if isinstance(reserves := document.get("reserves"), dict):
+        # A result also lists the reserves whose sales the checker works out.
+        others = {each.name for each in case.all_reserves if not each.is_stated}
+        document = document | {"reserves": {n: x for n, x in reserves.items() if n not in others}}
     elements: dict[str, Any] = {
+        "reserves": case.stated_reserves if document.get("reserves") else (),
         "units": case.units,
         "renewables": case.resources,
         "storage": case.storage,

@@ -19,6 +19,7 @@ from hotstart.infeasibility.wording import Part, by_cause, period_name, when_and
 from hotstart.methods.run import Run
 from hotstart.model import Case, Floats, Rule, Schedule, Storage, Unit, Violation
 from hotstart.model.consistency import TABLES
+from hotstart.model.market import TRADING_FIELDS
 from hotstart.problem.network import network_of
 
 # A solver may prove a case infeasible by less than the checker's usual tolerance.
@@ -39,8 +40,8 @@ _HEAT_SURPLUS_CURE = (
     "Cure: add a heat store, or a cooler: a resource with the carrier heat and a negative p_min_mw."
 )
 _TIED_PLANTS = (
-    "No schedule keeps the rules that tie configurations or reservoirs together, "
-    "whatever the demand."
+    "No schedule keeps the rules that tie configurations or reservoirs together, or holds the "
+    "reserve that is sold, whatever the demand."
 )
 _HAIR = (
     "No schedule meets every rule, but one misses by under 0.000001 MW.\n"
@@ -102,6 +103,7 @@ def _contradictions(case: Case, run: Run) -> Iterator[str]:
             min_inertia_mws=None,
             heat_demand_mw=None,
             transitions=(),
+            **{field: Case.model_fields[field].default for field in TRADING_FIELDS[:-1]},
             **tables,
         )
         if attempt(alone, run, _QUICK_SECONDS).infeasible:
@@ -131,6 +133,7 @@ class _Findings:
         for buses in self.islands:
             yield from self._balance(buses)
         yield from self._heat()
+        yield from self._trades()
         yield from self._reserve()
         yield from self._lines()
         yield from self._limits()
@@ -166,14 +169,25 @@ class _Findings:
                 continue
             period = int(amounts_mw.argmax())
             if way == "short":
-                fault, cure = f"Supply falls short of demand{place}", wording.SHORTAGE_CURE
+                fault, cure = f"Supply falls short of demand{place}", wording.shortage_cure(case)
                 parts = [*obstacles.held_down(case, schedule, period, reserve=False)]
                 parts += obstacles.idle_storage(case, schedule, period, "discharge")
             else:
-                fault, cure = f"There is too much supply{place}", wording.SURPLUS_CURE
+                fault, cure = f"There is too much supply{place}", wording.surplus_cure(case)
                 parts = [*obstacles.held_up(case, schedule, period)]
                 parts += obstacles.idle_storage(case, schedule, period, "charge")
             yield self._paragraph(fault, amounts_mw, [p for p in parts if p.name in local], cure)
+
+    def _trades(self) -> Iterator[str]:
+        for rule, cure in (
+            (Rule.CONNECTION, "Cure: raise that limit, or ease what sets the plants' output."),
+            (Rule.LOT, "Cure: trade in smaller lots."),
+        ):
+            broken = [found for found in self.violations if found.rule == rule]
+            for detail in dict.fromkeys(found.detail for found in broken):
+                amounts_mw = self._amounts_mw(each for each in broken if each.detail == detail)
+                fault = f"What is delivered is {'away ' * (rule == Rule.LOT)}{detail}"
+                yield self._paragraph(fault, amounts_mw, [], cure)
 
     def _heat(self) -> Iterator[str]:
         case = self.case

@@ -15,11 +15,11 @@ from hotstart.model import Case, Record, Unit
 # way for nothing. The likeliest culprits come first.
 _LIMITS = {
     "limits": ("price",),
-    "reserves": ("shortfall_price",),
+    "reserves": ("shortfall_price", "initial_mw"),
     "lines": ("contingency", "emergency_limit_mw", "limit_mw", "flow_min_mw", "flow_max_mw"),
     "storage": (
         *("final_min_mwh", "final_max_mwh", "energy_min_mwh"),
-        *("charge_min_mw", "discharge_min_mw", "cyclic"),
+        *("charge_min_mw", "discharge_min_mw", "cyclic", "max_cycles_per_day"),
     ),
     "units": (
         *("max_energy_mwh", "max_starts", "max_up_h"),
@@ -44,6 +44,11 @@ def tested_cures(case: Case, run: Run) -> list[str]:
         cures.append("reserve_mw")
     if case.min_inertia_mws and _has_schedule(case.replace(min_inertia_mws=None), trials):
         cures.append("min_inertia_mws")
+    for field in ("export_max_mw", "import_max_mw", "lot_mw"):
+        if getattr(case, field) is not None and _has_schedule(
+            case.replace(**{field: None}), trials
+        ):
+            cures.append(field)
     for plant in dict.fromkeys(each.plant for each in case.transitions):
         others = [each for each in case.transitions if each.plant != plant]
         if _has_schedule(case.replace(transitions=others), trials):
@@ -101,7 +106,7 @@ def _limits_in_use(case: Case) -> Iterator[tuple[str, str, list[int]]]:
                 # Below zero, a minimum is room and not a limit to drop.
                 and (field != "p_min_mw" or np.min(element.p_min_mw) >= 0)
                 and not (field == "p_min_mw" and table == "units" and element.fuel_curve)
-                and (table != "reserves" or element.price is None)
+                and (field != "shortfall_price" or element.price is None)
             ]
             if rows:
                 yield table, field, rows

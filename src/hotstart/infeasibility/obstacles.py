@@ -57,8 +57,9 @@ def not_held(case: Case, schedule: Schedule, period: int, reserve: Reserve) -> I
     """The range of each unit that does not go to this reserve."""
     held_mw = check(case, schedule).ledger.held_mw[:, :, period]
     own_mw = held_mw[case.reserves.index(reserve)]
-    rivals = [each.direction == reserve.direction for each in case.all_reserves]
-    others_mw, ramp = held_mw[rivals].sum(axis=0) - own_mw, f"ramp_{reserve.direction}_mw_per_h"
+    way = "down" if reserve.direction == "down" else "up"
+    rivals = [each.direction in (way, "both") for each in case.all_reserves]
+    others_mw, ramp = held_mw[rivals].sum(axis=0) - own_mw, f"ramp_{way}_mw_per_h"
     for row, (unit, provides) in enumerate(zip(case.units, case.providers_of(reserve))):
         unused_mw = unit.p_max_mw - unit.p_min_mw - own_mw[row]
         reach_mw = (getattr(unit, ramp) or np.inf) * (reserve.response_minutes or np.inf) / 60

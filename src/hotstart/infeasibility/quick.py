@@ -23,8 +23,9 @@ def quick_reason(case: Case) -> str | None:
     stages = [
         chain(supply.units.contradictions(), supply.storage.contradictions(), dry_rivers(case))
     ]
-    # The other tests take all output for power, and an idle unit's for none.
-    if not (case.heat_networks or any(unit.has_profiles for unit in case.units)):
+    # The other tests take all output for power that is traded, and an idle unit's for none.
+    is_called = any(each.called_share for each in case.reserves)
+    if not (case.heat_networks or is_called or any(unit.has_profiles for unit in case.units)):
         stages += map(
             chain,
             (
@@ -55,6 +56,7 @@ def _shortage(supply: SupplyRange, region: Region, short_mw: Floats) -> str:
     when = wording.when_and_how_much(case, short_mw, TOLERANCE_MW)
     rows = np.flatnonzero(np.isin(supply.unit_bus, region.buses))
     parts = _held_down(supply, rows, period, supply.units.most_mw)
+    wanted = "the position and the connection need" if case.all_markets else "demand is"
     stores = supply.storage.stores
     unused_mw = stores.discharge_max_mw[:, period] - supply.storage.most_mw[:, period]
     parts += [
@@ -64,12 +66,12 @@ def _shortage(supply: SupplyRange, region: Region, short_mw: Floats) -> str:
     return "\n".join(
         [
             f"Supply falls short of demand{region.place} in {when}.",
-            f"In {period_name(case, period)} demand is {mw(region.demand.least_mw[period])}"
+            f"In {period_name(case, period)} {wanted} {mw(region.demand.least_mw[period])}"
             f"{_loss_note(case)}, but at most {mw(region.supply.most_mw[period])} can be supplied"
             f"{_transfer_note(case, region, period)}"
             + ("." if parts else ", with everything at its maximum."),
             *by_cause(parts),
-            wording.LINE_CURE if region.lines.size else wording.SHORTAGE_CURE,
+            wording.LINE_CURE if region.lines.size else wording.shortage_cure(case),
         ]
     )
 
@@ -101,7 +103,7 @@ def _surplus(supply: SupplyRange, region: Region, over_mw: Floats) -> str:
             f"supplied, but {taken} {mw(region.demand.most_mw[period])}{_loss_note(case)}"
             f"{_transfer_note(case, region, period)}.",
             *by_cause(parts),
-            wording.LINE_CURE if region.lines.size else wording.SURPLUS_CURE,
+            wording.LINE_CURE if region.lines.size else wording.surplus_cure(case),
         ]
     )
 

@@ -48,6 +48,8 @@ def without_costs(case: Case) -> Case:
     return case.replace(
         periods=case.period_labels,
         **free(case, "price", "unserved_price", "reserve_shortfall_price", "co2_price"),
+        **free(case, "buy_price", "export_fee", "import_fee"),
+        markets=freed("markets", "price"),
         units=[_rules_of(*each, counts_fuel) for each in zip(case.units, case.starts_free)],
         resources=freed("resources", "price"),
         storage=freed("storage", *_STORE_COSTS),
@@ -56,7 +58,7 @@ def without_costs(case: Case) -> Case:
         transitions=freed("transitions", "cost"),
         lines=freed("lines", "overload_price"),
         links=freed("links", "price"),
-        reserves=freed("reserves", "price", "shortfall_price"),
+        reserves=freed("reserves", "price", "shortfall_price", "called_price"),
         limits=freed("limits", "price"),
     )
 

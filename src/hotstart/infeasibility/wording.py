@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.model import Case, Floats, LimitUse, Rule
+from hotstart.model.market import trading_fields_of
 
 _MOST_NAMED = 8
 
@@ -114,3 +115,15 @@ def island_place(case: Case, buses: Sequence[int] | np.ndarray) -> str:
         return ""
     names = listed([case.power_buses[bus].name for bus in buses])
     return f" in the island of {'buses' if len(buses) > 1 else 'bus'} {names}"
+
+
+def shortage_cure(case: Case) -> str:
+    if not case.all_markets:
+        return SHORTAGE_CURE
+    return "Cure: add a market to buy in, or raise import_max_mw."
+
+
+def surplus_cure(case: Case) -> str:
+    if not trading_fields_of(case):
+        return SURPLUS_CURE
+    return "Cure: add a market to sell in, raise export_max_mw, or ease what holds the output up."

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hotstart.checker import check
 from hotstart.methods.exact.dispatch import dispatch_convex, with_commitment
 from hotstart.methods.exact.milp import NONCONVEX
 from hotstart.methods.exact.prices import prices_at
@@ -48,7 +49,13 @@ def marginal_prices(case: Case, schedule: Schedule, run: Run) -> Duals:
     """
     schedule = schedule.aligned_to(case)
     problem, watchlist = problem_of(case), Watchlist()
+    # With whole steps held, nothing could answer one more MW.
+    system = problem.system._replace(resource_step_mw=0 * problem.system.resource_step_mw)
+    problem = problem._replace(system=system)
     point = problem.point_of(schedule, case)
+    if case.has_inverted_spread:
+        rows = [problem.variables["trade", row] - len(case.units) for row in (0, 1)]
+        point.resource_mw[rows] = np.abs(check(case, schedule).ledger.traded_mw[:2])
     while watchlist.anticipate(problem, point.element_mw, _FULL):
         pass
     # A linear dispatch is found by the very LP that gives its prices.

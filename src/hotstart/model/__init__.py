@@ -7,6 +7,7 @@ from hotstart.model.errors import Fault, InputError, InputWarning, note, quoted,
 from hotstart.model.features import Feature, features_of
 from hotstart.model.fuel import Fuel
 from hotstart.model.limit import Limit
+from hotstart.model.market import Market
 from hotstart.model.members import Member
 from hotstart.model.network import Bus, Line, Link, Losses
 from hotstart.model.profile import RunDownStep, RunUpStep
@@ -46,6 +47,7 @@ __all__ = [
     "Line",
     "Link",
     "Losses",
+    "Market",
     "Member",
     "Progress",
     "Record",

@@ -8,13 +8,14 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from hotstart.model import consistency, scenario
+from hotstart.model import consistency, market, scenario
 from hotstart.model.calendar import Calendar, calendar_of
 from hotstart.model.clocks import zone_named
 from hotstart.model.decision import Decision
 from hotstart.model.errors import Fault, InputError, warn
 from hotstart.model.fuel import Fuel
 from hotstart.model.limit import TABLES_WITH, Limit
+from hotstart.model.market import Market
 from hotstart.model.members import Member, Roster
 from hotstart.model.network import Bus, Line, Link, Losses
 from hotstart.model.record import (
@@ -64,6 +65,7 @@ class Case(Record):
         "co2_price",
         "min_inertia_mws",
         "heat_demand_mw",
+        *("buy_price", "position_mw", "export_max_mw", "import_max_mw", "export_fee", "import_fee"),
     )
 
     name: str = Field("", description="What to call the case in reports")
@@ -92,6 +94,12 @@ class Case(Record):
     )
     bidding: bool = Field(
         False, description="With scenarios: sales in each period must rise with the price"
+    )
+    foresight: bool = Field(
+        False, description="With scenarios: each is known in time to have its own commitment"
+    )
+    lot_mw: Positive | None = Field(
+        None, description="In a profit case: what is traded in a period is a whole number of these"
     )
     elapsed_h: Amount = Field(
         0.0, description="Hours of the limits' horizon that lie before period 1; --from sets it"
@@ -122,6 +130,19 @@ class Case(Record):
     heat_demand_mw: AmountSeries | None = Field(
         None, description="Heat to be met exactly, in a profit case too"
     )
+    buy_price: Series | None = Field(None, description="Paid per MWh bought, if that is not price")
+    position_mw: Series = Field(
+        0.0, description="Already sold, or your own load: it is delivered, or bought back"
+    )
+    export_max_mw: AmountSeries | None = Field(
+        None, description="The most that the connection gives out, with upward reserve"
+    )
+    import_max_mw: AmountSeries | None = Field(
+        None, description="The most that the connection takes in, with downward reserve"
+    )
+    export_fee: AmountSeries = Field(0.0, description="Per MWh that the connection gives out")
+    import_fee: AmountSeries = Field(0.0, description="Per MWh that the connection takes in")
+
     units: tuple[Unit, ...] = ()
     resources: tuple[Resource, ...] = ()
     storage: tuple[Storage, ...] = ()
@@ -135,6 +156,7 @@ class Case(Record):
     scenarios: tuple[Scenario, ...] = ()
     reservoirs: tuple[Reservoir, ...] = ()
     transitions: tuple[Transition, ...] = ()
+    markets: tuple[Market, ...] = ()
 
     def __init__(self, /, **fields: Any) -> None:
         timing, doubts = timing_of(fields)
@@ -288,12 +310,23 @@ class Case(Record):
 
     @cached_property
     def all_limits(self) -> tuple[Limit, ...]:
-        """`limits`, and then those that units and the case have as their own fields."""
+        """`limits`, and then those that plants and the case have as their own fields."""
         own = [
             Limit(name=f"{field} of {unit.name}"[:200], of=(Member(unit.name),), max=most, **given)
             for field, given in _OWN_LIMITS.items()
             for unit in self.units
             if (most := getattr(unit, field)) is not None
+        ]
+        daily: dict[str, Any] = {"quantity": "discharge_mwh", "per": "day"}
+        own += [
+            Limit(
+                name=f"max_cycles_per_day of {x.name}"[:200],
+                of=(Member(x.name),),
+                max=cycles * x.cycle_mwh,
+                **daily,
+            )
+            for x in self.storage
+            if (cycles := x.max_cycles_per_day) is not None
         ]
         heavy = tuple(Member(u.name, u.inertia_mws) for u in self.units if u.inertia_mws)
         if heavy and self.min_inertia_mws is not None:
@@ -310,16 +343,52 @@ class Case(Record):
         if len(self.all_limits) == len(self.limits):
             return self
         units = [unit.replace(**dict.fromkeys(_OWN_LIMITS)) for unit in self.units]
-        return self.replace(units=units, min_inertia_mws=None, limits=self.all_limits)
+        stores = [store.replace(max_cycles_per_day=None) for store in self.storage]
+        return self.replace(
+            units=units, storage=stores, min_inertia_mws=None, limits=self.all_limits
+        )
 
     @cached_property
     def all_reserves(self) -> tuple[Reserve, ...]:
-        """`reserves`, and with them `reserve_mw`, which needs the same room; not that alone."""
-        if not (self.reserves and np.any(self.reserve_mw)):
+        """`reserves`, and with them `reserve_mw`, if it shares room or a connection."""
+        if not ((self.reserves or self.export_max_mw is not None) and np.any(self.reserve_mw)):
             return self.reserves
         given: dict[str, Any] = {"requirement_mw": self.reserve_mw, "spinning": True}
         own = Reserve(name="reserve_mw", shortfall_price=self.reserve_shortfall_price, **given)
         return (*self.reserves, own)
+
+    @property
+    def stated_reserves(self) -> tuple[Reserve, ...]:
+        return tuple(each for each in self.reserves if each.is_stated)
+
+    @cached_property
+    def all_markets(self) -> tuple[Market, ...]:
+        """Of a profit case: its own two prices, and then `markets`."""
+        return (*market.own_markets(self), *self.markets) if self.objective == "profit" else ()
+
+    @property
+    def has_one_price(self) -> bool:
+        """Whether each MWh is sold or bought at `price`, fees aside."""
+        return self.buy_price is None and not self.markets
+
+    @property
+    def has_inverted_spread(self) -> bool:
+        """Whether it is at times cheaper to buy than `price` pays."""
+        if self.price is None or self.buy_price is None:
+            return False
+        return bool(np.greater(self.price, self.buy_price).any())
+
+    @property
+    def market_price(self) -> Floats:
+        """By period: `price`; or with none, midway between the best prices to sell and to buy."""
+        if self.price is not None or not self.all_markets:
+            return by_period(self.price, self.period_count)
+        best = [
+            sign * (sign * series_table(own, "price", self.period_count)).max(axis=0)
+            for sign in (1, -1)
+            if (own := [each for each in self.all_markets if each.sign == sign])
+        ]
+        return (best[0] + best[-1]) / 2
 
     @property
     def co2_t_per_mwh(self) -> Floats:
@@ -342,6 +411,8 @@ class Case(Record):
         weights = self.roster(TABLES_WITH[limit.quantity]).weights(limit.of)
         if not limit.of and limit.quantity in ("energy_mwh", "output_mw"):
             weights *= self.has_power
+        if not limit.of and limit.quantity in ("charge_mwh", "discharge_mwh"):
+            return 1.0 * self.has_power[len(self.plants) - len(self.storage) :]
         return np.ones_like(weights) if limit.quantity == "co2_t" and not limit.of else weights
 
     def second_fuel_weights_of(self, limit: Limit) -> Floats:

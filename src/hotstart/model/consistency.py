@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hotstart.model import kinds, references
+from hotstart.model import kinds, market, references
 from hotstart.model.calendar import moments_of
 from hotstart.model.clocks import nearest_zone, zone_named
 from hotstart.model.errors import Fault, FieldPath
@@ -35,6 +35,7 @@ TABLES = (
     "reserves",
     "limits",
     "reservoirs",
+    "markets",
 )
 
 # Real grids lose under a tenth of their output; B per unit on a 100 MVA base is 100 times too big.
@@ -64,8 +65,9 @@ def problems(case: Case) -> Iterator[Fault]:
         yield from too_large
         return
     yield from _name_problems(case)
-    yield from _period_problems(case)
+    yield from (uneven := list(_period_problems(case)))
     yield from _objective_problems(case)
+    yield from () if uneven else market.problems(case)
     yield from _availability_problems(case)
     yield from _bus_problems(case)
     yield from _loss_problems(case)
@@ -88,6 +90,7 @@ def doubts(case: Case) -> Iterator[Fault]:
     yield from _switching_doubts(case)
     yield from references.doubts(case)
     yield from kinds.doubts(case)
+    yield from market.doubts(case)
     if case.objective == "cost" and case.price is not None:
         yield Fault("a cost case has no use for its price; set objective to profit")
     if case.calendar is None and "period_minutes" not in case.model_fields_set:
@@ -155,7 +158,7 @@ def _name_problems(case: Case) -> Iterator[Fault]:
     # Units, resources and storage share the columns of a schedule, and so their names.
     for tables in (
         *(("units", "resources", "storage"), ("lines", "links")),
-        *(("buses",), ("fuels",), ("reserves",), ("limits",), ("reservoirs",)),
+        *(("buses",), ("fuels",), ("reserves",), ("limits",), ("reservoirs",), ("markets",)),
     ):
         seen = set()
         for path, subject, element in elements(case, *tables):
@@ -179,7 +182,7 @@ def _period_problems(case: Case) -> Iterator[Fault]:
 
 def _objective_problems(case: Case) -> Iterator[Fault]:
     if case.objective == "profit":
-        if case.price is None:
+        if not case.all_markets:
             yield Fault("a profit case needs a price for each period", ("price",))
         if case.unserved_price is not None:
             message = "has no meaning in a profit case, where demand need not be met; remove it"

@@ -18,7 +18,7 @@ def cut(case: Case, span: slice, **changes: Any) -> Case:
     if case.scenarios:
         return in_each_scenario(case, lambda each: cut(each, span))
     fields: dict[str, Any] = {"periods": case.period_labels[span]}
-    if case.all_limits and span.start:
+    if (case.all_limits or any(each.block_h for each in case.reserves)) and span.start:
         fields["elapsed_h"] = case.elapsed_h + span.start * case.period_h
     if "units" not in changes:
         fields["units"] = [cut_unit(unit, span) for unit in case.units]

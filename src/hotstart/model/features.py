@@ -7,6 +7,7 @@ import numpy as np
 from hotstart.model.burning import bent_fuel_curves, may_gain_by_burning
 from hotstart.model.case import Case
 from hotstart.model.curves import curve_within_limits, is_convex
+from hotstart.model.market import trading_fields_of
 
 
 class Feature(StrEnum):
@@ -33,6 +34,8 @@ class Feature(StrEnum):
     HEAT = "heat"
     RIVERS = "reservoirs"
     STORE_STARTS = "start costs of storage"
+    TRADING = "a position, markets or a connection"
+    STEPS = "whole lots or steps of reserve"
 
 
 def features_of(case: Case) -> frozenset[Feature]:
@@ -53,7 +56,7 @@ def features_of(case: Case) -> frozenset[Feature]:
         Feature.STORAGE: bool(case.storage),
         Feature.NETWORK: len(case.power_buses) > 1,
         Feature.LINKS: bool(case.links),
-        Feature.RESERVES: bool(case.reserves),
+        Feature.RESERVES: bool(case.all_reserves),
         Feature.LIMITS: bool(case.all_limits),
         Feature.LONGEST_RUN: any(unit.max_up_h is not None for unit in case.units),
         Feature.FREE_START: case.initial_state == "free" and case.starts_free.any(),
@@ -65,5 +68,7 @@ def features_of(case: Case) -> frozenset[Feature]:
         Feature.HEAT: bool(case.heat_networks),
         Feature.RIVERS: bool(case.reservoirs),
         Feature.STORE_STARTS: any(store.has_start_costs for store in case.storage),
+        Feature.TRADING: bool(trading_fields_of(case)),
+        Feature.STEPS: bool(case.lot_mw) or any(each.step_mw for each in case.reserves),
     }
     return frozenset(feature for feature, found in present.items() if found)

@@ -110,7 +110,7 @@ def mean_case(case: Case) -> Case:
     if not case.scenarios:
         return case
     joined = in_each_scenario(case, lambda each: each)
-    return joined.replace(scenarios=(), risk_weight=0.0, bidding=False)
+    return joined.replace(scenarios=(), risk_weight=0.0, bidding=False, foresight=False)
 
 
 def require_plain(case: Case, what: str, cure: str = "") -> None:

@@ -13,13 +13,16 @@ from pydantic import Field
 from hotstart.model.calendar import moments_of
 from hotstart.model.errors import Fault
 from hotstart.model.members import Members
-from hotstart.model.record import Amount, Floats, Name, Number, Record, Series
+from hotstart.model.record import Amount, Flags, Floats, Name, Number, Record, Series
 from hotstart.model.resource import order_problems
 
 if TYPE_CHECKING:
     from hotstart.model.case import Case
 
-Quantity = Literal["energy_mwh", "output_mw", "fuel", "co2_t", "starts", "units_on", "flow_mw"]
+Quantity = Literal[
+    "energy_mwh", "output_mw", "fuel", "co2_t", "starts", "units_on", "flow_mw",
+    "charge_mwh", "discharge_mwh",
+]  # fmt: skip
 
 # The tables whose elements have each quantity.
 TABLES_WITH: dict[str, tuple[str, ...]] = {
@@ -30,6 +33,8 @@ TABLES_WITH: dict[str, tuple[str, ...]] = {
     "starts": ("units",),
     "units_on": ("units",),
     "flow_mw": ("lines", "links"),
+    "charge_mwh": ("storage",),
+    "discharge_mwh": ("storage",),
 }
 # These are levels, not amounts. Over more than a period they are summed times the hours.
 LEVELS = ("output_mw", "units_on", "flow_mw")
@@ -68,6 +73,10 @@ class Limit(Record):
     def is_of_a_level(self) -> bool:
         """Whether it limits MW, or units on, in each period. Its price is then per hour."""
         return self.quantity in LEVELS and self.per == "period"
+
+    @property
+    def counts_units(self) -> bool:
+        return "units" in TABLES_WITH[self.quantity]
 
     def spans(self, case: Case) -> list[slice]:
         """The periods of each day, week or the like. Those at the ends may be cut short."""
@@ -111,6 +120,17 @@ def _span_numbers(case: Case, per: str) -> Floats:
     if moments := moments_in(case):
         return calendar_numbers(moments, per)
     return np.floor((case.elapsed_h + periods * case.period_h) / SPAN_H[per] + 1e-9)
+
+
+def block_starts(case: Case, block_h: float) -> Flags:
+    """By period: whether a block begins with it. Blocks run by the clock from each midnight, or if
+    they are longer than a day, from a Monday."""
+    hours = case.elapsed_h + np.arange(case.period_count) * case.period_h
+    if moments := moments_in(case):
+        hours = np.array([24 * (x.toordinal() - 1) + x.hour + x.minute / 60 for x in moments])
+    hours = np.append(hours[0] - case.period_h, hours) + 1e-6
+    days, within_h = np.divmod(hours, 24) if block_h <= 24 else (0 * hours, hours)
+    return (np.diff(days) != 0) | (np.diff(within_h // block_h) != 0)
 
 
 def moments_in(case: Case) -> Sequence[datetime]:

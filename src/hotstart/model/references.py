@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ from hotstart.model.calendar import NO_DAY
 from hotstart.model.errors import Fault, FieldPath
 from hotstart.model.limit import CALENDAR_SPANS, LEVELS, SPAN_H, TABLES_WITH, Limit, moments_in
 from hotstart.model.reserve import PROVIDER_TABLES, Reserve
+from hotstart.model.resource import Storage
 
 if TYPE_CHECKING:
     from hotstart.model.case import Case
@@ -78,6 +80,7 @@ def doubts(case: Case) -> Iterator[Fault]:
         yield from _limit_doubts(case, limit)
     for reserve in case.reserves:
         yield from _cover_doubts(case, reserve)
+        yield from _sale_doubts(case, reserve)
 
 
 def some_of(names: list[str]) -> str:
@@ -140,6 +143,10 @@ def _reserve_problems(case: Case) -> Iterator[Fault]:
         if reserve.price is not None and case.objective == "cost":
             message = "is for selling reserve in a profit case; did you mean shortfall_price?"
             yield Fault(message, (*path, "price"), subject)
+        periods = (reserve.block_h or case.period_h) / case.period_h
+        if periods > 1 and abs(periods - round(periods)) > 1e-6:
+            message = f"is no whole number of periods of {case.period_minutes:g} minutes; change it"
+            yield Fault(message, (*path, "block_h"), subject)
         if (name := reserve.counts_towards) is None:
             continue
         onward, fault = by_name.get(name), ""
@@ -147,6 +154,8 @@ def _reserve_problems(case: Case) -> Iterator[Fault]:
             fault = f"there is no reserve {name}; {_nearest(name, by_name) or 'add it'}"
         elif onward.direction != reserve.direction:
             fault = f"{name} is in the other direction; drop it"
+        elif onward.called_share or reserve.called_share:
+            fault = "cannot go with a called_share on either reserve; drop one of the two"
         for _ in by_name:
             if onward is reserve:
                 fault = "leads back to this reserve; let only the faster count towards the slower"
@@ -189,8 +198,16 @@ def _limit_doubts(case: Case, limit: Limit) -> Iterator[Fault]:
         counted[: len(case.units)] |= case.second_fuel_weights_of(limit) != 0
     if not counted.any():
         yield Fault(f"limit {limit.name} holds nothing that has any {limit.quantity}")
-    elif limit.quantity not in ("flow_mw", "co2_t") and _is_always_met(case, limit):
+    elif limit.counts_units and limit.quantity != "co2_t" and _is_always_met(case, limit):
         yield Fault(f"limit {limit.name} has only a min of 0, which every schedule meets")
+    elif limit.quantity == "energy_mwh" and limit.per != "period":
+        members = compress(case.plants, counted)
+        if all(isinstance(each, Storage) and not np.any(each.inflow_mw) for each in members):
+            yield Fault(
+                f"limit {limit.name}: a store's energy_mwh is net of charging, so this does not "
+                "limit its cycles; for that, make the quantity discharge_mwh, or give the store "
+                "max_cycles_per_day"
+            )
 
 
 def _is_always_met(case: Case, limit: Limit) -> bool:
@@ -214,4 +231,17 @@ def _cover_doubts(case: Case, reserve: Reserve) -> Iterator[Fault]:
     if not is_helped and providers.sum() == 1 and (lost & providers).any():
         name = case.plants[int(providers.argmax())].name
         message = f"only {name} provides it, and cannot cover its own loss; name others in of"
+        yield Fault(message, subject=subject)
+
+
+def _sale_doubts(case: Case, reserve: Reserve) -> Iterator[Fault]:
+    is_helped = any(each.counts_towards == reserve.name for each in case.reserves)
+    if reserve.price is None or is_helped:
+        return
+    subject, providers = f"reserve {reserve.name}", case.providers_of(reserve)
+    if not providers.any():
+        cure = "name them in of, since stores and resources count only if they are named"
+        yield Fault(f"no plant provides it, so none can be sold; {cure}", subject=subject)
+    elif not reserve.of and any(store.carrier == "power" for store in case.storage):
+        message = "of is empty, so only units provide it; name them, and any store that does too"
         yield Fault(message, subject=subject)

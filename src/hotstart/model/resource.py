@@ -42,7 +42,7 @@ class Resource(Record):
     name: Name = Field(description="A name of its own")
     p_min_mw: Series = Field(0.0, description="Least output; negative for an export or a load")
     p_max_mw: Series = Field(description="Most output, such as a wind forecast")
-    price: Series = Field(0.0, description="Cost per MWh of output")
+    price: Series = Field(0.0, description="Cost per MWh of output; negative for a subsidy")
     bus: Name | None = Field(None, description="Where it feeds in, in a case with buses")
     co2_t_per_mwh: Number = Field(0.0, description="Tonnes of CO₂ per MWh of output")
     group: Name | None = Field(None, description="For limits and reserves; several with ; between")
@@ -96,7 +96,7 @@ class Storage(Record):
     final_min_mwh: Amount | None = Field(None, description="Lowest level after the last period")
     final_max_mwh: Amount | None = Field(None, description="Highest level after the last period")
     charge_cost: Series = Field(0.0, description="Cost per MWh drawn")
-    discharge_cost: Series = Field(0.0, description="Cost per MWh given")
+    discharge_cost: Series = Field(0.0, description="Cost per MWh given, such as its degradation")
     simultaneous: FlagSeries = Field(False, description="May charge and discharge at once")
     bus: Name | None = Field(None, description="Where it is connected, in a case with buses")
     inflow_mw: AmountSeries = Field(0.0, description="What flows in by itself; it may be spilled")
@@ -117,6 +117,15 @@ class Storage(Record):
     initial_mode: Literal["idle", "charge", "discharge", "both"] = Field(
         "idle", description="What it does before period 1, which then needs no start"
     )
+    max_cycles_per_day: Amount | None = Field(
+        None, description="A cycle is a discharge of all its usable energy"
+    )
+
+    @property
+    def cycle_mwh(self) -> float:
+        """What it gives from full to empty."""
+        usable_mwh = np.max(np.subtract(self.energy_max_mwh, self.energy_min_mwh))
+        return float(usable_mwh * np.mean(self.discharge_efficiency))
 
     @property
     def gives_heat(self) -> bool:

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from hotstart.model.case import Case
 from hotstart.model.errors import InputError
 from hotstart.model.joining import in_each_scenario
@@ -14,7 +16,10 @@ def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: floa
     if case.scenarios:
         return in_each_scenario(case, partial(scaled, demand=demand, reserve=reserve, price=price))
     changes: dict[str, Any] = {}
-    for field, factor in zip(SCALED_SERIES, (demand, reserve, price)):
+    if price != 1 and not (case.price or case.all_markets):
+        raise InputError(f"price_scale would change nothing: {case.name} has no price")
+    case = case if price == 1 else repriced(case, price)
+    for field, factor in zip(SCALED_SERIES, (demand, reserve)):
         if factor == 1:
             continue
         at_buses = field == "demand_mw" and bool(case.power_buses)
@@ -33,6 +38,20 @@ def scaled(case: Case, *, demand: float = 1.0, reserve: float = 1.0, price: floa
                 r.replace(requirement_mw=changed(r.requirement_mw, factor)) for r in case.reserves
             ]
     return case.replace(**changes) if changes else case
+
+
+def repriced(case: Case, factor: float, added: float = 0.0) -> Case:
+    """With every price of energy changed. A new value, which has a factor of 0, takes the place of
+    the market price, and the others keep their distance from it."""
+    shift = added - (0.0 if factor or case.has_one_price else case.market_price)
+
+    def moved(series: Any) -> Any:
+        if series is None or not isinstance(shift, np.ndarray):
+            return changed(series, factor, added)
+        return np.add(series, shift).round(9)
+
+    markets = [each.replace(price=moved(each.price)) for each in case.markets]
+    return case.replace(price=moved(case.price), buy_price=moved(case.buy_price), markets=markets)
 
 
 def changed(series: Any, factor: float, added: float = 0.0) -> Any:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from hotstart.model.case import Case
 
 # The settings that mean nothing without scenarios.
-SCENARIO_SETTINGS = ("risk_weight", "risk_share", "bidding")
+SCENARIO_SETTINGS = ("risk_weight", "risk_share", "bidding", "foresight")
 # Three times 0.33 passes for 1.
 ROUNDED_CHANCE = 0.0101
 
@@ -98,6 +98,7 @@ def cases_of(case: Case) -> Iterator[Case]:
     keys = dict.fromkeys(key for each in case.scenarios for key in each.series)
     rows = {unit.name: row for row, unit in enumerate(case.units)}
     plain: dict[str, Any] = {"scenarios": (), "risk_weight": 0.0, "bidding": False}
+    plain |= {"foresight": False} if case.foresight else {}
     if count > 1 and not (case.periods or any(all_series(case))):
         plain["periods"] = case.period_labels
     for index, scenario in enumerate(case.scenarios):
@@ -197,7 +198,7 @@ def missing_means(fields: dict[str, Any]) -> dict[str, Any]:
         scenarios = tuple(s if isinstance(s, Scenario) else Scenario(**s) for s in given)
         return {
             key: mean_series([each.series[key] for each in scenarios], probabilities_of(scenarios))
-            for key in ("demand_mw", "price")
+            for key in ("demand_mw", "price", "buy_price", "export_max_mw", "import_max_mw")
             if scenarios and fields.get(key) is None and all(key in s.series for s in scenarios)
         }
     except (TypeError, ValueError):

@@ -16,7 +16,7 @@ from hotstart.model.references import some_of
 
 _TABLES = (
     *("on", "output_mw", "resource_mw", "charge_mw", "discharge_mw"),
-    *("unserved_mw", "link_mw", "level_mwh", "heat_mw", "second_fuel", "spill_m3s"),
+    *("unserved_mw", "link_mw", "level_mwh", "heat_mw", "second_fuel", "spill_m3s", "sold_mw"),
 )
 
 
@@ -32,6 +32,9 @@ class Schedule:
     run-up or run-down. `heat_mw` is by unit, and counts only for extraction units. `second_fuel` is
     what each unit burns of it in the period, and `spill_m3s` is by reservoir. Each of these three
     is None in a case that has no use for it.
+
+    `sold_mw` is by reserve that is sold in blocks or steps, or is called. Without it, the checker
+    sells what each block has room for throughout, and none that would be called.
 
     With `scenarios`, the arrays are the expected values, and a unit is `on` if it is in any.
     """
@@ -55,6 +58,8 @@ class Schedule:
     second_fuel: Floats | None = None
     reservoir_names: tuple[str, ...] = ()
     spill_m3s: Floats | None = None
+    reserve_names: tuple[str, ...] = ()
+    sold_mw: Floats | None = None
 
     @classmethod
     def of(
@@ -72,9 +77,10 @@ class Schedule:
         heat_mw: ArrayLike | None = None,
         second_fuel: ArrayLike | None = None,
         spill_m3s: ArrayLike | None = None,
+        sold_mw: ArrayLike | None = None,
     ) -> Schedule:
         """A schedule from arrays in the order of the case. Those left out are zero."""
-        count = case.period_count
+        count, stated = case.period_count, case.stated_reserves
         has_levels = level_mwh is not None and any(store.chooses_level for store in case.storage)
 
         def table(label: str, values: ArrayLike | None, rows: int, kind: type = float) -> Any:
@@ -103,6 +109,7 @@ class Schedule:
                 ("heat_mw", heat_mw, case.units, any(u.is_extraction for u in case.units)),
                 ("second_fuel", second_fuel, case.units, any(u.second_fuel for u in case.units)),
                 ("spill_m3s", spill_m3s, case.reservoirs, case.reservoirs),
+                ("sold_mw", sold_mw, stated, stated and sold_mw is not None),
             )
             if has_use
         }
@@ -121,6 +128,7 @@ class Schedule:
             table("link_mw", link_mw, len(case.links)),
             table("level_mwh", level_mwh, len(case.storage)) if has_levels else None,
             reservoir_names=_names(case.reservoirs),
+            reserve_names=_names(stated),
             **optional,
         )
 
@@ -183,6 +191,8 @@ class Schedule:
         links = rows("link", self.link_names, _names(case.links))
         spills = self.spill_m3s is not None
         dams = rows("reservoir", self.reservoir_names, _names(case.reservoirs)) if spills else []
+        sells = self.sold_mw is not None and bool(case.stated_reserves)
+        sold = rows("reserve", self.reserve_names, _names(case.stated_reserves)) if sells else []
         sheds = self.unserved_mw.any()
         buses = rows("bus", self.bus_names, _names(case.power_buses)) if sheds else []
         if problems:
@@ -200,6 +210,7 @@ class Schedule:
             heat_mw=None if self.heat_mw is None else self.heat_mw[units],
             second_fuel=None if self.second_fuel is None else self.second_fuel[units],
             spill_m3s=None if self.spill_m3s is None else self.spill_m3s[dams],
+            sold_mw=None if self.sold_mw is None else self.sold_mw[sold],
         )
 
     def _for_scenarios_of(self, case: Case) -> list[Schedule]:

@@ -114,7 +114,7 @@ def totals_by(
 
 def held_reserves(case: Case, ledger: Ledger) -> dict[tuple[str, str], Floats]:
     """By reserve and plant, of those that hold any. For `reserve_mw` alone, all that is spare."""
-    if case.reserves:
+    if case.all_reserves:
         tables = dict(zip((each.name for each in case.all_reserves), ledger.held_mw))
     else:
         tables = {"reserve_mw": ledger.unit_reserve_mw} if np.any(case.reserve_mw) else {}

@@ -44,6 +44,9 @@ class Rule(StrEnum):
     HEAT_LIMIT = "heat_limit"
     VOLUME = "volume"
     RELEASE = "release"
+    CONNECTION = "connection"
+    LOT = "lot"
+    RESERVE_SALE = "reserve_sale"
 
 
 _MEASURES = {
@@ -112,6 +115,7 @@ class Costs:
     links: float = 0.0
     limits: float = 0.0  # For passing those that have a price.
     stored_value: float = 0.0  # Minus the worth of what is left in storage and in rivers.
+    fees: float = 0.0  # Of the connection.
 
     @property
     def total(self) -> float:
@@ -179,6 +183,12 @@ class Ledger:
     # By reservoir: at the end of each period, and what is turbined and spilled together.
     volume_hm3: Floats
     release_m3s: Floats
+    # By market of the case's `all_markets`: what is sold, or minus what is bought, and its money.
+    traded_mw: Floats
+    trade_revenue: Floats
+    # By reserve: what is paid for holding it, and for the energy that is called.
+    reserve_revenue: Floats
+    called_revenue: Floats
 
     def costs_over(self, shares: Floats) -> Costs:
         """Of some periods, each counted by its share."""

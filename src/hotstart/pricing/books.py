@@ -48,8 +48,12 @@ class Books:
         case = self.case
         if rates is None or case.objective == "profit":
             # The owner is paid by the market, and holds what reserve it does not sell for nothing.
-            market = by_period(case.price, case.period_count)
+            market = case.market_price
             sold = series_table(case.all_reserves, "price", case.period_count)
+            # An output holds what is called, which earns its own price and not the market's.
+            for row, each in enumerate(case.all_reserves):
+                called = each.called_share * by_period(each.called_price, case.period_count)
+                sold[row] += called - each.called_gain * market
             rates = Duals(market[np.newaxis], 0 * market, sold, np.zeros(0))
         reserve_revenue = self.reserve_revenue(rates)
         revenue = self.energy_revenue(rates.energy) + reserve_revenue
@@ -88,7 +92,7 @@ class Books:
     def reserve_revenue(self, rates: Duals) -> Floats:
         """Only the reserve that is required or sold is paid for, shared out as it is held."""
         case, ledger = self.case, self.ledger
-        if case.reserves:
+        if case.all_reserves:
             held_mw = np.tensordot(counts_of(case.all_reserves), ledger.held_mw, axes=1)
             paid_mw, price = ledger.required_mw + ledger.sold_mw, rates.reserves
         else:

@@ -7,24 +7,26 @@ import numpy as np
 from hotstart.methods.exact.decomposition import Decomposition, convex_hull_prices
 from hotstart.methods.exact.milp import Milp
 from hotstart.methods.run import DEFAULT_TIME_LIMIT, Run
-from hotstart.model import Case, Feature, Floats, InputError, features_of, warn
+from hotstart.model import Case, Feature, Floats, InputError, by_period, features_of, warn
 from hotstart.pricing.books import Books
 from hotstart.problem.building import problem_of
 from hotstart.problem.duals import Duals
-from hotstart.problem.rows import FOOTROOM, OUTPUT, RESERVE
+from hotstart.problem.rows import DISCHARGE, FOOTROOM, OUTPUT, RESERVE
 from hotstart.problem.storage import stores_of
 from hotstart.problem.supply import Doings, store_rooms_mw, unit_supply
 from hotstart.problem.system import system_of
 
 # No uplift is defined for a part of a plant, a heat network or a river that schedules itself.
 _TIED_BY_BLOCKS = {Feature.CONFIGURATIONS, Feature.SECOND_FUEL, Feature.HEAT, Feature.RIVERS}
-_TIED_BY_BLOCKS |= {Feature.STORE_STARTS}
+_TIED_BY_BLOCKS |= {Feature.STORE_STARTS, Feature.TRADING}
 
 
 def hull_prices(books: Books, time_limit: float) -> tuple[Duals, Floats, bool]:
     """The prices, the uplift of each unit, resource and store, and whether they converged."""
     case = books.case
-    if beyond := features_of(case) - (Decomposition.supports - _TIED_BY_BLOCKS):
+    beyond: set[str] = {*features_of(case) - (Decomposition.supports - _TIED_BY_BLOCKS)}
+    beyond |= {"called reserve" for each in case.reserves if each.called_share}
+    if beyond:
         raise InputError(
             f"convex-hull prices cannot handle {' or '.join(sorted(beyond))}; use marginal prices"
         )
@@ -35,7 +37,7 @@ def hull_prices(books: Books, time_limit: float) -> tuple[Duals, Floats, bool]:
         )
     rates, earned = _under_rules(books, hull.rule_prices)
     earned += books.energy_revenue(hull.duals.energy)
-    if not case.reserves:
+    if not case.all_reserves:
         earned += books.reserve_revenue(hull.duals)
     system, own, first = system_of(case), slice(len(case.resources)), len(case.units)
     price = hull.duals.energy[system.resource_bus[own]] + rates[OUTPUT][first:][own]
@@ -43,9 +45,10 @@ def hull_prices(books: Books, time_limit: float) -> tuple[Duals, Floats, bool]:
     resource_mw = np.where(margin > 0, system.resource_max_mw[own], system.resource_min_mw[own])
     best_profit = [*hull.best_unit_profit, *(margin * resource_mw).sum(axis=1)]
     for row, bus in enumerate(stores_of(case).bus):
-        output, up, down = (rates[each][len(best_profit)] for each in (OUTPUT, RESERVE, FOOTROOM))
+        quantities = OUTPUT, RESERVE, FOOTROOM, DISCHARGE
+        output, *others = (rates[each][len(best_profit)] for each in quantities)
         best_profit.append(
-            _best_storage_profit(case, row, hull.duals.energy[bus] + output, up, down)
+            _best_storage_profit(case, row, hull.duals.energy[bus] + output, *others)
         )
     return hull.duals, (best_profit - earned + books.cost).clip(0.0), hull.converged
 
@@ -62,7 +65,9 @@ def _under_rules(books: Books, prices: Floats) -> tuple[dict[int, Floats], Float
     size_mw, earned = problem.scale.power_mw, np.zeros_like(books.power_mw)
     held_mw = schedule.output_mw / size_mw, ledger.unit_reserve_mw / size_mw
     doings = Doings(slice(None), schedule.on, *held_mw, ledger.fuel)
-    rooms_mw = store_rooms_mw(stores_of(case), books.power_mw[own:], ledger.level_mwh)
+    rooms_mw = store_rooms_mw(
+        stores_of(case), schedule.charge_mw, schedule.discharge_mw, ledger.level_mwh
+    )
     for quantity, rate in problem.rules.rows.rates(prices).items():
         rate = np.vstack([rate[:own], rate[len(rate) - len(case.storage) :]])
         per_mwh[quantity] = rate / size_mw / case.counted_h.clip(1e-12)
@@ -70,12 +75,16 @@ def _under_rules(books: Books, prices: Floats) -> tuple[dict[int, Floats], Float
         supply[: len(case.units)] = unit_supply(problem.fleet, problem.tiers, doings, quantity)
         if quantity in (RESERVE, FOOTROOM):
             supply[own:] = rooms_mw[quantity == FOOTROOM] / size_mw
+        supply[own:] += schedule.discharge_mw / size_mw * (quantity == DISCHARGE)
         earned += rate * supply
     return per_mwh, earned.sum(axis=1)
 
 
-def _best_storage_profit(case: Case, row: int, energy: Floats, up: Floats, down: Floats) -> float:
-    store = case.storage[row].replace(bus=None)
+def _best_storage_profit(
+    case: Case, row: int, energy: Floats, up: Floats, down: Floats, discharge: Floats
+) -> float:
+    wear = by_period(case.storage[row].discharge_cost, case.period_count) - discharge
+    store = case.storage[row].replace(bus=None, discharge_cost=wear, max_cycles_per_day=None)
     alone = Case(
         objective="profit",
         price=energy,

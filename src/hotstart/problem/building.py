@@ -33,7 +33,7 @@ def problem_of(case: Case, *, trims: bool = True, scale: Scale | None = None) ->
     system, stores, network = system_of(case, blocks), stores_of(case), network_of(case)
     stores = _trimmed_stores(stores) if trims else stores
     # Room that is held in reserve is of use too, and so is heat.
-    trims &= not (case.reserves or case.heat_networks)
+    trims &= not (case.all_reserves or case.heat_networks)
     fleet = fleet_of(case, _trimmed_units(case, system, stores) if trims else None)
     problem = Problem(
         scaled(fleet, scale),
@@ -49,7 +49,7 @@ def problem_of(case: Case, *, trims: bool = True, scale: Scale | None = None) ->
 
 def rule_book(case: Case, problem: Problem) -> RuleBook:
     book = RuleBook(len(problem.element_bus), problem.bus_count, case.period_count)
-    if case.reserves:
+    if case.all_reserves:
         add_reserves(book, case, problem)
     if problem.blocks:
         count, elements = len(case.units) + len(case.resources), range(book.element_count)

@@ -7,9 +7,9 @@ import numpy as np
 from hotstart.model import Flags, Floats
 from hotstart.problem.arrays import shifted
 from hotstart.problem.fleet import Fleet
-from hotstart.problem.modes import links_run_both_ways
+from hotstart.problem.modes import resources_keep_modes
 from hotstart.problem.network import loading_of
-from hotstart.problem.rows import FOOTROOM, OUTPUT, RESERVE, Supplies
+from hotstart.problem.rows import DISCHARGE, FOOTROOM, OUTPUT, RESERVE, Supplies
 from hotstart.problem.storage import start_costs_of
 from hotstart.problem.supply import Doings, store_rooms_mw, unit_supply
 from hotstart.problem.whole import NOISE_MW, Problem, Solution
@@ -29,7 +29,7 @@ def bent_curves(fleet: Fleet) -> Flags:
 def cost_of(problem: Problem, solution: Solution) -> float:
     """The true cost, whatever its `cost` says. Infinity if it passes a hard limit or rule."""
     fleet, system, stores = problem.fleet, problem.system, problem.storage
-    if links_run_both_ways(problem, solution) or not _keeps_profiles(fleet, solution.on):
+    if not resources_keep_modes(problem, solution) or not _keeps_profiles(fleet, solution.on):
         return math.inf
     short_mw = system.reserve_mw - reserve_of(fleet, solution.on, solution.output_mw).sum(axis=0)
     price = system.reserve_shortfall_price
@@ -82,12 +82,13 @@ def supplies_of(problem: Problem, solution: Solution) -> Supplies:
     """Of all that the problem's rules weigh."""
     net_mw = solution.discharge_mw - solution.charge_mw
     first_store = len(solution.on) + len(solution.resource_mw)
-    up_mw, down_mw = store_rooms_mw(problem.storage, net_mw, solution.level_mwh)
+    up_mw, down_mw = store_rooms_mw(problem.storage, *solution[-3:])
     return [
         *unit_supplies(problem, solution.on, solution.output_mw),
         (len(solution.on), OUTPUT, np.vstack([solution.resource_mw, net_mw])),
         (first_store, RESERVE, up_mw),
         (first_store, FOOTROOM, down_mw),
+        (first_store, DISCHARGE, solution.discharge_mw),
     ]
 
 

@@ -10,7 +10,7 @@ from hotstart.model import Case, Floats, Limit, by_period
 from hotstart.model.burning import fuel_co2_t, second_fuels
 from hotstart.problem.blocks.second_fuel import SecondFuel
 from hotstart.problem.grid import INTACT
-from hotstart.problem.rows import FUEL, ON, OUTPUT, START
+from hotstart.problem.rows import DISCHARGE, FUEL, ON, OUTPUT, START
 from hotstart.problem.rules import RuleBook
 from hotstart.problem.system import link_rows
 from hotstart.problem.whole import Problem
@@ -72,6 +72,10 @@ def _parts(case: Case, problem: Problem, limit: Limit) -> tuple[list[_Part], Flo
                 _Part(FUEL, weights, 1.0),
                 *_second_fuel(case, problem, limit, (1.0, 1.0)),
             ], fixed
+        case "charge_mwh" | "discharge_mwh":
+            weights = np.pad(weights * power_mw, (len(problem.element_bus) - len(weights), 0))
+            net = [_Part(OUTPUT, -weights, hours)] * (limit.quantity == "charge_mwh")
+            return [_Part(DISCHARGE, weights, hours), *net], fixed
         case "units_on":
             return [_Part(ON, weights, hours)], fixed
         case "co2_t":

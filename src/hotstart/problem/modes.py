@@ -11,15 +11,18 @@ def keeps_modes(problem: Problem, solution: Solution) -> bool:
     never can, since it does not show how it came by its fuel."""
     return (
         stores_keep_modes(problem.storage, solution)
-        and not links_run_both_ways(problem, solution)
+        and resources_keep_modes(problem, solution)
         and not problem.fleet.burns_in_order.any()
     )
 
 
-def links_run_both_ways(problem: Problem, solution: Solution) -> bool:
-    """That would waste power in their losses, which no real link can."""
-    both_mw = solution.resource_mw[problem.system.opposed_rows].min(axis=0)
-    return bool((both_mw > NOISE_MW).any())
+def resources_keep_modes(problem: Problem, solution: Solution) -> bool:
+    """Steps are whole, and no link runs both ways, which would waste power as no real link can."""
+    system, power_mw = problem.system, solution.resource_mw
+    both_mw = power_mw[system.opposed_rows].min(axis=0)
+    rows = np.flatnonzero(system.resource_step_mw)
+    odd_mw = power_mw[rows] - system.steps_in(power_mw) * system.resource_step_mw[rows, np.newaxis]
+    return not ((both_mw > NOISE_MW).any() or (np.abs(odd_mw) > NOISE_MW).any())
 
 
 def stores_keep_modes(stores: Stores, solution: Solution) -> bool:

@@ -20,7 +20,8 @@ from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import ranges
 
 # RESERVE is the room to rise, and FOOTROOM to fall. FUEL is what is burnt in the whole period.
-OUTPUT, RESERVE, ON, START, FUEL, FOOTROOM, FIRST_TIER = range(7)
+# A store's OUTPUT is net of charging, and its DISCHARGE is not.
+OUTPUT, RESERVE, ON, START, FUEL, FOOTROOM, DISCHARGE, FIRST_TIER = range(8)
 
 _SPARSE = 6  # Sorting takes about so many times as long as looking at every pair.
 

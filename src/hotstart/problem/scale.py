@@ -52,8 +52,9 @@ def scale_of(case: Case) -> Scale:
         if size
     ]
     penalties = [case.unserved_price, case.reserve_shortfall_price]
+    prices = [each.price for each in others] + [each.price for each in case.all_markets[:1]]
     price = (
-        _usual([*running, *(_largest(each.price) for each in others), _largest(case.price)])
+        _usual([*running, *map(_largest, prices)])
         or _usual([_largest(unit.start_cost) / period_h / (size_mw or 1.0) for unit in units])
         or _usual([*map(_largest, penalties), *(_largest(s.discharge_cost) for s in case.storage)])
     )

@@ -65,7 +65,9 @@ def shared_statuses(case: Case) -> Flags:
     """All but those of quick units, and those in an outage that other scenarios lack."""
     out = np.array([availability_of(c.units, c.period_count)[3] for c in case.scenario_cases])
     is_quick = np.array([unit.quick_start for unit in case.units], dtype=bool)[:, np.newaxis]
-    return ~is_quick & ~np.array([with_rest(case, own) for own in out & ~out.all(axis=0)])
+    return ~(is_quick | case.foresight) & ~np.array(
+        [with_rest(case, own) for own in out & ~out.all(axis=0)]
+    )
 
 
 def with_rest(case: Case, out: Flags) -> Flags:

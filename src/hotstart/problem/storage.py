@@ -50,6 +50,34 @@ class Stores(NamedTuple):
     def during(self, span: slice) -> "Stores":
         return taken(self, "period", span)
 
+    def before(self, level_mwh: Floats) -> Floats:
+        """From levels at the end of each period, those as it begins."""
+        first_mwh = np.where(self.cyclic, level_mwh[:, -1], self.initial_mwh)
+        return np.column_stack([first_mwh, level_mwh[:, :-1]])
+
+
+class Backing(NamedTuple):
+    """Of reserve on one side. The level must be `hours` times the reserve away from `last_mwh` as a
+    period ends. As it begins, the same holds of `first_mwh`, but for what the store can give by
+    stopping."""
+
+    sign: int
+    most_mw: Floats
+    hours: Floats
+    first_mwh: Floats
+    last_mwh: Floats
+
+
+def backings_of(stores: Stores) -> tuple[Backing, Backing]:
+    """Up and down."""
+    floor_mwh, top_mwh = stores.energy_min_mwh, stores.energy_max_mwh
+    first_floor_mwh = np.minimum(floor_mwh, stores.before(floor_mwh))
+    first_top_mwh = np.maximum(top_mwh, stores.before(top_mwh))
+    return (
+        Backing(1, stores.discharge_max_mw, stores.up_backing_h, first_floor_mwh, floor_mwh),
+        Backing(-1, stores.charge_max_mw, stores.down_backing_h, first_top_mwh, top_mwh),
+    )
+
 
 def stores_of(case: Case) -> Stores:
     count, hours = case.period_count, case.counted_h

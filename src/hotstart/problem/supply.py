@@ -7,9 +7,9 @@ import numpy as np
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.arrays import shifted
 from hotstart.problem.fleet import Fleet
-from hotstart.problem.rows import FIRST_TIER, FOOTROOM, FUEL, ON, OUTPUT, RESERVE, START
+from hotstart.problem.rows import DISCHARGE, FIRST_TIER, FOOTROOM, FUEL, ON, OUTPUT, RESERVE, START
 from hotstart.problem.rules import DOWN, STANDBY, UP, Tier
-from hotstart.problem.storage import Stores
+from hotstart.problem.storage import Stores, backings_of
 
 
 class Doings(NamedTuple):
@@ -28,6 +28,8 @@ def unit_supply(fleet: Fleet, tiers: tuple[Tier, ...], doings: Doings, quantity:
         return {OUTPUT: output_mw, RESERVE: reserve_mw, FUEL: fuel}[quantity]
     if quantity == ON:
         return on.astype(float)
+    if quantity == DISCHARGE:
+        return np.zeros(on.shape)
     if quantity == START:
         was_on = (fleet.initially_on | fleet.starts_free)[units, np.newaxis]
         return (on & ~shifted(on, 1, was_on)).astype(float)
@@ -49,13 +51,14 @@ def standby_mw(fleet: Fleet, tier: Tier) -> Floats:
     return np.minimum(fleet.standby_mw, tier_mw(fleet, tier)[:, np.newaxis])
 
 
-def store_rooms_mw(stores: Stores, net_mw: Floats, level_mwh: Floats) -> tuple[Floats, Floats]:
+def store_rooms_mw(
+    stores: Stores, charge_mw: Floats, discharge_mw: Floats, level_mwh: Floats
+) -> list[Floats]:
     """Up and down: the power that is spare, as far as the level can keep it up."""
-    rooms_mw = []
-    for spare_mw, spare_mwh, backing_h in (
-        (stores.discharge_max_mw - net_mw, level_mwh - stores.energy_min_mwh, stores.up_backing_h),
-        (stores.charge_max_mw + net_mw, stores.energy_max_mwh - level_mwh, stores.down_backing_h),
-    ):
-        backed_mw = np.where(backing_h > 0, spare_mwh / backing_h.clip(1e-12), np.inf)
-        rooms_mw.append(np.minimum(spare_mw, backed_mw).clip(0.0))
-    return rooms_mw[0], rooms_mw[1]
+    rooms_mw, before_mwh = [], stores.before(level_mwh)
+    for side, stopped_mw in zip(backings_of(stores), (charge_mw, discharge_mw)):
+        ends_mwh = side.sign * np.array([before_mwh - side.first_mwh, level_mwh - side.last_mwh])
+        first_mw, last_mw = np.where(side.hours > 0, ends_mwh / side.hours.clip(1e-12), np.inf)
+        spare_mw = side.most_mw - side.sign * (discharge_mw - charge_mw)
+        rooms_mw.append(np.min([spare_mw, first_mw + stopped_mw, last_mw], axis=0).clip(0.0))
+    return rooms_mw

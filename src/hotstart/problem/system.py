@@ -1,32 +1,33 @@
 """What the fleet must meet, as arrays. Every case becomes one of least cost with exact balance."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from hotstart.model import Case, Flags, Floats, Integers, Schedule, by_period
-from hotstart.model.record import series_table
+from hotstart.model import Case, Flags, Floats, Integers, Reserve, Schedule, by_period
+from hotstart.model.limit import block_starts
+from hotstart.model.reserve import legs_of
 from hotstart.problem.axes import MW, PRICE, By, taken
 from hotstart.problem.blocks import Block, blocks_of
+from hotstart.problem.ranges import plant_ranges_mw, sales_range_mw
 
 
 class System(NamedTuple):
     """In each period, units + resources + storage − variable losses = `demand_mw`.
 
     The case's own resources come first. After them comes unserved demand, one for each bus, if it
-    has a price; or in a profit case the market, whose output is minus what is sold, so that the
-    least cost is minus the most profit. Prices are per MWh.
+    has a price; or in a profit case the market, whose output is minus what is sold beyond the
+    position, so that the least cost is minus the most profit. Prices are per MWh.
 
     Then come the links, each as two resources that take at one bus and give at another; and last
-    the *slacks*, which feed no bus. Each reserve has two. One is its shortfall, or minus what is
-    sold. The other is minus what the plants that it covers add to its requirement. After those
-    come the `named_holdings`, and a fixed one that pays for each store's `final_reference_mwh`.
-    The variables of the blocks end the list.
+    the *slacks*, which feed no bus but for the reserve that is called. Each reserve has two. One is
+    its shortfall, or minus what is sold. The other is minus what the plants that it covers add to
+    its requirement. After those come the `named_holdings`, and a fixed one that pays for each
+    store's `final_reference_mwh`. The variables of the blocks end the list.
     """
 
-    # With the constant loss, which is all that it holds in a profit case.
+    # With the constant loss. In a profit case it is the position.
     demand_mw: Annotated[Floats, By("period", MW)]
     reserve_mw: Annotated[Floats, By("period", MW)]
     # Infinity where reserve must be held.
@@ -43,6 +44,7 @@ class System(NamedTuple):
     resource_source_bus: Annotated[Integers, By("resource")]
     # The same for the two ways of a link that may not use both; else -1.
     resource_pair: Annotated[Integers, By("resource")]
+    resource_step_mw: Annotated[Floats, By("resource", MW)]  # If it comes in whole steps; else 0.
 
     @property
     def is_supply(self) -> Flags:
@@ -54,6 +56,11 @@ class System(NamedTuple):
         """Two rows of resources, of which only one in each column may work at a time."""
         order = np.argsort(self.resource_pair, kind="stable")
         return order[self.resource_pair[order] >= 0].reshape(-1, 2).T
+
+    def steps_in(self, resource_mw: Floats) -> Floats:
+        """The nearest whole numbers, for the resources that come in steps."""
+        rows = np.flatnonzero(self.resource_step_mw)
+        return np.rint(resource_mw[rows] / self.resource_step_mw[rows, np.newaxis])
 
     def during(self, span: slice) -> "System":
         return taken(self, "period", span)
@@ -72,6 +79,7 @@ class _Row(NamedTuple):
     source_bus: int = -1
     pair: int = -1
     is_part_of_unit: bool = False
+    step_mw: float = 0.0
 
 
 def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
@@ -90,10 +98,10 @@ def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
     bus_demand_mw = case.bus_demand_mw
     demand_mw = bus_demand_mw.sum(axis=0)
     if case.objective == "profit":
-        least_mw, most_mw = _delivery_range_mw(case)
-        sold_mw = np.minimum(demand_mw, most_mw)
-        rows.append(_Row(-sold_mw, -np.minimum(least_mw, sold_mw), by_period(case.price, count)))
-        demand_mw = np.zeros(count)
+        least_mw, most_mw = sales_range_mw(case)
+        price = by_period(case.price, count) * case.has_one_price  # Else a block has the prices.
+        rows.append(_Row(-most_mw, -least_mw, price, step_mw=case.lot_mw or 0.0))
+        demand_mw = by_period(case.position_mw, count)
     elif case.unserved_price is not None:
         price = by_period(case.unserved_price, count)
         rows.extend(
@@ -105,13 +113,14 @@ def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
         series = (np.broadcast_to(x, count) for x in (each.least_mw, each.most_mw, each.price))
         low_mw, high_mw, price = series
         row = _Row(low_mw, high_mw, price, position.get(each.bus or "", 0), gain=each.gain)
-        rows.append(row._replace(is_part_of_unit=each.output_of is not None))
+        pair = len(case.links) if each.is_opposed else -1
+        rows.append(row._replace(is_part_of_unit=each.output_of is not None, pair=pair))
     low_mw, high_mw, prices = (
         np.array([row[part] for row in rows]).reshape(len(rows), count) for part in range(3)
     )
     return System(
         demand_mw=demand_mw + case.loss_constant_mw,
-        reserve_mw=by_period(0.0 if case.reserves else case.reserve_mw, count),
+        reserve_mw=by_period(0.0 if case.all_reserves else case.reserve_mw, count),
         reserve_shortfall_price=by_period(case.reserve_shortfall_price, count, np.inf),
         resource_min_mw=low_mw,
         resource_max_mw=high_mw,
@@ -122,6 +131,7 @@ def system_of(case: Case, blocks: Sequence[Block] = ()) -> System:
         resource_gain=np.array([row.gain for row in rows], dtype=float),
         resource_source_bus=np.array([row.source_bus for row in rows], dtype=np.int64),
         resource_pair=np.array([row.pair for row in rows], dtype=np.int64),
+        resource_step_mw=np.array([row.step_mw for row in rows], dtype=float),
     )
 
 
@@ -133,12 +143,13 @@ def resource_names(case: Case) -> list[str]:
     elif case.unserved_price is not None:
         names += [f"unserved {bus.name}" for bus in case.power_buses] or ["unserved"]
     names += [f"{link.name} {way}" for way in ("forwards", "back") for link in case.links]
-    if case.reserves:
+    if case.all_reserves:
         reserves = case.all_reserves
         names += [f"{each.name} {'short' if each.price is None else 'bought'}" for each in reserves]
         names += [f"{each.name} less cover" for each in reserves]
+        owners = [reserves[leg.row].name for leg in legs_of(reserves)]
         holdings = np.argwhere(named_holdings(case))
-        names += [f"{reserves[row].name} at {case.plants[plant].name}" for row, plant in holdings]
+        names += [f"{owners[leg]} at {case.plants[plant].name}" for leg, plant in holdings]
     names += [f"{each.name} reference" for each in case.storage if each.final_reference_mwh]
     return names + [each.name for block in blocks_of(case) for each in block.variables.values()]
 
@@ -164,12 +175,12 @@ def slack_rows(case: Case) -> Integers:
 
 
 def named_holdings(case: Case) -> Flags:
-    """By reserve and plant: the holdings that have a slack. A plant's own reserve is lost with it,
+    """By leg and plant: the holdings that have a slack. A plant's own reserve is lost with it,
     so the model must know what each covered plant holds."""
     reserves = case.all_reserves
     is_covered = np.any([case.losses_covered_by(reserve) for reserve in reserves], axis=0)
-    holds = [case.providers_of(each) & (each.direction == "up") for each in reserves]
-    return np.reshape(holds, (len(reserves), len(case.plants))).astype(bool) & is_covered
+    holds = [case.providers_of(reserves[x.row]) & (x.direction == "up") for x in legs_of(reserves)]
+    return np.reshape(holds, (len(holds), len(case.plants))).astype(bool) & is_covered
 
 
 def _links(case: Case, position: dict[str, int]) -> Iterator[_Row]:
@@ -192,10 +203,10 @@ def _links(case: Case, position: dict[str, int]) -> Iterator[_Row]:
 
 
 def _slacks(case: Case) -> list[_Row]:
-    if not case.reserves:
+    if not case.all_reserves:
         return []
     count, firsts, seconds = case.period_count, [], []
-    none, (least_mw, most_mw) = np.zeros(count), _plant_ranges_mw(case)
+    none, (least_mw, most_mw) = np.zeros(count), plant_ranges_mw(case)
     for reserve in case.all_reserves:
         required_mw = by_period(reserve.requirement_mw, count)
         is_covered = case.losses_covered_by(reserve)
@@ -206,12 +217,24 @@ def _slacks(case: Case) -> list[_Row]:
             short_mw = (required_mw + added_mw) * (reserve.shortfall_price is not None)
             firsts.append(_Row(none, short_mw, by_period(reserve.shortfall_price, count), gain=0.0))
         else:
-            range_mw = np.ptp(_delivery_range_mw(case), axis=0)
-            sold_mw = np.minimum(by_period(reserve.requirement_mw, count, np.inf), range_mw)
-            firsts.append(_Row(-sold_mw, none, by_period(reserve.price, count), gain=0.0))
+            firsts.append(_sales(case, reserve, (most_mw - least_mw).sum(axis=0)))
     holders = np.nonzero(named_holdings(case))[1]
     holdings = [_Row(none, mw, none, gain=0.0) for mw in (most_mw - least_mw)[holders]]
     return firsts + seconds + holdings
+
+
+def _sales(case: Case, reserve: Reserve, range_mw: Floats) -> _Row:
+    count = case.period_count
+    most_mw = np.minimum(by_period(reserve.requirement_mw, count, np.inf), range_mw)
+    least_mw = np.zeros(count)
+    if reserve.block_h and reserve.initial_mw is not None:
+        is_under_way = block_starts(case, reserve.block_h).cumsum() == 0
+        least_mw[is_under_way] = most_mw[is_under_way] = reserve.initial_mw
+    price = by_period(reserve.price, count)
+    price += reserve.called_share * by_period(reserve.called_price, count)
+    return _Row(
+        -most_mw, -least_mw, price, gain=reserve.called_gain, step_mw=reserve.step_mw or 0.0
+    )
 
 
 def _references(case: Case) -> Iterator[_Row]:
@@ -219,32 +242,6 @@ def _references(case: Case) -> Iterator[_Row]:
     for store in (each for each in case.storage if each.final_reference_mwh):
         power_mw = ones * store.final_reference_mwh / case.counted_h.sum()
         yield _Row(power_mw, power_mw, ones * store.final_value_per_mwh, gain=0.0)
-
-
-def _plant_ranges_mw(case: Case) -> tuple[Floats, Floats]:
-    """By unit, resource and store, and then period: the least and the most that it can give."""
-    table = partial(series_table, period_count=case.period_count)
-    capacity_mw = table(case.units, "p_max_mw")
-    least = (
-        0 * capacity_mw,
-        table(case.resources, "p_min_mw"),
-        -table(case.storage, "charge_max_mw"),
-    )
-    most = capacity_mw, table(case.resources, "p_max_mw"), table(case.storage, "discharge_max_mw")
-    has_power = case.has_power[:, np.newaxis]
-    return np.vstack(least) * has_power, np.vstack(most) * has_power
-
-
-def _delivery_range_mw(case: Case) -> tuple[Floats, Floats]:
-    """Limits that no schedule can pass, to keep the market finite."""
-    capacity_mw = np.array([unit.p_max_mw for unit in case.units])
-    least_mw, most_mw = (mw.sum(axis=0) - case.loss_constant_mw for mw in _plant_ranges_mw(case))
-    least_mw -= sum(unit.p_max_mw / np.min(unit.cop) for unit in case.units if unit.cop)
-    if case.losses and case.units:
-        swing_mw = capacity_mw @ np.abs(case.losses.matrix) @ capacity_mw
-        swing_mw += np.abs(case.losses.linear) @ capacity_mw if case.losses.linear else 0.0
-        least_mw, most_mw = least_mw - swing_mw, most_mw + swing_mw
-    return least_mw, most_mw
 
 
 def schedule_of(
@@ -266,6 +263,9 @@ def schedule_of(
     for block in blocks:
         block.fill_in(values, tables)
     own = len(case.resources)
+    if case.stated_reserves:
+        is_stated = [each.is_stated for each in case.all_reserves]
+        tables["sold_mw"] = (-resource_mw[slack_rows(case)[0, is_stated]]).clip(0.0)
     forwards_mw, back_mw = resource_mw[link_rows(case)]
     sheds_by_bus = bool(case.power_buses) and case.unserved_price is not None
     return Schedule.of(

@@ -187,7 +187,7 @@ def _prices(review: Review, time: TimeAxis) -> Figure | None:
 
 def _reserve(review: Review, time: TimeAxis) -> Figure | None:
     case, ledger = review.case, review.ledger
-    if case.reserves:
+    if case.all_reserves:
         wanted_mw, colours = (
             ledger.required_mw + ledger.sold_mw,
             colours_of(r.name for r in case.all_reserves),

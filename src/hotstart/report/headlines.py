@@ -21,6 +21,7 @@ _COST_NAMES = {
     "storage": "Storage",
     "stored_value": "Left in storage",
     "links": "Links",
+    "fees": "Connection fees",
     "limits": "Limits passed",
     "unserved": "Unserved demand",
     "reserve_shortfall": "Reserve shortfall",

@@ -41,7 +41,7 @@ def plant_sheets(
         sheets["by unit"] = [["name", *columns], *rows]
     if fuels := fuel_totals(case, schedule, ledger):
         sheets["by fuel"] = [list(fuels[0]), *(list(row.values()) for row in fuels)]
-    if case.reserves:
+    if case.all_reserves:
         tables = {"held_mw": ledger.held_mw.sum(axis=1), "required_mw": ledger.required_mw}
         tables |= {"short_mw": ledger.short_mw, "sold_mw": ledger.sold_mw}
         tables |= {} if prices is None else {"price": prices.reserves.to_numpy().T}

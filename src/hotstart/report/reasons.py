@@ -13,8 +13,8 @@ import numpy as np
 
 from hotstart.checker import check
 from hotstart.checker.limits import Amounts
-from hotstart.checker.reserves import market_of
-from hotstart.checker.sharing import Market
+from hotstart.checker.reserves import contest_of
+from hotstart.checker.sharing import Contest
 from hotstart.model import Flags, Floats, Integers, Limit, Unit, by_period
 from hotstart.model.record import series_table
 from hotstart.model.references import some_of
@@ -83,8 +83,8 @@ class Reasons:
     @property
     def _energy_price(self) -> Floats | None:
         review, case = self.review, self.case
-        if review.is_trade:
-            return np.tile(by_period(case.price, case.period_count), (len(case.units), 1))
+        if review.takes_prices or (review.is_trade and review.prices is None):
+            return np.tile(case.market_price, (len(case.units), 1))
         if review.prices is None:
             return None
         position = {bus.name: index for index, bus in enumerate(case.power_buses)}
@@ -136,7 +136,7 @@ class Reasons:
 
     def limits_needing(self, part: Spell) -> Iterator[str]:
         for limit, rows, span_of, room in self._sums:
-            if part.unit in rows and limit.quantity != "flow_mw":
+            if part.unit in rows and limit.counts_units:
                 spans, own = span_of[part.span], rows[part.unit][part.span]
                 given = np.bincount(spans[spans >= 0], own[spans >= 0], room.shape[1])
                 if (np.array([given, -given]) > room + NOISE_MW).any():
@@ -147,7 +147,7 @@ class Reasons:
         case, own = self.case, self.case.units[unit]
         least_mwh = self.units.lower_mw[unit, period] * case.counted_h[period]
         for limit, rows, span_of, room in self._sums:
-            if unit in rows and limit.quantity != "flow_mw" and span_of[period] >= 0:
+            if unit in rows and limit.counts_units and span_of[period] >= 0:
                 hours = 1.0 if limit.is_of_a_level else case.counted_h[period]
                 amounts = {"units_on": hours, "starts": 1.0, "energy_mwh": least_mwh}
                 amounts |= {"output_mw": self.units.lower_mw[unit, period] * hours}
@@ -246,7 +246,7 @@ class Reasons:
         if missing_mw.max() > NOISE_MW:
             yield f"demand at {time_text(case, span.start + int(missing_mw.argmax()))}"
             return
-        if not case.reserves:
+        if not case.all_reserves:
             held_mw = self.review.ledger.unit_reserve_mw[:, span]
             needed_mw = by_period(case.reserve_mw, case.period_count)[span]
             left_mw = held_mw.sum(axis=0) - held_mw[row] - output_mw
@@ -257,21 +257,23 @@ class Reasons:
             yield f"the reserve{'s' * bool(names[1:])} {some_of(names)}"
 
     @cached_property
-    def _market(self) -> Market:
-        return market_of(self.case, self.review.schedule, self.units, self.review.ledger.level_mwh)
+    def _contest(self) -> Contest:
+        levels = self.review.ledger.level_mwh, self.review.ledger.delivered_mw
+        return contest_of(self.case, self.review.schedule, self.units, *levels)
 
     def _reserves_needing(self, part: Spell, output_mw: Floats) -> list[str]:
         """The others take over its output, which leaves them that much less room to rise."""
-        market, (row, span), reserves = self._market, part, self.case.all_reserves
-        needs, is_required = market.needs, np.array([each.price is None for each in reserves])
-        caps_mw, room_mw = market.caps_mw[:, :, span].copy(), market.room_mw[0, :, span]
+        contest, (row, span), reserves = self._contest, part, self.case.all_reserves
+        needs, is_required = contest.needs, np.array([each.price is None for each in reserves])
+        caps_mw, room_mw = contest.caps_mw[:, :, span].copy(), contest.room_mw[0, :, span]
         caps_mw[:, row] = 0.0
         is_short: Flags = (
             needs.worst(needs.need_mw[:, span] - needs.counted_mw(caps_mw)).max(axis=1) > NOISE_MW
         )
         if not (is_short & is_required).any():
-            rises = is_required & (market.sides == 0)
-            others_mw = (room_mw * caps_mw[rises].any(axis=0)).sum(axis=0)
+            rises = is_required & [each.direction != "down" for each in reserves]
+            legs = needs.leg[rises[needs.reserve] & (contest.sides[needs.leg] == 0)]
+            others_mw = (room_mw * caps_mw[legs].any(axis=0)).sum(axis=0)
             held_mw = self.review.ledger.held_mw[rises][:, :, span].sum(axis=(0, 1))
             is_short = rises & (others_mw - output_mw < held_mw - NOISE_MW).any()
         return [each.name for each, short in zip(reserves, is_short & is_required) if short]
@@ -340,9 +342,10 @@ def loss_table(review: Review) -> Sheet:
         [name, time_text(review.case, first), reason, f"{hours:,g}", whole(loss)]
         for name, first, reason, hours, loss in loss_rows(review)
     ]
-    prices = "the market price" if review.is_trade else "the prices below"
+    prices = "the market price" if review.takes_prices else "the prices below"
+    water = ", with water at its value" * bool(review.case.reservoirs)
     caption = (
-        f"These earn less at {prices} than they cost. "
+        f"These earn less at {prices} than they cost{water}. "
         "hotstart why says what the opposite would cost."
     )
     if (more := len(review.reasons.losses) - len(rows)) > 0:

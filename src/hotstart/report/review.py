@@ -10,8 +10,9 @@ import numpy as np
 
 from hotstart.checker import check
 from hotstart.checker.units import UnitAudit
-from hotstart.model import BareResult, Flags, Floats, Schedule, Verdict, by_period
+from hotstart.model import BareResult, Flags, Floats, Schedule, Verdict
 from hotstart.model.joining import mean_case
+from hotstart.model.market import trading_fields_of
 from hotstart.model.record import series_table
 
 if TYPE_CHECKING:
@@ -71,9 +72,14 @@ class Review:
     def is_trade(self) -> bool:
         return self.case.objective == "profit"
 
+    @property
+    def takes_prices(self) -> bool:
+        """Whether one more MWh is worth just the market price."""
+        return self.is_trade and set(trading_fields_of(self.case)) <= {"position_mw", "lot_mw"}
+
     @cached_property
     def load_mw(self) -> Floats:
-        """Demand; or in a profit case what is sold, less what is bought."""
+        """Demand; or in a profit case what the plants deliver, less what they draw."""
         return self.ledger.delivered_mw if self.is_trade else self.case.bus_demand_mw.sum(axis=0)
 
     @property
@@ -117,7 +123,7 @@ class Review:
     def price(self) -> Floats | None:
         """By period: the market's, or else the marginal one, weighted by each bus's load."""
         if self.is_trade:
-            return by_period(self.case.price, self.case.period_count)
+            return self.case.market_price
         if self.prices is None:
             return None
         weights = self.case.bus_demand_mw.clip(1e-9)

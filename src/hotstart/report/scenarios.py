@@ -6,7 +6,7 @@ import numpy as np
 
 from hotstart.checker.scenarios import worst_mean
 from hotstart.formats.tables.grid import Cell
-from hotstart.model import Case, Floats, by_period
+from hotstart.model import Case, Floats
 from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.sheet import Sheet
 from hotstart.report.text import money, whole
@@ -108,7 +108,7 @@ def scenario_figures(review: Review, time: TimeAxis) -> dict[str, Figure]:
     case, own = review.result.case, list(review.scenarios.values())
     objectives = np.array([each.verdict.objective for each in own])
     figures = {"spread": spread_figure(case, {case.objective.capitalize(): objectives})}
-    prices = [by_period(each.case.price, case.period_count) * each.is_trade for each in own]
+    prices = [each.case.market_price * each.is_trade for each in own]
     renewable_mw = [review.is_renewable @ each.available_mw for each in own]
     for name, title, measure, rows in (
         ("price", "Market price", review.per("MWh"), prices),

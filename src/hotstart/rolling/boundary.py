@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hotstart.checker.reserves import market_of
+from hotstart.checker.reserves import contest_of
+from hotstart.checker.sharing import share_out
 from hotstart.checker.units import UnitAudit
 from hotstart.model import Case, Floats, Ledger, Limit, Member, Reserve, Schedule, by_period
 
@@ -78,8 +79,7 @@ def as_holds(case: Case) -> Case:
 
 
 def _limits(case: Case, schedule: Schedule, ledger: Ledger, last: int) -> Iterator[Limit]:
-    held_mw = ledger.held_mw[:, :, last]
-    if not case.reserves:
+    if not case.all_reserves:
         one = Reserve(
             name="all",
             spinning=True,
@@ -87,13 +87,13 @@ def _limits(case: Case, schedule: Schedule, ledger: Ledger, last: int) -> Iterat
             shortfall_price=case.reserve_shortfall_price,
         )
         case = case.replace(reserve_mw=0.0, reserves=[one])
-        held_mw = np.pad(ledger.unit_reserve_mw[:, last], (0, len(case.plants) - len(case.units)))
-        held_mw = held_mw[np.newaxis]
+    levels = ledger.level_mwh, ledger.delivered_mw
+    held_mw = share_out(contest_of(case, schedule, UnitAudit(case, schedule), *levels))[..., last]
     on = schedule.on.copy()
     on[:, last + 1 :] = on[:, last : last + 1]
     staying = replace(schedule, on=on)
-    market = market_of(case, staying, UnitAudit(case, staying), ledger.level_mwh)
-    is_up, room_mw = market.sides[:, np.newaxis] == 0, market.room_mw[0, :, last]
+    contest = contest_of(case, staying, UnitAudit(case, staying), *levels)
+    is_up, room_mw = contest.sides[:, np.newaxis] == 0, contest.room_mw[0, :, last]
     limits_mw = [np.inf if u.shutdown_limit_mw is None else u.shutdown_limit_mw for u in case.units]
     left_mw = np.where(on[:, last], limits_mw - schedule.output_mw[:, last], np.inf)
     # A unit that is above its shut-down limit cannot stop at all.
@@ -101,15 +101,16 @@ def _limits(case: Case, schedule: Schedule, ledger: Ledger, last: int) -> Iterat
     left_mw = np.minimum(
         room_mw, np.pad(left_mw, (0, len(room_mw) - len(on)), constant_values=np.inf)
     )
-    caps_mw = market.caps_mw[:, :, last] * is_up
+    caps_mw = contest.caps_mw[:, :, last] * is_up
     most_mw, least_mw = (_shared(held_mw * is_up, caps_mw, mw) for mw in (room_mw, left_mw))
-    needs, lost_mw = market.needs, (most_mw - least_mw).clip(0.0)
-    for number, (row, counts, need_mw) in enumerate(zip(*needs[:2], needs.need_mw[:, last])):
+    needs, lost_mw = contest.needs, (most_mw - least_mw).clip(0.0)
+    for number, (row, leg, counts, need_mw) in enumerate(zip(*needs[:3], needs.need_mw[:, last])):
         reserve = case.all_reserves[row]
         price = reserve.shortfall_price if reserve.price is None else reserve.price
+        price = None if reserve.is_stated else price  # What the schedule sells must be held.
         # What the checker let pass, or what is paid for in any case, is not asked for again.
         wanted_mw = min(need_mw, (counts * (held_mw if price is None else most_mw)).sum())
-        weights = (counts * lost_mw).sum(axis=0) * is_up[row]
+        weights = (counts * lost_mw).sum(axis=0) * is_up[leg]
         members = {case.units[u].name: weights[u] for u in np.flatnonzero(weights > _NOISE_MW)}
         least = sum(members.values()) - ((counts * most_mw).sum() - wanted_mw) - _NOISE_MW / 10
         if members and least > _NOISE_MW:
@@ -126,7 +127,7 @@ def _limits(case: Case, schedule: Schedule, ledger: Ledger, last: int) -> Iterat
 
 
 def _shared(held_mw: Floats, caps_mw: Floats, room_mw: Floats) -> Floats:
-    """By reserve and provider: a way to share out this room. It keeps to `held_mw` as far as the
+    """By leg and provider: a way to share out this room. It keeps to `held_mw` as far as the
     room goes, and gives away the rest too. With one reserve there is no other way."""
     held_mw = held_mw * (room_mw / held_mw.sum(axis=0).clip(1e-12)).clip(max=1.0)
     more_mw, spare_mw = (caps_mw - held_mw).clip(0.0), room_mw - held_mw.sum(axis=0)

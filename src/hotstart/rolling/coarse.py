@@ -28,7 +28,7 @@ def edges_of(case: Case, problem: Problem, step_count: int, fixed: Integers) -> 
     is_plain = system.is_supply & ~system.is_shedding
     spare_mw = (fleet.upper_mw * ~fleet.must_be_off).sum(axis=0) - system.demand_mw
     spare_mw += is_plain @ system.resource_max_mw
-    series = by_period(case.price, count) if case.objective == "profit" else spare_mw
+    series = case.market_price if case.objective == "profit" else spare_mw
     moves = np.abs(np.diff(series, prepend=series[0]))
     shares = _EVEN_SHARE / count + (1 - _EVEN_SHARE) * moves / max(moves.sum(), 1e-300)
     marks = np.linspace(0, shares.sum(), max(step_count - len(fixed), 1), endpoint=False)
@@ -49,8 +49,14 @@ class Coarse:
         plain |= dict.fromkeys(("run_up_mw_per_min", "run_down_mw_per_min", "starts_in_h"))
         plain |= {"start_profile": (), "stop_profile": (), "notice_h": 0.0, "running_down": False}
         tables["reservoirs"] = [each.replace(travel_h=0.0) for each in tables["reservoirs"]]
+        # Blocks of one step keep their rows, so that the rows match those of the true case.
+        tables["reserves"] = [
+            each.replace(block_h=each.block_h and case.period_h, step_mw=None, initial_mw=None)
+            for each in tables["reserves"]
+        ]
         self.case = self._averaged(
             case,
+            lot_mw=None,
             periods=range(1, len(edges)),
             weight=self.hours / case.period_h,
             reserve_rule="capacity",

@@ -10,7 +10,18 @@ from hotstart.checker import TOLERANCE_MW
 from hotstart.checker.limits import Amounts
 from hotstart.checker.resources import store_modes
 from hotstart.checker.units import UnitAudit
-from hotstart.model import Availability, Case, Floats, Ledger, Limit, Schedule, Storage, Unit
+from hotstart.model import (
+    Availability,
+    Case,
+    Floats,
+    Ledger,
+    Limit,
+    Reserve,
+    Schedule,
+    Storage,
+    Unit,
+)
+from hotstart.model.limit import block_starts
 from hotstart.model.record import LARGEST_NUMBER
 from hotstart.problem.storage import stores_of
 from hotstart.rolling import boundary
@@ -41,6 +52,7 @@ class State(NamedTuple):
     reserve: tuple[Limit, ...] = ()  # From `boundary`.
     modes: Mapping[str, str] = {}  # Of the stores that pay for starts.
     rivers: Mapping[str, RiverState] = {}
+    sold_mw: Mapping[str, float] = {}  # Of each reserve in blocks, in the last block begun.
 
 
 AS_GIVEN = State()
@@ -51,7 +63,7 @@ def state_at(
 ) -> State:
     """After so many periods, which need not be whole. `case` began in the state `before`."""
     stores, names = stores_of(case), schedule.storage_names
-    first_mwh = np.where(stores.cyclic, ledger.level_mwh[:, -1], stores.initial_mwh)
+    first_mwh = stores.before(ledger.level_mwh)[:, 0]
     levels_mwh = np.column_stack([first_mwh, ledger.level_mwh])
     # A case begins at a level within the limits. What that rounded away is put back here.
     rounding_mwh = [before.level_mwh.get(name, mwh) - mwh for name, mwh in zip(names, first_mwh)]
@@ -69,6 +81,11 @@ def state_at(
         reserve=boundary.limits_at(case, schedule, ledger, elapsed),
         modes=_modes(case, schedule, math.ceil(elapsed)),
         rivers=river_states(case, ledger, elapsed, before.rivers),
+        sold_mw={
+            each.name: float(sold_mw[math.ceil(elapsed) - 1])
+            for each, sold_mw in zip(case.reserves, ledger.sold_mw)
+            if each.block_h and elapsed
+        },
     )
 
 
@@ -88,6 +105,7 @@ def begun_in(case: Case, state: State) -> Case:
         units=units,
         storage=[_store_in(store, state) for store in case.storage],
         reservoirs=[reservoir_in(case, each, state.rivers) for each in case.reservoirs],
+        reserves=[_reserve_in(case, each, state) for each in case.reserves],
         limits=[*limits, *boundary.for_case(state.reserve, case)],
     )
 
@@ -205,6 +223,14 @@ def _store_in(store: Storage, state: State) -> Storage:
         cycle_mwh = state.cycle_mwh.get(store.name, levels["initial_mwh"])
         levels |= {"final_min_mwh": cycle_mwh, "final_max_mwh": cycle_mwh}
     return store.replace(cyclic=False, **{k: min(max(x, 0.0), most_mwh) for k, x in levels.items()})
+
+
+def _reserve_in(case: Case, reserve: Reserve, state: State) -> Reserve:
+    if not (reserve.block_h and reserve.name in state.sold_mw):
+        return reserve
+    sold_mw, step_mw = state.sold_mw[reserve.name], reserve.step_mw
+    sold_mw = round(sold_mw / step_mw) * step_mw if step_mw else sold_mw
+    return reserve.replace(initial_mw=None if block_starts(case, reserve.block_h)[0] else sold_mw)
 
 
 def _limit_in(limit: Limit, used: float) -> Limit:

@@ -14,7 +14,7 @@ from hotstart.model import Case, InputError, by_period
 from hotstart.model.joining import in_each_scenario
 from hotstart.model.references import some_of
 from hotstart.model.reserve import PROVIDER_TABLES
-from hotstart.model.scaling import changed, scaled
+from hotstart.model.scaling import changed, repriced, scaled
 
 Change = str | float
 Outage = str | tuple[str, Time, Time]
@@ -43,6 +43,7 @@ def what_if(
     """A copy of the case with these changes.
 
     A change is "+5%" or "-5%", "+10" or "-10", or a new value such as 90; demand takes only shares.
+    `price` moves `buy_price` and the markets too.
     `fuel_price` is one change for every fuel, or changes by fuel. An outage is the name of a plant
     or a group, or (name, start, stop) with times as for `read`. A trip is an outage that is forced.
     """
@@ -60,8 +61,8 @@ def what_if(
         _require(case.demand_mw is not None or case.power_buses, "demand")
         case = scaled(case, demand=step.factor)
     if price is not None:
-        _require(case.price is not None, "market price")
-        case = case.replace(price=changed(case.price, *_step("the market price", price)))
+        _require(case.price is not None or case.all_markets, "market price")
+        case = repriced(case, *_step("the market price", price))
     if co2_price is not None:
         _require(case.co2_t_per_mwh.any() or any(fuel.co2_t for fuel in case.fuels), "carbon rates")
         step = _step("the carbon price", co2_price)
@@ -133,7 +134,9 @@ def _with_outage(case: Case, name: str, part: Part, status: str) -> Case:
     try:
         span = part.touched_in(case)
     except InputError as error:
-        message = str(error).replace("--from", "its start").replace("--to", "its end")
+        message = (
+            error.problems[0].message.replace("--from", "its start").replace("--to", "its end")
+        )
         raise InputError(f"the outage of {name}: {message}") from None
     is_left = np.ones(case.period_count)
     is_left[span] = 0

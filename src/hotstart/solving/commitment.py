@@ -5,8 +5,9 @@ import numpy as np
 from hotstart import formats
 from hotstart.formats.atomic import PathLike
 from hotstart.formats.source import blaming
-from hotstart.model import Case, Flags, InputError, Schedule, Unit, by_period, warn
+from hotstart.model import Case, Flags, InputError, Schedule, Unit, warn
 from hotstart.model.burning import fuel_prices
+from hotstart.model.references import some_of
 
 _SECONDS = 60.0
 # A broken rule costs this many times the dearest MWh, so that no more is broken than must be.
@@ -21,6 +22,11 @@ def read_schedule(path: PathLike, case: Case) -> Schedule:
     """
     found = formats.read_schedule(path, case)
     if isinstance(found, Schedule):
+        if found.reserve_names and found.sold_mw is None:
+            warn(
+                f"{path}: does not say what is sold of {some_of(list(found.reserve_names))}, so "
+                "each block sells what it has room for, unless it is called; add NAME.sold_mw"
+            )
         return found
     with blaming(path):
         if case.scenarios:
@@ -52,7 +58,7 @@ def _eased(case: Case, keeps_ramps: bool) -> Case:
     """Any statuses are allowed, and the rules of the system give way at a price."""
     from hotstart.infeasibility.relaxation import Penalties, with_penalties
 
-    prices = [np.abs(by_period(case.price, case.period_count)).max(), 1.0]
+    prices = [1.0, *(np.abs(each.price).max() for each in case.all_markets)]
     prices += [np.abs(resource.price).max() for resource in case.resources]
     prices += map(_dearest_mwh, case.units, np.abs(fuel_prices(case)).max(axis=1))
     penalty = min(_PENALTY_FACTOR * max(prices), 1e12)

@@ -7,7 +7,7 @@ import numpy as np
 from hotstart.infeasibility.wording import mw, period_name
 from hotstart.model import Case, Unit, warn
 from hotstart.model.case import remember_warnings
-from hotstart.model.limit import CALENDAR_SPANS
+from hotstart.model.limit import CALENDAR_SPANS, block_starts
 from hotstart.model.references import some_of
 
 
@@ -15,6 +15,7 @@ def question(case: Case) -> None:
     """Warn of those that the case has not been warned of, and keep them with its warnings."""
     plain = case.scenario_cases[0] if case.scenarios else case
     doubts = [*(line for unit in plain.units for line in _stops(plain, unit)), *_budgets(plain)]
+    doubts += _blocks(plain)
     for doubt in (doubt for doubt in doubts if doubt not in case.warnings):
         warn(doubt)
     remember_warnings(case, [*case.warnings, *doubts])
@@ -67,3 +68,15 @@ def _budgets(case: Case) -> Iterator[str]:
             f"{some_of(unfinished)}, but the whole limit holds for that part; scale it, or solve "
             "to the end"
         )
+
+
+def _blocks(case: Case) -> Iterator[str]:
+    for each in (reserve for reserve in case.reserves if reserve.block_h):
+        is_under_way = not block_starts(case, each.block_h or 0.0)[0]
+        if is_under_way and each.initial_mw is None:
+            yield (
+                f"the case begins part way through a block of {each.name}, whose rest is sold "
+                "afresh; give what was sold as its initial_mw, or go on --after an earlier plan"
+            )
+        elif each.initial_mw and not is_under_way:
+            yield f"a block of {each.name} begins with the case, so its initial_mw does not count"

@@ -37,6 +37,7 @@ def carry_over(start: BareResult | Schedule, case: Case) -> Schedule:
             ("heat_mw", earlier.unit_names, case.units),
             ("second_fuel", earlier.unit_names, case.units),
             ("spill_m3s", earlier.reservoir_names, case.reservoirs),
+            ("sold_mw", earlier.reserve_names, case.stated_reserves),
         )
         if (table := getattr(earlier, name)) is not None
     }

@@ -26,6 +26,7 @@ _REQUIRED = {
     "lines": ["name", "from_bus", "to_bus", "reactance"],
     "links": ["name", "from_bus", "to_bus"],
     "limits": ["name", "quantity"],
+    "markets": ["name", "side"],
 }
 _BOTH_WAYS = {
     "ramp_mw_per_h": ("ramp_up_mw_per_h", "ramp_down_mw_per_h"),
@@ -205,7 +206,7 @@ def _find_directions(table: Table, reserves: list[Fields]) -> None:
 def respell_members(draft: Draft) -> None:
     """A limit or a reserve may spell a name in another case or spacing than its own table does."""
     rules = [*draft.fields["limits"], *draft.fields["reserves"]]
-    tables = ELEMENT_LAYOUTS.keys() - {"limits", "reserves"}
+    tables = ELEMENT_LAYOUTS.keys() - {"limits", "reserves", "markets"}
     names = Names(
         name
         for table in tables
@@ -264,6 +265,9 @@ def _expand(table: Table, index: int, element: Fields) -> None:
             element[key] = UNREADABLE
     for key in _BOTH_WAYS.keys() & element.keys():
         _split(table, key, element)
+    if "subsidy_per_mwh" in element:
+        element["price"] = element.get("price", 0.0) - element.pop("subsidy_per_mwh")
+        table.stands_for("subsidy_per_mwh", "price")
     if "initially_on" in element:
         hours = abs(element.get("initial_h") or _LONG_H)
         element["initial_h"] = hours if element.pop("initially_on") else -hours

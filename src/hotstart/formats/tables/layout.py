@@ -92,6 +92,7 @@ SPECIALIST = frozenset(
         "discharge_start_cost",
         "initial_mode",
         "arriving_m3s",
+        *("block_h", "step_mw", "called_share", "called_price"),
     ]
 )
 _LIKE = {
@@ -162,6 +163,7 @@ _SHORTHANDS = {
     "periods": [
         Column(name, "A part of the time", str) for name in ("year", "month", "hour", "minute")
     ],
+    "resources": [Column("subsidy_per_mwh", "Paid on its output; it is taken off its price")],
     "storage": [
         Column("power_mw", "Both charge_max_mw and discharge_max_mw"),
         Column("duration_h", "energy_max_mwh, as hours of full discharge"),
@@ -198,6 +200,7 @@ _PURPOSES = {
     "reserves": "A row for each reserve that is required or sold",
     "limits": "A row for each budget, cap, contract or rule of your own",
     "reservoirs": "A row for each reservoir of a river, which its turbines name in units",
+    "markets": "A row for each market, or each step of its depth, in a profit case",
 }
 
 FURTHER_SERIES = "periods_"

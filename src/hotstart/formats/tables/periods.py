@@ -23,9 +23,10 @@ from hotstart.formats.tables.table import Table
 from hotstart.formats.tables.times.columns import ROLES
 from hotstart.formats.tables.times.timeline import Given
 from hotstart.formats.tables.values import NOTHING, UNREADABLE, OfSize
-from hotstart.model import Fault, InputError, by_period
+from hotstart.model import Fault, InputError, by_period, quoted, warn
 from hotstart.model.clocks import zone_named
 from hotstart.model.errors import FieldPath
+from hotstart.model.market import TRADING_FIELDS
 
 
 def open_periods(draft: Draft, is_whole_case: bool = True) -> None:
@@ -40,6 +41,7 @@ def open_periods(draft: Draft, is_whole_case: bool = True) -> None:
     _add_timeline(draft, choice)
     wanted = "price" if draft.fields.get("objective") == "profit" else "demand_mw"
     is_given = wanted in draft.fields or bool(draft.fields["buses"]) or not is_whole_case
+    is_given |= wanted == "price" and bool(draft.fields["markets"])
     for name in [name for name in draft.grids if name.startswith(FURTHER_SERIES)]:
         further = draft.open(PERIODS, owners, name)
         if further and further.table and steps.place_rows(draft, further, name):
@@ -55,16 +57,33 @@ def _settled(
     for position, match in list(choice.found.items()):
         header, cells = choice.table.headers[position], choice.table.columns[position]
         has_figures = any(map(cell_readings, cells[:100]))
-        is_unused = match and match.key == "price" and draft.fields.get("objective") != "profit"
-        if match and match.rank > Rank.OWN and is_unused:
+        is_trade = draft.fields.get("objective") == "profit"
+        if match and match.rank > Rank.OWN and match.key == "price" and not is_trade:
             choice.leave(position, "a price counts only if the objective is profit", False)
+        elif match and match.rank > Rank.OWN and match.key in TRADING_FIELDS and not is_trade:
+            choice.found[position] = None
         elif match and match.rank >= Rank.LOOSE and not has_figures:
             choice.leave(position, "it holds no figures")
         elif not match and has_figures and any(n.find(header) for n in owners.names.values()):
             choice.refuse(
                 position, "is an element's name, but does not say which of its fields it is"
             )
-    return choice.settle(required)
+    table = choice.settle(required)
+    if draft.fields.get("objective") == "profit" and "demand_mw" in table.matches:
+        _question_load(table)
+    return table
+
+
+def _question_load(table: Table) -> None:
+    header = table.title_of("demand_mw")
+    is_plain = table.matches["demand_mw"].rank is Rank.ORDERED or header == "demand_mw"
+    if not is_plain and any(cell != "" for cell in table.cells("demand_mw")):
+        own, cap = (quoted(f"{header}={field}") for field in ("position_mw", "demand_mw"))
+        message = (
+            "was read as the most that can be sold. If it is your own load, which must be served "
+            f"or bought, give --column {own}; else --column {cap}"
+        )
+        warn(table.problem(message, None, "demand_mw"))
 
 
 def _add_timeline(draft: Draft, choice: Choice) -> None:

@@ -32,6 +32,7 @@ _OWNED = {
     "links": [Column("flow_mw", "What is sent")],
     "buses": [Column("unserved_mw", "Demand not met")],
     "reservoirs": [Column("spill_m3s", "")],
+    "stated_reserves": [Column("sold_mw", "")],
 }
 _NUMBERED = re.compile(r"([^\W\d]*)[\s_#.-]*0*(\d{1,6})")
 _PERIOD_WORDS = ("h", "hr", "he", "hour", "t", "period", "time")

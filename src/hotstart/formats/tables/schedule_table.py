@@ -21,7 +21,8 @@ from hotstart.model.record import LARGEST_NUMBER
 # What papers and our own results print beside the outputs. The checker works all of it out anew.
 _DERIVED = re.compile(
     r"total|sum|demand|load|cost|price|profit|revenue|reserve|loss|margin|unserved|short|deliver"
-    r"|flow|level|capacity|generation|hour|period|time|date|start|fuel|co2|spill|drawn|volume|release",
+    r"|flow|level|capacity|generation|hour|period|time|date|start|fuel|co2|spill|drawn|volume|release"
+    r"|position|sold",
     re.I,
 )
 
@@ -54,6 +55,7 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
     # A store given in one column discharges where that is positive.
     net_mw = np.nan_to_num(table(case.storage, "output_mw"))
     level_mwh = table(case.storage, "level_mwh", np.nan)
+    sold_mw = table(case.stated_reserves, "sold_mw", np.nan)
     return Schedule.of(
         case,
         running_by_output(case, output_mw, stated),
@@ -67,6 +69,7 @@ def schedule_from_grids(case: Case, outputs: Grid, on: Grid | None = None) -> Sc
         heat_mw=np.nan_to_num(table(case.units, "heat_mw")),
         second_fuel=np.nan_to_num(table(case.units, "second_fuel")),
         spill_m3s=np.nan_to_num(table(case.reservoirs, "spill_m3s")),
+        sold_mw=None if np.isnan(sold_mw).all() else np.nan_to_num(sold_mw),
     )
 
 

@@ -43,9 +43,9 @@ _COUNTS = re.compile(
     r"|demand|\bload|inflow|charge|\bsoc\b|\b(up|down) ?time|\bcycl|\bcount\b"
     r"|\b(number|no) of|\b(num|n) ?units|^units$|\bquantity|\bqty|\bpump|\bbudget|\bweight"
     r"|\b(im|ex)ports?\b|\bwind|\bsolar|\bpv\b|\bhydro\b|\bc[012]\b|\bv?om\b"
-    r"|heat ?rate|\bhr (avg|incr)"
+    r"|\bdegrad|\bsubsid|heat ?rate|\bhr (avg|incr)"
 )
-_NO_FIELD = re.compile(r"\bramp\w* cost|\bcycl|sync|\bstart\w* (up )?time")
+_NO_FIELD = re.compile(r"\bramp\w* cost|sync|\bstart\w* (up )?time")
 # These count even if they hold only text or dates.
 _CLOSURE = re.compile(r"retire|decommission|closure|(shut ?down|closed?) (year|date)")
 _OUTAGE = re.compile(r"outage|maintenance|unavailable")

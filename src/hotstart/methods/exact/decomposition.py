@@ -26,7 +26,7 @@ class Decomposition(BaseMethod):
         {Feature.PROFIT, Feature.STORAGE, Feature.NETWORK, Feature.LINKS, Feature.RESERVES}
         | {Feature.LIMITS, Feature.LONGEST_RUN, Feature.FREE_START, Feature.SCENARIOS}
         | {Feature.PROFILES, Feature.CONFIGURATIONS, Feature.SECOND_FUEL, Feature.HEAT}
-        | {Feature.RIVERS, Feature.STORE_STARTS}
+        | {Feature.RIVERS, Feature.STORE_STARTS, Feature.TRADING}
     )
     exact: ClassVar[bool] = True
 

@@ -26,13 +26,14 @@ def with_commitment(problem: Problem, on: Flags) -> Problem:
 
 def mode_values(model: Formulation, like: Solution) -> tuple[Integers, Floats]:
     """The integer columns other than statuses, and their values in `like`: which way each store and
-    link works, and which segments are full where fuel is burnt in order."""
+    link works, which segments are full where fuel is burnt in order, and the whole steps."""
     modes = modes_of(model.problem.storage, like.charge_mw, like.discharge_mw)
     one_mw, other_mw = like.resource_mw[model.problem.system.opposed_rows]
     is_past = like.output_mw[model.order.unit] > model.order.bend_mw[:, np.newaxis] + 1e-9
     tables = model.storage.charging, model.storage.discharging, model.forwards, model.order.columns
-    columns = np.concatenate(tables, axis=None)
-    values = np.concatenate([*modes, one_mw >= other_mw, is_past], axis=None, dtype=float)
+    columns = np.concatenate([*tables, model.steps], axis=None)
+    steps = model.problem.system.steps_in(like.resource_mw)
+    values = np.concatenate([*modes, one_mw >= other_mw, is_past, steps], axis=None, dtype=float)
     return columns[columns != ABSENT], values[columns != ABSENT]
 
 

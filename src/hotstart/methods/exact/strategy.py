@@ -94,6 +94,8 @@ class Route:
 
     def _pays_to_decompose(self, incumbent: Incumbent) -> bool:
         case, settings = self.case, self.settings
+        if incumbent.scenarios.problems[0].system.resource_step_mw.any():
+            return False  # Only the MILP keeps whole steps.
         if case.scenarios:
             is_large = self.size * len(case.scenarios) >= settings.smallest_in_scenarios
             has_units = len(case.units) >= settings.fewest_units_in_scenarios

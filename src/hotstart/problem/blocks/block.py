@@ -27,6 +27,7 @@ class Variable(NamedTuple):
     gain: float = 0.0  # What its bus gets of each MW.
     bus: str | None = None
     output_of: int | None = None  # The unit whose output it is a part of, if any.
+    is_opposed: bool = False  # True of two variables, of which only one may work at a time.
 
 
 class Block(ABC):
@@ -62,6 +63,7 @@ class BlockRows:
         places = self._elements[len(elements) - len(variables) :]
         self._place = {key: place for (key, _), place in zip(variables, places)}
         self._first_link, self._count = len(blocks[0].case.plants), blocks[0].case.period_count
+        self._market = len(blocks[0].case.units) + len(blocks[0].case.resources)
         self._parts_of_output = [
             (each.output_of, key) for key, each in variables if each.output_of is not None
         ]
@@ -86,6 +88,10 @@ class BlockRows:
         self._add(
             OUTPUT, {self._elements[self._first_link + n]: w for n, w in weights.items()}, 1, 0
         )
+
+    def net_sales(self, weight: float) -> None:
+        """On what a profit case sells beyond its position, less what it buys."""
+        self._add(OUTPUT, {self._market: -weight}, 1.0, 0)
 
     def variables(self, weights: Mapping[Any, float], factor: ByPeriod = 1.0, lag: int = 0) -> None:
         self._add(OUTPUT, {self._place[key]: w for key, w in weights.items()}, factor, lag)

@@ -16,7 +16,7 @@ from hotstart.methods.exact.formulation.startup import Matches, add_matches, add
 from hotstart.methods.exact.formulation.storage import StorageColumns, add_storage
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.balance import first_rows
-from hotstart.problem.rows import FIRST_TIER, FOOTROOM, ON, OUTPUT, RESERVE, START
+from hotstart.problem.rows import DISCHARGE, FIRST_TIER, FOOTROOM, ON, OUTPUT, RESERVE, START
 from hotstart.problem.rules import UP
 from hotstart.problem.whole import Problem, Solution
 
@@ -54,6 +54,7 @@ class Formulation(NamedTuple):
     order: Order
     forwards: Integers  # By link that may work only one way at a time, and period.
     profile: Integers
+    steps: Integers  # By resource that comes in whole steps, and period.
 
     @property
     def on(self) -> Integers:
@@ -142,14 +143,16 @@ def formulate(
         supply(first_store, OUTPUT, storage.charge, -1.0),
         supply(first_store, RESERVE, storage.up),
         supply(first_store, FOOTROOM, storage.down),
+        supply(first_store, DISCHARGE, storage.discharge),
     ]
     forwards = _add_one_way(program, problem, resources)
+    steps = _add_steps(program, problem, resources)
     rows = first_rows(problem)
     rows.shortfall_cost[: 0 if balances else problem.standing_count] = 0.0
     coupling = Coupling(program, supplies, rows)
     program.add_entries(coupling.numbers[: len(loss)], loss, -1.0)
     parts = above_min, resources, storage, loss, coupling, segments, order, forwards, profile
-    return Formulation(problem, program, commitment, matches, *parts)
+    return Formulation(problem, program, commitment, matches, *parts, steps)
 
 
 def _holds_room_to_rise(problem: Problem) -> Flags | bool:
@@ -159,6 +162,20 @@ def _holds_room_to_rise(problem: Problem) -> Flags | bool:
     tiers = [q for q, tier in enumerate(problem.tiers, start=FIRST_TIER) if tier.side == UP]
     weighed = [problem.rules.rows.weighs(quantity) for quantity in (RESERVE, *tiers)]
     return np.any(weighed, axis=0)[: len(problem.fleet.p_max_mw)]
+
+
+def _add_steps(program: Program, problem: Problem, resources: Integers) -> Integers:
+    system, rows = problem.system, np.flatnonzero(problem.system.resource_step_mw)
+    step_mw, every = system.resource_step_mw[rows, np.newaxis], resources[rows] >= 0
+    steps = program.add_columns(
+        every,
+        lower=np.floor(system.resource_min_mw[rows] / step_mw),
+        upper=np.ceil(system.resource_max_mw[rows] / step_mw),
+        integer=True,
+        name=(name := Label("steps", "resource", rows)),
+    )
+    program.add_rows(every, [(resources[rows], 1), (steps, -step_mw)], lower=0, upper=0, name=name)
+    return steps
 
 
 def _add_one_way(program: Program, problem: Problem, resources: Integers) -> Integers:

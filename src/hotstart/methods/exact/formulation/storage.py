@@ -7,7 +7,7 @@ import numpy as np
 from hotstart.lp.program import ABSENT, Label, Program, Term
 from hotstart.model import Floats, Integers
 from hotstart.problem.arrays import shifted
-from hotstart.problem.storage import Stores
+from hotstart.problem.storage import Stores, backings_of
 
 
 class StorageColumns(NamedTuple):
@@ -97,24 +97,30 @@ def add_storage(program: Program, stores: Stores, hours: Floats) -> StorageColum
 
     holds = every & stores.holds_reserve[:, np.newaxis]
     rooms = []
-    for way, sign, most_mw, end_mwh, backing_h in (
-        ("room_up", 1, stores.discharge_max_mw, stores.energy_min_mwh, stores.up_backing_h),
-        ("room_down", -1, stores.charge_max_mw, stores.energy_max_mwh, stores.down_backing_h),
+    for way, side, stopped in zip(
+        ("room_up", "room_down"), backings_of(stores), (charge, discharge)
     ):
+        sign, backing_h = side.sign, side.hours
         room = program.add_columns(
             holds, upper=stores.charge_max_mw + stores.discharge_max_mw, name=Label(way, "store")
         )
         program.add_rows(
             holds,
             [(room, 1), (discharge, sign), (charge, -sign)],
-            upper=most_mw,
+            upper=side.most_mw,
             name=Label(f"{way}_power", "store"),
         )
         program.add_rows(
             holds,
             [(level, sign), (room, -backing_h)],
-            lower=sign * end_mwh,
+            lower=sign * side.last_mwh,
             name=Label(f"{way}_energy", "store"),
+        )
+        program.add_rows(
+            holds,
+            [(before, sign), (room, -backing_h), (stopped, backing_h)],
+            lower=sign * (side.first_mwh - first_mwh),
+            name=Label(f"{way}_energy_before", "store"),
         )
         rooms.append(room)
     return StorageColumns(

@@ -16,7 +16,7 @@ from hotstart.kernels.store_programme import (
 from hotstart.methods.exact.relaxation.storage import StorageResponse, store_supplies
 from hotstart.model import Floats, Integers
 from hotstart.problem.axes import taken
-from hotstart.problem.rows import Rates
+from hotstart.problem.rows import DISCHARGE, Rates
 from hotstart.problem.storage import Stores
 
 # A function has about a piece for each period that the store takes to fill or empty. So that of a
@@ -54,7 +54,9 @@ class LoneStores:
 
     def _plan(self, row: int, rates: Rates, modes: Integers) -> Plan:
         store = self._each[row]
-        if row not in self._lps and (plan := best_plan(store, self._hours, rates.energy[0])):
+        wear = store.discharge_cost - rates.get(DISCHARGE, 0.0) / self._hours
+        priced = store._replace(discharge_cost=wear)
+        if row not in self._lps and (plan := best_plan(priced, self._hours, rates.energy[0])):
             return plan
         if row not in self._lps:
             self._lps[row] = StorageResponse(store, self._hours)

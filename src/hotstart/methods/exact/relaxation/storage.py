@@ -9,21 +9,24 @@ from hotstart.lp.program import Program
 from hotstart.lp.solver import load
 from hotstart.methods.exact.formulation.storage import add_storage
 from hotstart.model import Floats, Integers
-from hotstart.problem.rows import FOOTROOM, OUTPUT, RESERVE, Rates
+from hotstart.problem.rows import DISCHARGE, FOOTROOM, OUTPUT, RESERVE, Rates
 from hotstart.problem.storage import Stores, modes_of
 
 # A store's mode in a period is a sum of these. With none it may mix charging and discharging.
 FIXED, CHARGES, DISCHARGES = 1, 2, 4
 
-# A store's columns are its charge, discharge, level, and room up and down. What each supplies:
-_QUANTITIES = np.array([OUTPUT, OUTPUT, OUTPUT, RESERVE, FOOTROOM])
-_SIGNS = np.array([-1.0, 1.0, 0.0, 1.0, 1.0])
+# A store's columns are its charge, discharge, level, and room up and down.
+_KIND_COUNT = 5
+# Each kind of column supplies these quantities, with these signs.
+_KINDS = np.array([0, 1, 3, 4, 1])
+_QUANTITIES = np.array([OUTPUT, OUTPUT, RESERVE, FOOTROOM, DISCHARGE])
+_SIGNS = np.array([-1.0, 1.0, 1.0, 1.0, 1.0])
 
 
 def store_supplies(first_store: int, values: Floats) -> list[tuple[int, int, Floats]]:
     charge_mw, discharge_mw, _, up_mw, down_mw = values
     tables = (OUTPUT, discharge_mw - charge_mw), (RESERVE, up_mw), (FOOTROOM, down_mw)
-    return [(first_store, quantity, table) for quantity, table in tables]
+    return [(first_store, *each) for each in (*tables, (DISCHARGE, discharge_mw))]
 
 
 def nearest_modes(stores: Stores, power_mw: Floats) -> Integers:
@@ -51,7 +54,7 @@ class StorageBlock:
             (stores := stores._replace(start_cost=0 * stores.start_cost)),
         )
         program, first_column = Program(), highs.getNumCol()
-        columns = np.array(add_storage(program, stores, hours)[: len(_SIGNS)])
+        columns = np.array(add_storage(program, stores, hours)[:_KIND_COUNT])
         load(highs, program, program.take(), first_column)
         self.infeasible = program.infeasible
         # The programme leaves out the columns that its limits fix.
@@ -65,19 +68,16 @@ class StorageBlock:
         self._modes = np.zeros(columns.shape[1:], dtype=np.int64)
 
     def supply(self) -> tuple[Integers, Integers, Integers, Floats]:
-        """Of each column: its position, its store, its slot, and the MW that it gives there."""
-        kind, store, period = np.nonzero(self._free)
-        return (
-            self._positions,
-            store,
-            _QUANTITIES[kind] * self._free.shape[2] + period,
-            _SIGNS[kind],
-        )
+        """Of each supply: the position of its column, its store, its slot, and its sign."""
+        which, store, period = np.nonzero(self._free[_KINDS])
+        places = self._free.cumsum().reshape(self._free.shape) - 1
+        slots = _QUANTITIES[which] * self._free.shape[2] + period
+        return self._positions[places[_KINDS[which], store, period]], store, slots, _SIGNS[which]
 
     def set_prices(self, rates: Rates, first_store: int) -> Floats:
         costs = self._cost.copy()
-        for cost, quantity, sign in zip(costs, _QUANTITIES.tolist(), _SIGNS):
-            cost -= sign * rates[quantity][first_store:] if quantity in rates else 0.0
+        for kind, quantity, sign in zip(_KINDS, _QUANTITIES.tolist(), _SIGNS):
+            costs[kind] -= sign * rates[quantity][first_store:] if quantity in rates else 0.0
         self._highs.changeColsCost(len(self._positions), self._positions, costs[self._free])
         return costs
 

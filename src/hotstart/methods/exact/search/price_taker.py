@@ -15,6 +15,7 @@ from hotstart.methods.exact.relaxation.pricing import can_price
 from hotstart.methods.exact.relaxation.subgradient import price_scale
 from hotstart.model import Flags, Floats, Integers
 from hotstart.problem.balance import first_rows
+from hotstart.problem.blocks.trading import Trading
 from hotstart.problem.cost import cost_of
 from hotstart.problem.rows import OUTPUT
 from hotstart.problem.start_caps import Cap, start_caps
@@ -42,6 +43,8 @@ def markets_of(problem: Problem) -> Markets | None:
     if problem.network is not None or not system.is_supply.any() or not can_price(problem):
         return None
     if problem.rules is not None and problem.rules.rows.is_exact.any():
+        return None
+    if system.resource_step_mw.any() or any(isinstance(each, Trading) for each in problem.blocks):
         return None
     least_mw, most_mw = system.resource_min_mw, system.resource_max_mw
     periods, room_mw = np.arange(len(fleet.hours)), most_mw - least_mw
