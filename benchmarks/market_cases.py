@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 from scipy import signal, sparse
 
-from hotstart import Case, Limit, Storage, Unit
+from hotstart import Case, Limit, Reserve, Storage, Unit
 
 GAP = 1e-3
 
@@ -65,6 +65,20 @@ def battery(seed, days=365):
     )
     price = prices(seed, 15, days)
     return Case(objective="profit", period_minutes=15, price=price, storage=[store])
+
+
+def frequency_battery(seed, minutes, days=365):
+    """It also sells symmetric reserve in four-hour blocks, and makes at most 1.5 cycles a day."""
+    (store,), rng = battery(seed, 1).storage, np.random.default_rng([seed, 1])
+    by_block = (14 * rng.lognormal(-0.125, 0.5, days * 6)).round(2)
+    paid = by_block.repeat(240 // minutes)
+    return Case(
+        objective="profit",
+        period_minutes=minutes,
+        price=prices(seed, minutes, days),
+        storage=[store.replace(max_cycles_per_day=1.5, reserve_minutes=30)],
+        reserves=[Reserve(name="FCR", direction="both", block_h=4, price=paid, of="Battery")],
+    )
 
 
 def plain_battery_profit(case, cap_seconds):

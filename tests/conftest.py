@@ -1,8 +1,10 @@
 import signal
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 import hotstart
+from hotstart.audience import speaking_to
 
 # A job in the background ignores Ctrl-C, as do its children. Tests that send one would hang.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -23,3 +25,10 @@ def pytest_sessionstart(session):
     """An exact method's time limit counts compiling, so that is done first, and once."""
     if not hasattr(session.config, "workerinput"):
         hotstart.compile(papers=False)
+
+
+@pytest.fixture(autouse=True)
+def _messages_as_on_the_command_line(request):
+    """Most tests call the library, and look for the flags that a message suggests."""
+    with speaking_to("python" if "docs" in request.node.nodeid else "terminal"):
+        yield

@@ -7,7 +7,7 @@ from tests.support import ROOT
 PACKAGE = ROOT / "src" / "hotstart"
 # From the bottom up. A part may import those of earlier rows.
 LAYERS = [
-    "version",
+    "audience version",
     "model",
     "checker formats lp problem",
     "kernels",
@@ -17,6 +17,7 @@ LAYERS = [
     "solving",
     "rolling",
     "studies",
+    "trading",
     "cli",
     "__main__",
 ]

@@ -44,8 +44,6 @@ from .rolling.following import after as after
 from .rolling.following import chained as chained
 from .rolling.forecasts import read_forecasts as read_forecasts
 from .rolling.measured import with_state as with_state
-from .solving.bidding import Bids as Bids
-from .solving.bidding import bids as bids
 from .solving.changes import what_if as what_if
 from .solving.commitment import read_schedule as read_schedule
 from .solving.compiling import compile as compile
@@ -56,6 +54,11 @@ from .solving.result import read_result as read_result
 from .solving.sampling import scenarios_from as scenarios_from
 from .solving.solve import solve as solve
 from .studies import study as study
-from .studies.assessment import Assessment as Assessment
-from .studies.assessment import assess as assess
+from .trading.assessment import Assessment as Assessment
+from .trading.assessment import assess as assess
+from .trading.bidding import Bids as Bids
+from .trading.bidding import bids as bids
+from .trading.bidding import read_bids as read_bids
+from .trading.valuation import Valuation as Valuation
+from .trading.valuation import value as value
 from .version import __version__ as __version__

@@ -56,7 +56,7 @@ def share_out(contest: Contest) -> Floats:
     """
     held_mw = _one_by_one(contest)
     unmet = (contest.met_mw(held_mw) < contest.wanted_mw - _MET_MW).any(axis=0)
-    periods = np.flatnonzero(unmet) if len(contest.sides) > 1 else np.zeros(0, dtype=int)
+    periods = np.flatnonzero(unmet) if len(contest.worth) > 1 else np.zeros(0, dtype=int)
     for first in range(0, len(periods), _PERIODS_PER_MODEL):
         some = periods[first : first + _PERIODS_PER_MODEL]
         held_mw[:, :, some] = _at_best(contest, some)

@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from hotstart.audience import speaking_to
 from hotstart.cli import (
     assess,
     bids,
@@ -24,6 +25,7 @@ from hotstart.cli import (
     simulate,
     solve,
     study,
+    value,
     why,
 )
 from hotstart.cli.terminal import Exit, say, show_warning
@@ -53,6 +55,7 @@ for command in (
     scenarios.scenarios,
     assess.assess,
     bids.bids,
+    value.value,
     study.study,
     compile.compile,
 ):
@@ -77,7 +80,7 @@ def _options(
 
 def run(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), speaking_to("terminal"):
         warnings.showwarning = show_warning
         try:
             app(arguments, prog_name="hotstart")

@@ -1,10 +1,11 @@
+import sys
 from typing import Annotated
 
 import typer
 from typer import Option
 
 from hotstart.cli import options
-from hotstart.cli.delivery import check_place
+from hotstart.cli.delivery import check_outputs
 from hotstart.cli.terminal import Exit, console, say, status_line
 
 
@@ -17,27 +18,22 @@ def assess(
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For each solve.")] = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
-    out: Annotated[
-        list[str] | None,
-        Option(metavar="FILE", help="Save as .html, .xlsx or .csv; may be repeated."),
-    ] = None,
+    out: options.Outputs = None,
+    as_json: options.AsJson = False,
 ) -> None:
-    """Say what a commitment is worth, beside the mean forecast's and perfect foresight."""
+    """Say what a commitment or bids are worth, beside the mean forecast and perfect foresight."""
     from hotstart.formats import read
     from hotstart.report import worth
-    from hotstart.report.output import check_result_path
-    from hotstart.report.summary import print_some
-    from hotstart.report.text import printable
+    from hotstart.report.summary import print_findings
     from hotstart.solving.result import read_result
-    from hotstart.studies import assessment
+    from hotstart.trading import assessment
+    from hotstart.trading.bidding import read_bids
 
-    for path in out or ():
-        check_result_path(path, worth.ENDINGS)
-        check_place(path, on, result)
+    check_outputs(out, on, result)
     saved, unseen = read_result(result), None if on is None else read(on)
     with status_line() as show:
         found = assessment.assess(
-            saved,
+            read_bids(result) if "blocks" in saved.options else saved,
             unseen,
             gap=gap,
             time_limit=time_limit,
@@ -48,9 +44,8 @@ def assess(
     for path in out or ():
         found.write(path)
         say(f"Wrote {path}")
-    for line in found.findings:
-        console().print(printable(line), style="bold", soft_wrap=True)
-    for sheet in worth.worth_tables(found.case, found.trials):
-        console().print()
-        print_some(console(), sheet.headers, sheet.rows)
-    raise typer.Exit(Exit.FAILED if found.expected[worth.OWN] is None else Exit.DONE)
+    if as_json:
+        sys.stdout.write(worth.worth_json(found.case, found.trials))
+    else:
+        print_findings(console(), found.findings, worth.worth_tables(found.case, found.trials))
+    raise typer.Exit(Exit.FAILED if next(iter(found.expected.values())) is None else Exit.DONE)

@@ -66,8 +66,14 @@ def new(path: PathLike, kind: str = "planner", *, first_day: date | str | None =
     example = _planner(datetime.combine(_day(first_day), time()))
     if kind in ("trader", "heat", "hydro"):
         _sell_at_a_price(example)
-    if change := {"grid": _put_on_a_grid, "heat": _heat_a_city, "hydro": _run_a_river}.get(kind):
-        change(example)
+    changes = {
+        "trader": _trade,
+        "grid": _put_on_a_grid,
+        "heat": _heat_a_city,
+        "hydro": _run_a_river,
+    }
+    if kind in changes:
+        changes[kind](example)
     tables = {name: _rows(name, records) for name, records in example.tables.items()}
     if target.suffix.casefold() == ".xlsx":
         write_atomically(target, workbook_of(tables, example.settings))
@@ -141,6 +147,22 @@ def _sell_at_a_price(example: _Example) -> None:
         net_mw = row.pop("demand_mw") - row[f"{_WIND}.p_max_mw"]
         row["price"] = round(0.2 * net_mw - 42, 1)
         del row["reserve_mw"]
+
+
+def _trade(example: _Example) -> None:
+    """A gas plant, a wind farm and a battery. The working day is sold already."""
+    tables = example.tables
+    tables["units"] = [
+        unit for unit in tables["units"] if unit["name"] in ("Brook CCGT", "Dale peaker")
+    ]
+    tables["fuels"] = [fuel for fuel in tables["fuels"] if fuel["name"] == "gas"]
+    tables["availability"] = [tables["availability"][0] | {"name": "Dale peaker"}]
+    tables["storage"][0] |= {"discharge_cost": 4, "max_cycles_per_day": 1.5, "reserve_minutes": 30}
+    for hour, row in enumerate(tables["periods"]):
+        row["position_mw"] = 150 if 8 <= hour % 24 < 20 else 0
+        row["FCR.price"] = (14, 12, 9, 7, 6, 11)[hour % 24 // 4]
+    fcr = {"name": "FCR", "direction": "both", "of": _STORE["name"], "block_h": 4, "step_mw": 1}
+    tables["reserves"], tables["markets"] = [fcr], []
 
 
 def _only_the_market(example: _Example) -> None:

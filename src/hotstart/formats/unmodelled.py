@@ -37,7 +37,7 @@ class Unmodelled:
         return [
             Fault(
                 f"holds {self._described(feature)}, which hotstart does not model; to go on "
-                f"without it, give --ignore {quoted(feature)} (ignore=[{feature!r}] in Python)",
+                f"without it, give --ignore {quoted(feature)}",
                 file=file,
             )
             for feature in self._found

@@ -388,7 +388,7 @@ class Case(Record):
             for sign in (1, -1)
             if (own := [each for each in self.all_markets if each.sign == sign])
         ]
-        return (best[0] + best[-1]) / 2
+        return np.asarray((best[0] + best[-1]) / 2, dtype=np.float64)
 
     @property
     def co2_t_per_mwh(self) -> Floats:

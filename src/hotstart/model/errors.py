@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
+from hotstart.audience import reworded
+
 # Beyond this many, a list of faults is no longer read; `problems` still holds them all.
 _MOST_PROBLEMS_SHOWN = 50
 
@@ -42,7 +44,7 @@ class Fault:
             name if self.column is None else f"column {self.column}",
         ]
         prefix = ", ".join(part for part in place if part)
-        return f"{prefix}: {self.message}" if prefix else self.message
+        return reworded(f"{prefix}: {self.message}" if prefix else self.message)
 
 
 class InputError(ValueError):
@@ -82,9 +84,14 @@ _listener: ContextVar[Heard | None] = ContextVar("listener", default=None)
 
 def warn(message: str | Fault) -> None:
     if (heard := _listener.get()) is None:
-        warnings.warn(str(message), InputWarning, stacklevel=3)
+        warnings.warn(reworded(str(message)), InputWarning, stacklevel=3)
     else:
         heard.warnings.append(Fault(message) if isinstance(message, str) else message)
+
+
+def is_reading() -> bool:
+    """Whether a reader is at work, which says for itself where a fault lies."""
+    return _listener.get() is not None
 
 
 def note(message: Fault) -> None:

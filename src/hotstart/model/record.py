@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -17,7 +18,7 @@ from pydantic import (
     ValidationError,
 )
 
-from hotstart.model.errors import Fault, InputError
+from hotstart.model.errors import Fault, InputError, is_reading
 from hotstart.model.time_index import has_time_index, remember_times
 
 Floats = NDArray[np.float64]
@@ -88,6 +89,21 @@ def series_table(
     return table
 
 
+def _with_time(fault: Fault, fields: Mapping[str, Any], series_fields: Sequence[str]) -> Fault:
+    """A fault in one value of a series says when that value is."""
+    labels = _plain(fields.get("periods"))
+    labels = labels if isinstance(labels, list | tuple) and str(labels[:1]).count(":") else ()
+    match fault.path:
+        case (str(field), int(index)) if has_time_index(fields.get(field)):
+            when = str(fields[field].index.sort_values()[index]).replace(":00:00", ":00")
+        case (str(field), int(index)) if field in series_fields and index < len(labels):
+            when = str(labels[index])
+        case _:
+            return fault
+    message, count = re.subn(rf"\bin period {index + 1}\b", lambda _: f"at {when}", fault.message)
+    return dataclasses.replace(fault, message=message if count else f"{message}, at {when}")
+
+
 class Record(BaseModel):
     """Fields are declared once, with their meaning; readers, templates and docs draw on them."""
 
@@ -103,6 +119,11 @@ class Record(BaseModel):
         except ValidationError as error:
             problems = [p for detail in error.errors() for p in self._translate(detail)]
         if problems:
+            problems = (
+                problems
+                if is_reading()
+                else [_with_time(each, fields, self.series_fields) for each in problems]
+            )
             subject = f"{self.noun} {fields['name']}" if self.noun and "name" in fields else None
             raise InputError(dataclasses.replace(p, subject=p.subject or subject) for p in problems)
         remember_times(self, fields)

@@ -12,6 +12,7 @@ from hotstart.report.scenarios import scenario_figures
 from hotstart.report.sources import MOST_NAMED, colours_of, source_names, sources
 from hotstart.report.time_axis import TimeAxis
 from hotstart.report.totals import is_long, spans_in
+from hotstart.report.trades import position_figure
 from hotstart.report.web import ALARM, COLOURS, GREY, INK, Figure, axis, label
 
 _MOST_CELLS = 200_000
@@ -28,7 +29,7 @@ def figures_of(review: Review) -> dict[str, Figure]:
     makers = {
         "months": _months,
         "dispatch": _dispatch,
-        "position": _position,
+        "position": position_figure,
         "commitment": _commitment,
         "renewables": _renewables,
         "storage": _storage,
@@ -77,14 +78,6 @@ def _dispatch(review: Review, time: TimeAxis) -> Figure | None:
     right |= {"fixedrange": True, "tickmode": "auto"}
     caption += f" The price, in {review.per('MWh')}, is on the right."
     return time.figure("Price and dispatch", caption, traces, "MW", height=420, yaxis2=right)
-
-
-def _position(review: Review, time: TimeAxis) -> Figure | None:
-    if not review.is_trade:
-        return None
-    traces = time.areas("To sell", review.load_mw.clip(min=0.0), COLOURS[0])
-    traces += time.areas("To buy", review.load_mw.clip(max=0.0), COLOURS[1])
-    return time.figure("Net position", "All assets together.", traces, "MW", height=240)
 
 
 def _commitment(review: Review, time: TimeAxis) -> Figure | None:

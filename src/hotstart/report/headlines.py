@@ -11,7 +11,7 @@ from hotstart.report.review import Review
 from hotstart.report.text import amount, money, percent, whole
 
 _MOST_LINES = 4
-_COST_NAMES = {
+COST_NAMES = {
     "fuel": "Fuel",
     "upkeep": "Upkeep",
     "carbon": "Carbon",
@@ -57,7 +57,7 @@ def tiles(review: Review) -> list[tuple[str, str]]:
     figure = (money if abs(review.verdict.objective) < 1e6 else whole)(review.verdict.objective)
     found = [
         (objective_name(review.result.case) + currency, figure),
-        ("Net sales" if review.is_trade else "Energy served", f"{whole(served_mwh)} MWh"),
+        ("Net output" if review.is_trade else "Energy served", f"{whole(served_mwh)} MWh"),
         ("Peak", f"{whole(load_mw.max())} MW"),
     ]
     heat_mwh = float(review.mwh(case.network_heat_demand_mw.sum(axis=0)))
@@ -135,7 +135,7 @@ def cost_parts(case: Case, costs: Costs) -> dict[str, float]:
     amounts = dataclasses.asdict(costs)
     parts = {
         label: amounts[field]
-        for field, label in _COST_NAMES.items()
+        for field, label in COST_NAMES.items()
         if amounts[field] or field in ("fuel", "startup")
     }
     return {"Revenue": costs.revenue, **parts} if case.objective == "profit" else parts

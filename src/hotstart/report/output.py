@@ -14,6 +14,8 @@ from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.scenarios import stacked
 from hotstart.model import BareResult, Fault, InputError, by_period, warn
 from hotstart.model.errors import SolverFailure
+from hotstart.model.market import trading_fields_of
+from hotstart.model.trades import position_series
 from hotstart.report.kinds import kind_series
 from hotstart.report.review import Review
 
@@ -148,6 +150,11 @@ class Outputs:
         columns: dict[str, Any] = {}
         if case.objective == "cost":
             columns["demand_mw"] = case.bus_demand_mw.sum(axis=0).tolist()
+        elif trading_fields_of(case):
+            series = position_series(case, ledger)
+            columns |= {
+                key: series[key].tolist() for key in ("position_mw", "sold_mw", "bought_mw")
+            }
         for name, values in (
             ("loss_mw", ledger.loss_mw),
             ("reserve_mw", by_period(case.reserve_mw, case.period_count)),

@@ -16,6 +16,7 @@ from hotstart.report.review import Review
 from hotstart.report.scenarios import scenario_table, spread_lines
 from hotstart.report.sheet import Sheet
 from hotstart.report.switches import horizon_notes, switch_table
+from hotstart.report.trades import cycle_table, product_table
 from hotstart.report.web import Figure, render
 
 _MOST_ROWS = 2_000
@@ -73,7 +74,7 @@ def _parts(review: Review, charts: dict[str, Figure]) -> list[Figure | Sheet]:
         *bands,
         *([scenario_table(review)] if review.scenarios else []),
         *first,
-        *_filled(totals.profit_by_asset(review)),
+        *_filled(product_table(review), totals.profit_by_asset(review), cycle_table(review)),
         *([] if is_long else [*spans, *_filled(loss_table(review))]),
         *([binding_lines(review)] if case.lines or case.links else []),
         *charts.values(),

@@ -15,8 +15,10 @@ from hotstart.report import headlines
 from hotstart.report.plants import plant_tables
 from hotstart.report.review import Review
 from hotstart.report.scenarios import scenario_table, spread_lines
+from hotstart.report.sheet import Sheet
 from hotstart.report.switches import horizon_notes
 from hotstart.report.text import money, print_table, printable
+from hotstart.report.trades import product_table
 
 if TYPE_CHECKING:
     from hotstart.pricing import Prices
@@ -53,7 +55,7 @@ def print_summary(console: Console, result: BareResult, prices: Prices | None = 
     print_table(console, ["", ""], figures, "lr")
     if review is not None:
         review.prices = prices
-        sheets = plant_tables(review)
+        sheets = [each for each in (product_table(review), *plant_tables(review)) if each.rows]
         if review.scenarios:
             console.print()
             print_table(console, [case.objective.capitalize(), ""], spread_lines(review), "lr")
@@ -192,3 +194,11 @@ def print_some(
         console.print(
             f"... and {len(rows) - _MOST_TABLE_ROWS:,} more; --out FILE.xlsx has them all"
         )
+
+
+def print_findings(console: Console, lines: Sequence[str], sheets: Sequence[Sheet]) -> None:
+    for line in lines:
+        console.print(printable(line), soft_wrap=True)
+    for sheet in sheets:
+        console.print()
+        print_some(console, sheet.headers, sheet.rows, sheet.label_count)

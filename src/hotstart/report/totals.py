@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.model import Case
+from hotstart.model.market import trading_fields_of
 from hotstart.model.totals import fuel_names, fuel_tables, unit_totals
 from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.sheet import BLANK, Sheet
@@ -34,9 +35,12 @@ def profit_by_asset(review: Review) -> Sheet:
         [review.verdict.objective, costs.revenue, costs.total, review.mwh(review.load_mw)]
     )
     if np.abs(rest := total - figures.to_numpy().sum(axis=0)).max() >= 0.005:
-        lines.append(
-            ("Losses and penalties" + ", and water left" * bool(review.case.reservoirs), rest)
+        name = (
+            "Position, spreads and fees"
+            if trading_fields_of(review.case)
+            else "Losses and penalties"
         )
+        lines.append((name + ", and water left" * bool(review.case.reservoirs), rest))
     rows = [
         [name, *map(money, row[:3]), f"{row[3]:z,.1f}"] for name, row in [*lines, ("Total", total)]
     ]

@@ -24,6 +24,7 @@ from hotstart.report.review import Review
 from hotstart.report.scenarios import scenario_rows
 from hotstart.report.sources import sources
 from hotstart.report.switches import grid_time, horizon_notes, switch_fields, switches
+from hotstart.report.trades import trade_sheets
 from hotstart.report.web import INK
 
 _CHARTED = "by source"
@@ -70,9 +71,10 @@ def result_sheets(review: Review) -> dict[str, list[list[Cell]]]:
         "starts and stops": switch_rows(review),
         _CHARTED: period_rows(
             case,
-            [*(each.name for each in used), "Net position" if review.is_trade else "Demand"],
+            [*(each.name for each in used), "Delivered" if review.is_trade else "Demand"],
             [*(each.power_mw for each in used), review.load_mw],
         ),
+        **trade_sheets(review),
         **plant_sheets(case, review.schedule, ledger, prices),
         **_budget_sheets(review),
     }

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import threading
 from collections.abc import Iterator
 
 from hotstart.model import Case
@@ -11,20 +12,31 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 # In unit-periods. Below this no array is long enough for BLAS to share among its threads.
 _SMALL = 500
 
+# These settings are the whole process's. So they are put back only when its last solve ends.
+_lock, _restore, _solves = threading.Lock(), contextlib.ExitStack(), list[bool]()
+
 
 @contextlib.contextmanager
 def undisturbed(case: Case) -> Iterator[None]:
-    with contextlib.ExitStack() as restore:
+    limits_blas = bool(case.lines) or len(case.units) * case.period_count >= _SMALL
+    if case.lines:
+        # SciPy has a BLAS of its own, which must be loaded to be limited.
+        import scipy.sparse.linalg  # noqa: F401
+    with _lock:
         usual, *older = gc.get_threshold()
         if 0 < usual < _OBJECTS_BETWEEN_COLLECTIONS:
             gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, *older)
-            restore.callback(gc.set_threshold, usual, *older)
-        if case.lines:
-            # SciPy has a BLAS of its own, which must be loaded to be limited.
-            import scipy.sparse.linalg  # noqa: F401
-        if case.lines or len(case.units) * case.period_count >= _SMALL:
+            _restore.callback(gc.set_threshold, usual, *older)
+        if limits_blas and not any(_solves):
             # Small products of arrays wake BLAS threads, which then spin on the cores that we need.
             from threadpoolctl import threadpool_limits
 
-            restore.enter_context(threadpool_limits(1, "blas"))
+            _restore.enter_context(threadpool_limits(1, "blas"))
+        _solves.append(limits_blas)
+    try:
         yield
+    finally:
+        with _lock:
+            _solves.remove(limits_blas)
+            if not _solves:
+                _restore.close()

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from hotstart.checker import check
-from hotstart.model import BareResult, InputError, Ledger, Schedule
+from hotstart.model import BareResult, Case, Floats, InputError, Ledger, Schedule, trades
 from hotstart.model.frames import limit_frame, period_frame, period_index
+from hotstart.model.joining import mean_case
 from hotstart.model.references import some_of
 from hotstart.model.totals import fuel_totals, held_reserves, spans_of, totals_by, unit_totals
 
@@ -72,6 +74,44 @@ class Result(BareResult):
         held = held_reserves(self.case, self._working()[1])
         frame = pd.DataFrame(dict(enumerate(held.values())), period_index(self.case))
         return frame.set_axis(pd.MultiIndex.from_tuples(held, names=["reserve", "name"]), axis=1)
+
+    @property
+    def reserve_sold_mw(self) -> pd.DataFrame:
+        """A column for each reserve that has a price."""
+        reserves, sold_mw = self.case.all_reserves, self._working()[1].sold_mw
+        rows = [row for row, each in enumerate(reserves) if each.price is not None]
+        return period_frame(self.case, sold_mw[rows], [reserves[row].name for row in rows])
+
+    @property
+    def level_mwh(self) -> pd.DataFrame:
+        """Of each store, at the end of each period."""
+        schedule, ledger = self._working()
+        return period_frame(self.case, ledger.level_mwh, schedule.storage_names)
+
+    @property
+    def cycles(self) -> pd.DataFrame:
+        """A row for each day, by its first period, and a column for each store."""
+        import pandas as pd
+
+        schedule = self._working()[0]
+        firsts, cycles = trades.daily_cycles(self.case, schedule)
+        return pd.DataFrame(cycles.T, period_index(self.case)[firsts], list(schedule.storage_names))
+
+    @property
+    def position(self) -> pd.DataFrame:
+        """In a profit case: what is delivered, was already sold, and is now sold and bought."""
+        return self._trade_frame(trades.position_series)
+
+    @property
+    def profit_by_product(self) -> pd.DataFrame:
+        """In a profit case: a column for each market, reserve and cost, adding up to profit."""
+        return self._trade_frame(trades.profit_series)
+
+    def _trade_frame(self, series_of: Callable[[Case, Ledger], dict[str, Floats]]) -> pd.DataFrame:
+        if self.case.objective != "profit":
+            raise InputError("a cost case has no trades; see by_period")
+        series = series_of(mean_case(self.case), self._working()[1])
+        return period_frame(self.case, np.array(list(series.values())), list(series))
 
     @property
     def limits(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, Field
 
+from hotstart.audience import reworded
 from hotstart.infeasibility import explain, forced_cure, quick_reason
 from hotstart.infeasibility.relaxation import attempt, without_costs
 from hotstart.kernels import clock
@@ -303,7 +304,7 @@ class Solve:
 
         if self.explains:
             self._afterwork(look)
-        return "\n".join(filter(None, lines))
+        return reworded("\n".join(filter(None, lines)))
 
     def _reason(self, status: Status) -> str | None:
         if status == "infeasible":

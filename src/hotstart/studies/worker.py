@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 
 from numba.core import event
 
+from hotstart.audience import speaking_to
 from hotstart.formats import result_to_json
 from hotstart.kernels import clock
 from hotstart.model import InputError
@@ -37,7 +38,8 @@ def serve() -> None:
     waiting: queue.SimpleQueue[tuple[bytes, Order]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, waiting), daemon=True).start()
     while True:
-        answer = _answer(*waiting.get())
+        with speaking_to("terminal"):  # The parent rewords it, if need be.
+            answer = _answer(*waiting.get())
         sys.stdout.flush()
         pickle.dump((answer, _is_idle()), answers)
         answers.flush()

@@ -22,7 +22,7 @@ from hotstart.model.record import LARGEST_NUMBER
 _DERIVED = re.compile(
     r"total|sum|demand|load|cost|price|profit|revenue|reserve|loss|margin|unserved|short|deliver"
     r"|flow|level|capacity|generation|hour|period|time|date|start|fuel|co2|spill|drawn|volume|release"
-    r"|position|sold",
+    r"|position|sold|bought",
     re.I,
 )
 

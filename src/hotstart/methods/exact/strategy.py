@@ -22,6 +22,7 @@ from hotstart.methods.exact.search.extensive_form import ScenarioSearch
 from hotstart.methods.exact.search.price_taker import Markets, PriceTaker, markets_of
 from hotstart.methods.exact.search.proof import Proof
 from hotstart.methods.exact.search.rolling_dive import fits_whole, window_periods
+from hotstart.methods.exact.search.stores_alone import solve_by_spans
 from hotstart.methods.exact.search.windows import WindowSearch
 from hotstart.methods.exact.settings import Settings
 from hotstart.methods.run import Run
@@ -42,6 +43,15 @@ class Route:
         self.has_few_units = len(case.units) <= self.settings.few_units
         is_large = self.size > self.settings.largest_for_momentum
         self.is_large_in_short_steps = is_large and case.period_h < 1
+        self.has_long_stores = (
+            len(case.storage) * case.period_count >= self.settings.smallest_for_stores
+        )
+
+    @property
+    def _has_long_stores_alone(self) -> bool:
+        return self.has_long_stores and not (
+            self.case.units or self.case.scenarios or self.case.lines
+        )
 
     def solve(self) -> None:
         """The method `auto`."""
@@ -51,7 +61,10 @@ class Route:
         incumbent = Incumbent(case, self.run)
         with contextlib.suppress(Finished), contextlib.ExitStack() as until_the_end:
             decomposes = self._pays_to_decompose(incumbent)
-            if markets := self._markets(incumbent, features, decomposes):
+            markets = self._markets(incumbent, features, decomposes)
+            if self._has_long_stores_alone and (markets is None or markets.budgets.size):
+                self._stage("spans", solve_by_spans, incumbent)
+            elif markets:
                 with merit_order.offered_if_late(incumbent):
                     self._stage("price taker", lambda: PriceTaker(incumbent, markets).solve())
             if self.run.is_slow_to_check:
@@ -108,8 +121,7 @@ class Route:
     ) -> Markets | None:
         """Those at whose prices each asset can plan by itself, if that pays."""
         case = self.case
-        is_long = len(case.storage) * case.period_count >= self.settings.smallest_for_stores
-        if case.scenarios or features & _NEEDS_STAND_IN or not (decomposes or is_long):
+        if case.scenarios or features & _NEEDS_STAND_IN or not (decomposes or self.has_long_stores):
             return None
         return markets_of(incumbent.scenarios.problems[0])
 

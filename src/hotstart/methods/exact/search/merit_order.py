@@ -150,7 +150,9 @@ def _dispatched(problem: Problem, on: Flags) -> Solution | None:
     """Each period in turn, cheapest first. None if some period cannot balance."""
     fleet, system, count = problem.fleet, problem.system, len(on)
     passing_mw = fleet.profile_mw(on)
-    low_mw = np.vstack([fleet.lower_mw * on + passing_mw, system.resource_min_mw])
+    idle_mw = np.clip(0.0, system.resource_min_mw, system.resource_max_mw)
+    least_mw = np.where(system.is_supply[:, np.newaxis], system.resource_min_mw, idle_mw)
+    low_mw = np.vstack([fleet.lower_mw * on + passing_mw, least_mw])
     high_mw = np.vstack([_ceilings_mw(fleet, on) + passing_mw, system.resource_max_mw])
     high_mw[count:][~system.is_supply] = low_mw[count:][~system.is_supply]
     order = np.argsort(np.vstack([_full_load_prices(fleet), system.resource_price]), 0, "stable")

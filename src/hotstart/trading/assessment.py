@@ -1,35 +1,33 @@
-"""What a commitment is worth: its cost in each scenario, beside two other ways to decide."""
+"""What a commitment or a bid is worth in each scenario, beside two other ways to decide."""
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from hotstart.checker import check
 from hotstart.formats.atomic import PathLike
-from hotstart.formats.json_text import parse_json
-from hotstart.formats.result_document import ResultFacts
-from hotstart.methods import registry
-from hotstart.model import BareResult, Case, Flags, InputError
-from hotstart.model.errors import SolverFailure
+from hotstart.model import BareResult, Case, Flags, Floats, InputError, by_period
 from hotstart.model.holding import with_statuses
 from hotstart.model.joining import mean_case
 from hotstart.problem.fleet import availability_of
 from hotstart.problem.scenarios import shared_statuses, with_rest
 from hotstart.report import worth
-from hotstart.report.worth import FORESIGHT, MEAN, OWN, Trial
+from hotstart.report.worth import BIDS, FORESIGHT, MEAN, OWN, Trial
+from hotstart.solving.result import Result
 from hotstart.solving.solve import DEFAULT_GAP, solve
-from hotstart.studies.configurations import Configuration
-from hotstart.studies.definition import MethodEntry
-from hotstart.studies.jobs import Answer, Job
-from hotstart.studies.runner import Venue, answers_to
-from hotstart.studies.variants import Variant
+from hotstart.trading.batch import Batch
+from hotstart.trading.bidding import Bids, holds_bids
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# To miss a MWh costs so many usual prices, which is more than any start that would avoid it.
+_PENALTY_FACTOR = 1_000
+_MISSED_MW = 1e-3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +55,7 @@ class Assessment:
         return worth.findings(self.case, self.trials)
 
     def write(self, path: PathLike) -> None:
-        """Save as .html, .xlsx or .csv, by the path's ending."""
+        """Save as .html, .xlsx, .csv or .json, by the path's ending."""
         worth.write_worth(self.case, self.trials, path)
 
     def __repr__(self) -> str:
@@ -65,7 +63,7 @@ class Assessment:
 
 
 def assess(
-    result: BareResult,
+    result: BareResult | Bids,
     on: Case | None = None,
     *,
     gap: float | str = DEFAULT_GAP,
@@ -74,42 +72,70 @@ def assess(
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Assessment:
-    """Try a result's commitment in the scenarios of `on`, or else in its own. Beside it go the
-    commitment to the mean forecast, and perfect foresight.
+    """Try a result's commitment in the scenarios of `on`, or else in its own. Bids are cleared at
+    each scenario's prices, and then delivered as well as can be. Beside either go the plan for the
+    mean forecast, and perfect foresight.
 
     `gap` and `time_limit` apply to each solve, and `workers` and `scheduler` are as for `study`.
     `progress` is told how many solves are done, and of how many.
     """
+    offers, result = (result, result.result) if isinstance(result, Bids) else (None, result)
     if not isinstance(result, BareResult) or not isinstance(on, Case | None):
         raise InputError("assess takes a Result, and then a Case with other scenarios if you like")
     if result.schedule is None:
         raise InputError(f"the result is {result.status}, and has no commitment to try")
-    venue, case = Venue(workers=workers, scheduler=scheduler), on or result.case
-    if not case.scenarios:
+    if offers is None and holds_bids(result):
+        if "blocks" in result.options:
+            raise InputError("this result lacks its blocks; pass the Bids, from bids or read_bids")
+        offers = Bids(cast(Result, result))
+    venue = {"workers": workers, "scheduler": scheduler, "progress": progress}
+    batch = Batch(gap=gap, time_limit=time_limit, seed=result.seed, **venue)  # type: ignore[arg-type]
+    if not (case := on or result.case).scenarios:
         raise InputError("there are no scenarios to try the commitment in; give a case with some")
-    plans = {OWN: _plan_of(result, case)}
+    plans, days = {OWN: _plan_of(result, case)}, case.scenario_cases
+    sales_mw = {BIDS: [offers.cleared_mw(day.market_price) for day in days]} if offers else {}
+    if sales_mw and (case.objective != "profit" or not case.has_one_price):
+        raise InputError("bids clear at one price; give a profit case with no buy_price or markets")
     if result.case.scenarios:
-        usual = solve(mean_case(result.case), gap=gap, time_limit=time_limit)
+        usual = solve(mean_case(result.case).replace(lot_mw=None), gap=gap, time_limit=time_limit)
         if usual.interrupted:
             raise KeyboardInterrupt
-        plans |= {MEAN: _plan_of(usual, case)} if usual.schedule else {}
-    cases = {
-        way: [_held(each, *plan) for each in case.scenario_cases] for way, plan in plans.items()
-    }
-    options = {"gap": gap, "time_limit": time_limit, "threads": 1, "seed": result.seed}
-    auto = Configuration("auto", {}, registry.method("auto"), MethodEntry(name="auto"))
-    jobs = {
-        way: [Job(Variant(way, each), auto, options) for each in own]
-        for way, own in (cases | {FORESIGHT: list(case.scenario_cases)}).items()
-    }
-    distinct = {job.key: job for own in jobs.values() for job in own}
-    found: dict[str, Trial] = {}
-    with contextlib.closing(answers_to(list(distinct.values()), venue)) as answers:
-        for job, answer in answers:
-            found[job.key] = _trial(answer)
-            if progress is not None:
-                progress(len(found), len(distinct))
-    return Assessment(case, {way: [found[job.key] for job in own] for way, own in jobs.items()})
+        if usual.schedule and sales_mw:
+            traded_mw = check(usual.case, usual.schedule).ledger.traded_mw
+            sales_mw[MEAN] = [traded_mw.sum(axis=0)] * len(days)
+        elif usual.schedule:
+            plans[MEAN] = _plan_of(usual, case)
+    if sales_mw:
+        days = tuple(day.replace(lot_mw=None) for day in days)
+        cases = {way: list(map(_delivering, days, own)) for way, own in sales_mw.items()}
+    else:
+        cases = {way: [_held(day, *plan) for day in days] for way, plan in plans.items()}
+    cases[FORESIGHT] = list(days)
+    found = iter(batch.solve([each for own in cases.values() for each in own]))
+    trials = {way: [next(found) for _ in days] for way in cases}
+    for way, own in sales_mw.items():
+        trials[way] = list(map(_settled, days, own, trials[way]))
+    return Assessment(case, trials)
+
+
+def _delivering(day: Case, sold_mw: Floats) -> Case:
+    """With what was cleared as a position, from which it departs only where it must."""
+    penalty = _PENALTY_FACTOR * max(float(np.abs(day.market_price).mean()), 1.0)
+    position_mw = by_period(day.position_mw, day.period_count) + sold_mw
+    return day.replace(position_mw=position_mw, price=-penalty, buy_price=penalty)
+
+
+def _settled(day: Case, sold_mw: Floats, trial: Trial) -> Trial:
+    """At the day's own prices, at which any difference is traded too."""
+    if trial.schedule is None or trial.objective is None:
+        return trial
+    verdict = check(day, trial.schedule)
+    missed_mw = np.abs(verdict.ledger.traded_mw.sum(axis=0) - sold_mw)
+    return trial._replace(
+        objective=verdict.objective,
+        bound=None if trial.bound is None else verdict.objective + trial.bound - trial.objective,
+        undelivered_mwh=float((missed_mw * (missed_mw > _MISSED_MW)) @ day.counted_h),
+    )
 
 
 def _plan_of(result: BareResult, case: Case) -> tuple[Flags, Flags]:
@@ -143,11 +169,3 @@ def _held(case: Case, on: Flags, binds: Flags) -> Case:
     trips = availability_of(case.units, case.period_count)[3] & on
     units = [u.replace(min_up_h=0.0) if own.any() else u for u, own in zip(case.units, trips)]
     return with_statuses(case.replace(units=units), on, binds & ~with_rest(case, trips))
-
-
-def _trial(answer: Answer) -> Trial:
-    if answer.result is None:
-        raise SolverFailure(f"a solve failed: {answer.failure}")
-    facts = ResultFacts(**parse_json(answer.result))
-    is_short = bool(facts.costs and facts.costs.unserved > 0)
-    return Trial(facts.status, facts.objective, facts.bound, is_short)

@@ -1,0 +1,1 @@
+"""Bids, and what a plan, a bid or a plant is worth over many scenarios."""
