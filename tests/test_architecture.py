@@ -18,6 +18,7 @@ LAYERS = [
     "rolling",
     "studies",
     "trading",
+    "browser",
     "cli",
     "__main__",
 ]

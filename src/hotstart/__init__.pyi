@@ -1,5 +1,6 @@
 # The public names, for type checkers and for the lazy loader alike.
 
+from .browser import app as app
 from .checker import check as check
 from .formats import Inspection as Inspection
 from .formats import inspect as inspect

@@ -51,7 +51,11 @@ _WORDS = (
     ),
     (r"hotstart solve( CASE)? --out FILE\.json", 'result.write("FILE.json")', r"\g<0>"),
     (r"with inspect --save", "with inspect(...).save()", r"\g<0>"),
-    (r"hotstart inspect, and --save it again", "hotstart.inspect, and save it again", r"\g<0>"),
+    (
+        r"hotstart inspect, and --save it again",
+        "hotstart.inspect, and save it again",
+        "care, and accept it again",
+    ),
 )
 
 # One for the whole process, since a solve warns from threads of its own.

@@ -12,6 +12,7 @@ from hotstart.audience import speaking_to
 from hotstart.cli import (
     assess,
     bids,
+    browser,
     check,
     compare,
     compile,
@@ -32,7 +33,7 @@ from hotstart.cli.terminal import Exit, say, show_warning
 from hotstart.version import __version__
 
 app = typer.Typer(
-    help="Decide which power plants run, when and how hard. Begin with: hotstart new fleet.xlsx",
+    help="Decide which power plants run, when and how hard. Begin with: hotstart app",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -40,6 +41,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    browser.app,
     new.new,
     inspect.inspect,
     solve.solve,

@@ -31,7 +31,7 @@ from hotstart.formats.pglib import case_from_pglib, is_pglib
 from hotstart.formats.pypsa import case_from_saved_network, is_saved_network
 from hotstart.formats.result_document import case_of_result, is_result
 from hotstart.formats.rts_gmlc import case_from_rts_gmlc, source_folder
-from hotstart.formats.saved_reading import SavedReading, Where
+from hotstart.formats.saved_reading import SavedReading, Where, file_for
 from hotstart.formats.source import as_path, blaming, decode, read_bytes
 from hotstart.formats.tables.gathering import (
     folder_grids,
@@ -113,6 +113,9 @@ def is_part_of(source: PathLike, output: PathLike) -> bool:
     """Whether writing there would change what is read. Files are compared, and not their names."""
     origin, target = as_path(source), Path(os.path.realpath(as_path(output)))
     with suppress(OSError, ValueError, InputError):
+        further = (file_for(origin).parent / name for name in SavedReading.beside(origin).files)
+        if target.exists() and any(each.exists() and each.samefile(target) for each in further):
+            return True
         if not origin.is_dir():
             return origin.samefile(target)
         if target.parent.samefile(origin) and table_read_as(target.name):

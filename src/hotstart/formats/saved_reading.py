@@ -1,8 +1,8 @@
 """How a case is to be read: the user's options, and the decisions that `inspect --save` keeps."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path, PureWindowsPath
 from typing import Any, Literal, Self
 
 from pydantic import Field
@@ -11,7 +11,7 @@ from hotstart.formats.atomic import write_atomically
 from hotstart.formats.building import check_version
 from hotstart.formats.limits import FORMAT_VERSION
 from hotstart.formats.source import blaming, decode, read_bytes
-from hotstart.model import InputError, Record
+from hotstart.model import Fault, InputError, Record
 
 READING_FILE = "reading.toml"
 IGNORED = "ignore"
@@ -33,14 +33,22 @@ class SavedTable(Record):
 
 
 class SavedReading(Record):
-    """`accepted` are the warnings that the user has seen, which are only notes from then on."""
+    """`accepted` are the warnings that the user has seen, which are only notes from then on.
+    `files` has further files to read, from this file's own folder down, and the table that each is.
+    """
 
     format_version: int = FORMAT_VERSION
     accepted: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     where: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     columns: dict[str, str] = Field(default_factory=dict)
+    files: dict[str, str] = Field(default_factory=dict)
     tables: dict[str, SavedTable] = Field(default_factory=dict)
+
+    def _contradictions(self) -> Iterator[Fault]:
+        for name in self.files:
+            if (path := PureWindowsPath(name)).anchor or ".." in path.parts:
+                yield Fault(f"{name} lies outside the case's folder; move it there", ("files",))
 
     @classmethod
     def beside(cls, case: Path) -> Self:

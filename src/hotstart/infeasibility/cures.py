@@ -65,13 +65,13 @@ def tested_cures(case: Case, run: Run) -> list[str]:
 
 def forced_cure(case: Case, run: Run) -> str | None:
     """For an infeasible case that would have a schedule if some planned outages were forced."""
-    planned = [row for row, unit in enumerate(case.units) if _as_forced(unit) != unit]
+    planned = [row for row, unit in enumerate(case.units) if as_forced(unit) != unit]
     if case.scenarios or not planned:
         return None
     free = without_costs(case)
 
     def suffices(rows: list[int]) -> bool:
-        units = [_as_forced(unit) if row in rows else unit for row, unit in enumerate(free.units)]
+        units = [as_forced(unit) if row in rows else unit for row, unit in enumerate(free.units)]
         trial = free.replace(units=units)
         return not run.should_stop() and not quick_reason(trial) and _has_schedule(trial, run)
 
@@ -85,7 +85,7 @@ def forced_cure(case: Case, run: Run) -> str | None:
     )
 
 
-def _as_forced(unit: Unit) -> Unit:
+def as_forced(unit: Unit) -> Unit:
     entries = [
         each.replace(status="forced", p_min_mw=None, p_max_mw=None if each.is_outage else mw)
         if each.status == "off" or (each.status is None and mw is not None)

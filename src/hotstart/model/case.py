@@ -383,12 +383,12 @@ class Case(Record):
         """By period: `price`; or with none, midway between the best prices to sell and to buy."""
         if self.price is not None or not self.all_markets:
             return by_period(self.price, self.period_count)
-        best = [
+        best: list[Any] = [
             sign * (sign * series_table(own, "price", self.period_count)).max(axis=0)
             for sign in (1, -1)
             if (own := [each for each in self.all_markets if each.sign == sign])
         ]
-        return np.asarray((best[0] + best[-1]) / 2, dtype=np.float64)
+        return (best[0] + best[-1]) / 2
 
     @property
     def co2_t_per_mwh(self) -> Floats:
@@ -412,7 +412,7 @@ class Case(Record):
         if not limit.of and limit.quantity in ("energy_mwh", "output_mw"):
             weights *= self.has_power
         if not limit.of and limit.quantity in ("charge_mwh", "discharge_mwh"):
-            return 1.0 * self.has_power[len(self.plants) - len(self.storage) :]
+            return self.has_power[len(self.plants) - len(self.storage) :].astype(float)
         return np.ones_like(weights) if limit.quantity == "co2_t" and not limit.of else weights
 
     def second_fuel_weights_of(self, limit: Limit) -> Floats:

@@ -21,6 +21,7 @@ from hotstart.report.differences import (
     totals_of,
 )
 from hotstart.report.output import Outputs
+from hotstart.report.review import Review
 from hotstart.report.text import amount
 
 if TYPE_CHECKING:
@@ -29,6 +30,15 @@ if TYPE_CHECKING:
 
 def compare(*results: BareResult, names: Sequence[str] | None = None) -> Comparison:
     """What changes from the first result to each of the others, and what it costs."""
+    return compared(results, names)
+
+
+def compared(
+    results: Sequence[BareResult],
+    names: Sequence[str] | None,
+    reviews: Sequence[Review | None] | None = None,
+) -> Comparison:
+    """`reviews` spares pricing the results again."""
     if len(results) < 2 or not all(isinstance(result, BareResult) for result in results):
         raise InputError("compare takes two or more results, from solve or read_result")
     if names is None:
@@ -43,16 +53,16 @@ def compare(*results: BareResult, names: Sequence[str] | None = None) -> Compari
         raise InputError(f"the results are in {' and '.join(codes)}; choose results in one of them")
     if results[0].schedule is None:
         raise InputError(f"{names[0]} is {results[0].status}; put one with a schedule first")
-    return Comparison(dict(zip(names, results)))
+    reviews = reviews or [Outputs(result).priced() for result in results]
+    return Comparison(dict(zip(names, results)), dict(zip(names, reviews)))
 
 
 class Comparison:
     """`findings` says in words how each differs from the first; `totals` and `moves` are frames."""
 
-    def __init__(self, results: dict[str, BareResult]) -> None:
+    def __init__(self, results: dict[str, BareResult], found: dict[str, Review | None]) -> None:
         self.results = results
         self.base_name = next(iter(results))
-        found = {name: Outputs(result).priced() for name, result in results.items()}
         self.reviews = {name: review for name, review in found.items() if review is not None}
         self.base = self.reviews[self.base_name]
         self.others = {name: r for name, r in self.reviews.items() if name != self.base_name}

@@ -72,7 +72,8 @@ def comparison_json(comparison: Comparison) -> str:
 def write_comparison(comparison: Comparison, path: PathLike) -> None:
     check_result_path(path, ENDINGS)
     is_page = Path(path).suffix.lower() == ".html"
-    write_atomically(path, _page(comparison) if is_page else _workbook(comparison))
+    page = render("comparison.html", **comparison_values(comparison)) if is_page else None
+    write_atomically(path, page or _workbook(comparison))
 
 
 def _changes(row: list[float | None]) -> list[float | None]:
@@ -134,22 +135,21 @@ def move_cells(comparison: Comparison) -> list[list[Cell]]:
     return rows
 
 
-def _page(comparison: Comparison) -> str:
+def comparison_values(comparison: Comparison) -> dict[str, Any]:
     money, *others = _total_tables(comparison)
     if len(comparison.others) > 1:
         money = money._replace(caption="Columns after the first show the change from it.")
     charts = [chart for chart in _charts(comparison) if chart.traces]
     moves = map(shortened, _move_tables(comparison))
-    return render(
-        "comparison.html",
-        title=f"Compared with {comparison.base_name}",
-        dates=comparison.dates,
-        alarms=comparison.alarms,
-        findings=comparison.findings,
-        warnings=comparison.warnings,
-        parts=[money, *charts[:1], *moves, *charts[1:], *others],
-        charts=bool(charts),
-    )
+    return {
+        "title": f"Compared with {comparison.base_name}",
+        "dates": comparison.dates,
+        "alarms": comparison.alarms,
+        "findings": comparison.findings,
+        "warnings": comparison.warnings,
+        "parts": [money, *charts[:1], *moves, *charts[1:], *others],
+        "charts": bool(charts),
+    }
 
 
 def _charts(comparison: Comparison) -> Iterator[Figure]:

@@ -44,10 +44,15 @@ def headline_values(result: BareResult, review: Review | None) -> dict[str, Any]
 def result_page(
     result: BareResult, review: Review | None, first: Sequence[Figure | Sheet] = ()
 ) -> str:
+    return render("result.html", **page_values(result, review, first))
+
+
+def page_values(
+    result: BareResult, review: Review | None, first: Sequence[Figure | Sheet] = ()
+) -> dict[str, Any]:
     charts = figures_of(review) if review else {}
     plot = charts.pop("proof", None)
-    return render(
-        "result.html",
+    return dict(
         parts=[*first, *_parts(review, charts)] if review else [],
         plot=plot,
         reading=reading_sheets(result.case.decisions),

@@ -62,12 +62,15 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def _plotly_script() -> Markup:
-    """Read straight from the package, whose import takes longer than the whole page."""
+def plotly_file() -> Path:
+    """Found without importing the package, which takes longer than a whole page."""
     spec = find_spec("plotly")
     assert spec is not None and spec.origin is not None
-    script = Path(spec.origin).parent / "package_data" / "plotly.min.js"
-    return Markup(script.read_text(encoding="utf-8"))
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+
+
+def _plotly_script() -> Markup:
+    return Markup(plotly_file().read_text(encoding="utf-8"))
 
 
 @functools.cache

@@ -11,6 +11,7 @@ import numpy as np
 from hotstart.formats.part import Part, Time
 from hotstart.formats.tables.headers import Names
 from hotstart.model import Case, InputError, by_period
+from hotstart.model.holding import with_statuses
 from hotstart.model.joining import in_each_scenario
 from hotstart.model.references import some_of
 from hotstart.model.reserve import PROVIDER_TABLES
@@ -39,6 +40,8 @@ def what_if(
     co2_price: Change | None = None,
     outage: Outage | list[Outage] | None = None,
     trip: Outage | list[Outage] | None = None,
+    on: Outage | list[Outage] | None = None,
+    off: Outage | list[Outage] | None = None,
 ) -> Case:
     """A copy of the case with these changes.
 
@@ -46,11 +49,13 @@ def what_if(
     `price` moves `buy_price` and the markets too.
     `fuel_price` is one change for every fuel, or changes by fuel. An outage is the name of a plant
     or a group, or (name, start, stop) with times as for `read`. A trip is an outage that is forced.
+    `on` and `off` are written like outages, and pin a unit's status.
     """
     if not isinstance(case, Case):
         raise InputError("what_if takes a Case; a result has one as .case")
     if case.scenarios:
         changes: dict[str, Any] = {"demand": demand, "price": price, "fuel_price": fuel_price}
+        changes |= {"on": on, "off": off}
         return in_each_scenario(
             case, partial(what_if, **changes, co2_price=co2_price, outage=outage, trip=trip)
         )
@@ -72,10 +77,11 @@ def what_if(
         by_fuel = fuel_price if isinstance(fuel_price, Mapping) else {"": fuel_price}
         for name, change in by_fuel.items():
             case = _with_fuel_price(case, name, _step("a fuel's price", change))
-    for status, given in (("off", outage), ("forced", trip)):
+    for status, given in (("off", outage), ("forced", trip), ("on", on), ("stopped", off)):
         for each in given if isinstance(given, list) else [given] if given else []:
             whom, start, stop = (each, None, None) if isinstance(each, str) else each
-            case = _with_outage(case, whom, Part(start, stop), status)
+            apply = _with_outage if status in ("off", "forced") else _with_pin
+            case = apply(case, whom, Part(start, stop), status)
     return case
 
 
@@ -125,6 +131,13 @@ def _with_fuel_price(case: Case, name: str, step: _Step) -> Case:
             for unit in case.units
         ],
     )
+
+
+def _with_pin(case: Case, name: str, part: Part, status: str) -> Case:
+    names = [unit.name for unit in case.units]
+    binds = np.zeros((len(names), case.period_count), dtype=bool)
+    binds[names.index(_found("unit", name, names)), part.touched_in(case)] = True
+    return with_statuses(case, binds & (status == "on"), binds)
 
 
 def _with_outage(case: Case, name: str, part: Part, status: str) -> Case:

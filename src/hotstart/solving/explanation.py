@@ -1,7 +1,7 @@
 """Why a unit runs or stands at some time, and what the opposite would cost."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
@@ -71,10 +71,8 @@ def why(
     require_plain(result.case, "why", "pick one with --scenario, or result.scenario(name)")
     if (review := Outputs(result).priced()) is None:
         raise InputError(f"the result is {result.status}, and has no schedule: {result.reason}")
-    case, reasons, row = result.case, review.reasons, _unit_row(result.case, name)
-    period = _telling_period(reasons, row) if at is None else period_at(case, at)
-    spell, is_on = reasons.spell_at(row, period), bool(review.schedule.on[row, period])
-    margin, lines = (_running if is_on else _standing)(reasons, spell, period)
+    found = explained(review, name, at)
+    row, period = _unit_row(result.case, name), found.period - 1
     opposite, cost, consequences = None, None, ["It is out then, so there is nothing to try."]
     if not review.units.out[row, period]:
         other = _with_opposite(review, row, period)
@@ -85,9 +83,17 @@ def why(
         consequences = list(_consequences(review, opposite, row, period))
         if opposite.objective is not None:
             cost = (opposite.objective - review.verdict.objective) * (-1 if review.is_trade else 1)
-    headline = _headline(review, spell, period)
-    figures = margin, cost, tuple(consequences), opposite
-    return Explanation(case.units[row].name, period + 1, is_on, headline, tuple(lines), *figures)
+    return replace(found, opposite_cost=cost, consequences=tuple(consequences), opposite=opposite)
+
+
+def explained(review: Review, name: str, at: Time) -> Explanation:
+    """As far as a priced schedule tells, with nothing solved again."""
+    case, reasons, row = review.case, review.reasons, _unit_row(review.case, name)
+    period = _telling_period(reasons, row) if at is None else period_at(case, at)
+    spell, is_on = reasons.spell_at(row, period), bool(review.schedule.on[row, period])
+    margin, lines = (_running if is_on else _standing)(reasons, spell, period)
+    said = _headline(review, spell, period), tuple(lines)
+    return Explanation(case.units[row].name, period + 1, is_on, *said, margin, None, (), None)
 
 
 def _unit_row(case: Case, name: str) -> int:

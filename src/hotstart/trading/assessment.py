@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from hotstart.checker import check
 from hotstart.formats.atomic import PathLike
-from hotstart.model import BareResult, Case, Flags, Floats, InputError, by_period
+from hotstart.model import BareResult, Case, Flags, Floats, InputError, Market, by_period
 from hotstart.model.holding import with_statuses
 from hotstart.model.joining import mean_case
 from hotstart.problem.fleet import availability_of
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 # To miss a MWh costs so many usual prices, which is more than any start that would avoid it.
 _PENALTY_FACTOR = 1_000
 _MISSED_MW = 1e-3
+_SIDES: dict[Any, int] = {"sell": -1, "buy": 1}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,7 +123,15 @@ def _delivering(day: Case, sold_mw: Floats) -> Case:
     """With what was cleared as a position, from which it departs only where it must."""
     penalty = _PENALTY_FACTOR * max(float(np.abs(day.market_price).mean()), 1.0)
     position_mw = by_period(day.position_mw, day.period_count) + sold_mw
-    return day.replace(position_mw=position_mw, price=-penalty, buy_price=penalty)
+    # The first two take up the rounding of what was cleared.
+    markets = [
+        *(
+            Market(name=f"{x} dust", side=x, price=day.price or 0, max_mw=_MISSED_MW / 10)
+            for x in _SIDES
+        ),
+        *(Market(name=side, side=side, price=penalty * sign) for side, sign in _SIDES.items()),
+    ]
+    return day.replace(position_mw=position_mw, price=None, markets=markets)
 
 
 def _settled(day: Case, sold_mw: Floats, trial: Trial) -> Trial:

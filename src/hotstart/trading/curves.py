@@ -58,7 +58,7 @@ def _points(
     for band in reversed(below):
         yield band.price, (mw := mw + band.mw)
     for own, dearer in zip_longest(order, order[1:]):
-        yield prices[own], (mw := sold_mw[own])
+        yield float(prices[own]), (mw := float(sold_mw[own]))
         next_price, next_mw = (
             (np.inf, np.inf) if dearer is None else (prices[dearer], sold_mw[dearer])
         )

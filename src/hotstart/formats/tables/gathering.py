@@ -83,7 +83,27 @@ def folder_grids(folder: Path, instructions: Instructions) -> dict[str, Grid]:
         if (parts := _TABLE_FILE.fullmatch(path.name))
         and (table_named(path.name) or _may_be_meant(parts))
     ]
+    candidates = _with_further_files(candidates, folder, instructions)
     return _one_of_each(candidates, str(folder), "{}.csv", instructions)
+
+
+def _with_further_files(
+    candidates: list[Candidate], folder: Path, instructions: Instructions
+) -> list[Candidate]:
+    """Each file that the saved reading names takes the place of the case's own table."""
+    further: list[Candidate] = []
+    for name, table in instructions.saved.files.items():
+        if not _own_name(table):
+            cure = f"call it one of {', '.join(LAYOUTS)}"
+            raise InputError(Fault(f"{table} is no table; {cure}", file=READING_FILE))
+        further.append((table, str(folder / name), partial(grid_from_file, folder / name)))
+    tables, kept = {_own_name(table) for table, _, _ in further}, []
+    for title, file, read in candidates:
+        if (meant := _own_name(title) or _other_name(title)) not in tables:
+            kept.append((title, file, read))
+        elif all(file != own for _, own, _ in further):
+            note(Fault(f"was left out, since another file is the table {meant}", file=file))
+    return [*(each for each in kept if all(each[1] != own for _, own, _ in further)), *further]
 
 
 def _may_be_meant(parts: re.Match[str]) -> bool:
@@ -96,11 +116,17 @@ def _may_be_meant(parts: re.Match[str]) -> bool:
 
 
 def workbook_grids(content: bytes, file: str, instructions: Instructions) -> dict[str, Grid]:
-    return named_grids(grids_from_workbook(content, file), file, "a sheet {}", instructions)
+    return named_grids(
+        grids_from_workbook(content, file), file, "a sheet {}", instructions, Path(file).parent
+    )
 
 
 def named_grids(
-    grids: dict[str, Grid], source: str, naming: str, instructions: Instructions
+    grids: dict[str, Grid],
+    source: str,
+    naming: str,
+    instructions: Instructions,
+    folder: Path | None = None,
 ) -> dict[str, Grid]:
     """From grids by their titles to grids by the tables that they are."""
     candidates: list[Candidate] = [
@@ -108,7 +134,15 @@ def named_grids(
         for title, grid in grids.items()
         if squeezed(title) != GUIDE_SHEET and (_own_name(title) or not grid.is_empty)
     ]
+    if folder is not None:
+        candidates = _with_further_files(candidates, folder, instructions)
     return _one_of_each(candidates, source, naming, instructions)
+
+
+def table_suggested_by(title: str) -> str | None:
+    """By any word of a file's name, as in "outages 13 January"."""
+    words = [title, *re.findall(r"[^\W\d_]+", title)]
+    return next(filter(None, (_own_name(word) or _other_name(word) for word in words)), None)
 
 
 def _other_name(title: str) -> str | None:
