@@ -98,7 +98,7 @@ def city_row(seed, cap_seconds):
     options = {"mip_rel_gap": GAP, "time_limit": cap_seconds, "output_flag": False}
     _, condition = network.optimize(solver_options=options, include_objective_constant=False)
     seconds = f"{'' if condition == 'optimal' else '≥ '}{time.perf_counter() - began:.1f}"
-    return [seed, text, seconds, f"{result.objective:,.0f}", f"{-network.objective:,.0f}"]
+    return [str(seed), text, seconds, f"{result.objective:,.0f}", f"{-network.objective:,.0f}"]
 
 
 if __name__ == "__main__":

@@ -279,6 +279,8 @@ RIVER["reservoirs"] = [
 ]
 BURNER = alone({"name": "U", "heat_rate": 10, "fuel_price": 3, "second_fuel": "oil"}, demand_mw=50)
 BURNER["fuels"] = [{"name": "oil", "price": 1}]
+TRADER = alone({"name": "U"}, objective="profit", price=[20])
+STEPPED = TRADER | {"reserves": [{"name": "up", "price": 5, "step_mw": 10}]}
 OF_KINDS = [
     (RISING, [[0, 1]], [[40, 50]], {}, None),
     (RISING, [[0, 1]], [[0, 50]], {}, "output_while_off"),
@@ -292,12 +294,18 @@ OF_KINDS = [
     (RIVER, [[1]], [[50]], {}, "volume"),
     (RIVER, [[1]], [[5]], {}, "release"),
     (BURNER, [[1]], [[50]], {"second_fuel": [[600]]}, "second_fuel"),
+    (TRADER | {"export_max_mw": 50}, [[1]], [[50]], {}, None),
+    (TRADER | {"export_max_mw": 49}, [[1]], [[50]], {}, "connection"),
+    (TRADER | {"lot_mw": 20}, [[1]], [[50]], {}, "lot"),
+    (TRADER | {"lot_mw": 20, "position_mw": 10}, [[1]], [[50]], {}, None),
+    (STEPPED, [[1]], [[50]], {"sold_mw": [[40]]}, None),
+    (STEPPED, [[1]], [[50]], {"sold_mw": [[35]]}, "reserve_sale"),
 ]
 
 
 @pytest.mark.filterwarnings("ignore::hotstart.InputWarning")
 @pytest.mark.parametrize(("fields", "on", "output_mw", "tables", "rule"), OF_KINDS)
-def test_a_rule_of_a_kind_of_plant_is_named(fields, on, output_mw, tables, rule):
+def test_a_rule_of_a_kind_of_plant_or_of_trade_is_named(fields, on, output_mw, tables, rule):
     case = Case(**fields)
     verdict = check(case, Schedule.of(case, on, output_mw, **tables))
     assert {each.rule for each in verdict.violations} - {"balance"} == {rule} - {None}

@@ -294,3 +294,32 @@ NEWEST["kinds"] = Case(
         {"name": "Weir", "volume_max_hm3": 0, "arriving_m3s": [1, 0, 0]},
     ],
 )
+
+_DESK = Case(
+    name="desk",
+    objective="profit",
+    periods=[f"2027-01-13 {hour:02}:00" for hour in range(2, 6)],
+    price=[40, 95, 70, 20],
+    buy_price=[42, 97, 72, 22],
+    position_mw=[0, 10, 10, -5],
+    export_max_mw=[30, 30, 25, 25],
+    import_max_mw=20,
+    export_fee=0.5,
+    import_fee=[3, 3, 4, 4],
+    lot_mw=0.5,
+    markets=[{"name": "intraday", "side": "sell", "price": [35, 96, 60, 10], "max_mw": 5}],
+    resources=[{"name": "Solar", "p_max_mw": [0, 12, 18, 4]}],
+    storage=[
+        {"name": "Cell", "energy_max_mwh": 40, "initial_mwh": 20, "max_cycles_per_day": 1.5}
+        | {"charge_max_mw": 20, "discharge_max_mw": 20}
+    ],
+    reserves=[
+        {"name": "FCR", "direction": "both", "price": 9, "block_h": 2, "step_mw": 1, "of": "Cell"},
+        {"name": "aFRR", "price": 4, "called_share": 0.1, "called_price": [60, 120, 90, 50]}
+        | {"block_h": 4, "initial_mw": 2, "of": "Cell"},
+    ],
+    limits=[{"name": "wear", "quantity": "charge_mwh", "of": "Cell", "per": "day", "max": 50}],
+)
+NEWEST["desk"] = hotstart.with_scenarios(
+    {"low": _DESK, "high": _DESK.replace(position_mw=[5, 10, 10, 0])}, [0.5, 0.5]
+).replace(foresight=True)

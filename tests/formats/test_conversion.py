@@ -42,7 +42,7 @@ def test_files_of_version_2_still_open(name, ending):
 
 
 @pytest.mark.parametrize("ending", [*ENDINGS, "-result.json"])
-@pytest.mark.parametrize("name", ["grid", "kinds"])
+@pytest.mark.parametrize("name", ["grid", "kinds", "desk"])
 def test_files_of_version_3_still_open(name, ending):
     assert hotstart.read(FORMAT_3 / f"{name}{ending}") == NEWEST[name]
 

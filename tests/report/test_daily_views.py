@@ -55,7 +55,8 @@ def test_a_traders_assets_add_up_to_the_profit(tmp_path):
     found = review(template(tmp_path, "trader"))
     *assets, total = totals.profit_by_asset(found).rows
     profits = {row[0]: float(row[1].replace(",", "")) for row in assets}
-    assert {"Moor wind", "Quarry battery"} <= profits.keys() <= {p.name for p in found.case.plants}
+    named = profits.keys() - {"Position, spreads and fees"}
+    assert {"Moor wind", "Quarry battery"} <= named <= {p.name for p in found.case.plants}
     assert sum(profits.values()) == pytest.approx(found.result.objective, abs=0.05)
     assert total[0] == "Total" and {"dispatch", "position"} <= found.result.figures().keys()
 

@@ -296,3 +296,10 @@ def test_solves_on_several_threads_give_what_they_give_alone():
     with ThreadPoolExecutor(4) as threads:
         together = [each.objective for each in threads.map(hotstart.solve, cases)]
     assert together == [hotstart.solve(each).objective for each in cases]
+
+
+def test_one_forecast_of_the_price_gives_blocks_too():
+    case = Case(objective="profit", price=[30, 90, 95, 80, 20], units=[PLANT])
+    bids = hotstart.bids(case, blocks=2)
+    assert bids.cleared_mw(case.market_price).tolist() == [0, 100, 100, 100, 0]
+    assert bids.result.objective == pytest.approx(100 * (30 + 35 + 20) - 900)

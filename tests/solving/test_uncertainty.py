@@ -191,7 +191,7 @@ def test_bids_rise_with_the_price_where_foresight_would_not():
     free, found = hotstart.solve(case), hotstart.bids(case)
     assert free.objective == (500 + 800) / 2
     assert found.result.objective == found.profit["Expected"] == (500 + 600) / 2
-    assert found.curves.reset_index().to_numpy().tolist() == [[1, 50, 10, 10], [2, 10, 0, 0]]
+    assert found.curves.reset_index().to_numpy().tolist() == [[1, -500, 10, 10], [2, -500, 0, 0]]
     broken = hotstart.check(found.result.case, free.schedule).violations
     assert [(each.rule, each.period, each.amount) for each in broken] == [("offer_curve", 1, 10)]
 

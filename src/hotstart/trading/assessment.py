@@ -143,7 +143,7 @@ def _settled(day: Case, sold_mw: Floats, trial: Trial) -> Trial:
     return trial._replace(
         objective=verdict.objective,
         bound=None if trial.bound is None else verdict.objective + trial.bound - trial.objective,
-        undelivered_mwh=float((missed_mw * (missed_mw > _MISSED_MW)) @ day.counted_h),
+        undelivered_mwh=float(missed_mw @ day.counted_h) * bool(missed_mw.max() > _MISSED_MW),
     )
 
 

@@ -38,7 +38,7 @@ def exclusive_group(
     case: Case, count: int, floor: float, cap: float, batch: Batch
 ) -> tuple[Result, tuple[ProfileBlock, ...]]:
     """The first block is the base: what is traded at any price, and run if no other is accepted."""
-    began, plain = clock.now(), mean_case(case)
+    began, plain = clock.now(), mean_case(case).replace(bidding=False)
     paths = np.array([each.market_price for each in case.scenario_cases or [case]])
     chances = case.probabilities if case.scenarios else np.ones(1)
     if any(key != "price" or x.availability for x in case.scenarios for key in x.series or [""]):

@@ -271,8 +271,10 @@ def _expand(table: Table, index: int, element: Fields) -> None:
     if "initially_on" in element:
         hours = abs(element.get("initial_h") or _LONG_H)
         element["initial_h"] = hours if element.pop("initially_on") else -hours
-    elif element.get("initial_mw", 0) > 0 and not (
-        "initial_h" in element or element.get("must_run")
+    elif (
+        table.layout.name == "units"
+        and element.get("initial_mw", 0) > 0
+        and not ("initial_h" in element or element.get("must_run"))
     ):
         element["initial_h"] = _LONG_H
         table.note("initial_mw", "says which units have long been on")
