@@ -1,6 +1,8 @@
 """Imports point one way."""
 
+import ast
 import re
+from graphlib import TopologicalSorter
 
 from tests.support import ROOT
 
@@ -31,3 +33,22 @@ def test_each_part_imports_only_those_below_it():
         text = path.read_text("utf-8")
         for imported in re.findall(r"^\s*from hotstart(?:\.| import )(\w+)", text, re.M):
             assert imported == part or HEIGHT[imported] < HEIGHT[part], path
+
+
+def test_no_files_import_one_another_in_a_circle():
+    """Imports inside functions, and those for types alone, count too."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    paths = {name.removesuffix(".__init__"): path for name, path in paths.items()}
+    imports = {
+        name: {
+            file if (file := f"{node.module}.{each.name}") in paths else node.module
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for each in node.names
+        }
+        for name, path in paths.items()
+    }
+    assert set(TopologicalSorter(imports).static_order()) >= paths.keys()

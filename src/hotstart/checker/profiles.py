@@ -3,18 +3,13 @@
 A plant with configurations runs up only from off, and runs down only to off.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from hotstart.checker.findings import Findings
-from hotstart.model import Flags, Floats, Rule
+from hotstart.model import Case, Flags, Floats, Rule
 from hotstart.model.profile import Profile
-
-if TYPE_CHECKING:
-    from hotstart.checker.units import UnitAudit
 
 _ROUNDING_MINUTES = 1e-6
 
@@ -31,10 +26,24 @@ class Passage(NamedTuple):
     profile: Profile
 
 
+class Statuses(Protocol):
+    """The tables of a `UnitAudit` that profiles follow, by unit and period."""
+
+    case: Case
+    names: tuple[str, ...]
+    on: Flags
+    was_on: Flags
+    starts: Flags
+    stops: Flags
+    trips: Flags
+    unable: Flags
+    upper_mw: Floats
+
+
 class ProfileAudit:
     """`output_mw` is by unit and period, and `passages` are in order of time for each plant."""
 
-    def __init__(self, units: UnitAudit) -> None:
+    def __init__(self, units: Statuses) -> None:
         self._units, self._case = units, units.case
         self._minutes, self._count = units.case.period_minutes, units.case.period_count
         self.output_mw = np.zeros(units.on.shape)

@@ -13,8 +13,8 @@ from hotstart.checker.resources import table
 from hotstart.checker.sharing import Contest, Needs, share_out
 from hotstart.checker.units import UnitAudit
 from hotstart.model import Case, Floats, Integers, Reserve, Rule, Schedule
-from hotstart.model.limit import block_starts
 from hotstart.model.reserve import Leg, legs_of
+from hotstart.model.spans import block_starts
 
 _NOISE_MW = 1e-7
 # A MW that must be held comes before this many of the dearest that may be paid for instead.

@@ -22,7 +22,7 @@ from hotstart.model import (
     Storage,
     Unit,
 )
-from hotstart.model.consistency import MOST_UNITS
+from hotstart.model.unit import MOST_UNITS
 
 Fields = dict[str, Any]
 

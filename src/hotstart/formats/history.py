@@ -15,7 +15,7 @@ from hotstart.formats.tables.periods import add_series, open_periods
 from hotstart.formats.tables.settings import Settings
 from hotstart.model import Case, Fault, InputError
 from hotstart.model.frames import period_index
-from hotstart.model.scenario import Place, places_in
+from hotstart.model.scenario_cases import Place, places_in
 
 
 def read_history(source: Any, case: Case, title: str, instructions: Instructions) -> pd.DataFrame:

@@ -29,13 +29,13 @@ from hotstart.model import (
     Stage,
     Verdict,
 )
+from hotstart.model.bare_case import elements
 from hotstart.model.case import remember_warnings
-from hotstart.model.consistency import elements
 from hotstart.model.joining import mean_case
-from hotstart.model.market import trading_fields_of
 from hotstart.model.reserve import PROVIDER_TABLES
 from hotstart.model.result import Status
 from hotstart.model.totals import fuel_totals
+from hotstart.model.trade_terms import trading_fields_of
 
 _RESERVE_TABLES = ("required_mw", "short_mw", "sold_mw")
 _LISTS = ("stages", "history", "decisions")  # They are long, so they come last.

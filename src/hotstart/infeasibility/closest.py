@@ -18,7 +18,7 @@ from hotstart.infeasibility.relaxation import (
 from hotstart.infeasibility.wording import Part, by_cause, period_name, when_and_how_much
 from hotstart.methods.run import Run
 from hotstart.model import Case, Floats, Rule, Schedule, Storage, Unit, Violation
-from hotstart.model.consistency import TABLES
+from hotstart.model.bare_case import TABLES
 from hotstart.model.market import TRADING_FIELDS
 from hotstart.problem.network import network_of
 

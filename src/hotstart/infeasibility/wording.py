@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.model import Case, Floats, LimitUse, Rule
-from hotstart.model.market import trading_fields_of
+from hotstart.model.trade_terms import trading_fields_of
 
 _MOST_NAMED = 8
 

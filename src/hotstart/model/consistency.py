@@ -1,73 +1,36 @@
 """Whether the parts of a case agree with one another."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterator
 from itertools import chain, pairwise, repeat
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hotstart.model import kinds, market, references
+from hotstart.model import kinds, references, trade_terms
+from hotstart.model.bare_case import TABLES, BareCase, all_series, elements
 from hotstart.model.calendar import moments_of
 from hotstart.model.clocks import nearest_zone, zone_named
-from hotstart.model.errors import Fault, FieldPath
+from hotstart.model.errors import Fault
 from hotstart.model.network import bridges
 from hotstart.model.record import by_period
 from hotstart.model.unit import MOST_UNITS
-
-if TYPE_CHECKING:
-    from hotstart.model.case import Case
 
 MOST_PERIODS = 600_000  # A year of minutes.
 MOST_ELEMENT_PERIODS = 200_000_000
 MOST_VALVE_POINTS = 10_000
 
-TABLES = (
-    "units",
-    "resources",
-    "storage",
-    "buses",
-    "lines",
-    "fuels",
-    "links",
-    "reserves",
-    "limits",
-    "reservoirs",
-    "markets",
-)
-
 # Real grids lose under a tenth of their output; B per unit on a 100 MVA base is 100 times too big.
 _MOST_LOSS_SHARE = 0.5
 
 
-def elements(case: Case, *tables: str) -> Iterator[tuple[FieldPath, str, Any]]:
-    """The path, the name in words and the record of each element of these tables."""
-    for table in tables:
-        for index, element in enumerate(getattr(case, table)):
-            yield (table, index), f"{element.noun} {element.name}", element
-
-
-def all_series(case: Case) -> Iterator[tuple[FieldPath, str | None, tuple[Any, ...]]]:
-    """Every field that is given period by period."""
-    for field in case.series_fields:
-        if isinstance(series := getattr(case, field), tuple):
-            yield (field,), None, series
-    for path, subject, element in elements(case, *TABLES):
-        for field in element.series_fields:
-            if isinstance(series := getattr(element, field), tuple):
-                yield (*path, field), subject, series
-
-
-def problems(case: Case) -> Iterator[Fault]:
+def problems(case: BareCase) -> Iterator[Fault]:
     if too_large := list(_size_problems(case)):
         yield from too_large
         return
     yield from _name_problems(case)
     yield from (uneven := list(_period_problems(case)))
     yield from _objective_problems(case)
-    yield from () if uneven else market.problems(case)
+    yield from () if uneven else trade_terms.problems(case)
     yield from _availability_problems(case)
     yield from _bus_problems(case)
     yield from _loss_problems(case)
@@ -75,7 +38,7 @@ def problems(case: Case) -> Iterator[Fault]:
     yield from kinds.problems(case)
 
 
-def doubts(case: Case) -> Iterator[Fault]:
+def doubts(case: BareCase) -> Iterator[Fault]:
     """What deserves a warning in a valid case."""
     free = [
         unit.name
@@ -90,7 +53,7 @@ def doubts(case: Case) -> Iterator[Fault]:
     yield from _switching_doubts(case)
     yield from references.doubts(case)
     yield from kinds.doubts(case)
-    yield from market.doubts(case)
+    yield from trade_terms.doubts(case)
     if case.objective == "cost" and case.price is not None:
         yield Fault("a cost case has no use for its price; set objective to profit")
     if case.calendar is None and "period_minutes" not in case.model_fields_set:
@@ -113,7 +76,7 @@ def doubts(case: Case) -> Iterator[Fault]:
             )
 
 
-def _switching_doubts(case: Case) -> Iterator[Fault]:
+def _switching_doubts(case: BareCase) -> Iterator[Fault]:
     """Ramps hold only between periods on. A slow unit cannot cross its range in an hour."""
     hours, lacking = max(case.period_h, 1.0), {}
     for way, field in (("up", "startup_limit_mw"), ("down", "shutdown_limit_mw")):
@@ -134,7 +97,7 @@ def _switching_doubts(case: Case) -> Iterator[Fault]:
         )
 
 
-def _size_problems(case: Case) -> Iterator[Fault]:
+def _size_problems(case: BareCase) -> Iterator[Fault]:
     count = case.period_count
     element_count = sum(len(getattr(case, table)) for table in TABLES)
     if not (case.units or case.resources or case.storage):
@@ -154,7 +117,7 @@ def _size_problems(case: Case) -> Iterator[Fault]:
             yield Fault(message, (*path, "valve_frequency"), subject)
 
 
-def _name_problems(case: Case) -> Iterator[Fault]:
+def _name_problems(case: BareCase) -> Iterator[Fault]:
     # Units, resources and storage share the columns of a schedule, and so their names.
     for tables in (
         *(("units", "resources", "storage"), ("lines", "links")),
@@ -167,7 +130,7 @@ def _name_problems(case: Case) -> Iterator[Fault]:
             seen.add(element.name)
 
 
-def _period_problems(case: Case) -> Iterator[Fault]:
+def _period_problems(case: BareCase) -> Iterator[Fault]:
     count = case.period_count
     for path, subject, series in all_series(case):
         if len(series) != count:
@@ -180,7 +143,7 @@ def _period_problems(case: Case) -> Iterator[Fault]:
         yield Fault("must be above 0; drop a period that does not count", ("weight",))
 
 
-def _objective_problems(case: Case) -> Iterator[Fault]:
+def _objective_problems(case: BareCase) -> Iterator[Fault]:
     if case.objective == "profit":
         if not case.all_markets:
             yield Fault("a profit case needs a price for each period", ("price",))
@@ -204,7 +167,7 @@ def _objective_problems(case: Case) -> Iterator[Fault]:
             yield Fault(message, ("demand_mw", index))
 
 
-def _availability_problems(case: Case) -> Iterator[Fault]:
+def _availability_problems(case: BareCase) -> Iterator[Fault]:
     count = case.period_count
     for path, subject, unit in elements(case, "units"):
         if unit.max_up_h is not None and unit.max_up_h < case.period_h:
@@ -231,7 +194,7 @@ def _availability_problems(case: Case) -> Iterator[Fault]:
                 yield Fault(message, (*path, "availability", index, "status"), subject)
 
 
-def _bus_problems(case: Case) -> Iterator[Fault]:
+def _bus_problems(case: BareCase) -> Iterator[Fault]:
     names, suggestions = {bus.name for bus in case.buses}, repeat(True, 20)
     for path, subject, element in elements(case, "units", "resources", "storage", "lines", "links"):
         for field in ("from_bus", "to_bus") if path[0] in ("lines", "links") else ("bus",):
@@ -261,7 +224,7 @@ def _bus_problems(case: Case) -> Iterator[Fault]:
                 )
 
 
-def _loss_problems(case: Case) -> Iterator[Fault]:
+def _loss_problems(case: BareCase) -> Iterator[Fault]:
     if case.power_buses and (case.losses or case.loss_constant_mw):
         yield Fault(
             "a loss formula stands for the whole network; remove it or the buses", ("losses",)

@@ -2,8 +2,8 @@
 
 from typing import Any, TypeVar
 
+from hotstart.model.bare_case import TABLES
 from hotstart.model.case import Case
-from hotstart.model.consistency import TABLES
 from hotstart.model.joining import in_each_scenario
 from hotstart.model.limit import Limit
 from hotstart.model.record import Record

@@ -7,7 +7,7 @@ import numpy as np
 from hotstart.model.burning import bent_fuel_curves, may_gain_by_burning
 from hotstart.model.case import Case
 from hotstart.model.curves import curve_within_limits, is_convex
-from hotstart.model.market import trading_fields_of
+from hotstart.model.trade_terms import trading_fields_of
 
 
 class Feature(StrEnum):

@@ -3,20 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from hotstart.model.bare_case import TABLES
 from hotstart.model.case import Case, remember_warnings
-from hotstart.model.consistency import TABLES
 from hotstart.model.errors import Fault, InputError, warn
 from hotstart.model.record import Record
-from hotstart.model.scenario import (
-    SCENARIO_SETTINGS,
-    Place,
-    Scenario,
-    doubts,
-    mean_series,
-    places_in,
-    probabilities_of,
-    with_series,
-)
+from hotstart.model.scenario import SCENARIO_SETTINGS, Scenario, mean_series, probabilities_of
+from hotstart.model.scenario_cases import Place, doubts, places_in, with_series
 
 _FREE_TO_DIFFER = ("name", "source", *SCENARIO_SETTINGS, *TABLES)
 

@@ -1,23 +1,18 @@
 """Whether heat, rivers, configurations, profiles and second fuels agree with the rest of a case."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hotstart.model.bare_case import BareCase
 from hotstart.model.errors import Fault, FieldPath
 from hotstart.model.references import some_of
 from hotstart.model.transition import OFF
-
-if TYPE_CHECKING:
-    from hotstart.model.case import Case
-    from hotstart.model.unit import Unit
+from hotstart.model.unit import Unit
 
 
-def problems(case: Case) -> Iterator[Fault]:
+def problems(case: BareCase) -> Iterator[Fault]:
     yield from _heat_problems(case)
     yield from _river_problems(case)
     yield from _configuration_problems(case)
@@ -37,7 +32,7 @@ def problems(case: Case) -> Iterator[Fault]:
         yield Fault("a loss formula cannot go with heat or with profiles; remove it", ("losses",))
 
 
-def doubts(case: Case) -> Iterator[Fault]:
+def doubts(case: BareCase) -> Iterator[Fault]:
     moving = {each.plant for each in case.transitions}
     fed = {unit.reservoir for unit in case.units}
     for fault, names in {
@@ -79,7 +74,7 @@ def doubts(case: Case) -> Iterator[Fault]:
             yield Fault(f"plant {plant} has no transition from {some_of(stuck)}, so it stays there")
 
 
-def _units(case: Case) -> Iterator[tuple[FieldPath, str, Unit]]:
+def _units(case: BareCase) -> Iterator[tuple[FieldPath, str, Unit]]:
     return ((("units", row), f"unit {unit.name}", unit) for row, unit in enumerate(case.units))
 
 
@@ -90,7 +85,7 @@ def _unknown(what: str, name: str, known: Iterable[str], table: str) -> str:
     )
 
 
-def _heat_problems(case: Case) -> Iterator[Fault]:
+def _heat_problems(case: BareCase) -> Iterator[Fault]:
     heated = [bus.name for bus in case.heat_buses]
     for table in ("units", "resources", "storage"):
         for row, plant in enumerate(getattr(case, table)):
@@ -118,7 +113,7 @@ def _heat_problems(case: Case) -> Iterator[Fault]:
         yield Fault(message, ("heat_demand_mw",))
 
 
-def _heat_fault(case: Case, plant: Unit, heated: list[str]) -> tuple[str, str] | None:
+def _heat_fault(case: BareCase, plant: Unit, heated: list[str]) -> tuple[str, str] | None:
     """The field and the message, for a unit, a resource or a store."""
     heat_bus, has_power = getattr(plant, "heat_bus", None), plant.carrier == "power"
     if plant.bus in heated and has_power:
@@ -137,7 +132,7 @@ def _heat_fault(case: Case, plant: Unit, heated: list[str]) -> tuple[str, str] |
     return None
 
 
-def _river_problems(case: Case) -> Iterator[Fault]:
+def _river_problems(case: BareCase) -> Iterator[Fault]:
     below = {each.name: each.downstream for each in case.reservoirs}
     for path, subject, unit in _units(case):
         if unit.reservoir is not None and unit.reservoir not in below:
@@ -155,7 +150,7 @@ def _river_problems(case: Case) -> Iterator[Fault]:
             yield Fault("leads back to this reservoir; water only runs downhill", path, subject)
 
 
-def _configuration_problems(case: Case) -> Iterator[Fault]:
+def _configuration_problems(case: BareCase) -> Iterator[Fault]:
     for plant, rows in case.configurations.items():
         running = [row for row in rows if case.units[row].initially_on]
         for row in running[1:]:

@@ -1,19 +1,17 @@
 """Whom a limit or a reserve is `of`: elements, groups, fuels or buses, each with a weight."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator
 
+from hotstart.model.fuel import Fuel
+from hotstart.model.network import Bus
 from hotstart.model.record import Floats, Name, Number
-
-if TYPE_CHECKING:
-    from hotstart.model.case import Case
+from hotstart.model.unit import Unit
 
 _WEIGHTED = re.compile(
     r"([-+]?\s*(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*[*×]\s*(.+)", re.DOTALL
@@ -61,10 +59,13 @@ class Roster:
     A plant is a group of its configurations.
     """
 
-    def __init__(self, case: Case, tables: Sequence[str]) -> None:
-        self.elements = [element for table in tables for element in getattr(case, table)]
-        self._unit_count = len(case.units) if "units" in tables else 0
-        places = {bus.name: [bus.name, *parts_of(bus.group)] for bus in case.buses}
+    def __init__(
+        self, elements: Sequence[Any], all_buses: Sequence[Bus], all_fuels: Sequence[Fuel]
+    ) -> None:
+        """Any units come first among the elements."""
+        self.elements, units = elements, [each for each in elements if isinstance(each, Unit)]
+        self._unit_count = len(units)
+        places = {bus.name: [bus.name, *parts_of(bus.group)] for bus in all_buses}
         self._meanings: list[dict[str, list[int]]] = [defaultdict(list) for _ in range(4)]
         own, groups, fuels, buses = self._meanings
         for index, element in enumerate(self.elements):
@@ -72,7 +73,7 @@ class Roster:
             plant = getattr(element, "plant", None) or ""
             for group in dict.fromkeys([*parts_of(element.group), *[plant] * bool(plant)]):
                 groups[group].append(index)
-        for index, unit in enumerate(case.units[: self._unit_count]):
+        for index, unit in enumerate(units):
             # A case is first validated with one row for all the units of a count.
             for name in unit.copy_names if unit.count != 1 else ():
                 own[name].append(index)
@@ -82,7 +83,7 @@ class Roster:
                 buses[place].append(index)
         if self._unit_count:
             # These are known even if no unit has them.
-            fuels.update({fuel.name: fuels[fuel.name] for fuel in case.fuels})
+            fuels.update({fuel.name: fuels[fuel.name] for fuel in all_fuels})
             buses.update({name: buses[name] for names in places.values() for name in names})
 
     @property

@@ -1,25 +1,21 @@
 """Whether the fuels, limits and reserves of a case name what it holds, and can be meant."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterable, Iterator
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hotstart.model.bare_case import BareCase
 from hotstart.model.calendar import NO_DAY
 from hotstart.model.errors import Fault, FieldPath
-from hotstart.model.limit import CALENDAR_SPANS, LEVELS, SPAN_H, TABLES_WITH, Limit, moments_in
+from hotstart.model.limit import LEVELS, TABLES_WITH, Limit
 from hotstart.model.reserve import PROVIDER_TABLES, Reserve
 from hotstart.model.resource import Storage
-
-if TYPE_CHECKING:
-    from hotstart.model.case import Case
+from hotstart.model.spans import CALENDAR_SPANS, SPAN_H, moments_in
 
 
-def problems(case: Case) -> Iterator[Fault]:
+def problems(case: BareCase) -> Iterator[Fault]:
     yield from _fuel_problems(case)
     yield from _reserve_problems(case)
     for index, limit in enumerate(case.limits):
@@ -39,7 +35,7 @@ def problems(case: Case) -> Iterator[Fault]:
                 yield Fault(message, path, f"{rule.noun} {rule.name}")
 
 
-def doubts(case: Case) -> Iterator[Fault]:
+def doubts(case: BareCase) -> Iterator[Fault]:
     rates = {fuel.name: fuel.co2_t for fuel in case.fuels}
     for fault, names in {
         "no heat rate is given for {}, so the price and carbon of fuel do not count there": [
@@ -92,7 +88,7 @@ def _nearest(name: str, names: Iterable[str]) -> str:
     return f"did you mean {close[0]}?" if close else ""
 
 
-def _rules(case: Case) -> Iterator[tuple[FieldPath, Limit | Reserve, tuple[str, ...]]]:
+def _rules(case: BareCase) -> Iterator[tuple[FieldPath, Limit | Reserve, tuple[str, ...]]]:
     """Each list of names, with the rule that has it and the tables in which they are looked up."""
     for index, limit in enumerate(case.limits):
         yield ("limits", index, "of"), limit, TABLES_WITH[limit.quantity]
@@ -101,7 +97,7 @@ def _rules(case: Case) -> Iterator[tuple[FieldPath, Limit | Reserve, tuple[str, 
             yield ("reserves", index, field), reserve, PROVIDER_TABLES
 
 
-def _emitters(case: Case) -> list[bool]:
+def _emitters(case: BareCase) -> list[bool]:
     """Of the units, and then the resources."""
     dirty = {fuel.name for fuel in case.fuels if fuel.co2_t}
     units = [
@@ -111,7 +107,7 @@ def _emitters(case: Case) -> list[bool]:
     return units + [bool(resource.co2_t_per_mwh) for resource in case.resources]
 
 
-def _fuel_problems(case: Case) -> Iterator[Fault]:
+def _fuel_problems(case: BareCase) -> Iterator[Fault]:
     prices = {fuel.name: fuel.price for fuel in case.fuels}
     for index, unit in enumerate(case.units):
         if (
@@ -132,7 +128,7 @@ def _fuel_problems(case: Case) -> Iterator[Fault]:
         yield Fault(message, ("units", index, field), f"unit {unit.name}")
 
 
-def _reserve_problems(case: Case) -> Iterator[Fault]:
+def _reserve_problems(case: BareCase) -> Iterator[Fault]:
     by_name = {reserve.name: reserve for reserve in case.reserves}
     for index, reserve in enumerate(case.reserves):
         subject, path = f"reserve {reserve.name}", ("reserves", index)
@@ -164,7 +160,7 @@ def _reserve_problems(case: Case) -> Iterator[Fault]:
             yield Fault(fault, (*path, "counts_towards"), subject)
 
 
-def _span_problems(case: Case, limit: Limit, path: FieldPath) -> Iterator[Fault]:
+def _span_problems(case: BareCase, limit: Limit, path: FieldPath) -> Iterator[Fault]:
     subject, count = f"limit {limit.name}", case.period_count
     for field in ("first_period", "last_period"):
         if (getattr(limit, field) or 0) > count:
@@ -184,7 +180,7 @@ def _span_problems(case: Case, limit: Limit, path: FieldPath) -> Iterator[Fault]
             yield Fault(message, (*path, field, uneven[0].start), subject)
 
 
-def _limit_doubts(case: Case, limit: Limit) -> Iterator[Fault]:
+def _limit_doubts(case: BareCase, limit: Limit) -> Iterator[Fault]:
     if limit.quantity in LEVELS and "per" not in limit.model_fields_set and case.period_count > 1:
         yield Fault(
             f"limit {limit.name} adds up {limit.quantity} times hours over the whole horizon; to "
@@ -210,13 +206,13 @@ def _limit_doubts(case: Case, limit: Limit) -> Iterator[Fault]:
             )
 
 
-def _is_always_met(case: Case, limit: Limit) -> bool:
+def _is_always_met(case: BareCase, limit: Limit) -> bool:
     weights = case.weights_of(limit)
     only_adds = weights.min() >= 0 and not weights[len(case.units) :].any()
     return only_adds and limit.max is None and not np.any(np.greater(limit.min or 0.0, 0))
 
 
-def _cover_doubts(case: Case, reserve: Reserve) -> Iterator[Fault]:
+def _cover_doubts(case: BareCase, reserve: Reserve) -> Iterator[Fault]:
     subject, lost = f"reserve {reserve.name}", case.losses_covered_by(reserve)
     if reserve.covers_largest_unit and not case.covered_by(reserve).any():
         message = (
@@ -234,7 +230,7 @@ def _cover_doubts(case: Case, reserve: Reserve) -> Iterator[Fault]:
         yield Fault(message, subject=subject)
 
 
-def _sale_doubts(case: Case, reserve: Reserve) -> Iterator[Fault]:
+def _sale_doubts(case: BareCase, reserve: Reserve) -> Iterator[Fault]:
     is_helped = any(each.counts_towards == reserve.name for each in case.reserves)
     if reserve.price is None or is_helped:
         return

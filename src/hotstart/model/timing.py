@@ -1,24 +1,19 @@
 """The periods of a case whose series are pandas Series with times."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from hotstart.model.bare_case import TABLES, BareCase, all_series, elements
 from hotstart.model.calendar import moments_of
-from hotstart.model.consistency import TABLES, all_series, elements
 from hotstart.model.errors import Fault, InputError
 from hotstart.model.time_index import Times, times_in, times_of
-
-if TYPE_CHECKING:
-    from hotstart.model.case import Case
 
 _BY_POSITION = "values were matched by their position; reindex one side if that is not meant"
 
 
 def timing_of(
-    fields: Mapping[str, Any], earlier: Case | None = None
+    fields: Mapping[str, Any], earlier: BareCase | None = None
 ) -> tuple[dict[str, Any], list[Fault]]:
     """The settings that the series in `fields` call for, and any doubts about them. `earlier` is
     the case that they are put into; the times of its own elements are in its periods already."""

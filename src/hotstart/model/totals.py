@@ -7,9 +7,9 @@ import numpy as np
 
 from hotstart.model.case import Case
 from hotstart.model.errors import InputError
-from hotstart.model.limit import calendar_numbers
 from hotstart.model.record import Floats, Integers, by_period
 from hotstart.model.schedule import Schedule
+from hotstart.model.spans import calendar_numbers
 from hotstart.model.verdict import Ledger
 
 _NO_NAME = "other"

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from hotstart.model import Case, Floats, by_period
-from hotstart.model.market import delivery_limits_mw
 from hotstart.model.record import series_table
+from hotstart.model.trade_terms import delivery_limits_mw
 
 
 def plant_ranges_mw(case: Case) -> tuple[Floats, Floats]:

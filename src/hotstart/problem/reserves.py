@@ -15,8 +15,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, InputError, Integers, Reserve, by_period
-from hotstart.model.limit import block_starts
 from hotstart.model.reserve import Leg, legs_of
+from hotstart.model.spans import block_starts
 from hotstart.problem.rows import FOOTROOM, ON, OUTPUT, RESERVE
 from hotstart.problem.rules import DOWN, STANDBY, UP, RuleBook, Tier
 from hotstart.problem.system import named_holdings, slack_rows

@@ -6,8 +6,8 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers, Reserve, Schedule, by_period
-from hotstart.model.limit import block_starts
 from hotstart.model.reserve import legs_of
+from hotstart.model.spans import block_starts
 from hotstart.problem.axes import MW, PRICE, By, taken
 from hotstart.problem.blocks import Block, blocks_of
 from hotstart.problem.ranges import plant_ranges_mw, sales_range_mw

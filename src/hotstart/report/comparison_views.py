@@ -16,6 +16,7 @@ from hotstart.formats.result_tables import period_cells
 from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.workbooks import writing
 from hotstart.model.cutting import cut
+from hotstart.report.bare_comparison import BareComparison
 from hotstart.report.differences import MONEY, PRICES, Move
 from hotstart.report.output import check_result_path
 from hotstart.report.page import shortened
@@ -30,12 +31,11 @@ from hotstart.report.workbook import label_axes
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from hotstart.report.comparison import Comparison
 
 ENDINGS = (".html", ".xlsx")
 
 
-def print_comparison(console: Console, comparison: Comparison) -> None:
+def print_comparison(console: Console, comparison: BareComparison) -> None:
     console.print(printable(comparison.dates), soft_wrap=True)
     for lines, style in (
         (comparison.alarms, "bold red"),
@@ -55,12 +55,12 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
             console.print(sheet.caption)
 
 
-def comparison_html(comparison: Comparison) -> str:
+def comparison_html(comparison: BareComparison) -> str:
     lines = [*comparison.alarms, *comparison.findings, *comparison.warnings]
     return render("comparison_notebook.html", lines=lines, sheets=list(_total_tables(comparison)))
 
 
-def comparison_json(comparison: Comparison) -> str:
+def comparison_json(comparison: BareComparison) -> str:
     lines = ("dates", "alarms", "findings", "warnings")
     totals = [
         {"section": section, "item": item, "figures": dict(zip(comparison.reviews, row))}
@@ -69,7 +69,7 @@ def comparison_json(comparison: Comparison) -> str:
     return json_text({key: getattr(comparison, key) for key in lines} | {"totals": totals})
 
 
-def write_comparison(comparison: Comparison, path: PathLike) -> None:
+def write_comparison(comparison: BareComparison, path: PathLike) -> None:
     check_result_path(path, ENDINGS)
     is_page = Path(path).suffix.lower() == ".html"
     page = render("comparison.html", **comparison_values(comparison)) if is_page else None
@@ -80,12 +80,12 @@ def _changes(row: list[float | None]) -> list[float | None]:
     return [None if row[0] is None or each is None else each - row[0] for each in row[1:]]
 
 
-def _change_headers(comparison: Comparison) -> list[str]:
+def _change_headers(comparison: BareComparison) -> list[str]:
     names = list(comparison.others)
     return ["Change"] if len(names) == 1 else [f"Change: {name}" for name in names]
 
 
-def _total_tables(comparison: Comparison) -> Iterator[Sheet]:
+def _total_tables(comparison: BareComparison) -> Iterator[Sheet]:
     """Beside several results there is room only for the changes."""
     is_pair = len(comparison.others) == 1
     headers = ["", *comparison.reviews, *["Change"] * is_pair]
@@ -108,7 +108,7 @@ def _change_text(move: Move) -> str:
     return f"{round(abs(move.later_h), 2):g} h {'later' if move.later_h > 0 else 'earlier'}"
 
 
-def _move_tables(comparison: Comparison) -> Iterator[Sheet]:
+def _move_tables(comparison: BareComparison) -> Iterator[Sheet]:
     for name, moves in comparison.move_rows.items() if comparison.base.case.units else ():
         cases = comparison.base.case, comparison.reviews[name].case
         rows = [
@@ -125,7 +125,7 @@ def _move_tables(comparison: Comparison) -> Iterator[Sheet]:
         yield Sheet(f"Starts and stops: {name}", headers, rows, len(headers), caption)
 
 
-def move_cells(comparison: Comparison) -> list[list[Cell]]:
+def move_cells(comparison: BareComparison) -> list[list[Cell]]:
     rows: list[list[Cell]] = [["result", "unit", "event", "change", "before", "now", "later_h"]]
     for name, moves in comparison.move_rows.items():
         times = [period_cells(review.case) for review in (comparison.base, comparison.others[name])]
@@ -135,7 +135,7 @@ def move_cells(comparison: Comparison) -> list[list[Cell]]:
     return rows
 
 
-def comparison_values(comparison: Comparison) -> dict[str, Any]:
+def comparison_values(comparison: BareComparison) -> dict[str, Any]:
     money, *others = _total_tables(comparison)
     if len(comparison.others) > 1:
         money = money._replace(caption="Columns after the first show the change from it.")
@@ -152,7 +152,7 @@ def comparison_values(comparison: Comparison) -> dict[str, Any]:
     }
 
 
-def _charts(comparison: Comparison) -> Iterator[Figure]:
+def _charts(comparison: BareComparison) -> Iterator[Figure]:
     base = comparison.base
     colours = dict(zip(comparison.reviews, COLOURS * len(comparison.reviews)))
     yield _money_chart(comparison, colours)
@@ -184,12 +184,12 @@ def _charts(comparison: Comparison) -> Iterator[Figure]:
     yield time.figure("Price by period", "", traces, base.per("MWh"))
 
 
-def _money_changes(comparison: Comparison) -> dict[str, list[float]]:
+def _money_changes(comparison: BareComparison) -> dict[str, list[float]]:
     rows = {key[1]: _changes(row) for key, row in comparison.total_rows.items() if key[0] == MONEY}
     return {item: [round(x or 0.0, 2) for x in row] for item, row in rows.items()}
 
 
-def _money_chart(comparison: Comparison, colours: dict[str, str]) -> Figure:
+def _money_chart(comparison: BareComparison, colours: dict[str, str]) -> Figure:
     changes = {item: row for item, row in _money_changes(comparison).items() if any(row)}
     traces = [
         {"type": "bar", "orientation": "h", "name": label(name), "marker": {"color": colours[name]}}
@@ -204,7 +204,7 @@ def _money_chart(comparison: Comparison, colours: dict[str, str]) -> Figure:
     return Figure("Change by part", "", traces, layout)
 
 
-def _workbook(comparison: Comparison) -> bytes:
+def _workbook(comparison: BareComparison) -> bytes:
     lines = {
         "periods": [comparison.dates],
         "currency": filter(None, [comparison.base.case.currency]),
@@ -230,7 +230,7 @@ def _workbook(comparison: Comparison) -> bytes:
     )
 
 
-def _money_bars(comparison: Comparison, book: Any) -> Any:
+def _money_bars(comparison: BareComparison, book: Any) -> Any:
     from openpyxl.chart import BarChart, Reference
 
     page, bars = book["totals"], BarChart()

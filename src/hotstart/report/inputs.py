@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.model import Case, Floats, by_period
-from hotstart.model.consistency import TABLES, all_series
+from hotstart.model.bare_case import TABLES, all_series
 from hotstart.model.joining import mean_case
 from hotstart.problem.cost import running_cost_per_h
 from hotstart.problem.fleet import fleet_of

@@ -14,7 +14,7 @@ from hotstart.formats.tables.grid import Cell
 from hotstart.formats.tables.scenarios import stacked
 from hotstart.model import BareResult, Fault, InputError, by_period, warn
 from hotstart.model.errors import SolverFailure
-from hotstart.model.market import trading_fields_of
+from hotstart.model.trade_terms import trading_fields_of
 from hotstart.model.trades import position_series
 from hotstart.report.kinds import kind_series
 from hotstart.report.review import Review

@@ -61,6 +61,11 @@ class Reasons:
         self.review, self.case, self.units = review, review.case, review.units
         self._flows_tried, self._overloads = 0, dict[int, list[tuple[int, str]]]()
 
+    @classmethod
+    def of(cls, review: Review) -> "Reasons":
+        """Ask for them only once its `prices` are set."""
+        return review.worked_out.get(cls) or review.worked_out.setdefault(cls, cls(review))
+
     @cached_property
     def price(self) -> Floats | None:
         """By unit and period: the market's, or the marginal one at its bus. For a unit that gives
@@ -324,7 +329,7 @@ class Reasons:
 
 def loss_rows(review: Review) -> list[tuple[str, int, str, float, float]]:
     """The unit, first period, reason, hours and loss of the largest, in order of time."""
-    reasons, case = review.reasons, review.case
+    reasons, case = Reasons.of(review), review.case
     return [
         (
             case.units[run.unit].name,
@@ -348,7 +353,7 @@ def loss_table(review: Review) -> Sheet:
         f"These earn less at {prices} than they cost{water}. "
         "hotstart why says what the opposite would cost."
     )
-    if (more := len(review.reasons.losses) - len(rows)) > 0:
+    if (more := len(Reasons.of(review).losses) - len(rows)) > 0:
         caption += f" {more:,} smaller losses are left out."
     return Sheet(
         "Runs at a loss", ["Unit", "From", "Why it runs", "Hours", "Loss"], rows, 3, caption
@@ -358,7 +363,7 @@ def loss_table(review: Review) -> Sheet:
 def units_held_on(review: Review) -> dict[str, list[str]]:
     """By limit, the units that run at a loss and that it needs."""
     held: dict[str, dict[str, None]] = {}
-    for run in review.reasons.losses if review.case.all_limits else ():
-        for name in review.reasons.limits_needing(run):
+    for run in Reasons.of(review).losses if review.case.all_limits else ():
+        for name in Reasons.of(review).limits_needing(run):
             held.setdefault(name, {})[review.case.units[run.unit].name] = None
     return {name: list(units) for name, units in held.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,12 +12,11 @@ from hotstart.checker import check
 from hotstart.checker.units import UnitAudit
 from hotstart.model import BareResult, Flags, Floats, Schedule, Verdict
 from hotstart.model.joining import mean_case
-from hotstart.model.market import trading_fields_of
 from hotstart.model.record import series_table
+from hotstart.model.trade_terms import trading_fields_of
 
 if TYPE_CHECKING:
     from hotstart.pricing import Prices
-    from hotstart.report.reasons import Reasons
 
 NOISE_MW = 1e-4
 
@@ -32,6 +31,8 @@ class Review:
         self.verdict = verdict or check(result.case, schedule)
         self.ledger = self.verdict.ledger
         self.prices: Prices | None = None
+        # What the page and the workbook both need is worked out once, and kept here by its class.
+        self.worked_out: dict[type, Any] = {}
 
     @cached_property
     def scenarios(self) -> dict[str, Review]:
@@ -60,13 +61,6 @@ class Review:
     @cached_property
     def units(self) -> UnitAudit:
         return UnitAudit(self.case, self.schedule)
-
-    @cached_property
-    def reasons(self) -> Reasons:
-        """Ask for them only once `prices` are set."""
-        from hotstart.report.reasons import Reasons
-
-        return Reasons(self)
 
     @property
     def is_trade(self) -> bool:

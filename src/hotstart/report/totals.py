@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hotstart.model import Case
-from hotstart.model.market import trading_fields_of
 from hotstart.model.totals import fuel_names, fuel_tables, unit_totals
+from hotstart.model.trade_terms import trading_fields_of
 from hotstart.report.review import NOISE_MW, Review
 from hotstart.report.sheet import BLANK, Sheet
 from hotstart.report.text import money, whole

@@ -7,7 +7,7 @@ import numpy as np
 from hotstart.formats import period_rows
 from hotstart.formats.result_tables import period_cells
 from hotstart.model import by_period, trades
-from hotstart.model.market import trading_fields_of
+from hotstart.model.trade_terms import trading_fields_of
 from hotstart.report.headlines import COST_NAMES
 from hotstart.report.review import Review
 from hotstart.report.sheet import BLANK, Sheet

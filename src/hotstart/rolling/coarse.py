@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Integers, Limit, Record, by_period
-from hotstart.model.consistency import TABLES
+from hotstart.model.bare_case import TABLES
 from hotstart.problem.building import problem_of
 from hotstart.problem.whole import Problem
 

@@ -21,7 +21,7 @@ from hotstart.model.holding import with_statuses
 from hotstart.model.joining import require_plain
 from hotstart.model.record import series_table
 from hotstart.model.references import some_of
-from hotstart.model.scenario import Place, places_in, with_series
+from hotstart.model.scenario_cases import Place, places_in, with_series
 from hotstart.problem.fleet import fleet_of
 
 

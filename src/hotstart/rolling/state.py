@@ -21,8 +21,8 @@ from hotstart.model import (
     Storage,
     Unit,
 )
-from hotstart.model.limit import block_starts
 from hotstart.model.record import LARGEST_NUMBER
+from hotstart.model.spans import block_starts
 from hotstart.problem.storage import stores_of
 from hotstart.rolling import boundary
 from hotstart.rolling.rivers import RiverState, reservoir_in, river_states

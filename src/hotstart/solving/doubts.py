@@ -7,8 +7,8 @@ import numpy as np
 from hotstart.infeasibility.wording import mw, period_name
 from hotstart.model import Case, Unit, warn
 from hotstart.model.case import remember_warnings
-from hotstart.model.limit import CALENDAR_SPANS, block_starts
 from hotstart.model.references import some_of
+from hotstart.model.spans import CALENDAR_SPANS, block_starts
 
 
 def question(case: Case) -> None:

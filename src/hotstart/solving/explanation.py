@@ -88,7 +88,7 @@ def why(
 
 def explained(review: Review, name: str, at: Time) -> Explanation:
     """As far as a priced schedule tells, with nothing solved again."""
-    case, reasons, row = review.case, review.reasons, _unit_row(review.case, name)
+    case, reasons, row = review.case, Reasons.of(review), _unit_row(review.case, name)
     period = _telling_period(reasons, row) if at is None else period_at(case, at)
     spell, is_on = reasons.spell_at(row, period), bool(review.schedule.on[row, period])
     margin, lines = (_running if is_on else _standing)(reasons, spell, period)

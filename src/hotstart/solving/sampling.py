@@ -16,7 +16,7 @@ from hotstart.model.errors import recording_warnings
 from hotstart.model.frames import period_index
 from hotstart.model.joining import require_plain
 from hotstart.model.references import some_of
-from hotstart.model.scenario import Place, places_in
+from hotstart.model.scenario_cases import Place, places_in
 
 
 def scenarios_from(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.model import Case, Flags, Floats, Unit, by_period
-from hotstart.model.market import delivery_limits_mw
+from hotstart.model.trade_terms import delivery_limits_mw
 from hotstart.problem.arrays import shifted
 from hotstart.problem.cost import running_cost_per_h
 from hotstart.problem.fleet import fleet_of

@@ -20,7 +20,7 @@ from hotstart.formats.tables.times import stamps
 from hotstart.formats.tables.totals import SUMMARY_LABEL
 from hotstart.formats.tables.trimming import HEADER_SEARCH_ROWS
 from hotstart.model import Case, Fault, InputError
-from hotstart.model.consistency import elements
+from hotstart.model.bare_case import elements
 
 SCHEDULED = ("units", "resources", "storage")
 ON = Column("on", "Whether the unit runs", bool)

@@ -15,7 +15,7 @@ from hotstart.formats.tables.schedule_layout import ON, OUTPUT, SCHEDULED, Finde
 from hotstart.formats.tables.schedule_times import lines_by_period
 from hotstart.formats.tables.values import NOTHING, OfSize, Unreadable, Values, flag, wrong_measure
 from hotstart.model import Case, Fault, Flags, Floats, InputError, Schedule, warn
-from hotstart.model.consistency import elements
+from hotstart.model.bare_case import elements
 from hotstart.model.record import LARGEST_NUMBER
 
 # What papers and our own results print beside the outputs. The checker works all of it out anew.

@@ -23,7 +23,7 @@ from hotstart.formats.tables.layout import (
 )
 from hotstart.formats.tables.scenarios import stacked
 from hotstart.model import Case, InputError, Member
-from hotstart.model.consistency import all_series
+from hotstart.model.bare_case import all_series
 
 TableRows = list[list[Cell]]
 

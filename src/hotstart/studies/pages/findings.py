@@ -5,15 +5,15 @@ from itertools import groupby
 
 from hotstart.report.sheet import Ruling, Statement
 from hotstart.report.text import money
+from hotstart.studies.bare_result import BareStudy
 from hotstart.studies.claims import Finding, Trial, findings_of, is_objective
 from hotstart.studies.pages.columns import budget_text, heading, printed
-from hotstart.studies.result import StudyResult
 from hotstart.studies.tables import Table
 
 TITLE = "What reproduces, what does not, and why"
 
 
-def statements_of(study: StudyResult) -> list[Statement]:
+def statements_of(study: BareStudy) -> list[Statement]:
     return [
         _statement(list(findings), table)
         for table in study.tables

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from hotstart.report.sheet import Sheet, Statement
+from hotstart.studies.bare_result import BareStudy
 from hotstart.studies.pages.findings import statements_of
 from hotstart.studies.pages.sections import section_of, shortfall
-from hotstart.studies.result import StudyResult
 
 _PREAMBLE = r"% Needs \usepackage{booktabs} and \usepackage{adjustbox}."
 # What a page of the article class holds, once its small type has shrunk a little.
@@ -37,7 +37,7 @@ def _text(text: str) -> str:
     return " ".join(text.split()).translate(_ESCAPES)
 
 
-def study_latex(study: StudyResult) -> str:
+def study_latex(study: BareStudy) -> str:
     blocks = [_PREAMBLE]
     for section in map(section_of, study.tables):
         title = section.title or study.title

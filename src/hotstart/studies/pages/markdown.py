@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from hotstart.report.sheet import Sheet, Statement
+from hotstart.studies.bare_result import BareStudy
 from hotstart.studies.pages import findings
 from hotstart.studies.pages.sections import section_of, shortfall
-from hotstart.studies.result import StudyResult
 
 # An underscore inside a word means nothing to Markdown, and parameters' names are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
@@ -16,7 +16,7 @@ def _text(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
 
 
-def study_markdown(study: StudyResult) -> str:
+def study_markdown(study: BareStudy) -> str:
     blocks = [f"# {_text(study.title)}", shortfall(study), _text(study.about)]
     for section in map(section_of, study.tables):
         blocks += [f"## {_text(section.title)}"] * bool(section.title)

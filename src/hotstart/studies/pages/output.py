@@ -8,12 +8,12 @@ from hotstart.formats import csv_bytes
 from hotstart.formats.atomic import PathLike, check_writable, write_atomically
 from hotstart.model import Fault, InputError
 from hotstart.report.text import print_table, printable
+from hotstart.studies.bare_result import BareStudy
 from hotstart.studies.pages import findings
 from hotstart.studies.pages.latex import study_latex
 from hotstart.studies.pages.markdown import study_markdown
 from hotstart.studies.pages.page import study_page
 from hotstart.studies.pages.sections import section_of, shortfall
-from hotstart.studies.result import StudyResult
 
 _WRITERS = {".html": study_page, ".md": study_markdown, ".tex": study_latex}
 
@@ -25,7 +25,7 @@ def check_study_path(path: PathLike) -> None:
     check_writable(path)
 
 
-def write_study(study: StudyResult, path: PathLike) -> None:
+def write_study(study: BareStudy, path: PathLike) -> None:
     check_study_path(path)
     if writer := _WRITERS.get(Path(path).suffix.lower()):
         write_atomically(path, writer(study))
@@ -36,7 +36,7 @@ def write_study(study: StudyResult, path: PathLike) -> None:
     write_atomically(path, csv_bytes([list(frame), *cells]))
 
 
-def print_study(console: Console, study: StudyResult) -> None:
+def print_study(console: Console, study: BareStudy) -> None:
     console.print(printable(study.title), style="bold")
     if warning := shortfall(study):
         console.print(warning, style="bold red")

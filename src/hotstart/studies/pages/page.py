@@ -3,17 +3,17 @@
 from typing import Any
 
 from hotstart.report.web import render
+from hotstart.studies.bare_result import BareStudy
 from hotstart.studies.pages import findings
 from hotstart.studies.pages.charts import charts_of
 from hotstart.studies.pages.plotting import figure_of
 from hotstart.studies.pages.sections import section_of, shortfall
-from hotstart.studies.result import StudyResult
 
 # What a table may hold, to fit a screen of 1,400 pixels and a sheet of paper on its side.
 _PAGE_CHARACTERS = 165
 
 
-def _values(study: StudyResult) -> dict[str, Any]:
+def _values(study: BareStudy) -> dict[str, Any]:
     return {
         "warning": shortfall(study),
         "page_characters": _PAGE_CHARACTERS,
@@ -24,10 +24,10 @@ def _values(study: StudyResult) -> dict[str, Any]:
     }
 
 
-def tables_html(study: StudyResult) -> str:
+def tables_html(study: BareStudy) -> str:
     return render("study_tables.html", charts=[], **_values(study))
 
 
-def study_page(study: StudyResult) -> str:
+def study_page(study: BareStudy) -> str:
     charts = [list(map(figure_of, charts_of(table))) for table in study.tables]
     return render("study.html", title=study.title, charts=charts, **_values(study))
