@@ -27,6 +27,7 @@ _WORDS = (
         r'with ignore=["\1\2"]',
         "in its drop-down",
     ),
+    (r"in its drop-down(, or leave it out) in its drop-down", r"\g<0>", r"in its drop-down\1"),
     (rf"""--ignore {_NO_PROSE}(?:"([^"]*)"|([\w./-]*\w))""", r'ignore=["\1\2"]', "leave it out"),
     (r"--ignore\b", "ignore=", "its drop-down"),
     (r"--column\b", "columns=", "its drop-down"),

@@ -63,7 +63,7 @@ def test_nothing_outside_the_folder_is_read(client, tmp_path):
     (linked / "units.csv").unlink()
     (linked / "units.csv").symlink_to(tmp_path / "secret.csv")
     for name in ("../secret.json", str(tmp_path / "secret.json"), "link.json", "wood-4"):
-        for route in ("case", "case/file"):
+        for route in ("case", "case/stamp"):
             assert client.get(f"{HOME}/{route}", query_string={"case": name}).status_code == 400
     text = client.get(f"{HOME}/case?case=linked").text
     assert "leads out of" in text and "secret" not in text

@@ -85,9 +85,8 @@ def test_tables_keep_text_as_text_and_read_back(tmp_path, name):
     schedule = hotstart.Schedule.of(case, SCHEDULES["market"].on, SCHEDULES["market"].output_mw)
     result, columns = Result(case, "feasible", "x", schedule, 1.0), {"price": case.price}
     (tmp_path / "r.csv").write_bytes(formats.csv_bytes(csv_rows(result, columns)))
-    formats.write_result_workbook(
-        result, tmp_path / "r.xlsx", schedule_sheets(result, columns) | {"more": [["a"], ["=2"]]}
-    )
+    sheets = schedule_sheets(result, columns) | {"more": [["a"], ["=2"]]}
+    (tmp_path / "r.xlsx").write_bytes(formats.result_workbook(result, sheets))
     assert ",=" not in (tmp_path / "r.csv").read_text()
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
     assert (book["on"]["C1"].value, book["on"]["C1"].data_type) == ("=1+1", "s")

@@ -107,13 +107,6 @@ def stamp() -> Response:
     return flask.jsonify(stamp=desk().folder.stamp(_asked()))
 
 
-@pages.get("/case/file")
-def file() -> Response:
-    if not (path := _asked()).is_file():
-        flask.abort(404)
-    return flask.send_file(path, as_attachment=True)
-
-
 @pages.post("/case/open")
 def open_in_spreadsheet() -> Response:
     """Only a kind of workbook that can hold no macros."""

@@ -23,6 +23,8 @@ from hotstart.report.review import Review
 from hotstart.trading.bidding import holds_bids
 
 _KEPT = 12
+_MOST_MADE_AHEAD = 30_000  # Plants times periods. A larger workbook would slow the other pages.
+_DRAWING_SECONDS = 1.5  # Left to the browser, which shares the cores.
 
 
 class Plan:
@@ -33,6 +35,7 @@ class Plan:
         has_bids = holds_bids(self.result) and self.result.schedule is not None
         self.bids = hotstart.read_bids(path) if has_bids else None
         self.outputs, self._lock = Outputs(self.result), threading.Lock()
+        self._workbook, self._workbook_lock = b"", threading.Lock()
 
     @property
     def review(self) -> Review | None:
@@ -42,10 +45,35 @@ class Plan:
     @cached_property
     def page(self) -> dict[str, Any]:
         first = offers.offer_parts(self.bids.offers) if self.bids else []
-        return page_values(self.result, self.review, first) | {"title": self.title}
+        values = page_values(self.result, self.review, first)
+        # What can be clicked comes before the long lists, with which the printed report opens.
+        leading = [*(each.title for each in first), "Dispatch", "Price and dispatch", "On and off"]
+        values["parts"].sort(key=lambda part: part.title not in leading)
+        return values | {"title": self.title}
+
+    def workbook(self) -> bytes:
+        with self._workbook_lock:
+            self._workbook = self._workbook or self.outputs.workbook()
+            return self._workbook
+
+    def expect_download(self) -> None:
+        """A workbook takes a second or two, so it is made while the user reads the plan's page."""
+
+        def make() -> None:
+            with contextlib.suppress(InputError), listening():  # The download will tell of it.
+                self.workbook()
+
+        size = len(self.result.case.plants) * self.result.case.period_count
+        if not (self.bids or self._workbook) and size <= _MOST_MADE_AHEAD:
+            timer = threading.Timer(_DRAWING_SECONDS, make)
+            timer.daemon = True
+            timer.start()
 
     def write(self, path: Path) -> None:
-        (self.bids or self.outputs).write(path)
+        if self.bids is None and path.suffix == ".xlsx":
+            path.write_bytes(self.workbook())
+        else:
+            (self.bids or self.outputs).write(path)
 
 
 class Desk:

@@ -49,6 +49,7 @@ def _solved() -> Plan:
 def plan() -> str:
     own, folder = _asked(), desk().folder
     case, review = own.result.case, own.review
+    own.expect_download()
     return render_template(
         "plan.html",
         plan=own,

@@ -11,7 +11,7 @@ from .result_document import result_from_document as result_from_document
 from .result_document import result_to_document as result_to_document
 from .result_document import result_to_json as result_to_json
 from .result_tables import period_rows as period_rows
-from .result_tables import write_result_workbook as write_result_workbook
+from .result_tables import result_workbook as result_workbook
 from .tables.delimited import csv_bytes as csv_bytes
 from .writing import WRITE_FORMATS as WRITE_FORMATS
 from .writing import write as write

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.formats.atomic import PathLike, write_atomically
 from hotstart.formats.tables.grid import Cell, Rows
 from hotstart.formats.tables.headers import squeezed
 from hotstart.formats.tables.workbooks.writing import Formatted, Sheet, workbook_bytes
@@ -40,18 +39,17 @@ def schedule_sheets(result: BareResult, columns: Columns) -> dict[str, list[list
     }
 
 
-def write_result_workbook(
+def result_workbook(
     result: BareResult,
-    path: PathLike,
     sheets: Mapping[str, Rows] | None = None,
     facts: Rows = (),
     chart: Callable[[Any], Any] | None = None,
-) -> None:
+) -> bytes:
     """The sheet summary, with `facts` and `chart`; then `sheets`, each header first."""
     pages = {"summary": Sheet(_summary_rows(result, facts), chart=chart)}
     for title, table in (sheets or {}).items():
         pages[title] = Sheet([list(row) for row in table], is_report=True)
-    write_atomically(path, workbook_bytes(pages))
+    return workbook_bytes(pages)
 
 
 def period_cells(case: Case) -> Sequence[Cell]:

@@ -175,6 +175,9 @@ def _prices(review: Review, time: TimeAxis) -> Figure | None:
         "marginal": "The cost of one more MWh, with the same units on.",
         "convex-hull": "Convex-hull prices: those that leave the least uplift.",
     }[prices.kind]
+    if all(name.startswith("Reserve") for name in shown):
+        caption = "What one more MW of reserve is worth for an hour."
+        return time.figure("Prices", caption, traces, review.per("MW and hour"))
     return time.figure("Prices", caption, traces, review.per("MWh"))
 
 

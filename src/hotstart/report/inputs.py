@@ -27,6 +27,8 @@ _NAMES = {
     "buy_price": "Price to buy",
     "co2_price": "Carbon price",
 }
+_MEASURES = {"mw": "MW", "mwh": "MWh", "h": "h", "hm3": "hm³", "m3s": "m³/s", "t": "t"}
+_HEADERS = {"p_min_mw": "Least MW", "p_max_mw": "Most MW", "of": "Of which plants"}
 
 
 def input_figures(case: Case) -> list[Figure]:
@@ -100,7 +102,17 @@ def _table(case: Case, table: str) -> Sheet:
     fields = type(elements[0]).model_fields if elements else {}
     used = [n for n, x in fields.items() if any(getattr(e, n) != x.default for e in elements)]
     rows = [[_text(getattr(each, name)) for name in used] for each in elements]
-    return Sheet(table.capitalize(), [name.replace("_", " ") for name in used], rows, 1)
+    return Sheet(table.capitalize(), list(map(_header, used)), rows, 1)
+
+
+def _header(field: str) -> str:
+    """Such as "Charge max, MW", for charge_max_mw."""
+    words, _, last = field.replace("_", " ").rpartition(" ")
+    if words and last in _MEASURES:
+        words += f"{',' * (not words.endswith(' per'))} {_MEASURES[last]}"
+    else:
+        words = field.replace("_", " ")
+    return _HEADERS.get(field) or (words[0].upper() + words[1:]).replace("Co2", "CO₂")
 
 
 def _text(value: Any) -> str:

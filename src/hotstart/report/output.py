@@ -79,7 +79,7 @@ class Outputs:
             case ".csv":
                 write_atomically(path, formats.csv_bytes(self._csv_rows()))
             case ".xlsx":
-                self._write_workbook(path)
+                write_atomically(path, self.workbook())
             case _:
                 from hotstart.report.page import result_page
 
@@ -176,15 +176,13 @@ class Outputs:
             columns["reserve_price"] = prices.reserve.tolist()
         return columns
 
-    def _write_workbook(self, path: PathLike) -> None:
+    def workbook(self) -> bytes:
         from hotstart.report import workbook
 
         if (review := self.priced()) is None:
-            formats.write_result_workbook(self._result, path)
-            return
-        formats.write_result_workbook(
+            return formats.result_workbook(self._result)
+        return formats.result_workbook(
             self._result,
-            path,
             self._schedule_sheets(review) | workbook.result_sheets(review),
             workbook.summary_facts(review),
             partial(workbook.dispatch_chart, review) if review.power_mw.any() else None,

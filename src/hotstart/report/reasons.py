@@ -351,7 +351,7 @@ def loss_table(review: Review) -> Sheet:
     water = ", with water at its value" * bool(review.case.reservoirs)
     caption = (
         f"These earn less at {prices} than they cost{water}. "
-        "hotstart why says what the opposite would cost."
+        "Ask why, in the app or with hotstart why, to see what the opposite would cost."
     )
     if (more := len(Reasons.of(review).losses) - len(rows)) > 0:
         caption += f" {more:,} smaller losses are left out."

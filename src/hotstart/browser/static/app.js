@@ -1,4 +1,4 @@
-// The pages work without this script, but for the grid and for following a file's changes.
+// The pages work without this script, but for the grid, the meanings of columns and a file's changes.
 "use strict";
 const mostBytes = Number(document.currentScript.dataset.mostBytes);
 const asJson = { Accept: "application/json" };
@@ -7,6 +7,13 @@ document.documentElement.classList.add("scripted");
 
 // The token is in a cookie by now, and should not stay in the address or be copied with it.
 if (new URLSearchParams(location.search).has("token")) history.replaceState(null, "", location.pathname);
+
+// Thousands of choices would hold the page up, so a table's drop-downs get theirs as it is opened.
+function fill(table) {
+  for (const choices of table.querySelectorAll("select > template")) choices.replaceWith(choices.content);
+}
+document.querySelectorAll("details[open]").forEach(fill);
+document.addEventListener("toggle", ({ target }) => fill(target), true);
 
 // A page that is loaded again after a change keeps its place, its open parts and its focus.
 function reload() {
