@@ -9,16 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hotstart
+from docs import columns
 from hotstart import Case
 from hotstart.formats import built_in_cases, limits
 from hotstart.formats.atomic import write_together
 from hotstart.formats.building import ELEMENTS
-from hotstart.formats.tables.guide import default_text
 from hotstart.formats.tables.layout import LAYOUTS
 from tests.formats.folders import folder, refusal
 from tests.formats.samples import CASES, FORMAT_1, FORMAT_2, FORMAT_3, GRID, MARKET, NEWEST, SECOND
 from tests.random_cases import random_case
-from tests.support import OPTIMA, ROOT
+from tests.support import OPTIMA
 
 ENDINGS = ("", ".json", ".xlsx")
 
@@ -182,9 +182,7 @@ def test_reading_csv_loads_no_heavy_library(tmp_path):
 
 
 def test_the_manual_lists_each_column_as_the_model_describes_it():
-    page = (ROOT / "docs" / "cases.md").read_text(encoding="utf-8")
+    page = columns.PAGE.read_text(encoding="utf-8")
+    assert columns.rewritten(page) == page, "run python docs/columns.py"
     for layout in LAYOUTS.values():
-        section = page.partition(f"### {layout.name}\n")[2].partition("\n#")[0]
-        for column in layout.known.values():
-            meaning = column.meaning.replace("|", "\\|")
-            assert f"`{column.name}` | {default_text(column)} | {meaning}" in section
+        assert all(f"`{name}`" in page for name in layout.known)
