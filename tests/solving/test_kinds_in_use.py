@@ -204,6 +204,15 @@ def test_a_plants_profile_keeps_its_order_and_its_measures_are_converted(tmp_pat
     )
 
 
+def test_an_empty_time_off_is_a_hot_start_but_never_the_same_as_above(tmp_path):
+    tables = {"units": "name,p_max_mw,cost_linear / A,90,5", "periods": "demand_mw / 5"}
+    steps = "name,off_h,minutes,output_mw / A,,60,10 / A,48,90,20"
+    case = hotstart.read(write_tables(tmp_path, **tables, start_profiles=steps))
+    assert case.units[0].start_profile == ((0, 60, 10), (48, 90, 20))
+    with pytest.raises(hotstart.InputError, match=r"row 4.*off_h: is required"):
+        hotstart.read(write_tables(tmp_path, start_profiles=f"{steps} / A,,30,40"))
+
+
 @pytest.mark.parametrize(
     ("tables", "message"),
     [

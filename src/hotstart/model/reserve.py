@@ -97,7 +97,9 @@ class Reserve(Record):
         yield from self._product_problems()
         covering = [field for field in ("covers", "covers_largest_unit") if getattr(self, field)]
         if self.price is None and self.requirement_mw is None and not covering:
-            yield Fault("asks for nothing; give it a value", ("requirement_mw",))
+            yield Fault(
+                "asks for nothing; give it a value, or a price to sell it", ("requirement_mw",)
+            )
         for field in ("shortfall_price", *covering):
             if self.price is not None and field in self.model_fields_set and getattr(self, field):
                 yield Fault(

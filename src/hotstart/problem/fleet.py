@@ -137,11 +137,6 @@ class Fleet(NamedTuple):
     def by_point(self, by_unit: np.ndarray) -> np.ndarray:
         return np.repeat(by_unit, np.diff(self.curve_first), axis=0)
 
-    @property
-    def curve_costs(self) -> Floats:
-        """By point and period: `curve_cost` with that of the fuel."""
-        return (self.curve_cost + self.curve_fuel * self.by_point(self.fuel_cost).T).T
-
     def restart_cost(self, unit: Integers, off_periods: Integers, period: int) -> Floats:
         """The whole cost of a start after a stop inside the horizon."""
         fuel_cost = self.start_fuel[unit, off_periods] * self.fuel_cost[unit, period]

@@ -1,6 +1,7 @@
 """The tables that say more about units' costs and limits: curves, start steps, zones and losses."""
 
 from collections.abc import Collection
+from itertools import takewhile
 
 from hotstart.formats.tables.draft import Draft, Origin
 from hotstart.formats.tables.guessing import settle_measure
@@ -34,8 +35,10 @@ def add_details(draft: Draft, field: str, layout: Layout) -> None:
     for index, name in enumerate(owners(draft, table, named)):
         for position in named[name] if name is not None else ():
             rows.setdefault(position, []).append(index)
-    for record in records if "off_h" in layout.columns.keys() - table.matches else ():
-        record["off_h"] = 0.0
+    # Below a figure, an empty cell may be meant as "the same", so there it stays an error.
+    for indices in rows.values() if is_profile and "off_h" in layout.columns else ():
+        for index in takewhile(lambda index: not records[index].get("off_h"), indices):
+            records[index]["off_h"] = 0.0
     for position, indices in rows.items():
         unit = draft.fields["units"][position]
         size_mw = unit.get("p_max_mw", 0)
