@@ -2,6 +2,7 @@ import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 import hotstart
 from hotstart.audience import speaking_to
@@ -19,6 +20,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whatever source is loaded, which differs from run to run.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_sessionstart(session):

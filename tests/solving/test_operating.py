@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import hotstart
@@ -62,6 +62,7 @@ def test_a_trip_always_leaves_a_checked_plan(seed, data):
 
 
 @given(SEEDS, st.integers(1, 5))
+@example(5000, 1)  # A unit that was on at no cost, and whose longest run is also its shortest.
 @settings(max_examples=40)
 def test_a_chain_of_plans_passes_as_a_whole(seed, first):
     case = dated(random_plants(seed, period_count=6))

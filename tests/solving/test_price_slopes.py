@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import hotstart
@@ -35,17 +35,18 @@ def with_more_reserve(case, row, period, mw):
     return case.replace(reserves=reserves)
 
 
-def assert_between_slopes(price, result, change, row, period):
+def assert_between_slopes(price, result, change, row, period, or_up_to=-np.inf):
     slopes = []
     for mw in (-STEP_MW, STEP_MW):
         case = change(result.case, row, period, mw)
         schedule = dispatch(case, result.schedule.on, hotstart.Run(case, gap=0.0))
         cost = np.inf if schedule is None else hotstart.check(case, schedule).objective
         slopes.append((cost - result.objective) / mw / case.period_h)
-    assert min(slopes) - 0.05 <= price <= max(slopes) + 0.05
+    assert min(slopes) - 0.05 <= price <= max(*slopes, or_up_to) + 0.05
 
 
 @given(st.integers(0, 10**6), st.integers(0, 3))
+@example(421, 0)
 @settings(max_examples=15)
 @pytest.mark.filterwarnings("ignore::hotstart.InputWarning")
 def test_prices_of_energy_and_reserves_lie_between_the_finite_differences(seed, period):
@@ -59,7 +60,9 @@ def test_prices_of_energy_and_reserves_lie_between_the_finite_differences(seed, 
     for row, reserve in enumerate(case.reserves):
         if by_period(reserve.requirement_mw, 4)[period] and not reserve.covers_largest_unit:
             price = prices.reserves.iat[period, row]
-            assert_between_slopes(price, result, with_more_reserve, row, period)
+            # A loss that it covers may need more than its requirement, and then sets the price.
+            most = (reserve.shortfall_price or np.inf) if reserve.covers else -np.inf
+            assert_between_slopes(price, result, with_more_reserve, row, period, most)
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,10 @@ def _unit_states(
         if unchanged[row] > kept:
             has_tripped |= unit.name in before.units and before.units[unit.name].has_tripped
             if unit.initial_h is None and is_on and unit.max_up_h is not None:
-                hours = max(hours, unit.min_up_h)  # Its run counts from period 1, and may end.
+                # Its run counts from period 1 and owes no minimum, which initial_h cannot say. So
+                # it is made old enough to end, as far as that leaves room for the planned run.
+                planned_h = (audit.on[row].cumprod().sum() - elapsed) * case.period_h
+                hours = max(hours, min(unit.min_up_h, unit.max_up_h - planned_h))
             else:
                 hours = min(hours + abs(unit.initial_h or math.inf), LARGEST_NUMBER)
         output_mw = _output_mw(unit, audit.output_mw[row, kept - 1]) if kept else unit.initial_mw
