@@ -235,3 +235,16 @@ def test_a_fault_in_a_new_table_is_named_with_its_place(tmp_path, tables, messag
         hotstart.read(
             write_tables(tmp_path, **{"units": units, "periods": "demand_mw / 5"} | tables)
         )
+
+
+@pytest.mark.parametrize(("tripped", "step"), [(3, "2h"), (4, "1h"), (5, "4h")])
+def test_a_start_that_fails_does_not_end_a_run_on_forecasts(tripped, step):
+    coal = {"name": "Coal", "p_min_mw": 100, "p_max_mw": 200, "cost_linear": 20, "notice_h": 1}
+    coal |= {"start_profile": [(0, 60, 30), (0, 60, 50), (0, 60, 70)], "initial_h": -10}
+    coal["availability"] = [{"first_period": tripped, "last_period": 5, "status": "forced"}]
+    units = [coal, {"name": "Gas", "p_max_mw": 300, "cost_linear": 100}]
+    case = hotstart.Case(units=units, demand_mw=[150] * 12, unserved_price=1000)
+    with pytest.warns(InputWarning, match="Coal that a trip would have cut short"):
+        result = hotstart.simulate(case, "8h", step, forecasts=case, save_to=None)
+    assert result.status == "feasible" and hotstart.check(case, result.schedule).ok
+    assert result.output_mw["Coal"].tolist()[:5] == [0] * 5 and result.on["Coal"].iloc[-1]

@@ -10,6 +10,7 @@ import numpy as np
 
 from hotstart import formats
 from hotstart.checker import check
+from hotstart.checker.units import UnitAudit
 from hotstart.formats.saved_reading import SavedReading
 from hotstart.formats.source import as_path
 from hotstart.formats.tables.instructions import Instructions
@@ -23,6 +24,7 @@ from hotstart.model.record import series_table
 from hotstart.model.references import some_of
 from hotstart.model.scenario_cases import Place, places_in, with_series
 from hotstart.problem.fleet import fleet_of
+from hotstart.solving.result import Result
 
 
 def read_forecasts(
@@ -99,9 +101,24 @@ class Hindsight:
             )
         self.foreseen = with_series(case, changes)
 
-    def known(self, window: Case, span: slice, elapsed: int) -> Case:
+    def failed_starts(self, plan: Result, span: slice, elapsed: int) -> dict[int, int]:
+        """By unit's row: the period, from 1, of a trip that would cut short a run-up that the plan
+        begins in so many periods. No schedule can hold half a run-up."""
+        if plan.schedule is None or not any(unit.run_ups for unit in plan.case.units):
+            return {}
+        units, minutes = cut(self._actual, span).units, plan.case.period_minutes
+        return {
+            each.unit: entry.first_period
+            for each in UnitAudit(plan.case, plan.schedule).profiles.passages
+            for entry in units[each.unit].availability
+            if each.is_up and 0 <= each.begins_minutes < elapsed * minutes
+            if entry.status == "forced" and entry.is_outage
+            if each.begins_minutes < (entry.first_period - 1) * minutes <= each.ends_minutes
+        }
+
+    def known(self, window: Case, span: slice, elapsed: int, failed: Mapping[int, int]) -> Case:
         """A window of `foreseen`, once so many of its periods have happened. Before any has, only
-        the forced outages of its first instant are known."""
+        the forced outages of its first instant are known. So are those of `failed_starts`."""
         actual, count = cut(self._actual, span), window.period_count
         changes: dict[Place, Any] = {}
         for at in self._places if elapsed else ():
@@ -114,7 +131,8 @@ class Hindsight:
                 changes[Place("units", row, "availability")] = [
                     entry
                     for entry in unit.availability
-                    if entry.status != "forced" or entry.first_period <= max(elapsed, 1)
+                    if entry.status != "forced"
+                    or entry.first_period <= max(elapsed, failed.get(row, 1))
                 ]
         return with_series(window, changes) if changes else window
 

@@ -1,6 +1,6 @@
 """Solves the windows in turn, and joins what is kept of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -67,6 +67,7 @@ class Simulation:
         )
         self.pieces: list[_Piece] = []
         self.recommitted: list[str] = []
+        self.not_begun: dict[str, None] = {}
         # All but the schedule, kept up to date as windows finish.
         parameters, seed = registry.parameters_of(solver.method), solver.options.seed
         self.outcome = Result(
@@ -180,14 +181,15 @@ class Simulation:
         span, hindsight = slice(window.first, window.stop), self.hindsight
         foreseen = self.cutter.cut(span) if self.windows[1:] else self.foreseen
 
-        def known(elapsed: int) -> Case:
-            case = hindsight.known(foreseen, span, elapsed) if hindsight else foreseen
+        def known(elapsed: int, failed: dict[int, int]) -> Case:
+            case = hindsight.known(foreseen, span, elapsed, failed) if hindsight else foreseen
             return begun_in(case, state) if window.first else case
 
-        plan = self._steered(case := known(0), span)
+        plan = self._steered(case := known(0, {}), span)
         if hindsight is None or plan.schedule is None:
             return case, plan
-        case = known(window.kept)
+        case = known(window.kept, failed := hindsight.failed_starts(plan, span, window.kept))
+        self.not_begun |= dict.fromkeys(case.units[row].name for row in failed)
         if case.objective == "profit":
             loose = self.cutter.steered(case, span, keeps_pace=False)
             if (kept := as_planned(loose, plan.schedule)) is not None:
@@ -256,12 +258,7 @@ class Simulation:
                 return replace(outcome, reason=reason)
             case, tables = self._first_part(count), {n: x[:, :count] for n, x in tables.items()}
             reason = f"{reason}\nThe schedule covers only {span_name(case, 0, count - 1)}."
-        if self.recommitted:
-            doubt = (
-                f"in the windows from {listed(self.recommitted)}, the planned statuses could not "
-                "meet what happened, so they were chosen again with hindsight; set unserved_price "
-                "to keep them, and price the shortfall"
-            )
+        for doubt in self._doubts():
             warn(doubt)
             remember_warnings(case := case.replace(), [*case.warnings, doubt])
         schedule = Schedule.of(case, **tables)
@@ -282,6 +279,19 @@ class Simulation:
             bound=None if outcome.bound is None else nearest(outcome.bound, verdict.objective),
             costs=verdict.costs,
         )
+
+    def _doubts(self) -> Iterator[str]:
+        if self.recommitted:
+            yield (
+                f"in the windows from {listed(self.recommitted)}, the planned statuses could not "
+                "meet what happened, so they were chosen again with hindsight; set unserved_price "
+                "to keep them, and price the shortfall"
+            )
+        if self.not_begun:
+            yield (
+                f"a run-up of {listed(list(self.not_begun))} that a trip would have cut short is "
+                "taken as not begun, so the cost of that failed start is left out"
+            )
 
     def _first_cut_run_up(self, tables: dict[str, Any], count: int) -> int:
         """A run-up is no schedule without its start. This is where the first such begins."""
