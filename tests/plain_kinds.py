@@ -44,6 +44,10 @@ class PlainKinds(PlainModel):
         return both
 
     def gives(self, element, now, power):
+        for low_mw, high_mw in getattr(element, "zones", ()):
+            is_above = self.flag()
+            self.at_most(high_mw * is_above, power)
+            self.at_most(power, low_mw + element.p_max_mw * is_above)
         if (passing := self.passing.get((element.name, now))) is not None:
             self.amount["co2_t", element.name, now] += element.co2_t_per_mwh * passing * self.hours
             power = power + passing

@@ -63,6 +63,15 @@ def test_every_route_has_the_optimum_of_the_plain_model(route, seed):
 
 
 @given(SEEDS)
+@settings(max_examples=6)
+def test_prohibited_zones_go_with_every_kind(seed):
+    case = random_kinds(seed, period_count=4)
+    zones = (np.interp([0.2, 0.9], [0, 1], [x.p_min_mw, x.p_max_mw]) for x in case.units)
+    case = case.replace(units=[x.replace(zones=[tuple(own)]) for x, own in zip(case.units, zones)])
+    assert_solves(case, plain_optimum(case, PlainKinds))
+
+
+@given(SEEDS)
 @settings(max_examples=25)
 def test_prices_alone_find_the_best_plan_of_a_unit_with_profiles(seed):
     whole = random_kinds(seed, [add_profiles], period_count=6)
