@@ -210,3 +210,19 @@ def test_names_stay_text(page):
     page.locator(".grid button").first.click()
     expect(page.locator("h1")).to_have_text(f"Why {name} runs")
     assert page.locator("img").count() == 0
+
+
+def test_tomorrow_follows_today_once_its_forecasts_are_there(page, tmp_path):
+    drop(page, **{"units.csv": UNITS.format("Coal"), "periods.csv": series("Load", 80, 120, 60)})
+    solve(page)
+    follow(page, "Continue, or enter a trip")
+    page.get_by_label("The new plan begins at").select_option(label="The end")
+    press(page, "Plan from then on")
+    sees(page, "Those forecasts end where this plan does")
+    following = "Time,Load\n2027-01-13 03:00,70\n2027-01-13 04:00,90\n"
+    (tmp_path / "work" / "my fleet" / "periods.csv").write_text(following)
+    press(page, "Plan from then on")
+    sees(page, "Compare with the earlier plan")
+    later = hotstart.read_result(next((tmp_path / "work" / "plans").glob("*03.00.json")))
+    assert later.case.demand_mw == (70, 90)
+    assert (later.case.units[0].initial_h, later.case.units[0].initial_mw) == (3, 60)

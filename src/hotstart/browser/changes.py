@@ -25,12 +25,7 @@ def continued(earlier: Result) -> tuple[Case, str]:
     start, past = text("start"), earlier.case
     if not start:
         raise InputError("Say when the new plan begins")
-    if text("case"):
-        # With no dates, a case that follows the whole plan counts its periods from 1 again.
-        follows = start == forms.end_of(past) and not (past.calendar and past.calendar.has_dates)
-        case = desk().case(text("case"), None if follows else start)
-    else:
-        case = Part(start).of(past)
+    case = _forecasts_from(start, past, text("case"))
     kept = {x: getattr(past, x) for x in _SHORTFALL_PRICES if getattr(case, x) is None}
     kept = {field: price for field, price in kept.items() if isinstance(price, float)}
     case = forms.with_shortfall_prices(case.replace(**kept) if kept else case)
@@ -41,6 +36,20 @@ def continued(earlier: Result) -> tuple[Case, str]:
         words += f", {plant} trips"
     case = hotstart.after(hotstart.what_if(case, trip=trips), earlier)
     return _as_measured(case), words
+
+
+def _forecasts_from(start: str, past: Case, name: str) -> Case:
+    """Those of the named case, or else the earlier plan's own."""
+    is_at_end = start == forms.end_of(past)
+    if name and is_at_end and not (past.calendar and past.calendar.has_dates):
+        return desk().case(name)  # With no dates, what follows counts its periods from 1 again.
+    whole = desk().inspection(desk().folder.case(name)).case if name else past
+    if is_at_end and whole is not None and forms.end_of(whole) == start:
+        raise InputError(
+            "Those forecasts end where this plan does. Put the next hours in the case and choose "
+            "it here, or begin at an earlier time."
+        )
+    return desk().case(name, start) if name else Part(start).of(past)
 
 
 def _trips_under_way(past: Case, case: Case, start: str) -> list[tuple[str, None, str | None]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hotstart.audience import reworded
 from hotstart.infeasibility.wording import mw, period_name
 from hotstart.model import Case, Unit, warn
 from hotstart.model.case import remember_warnings
@@ -15,7 +16,7 @@ def question(case: Case) -> None:
     """Warn of those that the case has not been warned of, and keep them with its warnings."""
     plain = case.scenario_cases[0] if case.scenarios else case
     doubts = [*(line for unit in plain.units for line in _stops(plain, unit)), *_budgets(plain)]
-    doubts += _blocks(plain)
+    doubts = list(map(reworded, [*doubts, *_blocks(plain)]))
     for doubt in (doubt for doubt in doubts if doubt not in case.warnings):
         warn(doubt)
     remember_warnings(case, [*case.warnings, *doubts])
