@@ -27,6 +27,7 @@ _WORDS = (
         r'with ignore=["\1\2"]',
         "in its drop-down",
     ),
+    # The rows above would name the drop-down twice in one cure.
     (r"in its drop-down(, or leave it out) in its drop-down", r"\g<0>", r"in its drop-down\1"),
     (rf"""--ignore {_NO_PROSE}(?:"([^"]*)"|([\w./-]*\w))""", r'ignore=["\1\2"]', "leave it out"),
     (r"--ignore\b", "ignore=", "its drop-down"),

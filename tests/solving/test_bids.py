@@ -267,7 +267,9 @@ def test_a_desks_own_headers_are_read(tmp_path):
         "name,power_mw,energy_max_mwh,Degradation cost (EUR/MWh),Cycles per day\nB,5,10,7,2"
     )
     (tmp_path / "resources.csv").write_text("name,p_max_mw,Subsidy (EUR/MWh)\nSun,5,30")
+    (tmp_path / "reserves.csv").write_text("Product,Direction,Provider,Price\nFCR,symmetric,B,11")
     case = hotstart.read(tmp_path, strict=True)
+    assert (case.reserves[0].direction, case.reserves[0].of) == ("both", (("B", 1),))
     assert (case.buy_price, case.position_mw, case.export_max_mw) == ((60,), (5,), (40,))
     assert (case.storage[0].discharge_cost, case.storage[0].max_cycles_per_day) == (7, 2)
     assert case.resources[0].price == -30

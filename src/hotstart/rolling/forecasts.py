@@ -103,7 +103,7 @@ class Hindsight:
 
     def failed_starts(self, plan: Result, span: slice, elapsed: int) -> dict[int, int]:
         """By unit's row: the period, from 1, of a trip that would cut short a run-up that the plan
-        begins in so many periods. No schedule can hold half a run-up."""
+        begins within its first `elapsed` periods. No schedule can hold half a run-up."""
         if plan.schedule is None or not any(unit.run_ups for unit in plan.case.units):
             return {}
         units, minutes = cut(self._actual, span).units, plan.case.period_minutes

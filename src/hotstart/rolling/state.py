@@ -125,8 +125,9 @@ def _unit_states(
         if unchanged[row] > kept:
             has_tripped |= unit.name in before.units and before.units[unit.name].has_tripped
             if unit.initial_h is None and is_on and unit.max_up_h is not None:
-                # Its run counts from period 1 and owes no minimum, which initial_h cannot say. So
-                # it is made old enough to end, as far as that leaves room for the planned run.
+                # With no initial_h, max_up_h counted from period 1 and min_up_h did not apply. One
+                # figure cannot say both, so its hours on are raised towards min_up_h, which lets it
+                # stop, but only so far that the planned run still fits within max_up_h.
                 planned_h = (audit.on[row].cumprod().sum() - elapsed) * case.period_h
                 hours = max(hours, min(unit.min_up_h, unit.max_up_h - planned_h))
             else:

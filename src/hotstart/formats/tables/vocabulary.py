@@ -135,7 +135,7 @@ LOOSE = {
     "final_value_per_mwh": "water|end|terminal value",
     "requirement_mw": "required, req, volume, !",
     "response_minutes": "response time, timeframe",
-    "of": "providers|members|units",
+    "of": "provider|providers|members|units",
     "discharge_cost": "degradation|wear|ageing|aging|cycle|cycling|throughput ?cost",
     "max_cycles_per_day": "?max|limit daily cycle|cycles ?limit, !?max cycle|cycles ?limit",
     "buy_price": "buy|buying|purchase|import|ask price",
